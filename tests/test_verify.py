@@ -97,9 +97,14 @@ def test_only_another_machines_last_digits_are_allowed_for(bridge, factor, as_so
     assert any(f"proves {here!r}" in check.remark for check in verify(saved, model)) == accepted
 
 
+def model_of(result):
+    """MODEL.SUFFIX.result.json and MODEL.SUFFIX.VARIANT.result.json are results on MODEL.SUFFIX."""
+    return SAVED / ".".join(result.name.split(".")[:2])
+
+
 @pytest.mark.parametrize("path", sorted(SAVED.glob("*.result.json")), ids=lambda path: path.name)
 def test_results_saved_by_a_release_are_still_accepted(cli, path):
-    status, output, _ = cli("verify", path, SAVED / path.name.removesuffix(".result.json"))
+    status, output, _ = cli("verify", path, model_of(path))
     assert status == 0 and output.startswith("accepted")
 
 
