@@ -8,8 +8,8 @@ import argparse
 import optbound
 from benchmarks.families import consecutive_k, k_out_of_n, random_cuts
 from optbound.bounds.registry import methods_for
-from optbound.budget import Budget, OutOfTime
 from optbound.questions.pose import pose
+from optbound.runtime.budget import Budget, OutOfTime
 from optbound.solvers import backends
 
 CASES = [

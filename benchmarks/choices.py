@@ -12,11 +12,11 @@ import numpy as np
 
 import optbound
 from benchmarks.families import consecutive_k, k_out_of_n, random_cuts
-from optbound.bounds import second_order
 from optbound.bounds.registry import methods_for
+from optbound.bounds.unions import second_order
 from optbound.bounds.unions.sets import SetFamily
-from optbound.budget import Budget, OutOfTime
 from optbound.questions.pose import pose
+from optbound.runtime.budget import Budget, OutOfTime
 
 FAMILIES = {
     "30 random cuts": lambda q, seed: random_cuts(24, 30, (2, 3), q, seed),

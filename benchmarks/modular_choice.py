@@ -12,13 +12,13 @@ import statistics
 
 import optbound
 from benchmarks.families import modules_in_series, nested_modules
-from optbound.bounds.modular.options import options_for
 from optbound.bounds.modular.plan import ENDS, Evaluator
-from optbound.bounds.modular.scores import Estimated, Estimates, Evaluated
-from optbound.bounds.modular.selection import select
 from optbound.bounds.modular.tree import Tree
-from optbound.budget import Budget
 from optbound.questions.pose import pose
+from optbound.runtime.budget import Budget
+from optbound.selection.modular.allocation import select
+from optbound.selection.modular.options import options_for
+from optbound.selection.modular.scores import Estimated, Estimates, Evaluated
 
 FAMILIES = {
     "8 modules in series, q from 0.001 to 0.05": lambda s: modules_in_series(

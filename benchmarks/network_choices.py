@@ -11,11 +11,11 @@ from itertools import islice
 
 import optbound
 from benchmarks.network_families import layered, mesh, nested
-from optbound.bounds.network.gaul.methods import Gaul, GaulBudget, GaulMember
-from optbound.bounds.network.packing import packed_bound, packings
-from optbound.budget import Budget
-from optbound.interval import UNKNOWN
+from optbound.bounds.gaul.methods import Gaul, GaulBudget, GaulMember
+from optbound.bounds.network.disjoint_sets import packed_bound, packings
+from optbound.numerics.interval import UNKNOWN
 from optbound.questions.pose import pose
+from optbound.runtime.budget import Budget
 
 SEEDS = range(10)
 

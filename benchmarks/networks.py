@@ -16,8 +16,8 @@ from pathlib import Path
 import numpy as np
 
 import optbound
-from optbound.budget import Budget, usable_cores
 from optbound.diagrams.frontier.steps import schedule
+from optbound.runtime.budget import Budget, usable_cores
 from optbound.structure.network.order import Orderer
 from optbound.structure.network.reduce import Core, Edge
 

@@ -12,9 +12,9 @@ import numpy as np
 from scipy import stats
 
 import optbound
-from optbound.interval import Interval
-from optbound.model.laws import Exponential
-from optbound.model.processes import Repairable, Unrepaired
+from optbound.model.laws.lives import Exponential
+from optbound.model.laws.processes import Repairable, Unrepaired
+from optbound.numerics.interval import Interval
 
 YEAR = 8760.0
 BRIDGE = [["s", "u", "a"], ["s", "v", "b"], ["u", "v", "c"], ["u", "t", "d"], ["v", "t", "e"]]

@@ -7,23 +7,23 @@ from optbound.errors import ModelError
 from optbound.version import __version__
 
 if TYPE_CHECKING:
-    from optbound.formats.graphs import from_networkx
-    from optbound.formats.instance import build
+    from optbound.analyses.solve import solve
+    from optbound.engine.result import Solution
+    from optbound.formats.graphs.reader import from_networkx
+    from optbound.formats.instance.reader import build
     from optbound.formats.load import load
     from optbound.model.model import Model
-    from optbound.portfolio import solve
-    from optbound.result import Solution
 
 __all__ = ["Model", "ModelError", "Solution", "__version__", "build", "from_networkx", "load", "solve"]
 
 # Imported on first use, so that `optbound --help` loads neither numpy nor pydantic.
 _HOMES = {
     "Model": "model.model",
-    "Solution": "result",
-    "build": "formats.instance",
-    "from_networkx": "formats.graphs",
+    "Solution": "engine.result",
+    "build": "formats.instance.reader",
+    "from_networkx": "formats.graphs.reader",
     "load": "formats.load",
-    "solve": "portfolio",
+    "solve": "analyses.solve",
 }
 
 

@@ -8,13 +8,13 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from optbound.bounds.registry import methods_for
-from optbound.budget import OutOfMemory
+from optbound.engine.options import Options, json_number
+from optbound.engine.result import FORMAT, checksum, interval_checksum
 from optbound.errors import InfeasibleChoice, ModelError
-from optbound.interval import UNKNOWN, Bounds
 from optbound.model.model import Model
-from optbound.options import Options, json_number
+from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.questions.question import Question
-from optbound.result import FORMAT, checksum, interval_checksum
+from optbound.runtime.budget import OutOfMemory
 
 Json = Mapping[str, Any]
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from optbound.bounds.method import Declined
-from optbound.budget import Budget
-from optbound.interval import Bounds, Interval
 from optbound.model.components import Fixed
 from optbound.model.dependence import Dependence, Group
 from optbound.model.gates import GateBuilder
 from optbound.model.model import Model
 from optbound.model.systems import GateSystem
+from optbound.numerics.interval import Bounds, Interval
 from optbound.questions.pose import pose
+from optbound.runtime.budget import Budget
 
 EXTREMES = (0.0, 1.0, 1e-300, 1 - 1e-12, 1e-15, 0.5)
 SETTINGS = ("independent", "associated", "none", "groups")

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import optbound
-from optbound.result import checksum, interval_checksum
+from optbound.engine.result import checksum, interval_checksum
 from optbound.verify import verify
 
 INSTANCES = Path(__file__).parent.parent / "instances"

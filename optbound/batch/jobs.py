@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from optbound import portfolio
+from optbound.analyses import solve
+from optbound.engine.options import Options
+from optbound.engine.result import FORMAT
 from optbound.errors import ModelError
 from optbound.formats.load import MODEL_SUFFIXES, load
 from optbound.model.model import Model
-from optbound.options import Options
 from optbound.questions.pose import chosen_targets
-from optbound.result import FORMAT
 from optbound.version import __version__
 
 Record = dict[str, Any]  # `file`, `target`, `status`, and either `error` or the keys of a solution
@@ -68,7 +68,7 @@ class Job:
 
     def solve(self, model: Model) -> Record:
         options = replace(self.options, targets=(self.target,)) if self.target else self.options
-        return portfolio.run(model, options).to_dict()
+        return solve.run(model, options).to_dict()
 
     def run(self) -> Record:
         try:

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from optbound.batch.jobs import Job, Record
-from optbound.display.words import spreadsheet_safe
 from optbound.errors import ModelError
-from optbound.files import write_atomically
+from optbound.output.files import write_atomically
+from optbound.output.wording import spreadsheet_safe
 
 CSV_HEADER = "file,target,time,lower,upper,gap,status,certified,lower_from,upper_from,seconds,error\n"
 _LINE_START = '{"file": '

@@ -7,25 +7,25 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from optbound.bounds.borrowing import at_time, borrow, in_turn, redo
 from optbound.bounds.method import Declined, Finding, Method
+from optbound.bounds.reductions import at_time, evaluate_derived, round_robin, solve_derived
 from optbound.bounds.registry import methods_for
-from optbound.budget import Budget
 from optbound.errors import InfeasibleChoice
-from optbound.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, any_of
 from optbound.model.components import Component, Fixed
-from optbound.model.compound_laws import Hazards
+from optbound.model.laws.compound import Hazards
+from optbound.model.laws.processes import Unrepaired, as_process
 from optbound.model.model import Model
-from optbound.model.processes import Unrepaired, as_process
+from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, any_of
 from optbound.questions.question import BinaryQuestion, Choice, Question
+from optbound.runtime.budget import Budget
 
 _NEIGHBOURS = 8  # on each side; beyond them, the distance doubles
 
 
-class Carrier(Method[Question]):
+class TimeTransfer(Method[Question]):
     """Takes a lower end from an earlier time, and an upper end from a later one."""
 
-    closing = True
+    uses_other_times = True
     replayed = True
 
     @abstractmethod
@@ -45,7 +45,7 @@ class Carrier(Method[Question]):
             offers = []
             for index in dict.fromkeys(min(max(here + direction * d, 0), len(curve) - 1) for d in distances):
                 then, end = curve[index].time or 0.0, getattr(curve[index], side)
-                if index != here and then < math.inf and end and not known[end.method].closing:
+                if index != here and then < math.inf and end and not known[end.method].uses_other_times:
                     choice = {"time": then, "method": end.method, "choice": end.choice}
                     offers.append(Finding(self.carry(end.bounds, then, now), choice, certified=end.certified))
             if offers:
@@ -53,10 +53,10 @@ class Carrier(Method[Question]):
 
     def evaluate(self, question: Question, choice: Choice) -> Bounds:
         anchor = at_time(question, choice.get("time"))
-        return self.carry(redo(anchor, choice), anchor.time or 0.0, question.time or 0.0)
+        return self.carry(evaluate_derived(anchor, choice), anchor.time or 0.0, question.time or 0.0)
 
 
-class Monotone(Carrier):
+class Monotone(TimeTransfer):
     """The probability of having failed cannot fall with time."""
 
     name = "monotone"
@@ -72,7 +72,7 @@ class Monotone(Carrier):
         return found.lower_only() if then <= now else found.upper_only()
 
 
-class Ifra(Carrier):
+class Ifra(TimeTransfer):
     """R(t) ≥ L^(t/t0) for t ≤ t0, and R(t) ≤ U^(t/t0) for t ≥ t0, given L ≤ R(t0) ≤ U.
 
     A coherent system of independent components whose failure rates increase on average has such a rate too,
@@ -121,7 +121,7 @@ class TwoHazards(Method[BinaryQuestion]):
         self, question: BinaryQuestion, budget: Budget, backend: str | None
     ) -> Iterator[Finding | None]:
         best: list[Finding | None] = [None, None]
-        for index, found in in_turn([borrow(alone, budget) for alone in _apart(question)]):
+        for index, found in round_robin([solve_derived(alone, budget) for alone in _apart(question)]):
             held = best[index]
             if found and (not held or _tightness(found.bounds, "lower") > _tightness(held.bounds, "lower")):
                 best[index] = found
@@ -133,10 +133,10 @@ class TwoHazards(Method[BinaryQuestion]):
             yield None
 
     def evaluate(self, question: BinaryQuestion, choice: Choice) -> Bounds:
-        loans = choice.get("hazards")
-        if not isinstance(loans, list) or len(loans) != 2:
+        derived_choices = choice.get("hazards")
+        if not isinstance(derived_choices, list) or len(derived_choices) != 2:
             raise InfeasibleChoice("expected a bound for each of the two hazards")
-        return any_of(map(redo, _apart(question), loans)).lower_only()
+        return any_of(map(evaluate_derived, _apart(question), derived_choices)).lower_only()
 
 
 def _tightness(bounds: Bounds, side: str) -> tuple[float, float]:

@@ -4,17 +4,17 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 
-from optbound.bounds.gatewise import frechet_by_gate, lightest_by_gate, suffices
 from optbound.bounds.method import Finding, Method
-from optbound.bounds.unions import tables
 from optbound.bounds.unions.method import FEW_COMPONENTS, LIMITS, listed, objection_to, sides_of
-from optbound.budget import Budget
 from optbound.errors import InfeasibleChoice
-from optbound.interval import UNKNOWN, Bounds, add_down, add_up, all_of
 from optbound.model.systems import Sets
+from optbound.numerics import interval_arrays
+from optbound.numerics.interval import UNKNOWN, Bounds, add_down, add_up, all_of
 from optbound.questions.events import EventQuestion
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Choice
+from optbound.runtime.budget import Budget
+from optbound.structure.evaluate import frechet_by_gate, lightest_by_gate, suffices
 
 Asked = GateQuestion | EventQuestion
 
@@ -120,7 +120,7 @@ class Frechet(OneCutOnePath):
         if not events:
             return Bounds.of(q_lo=1.0)
         rarest, *others = sorted(events, key=lambda event: (event.q_lo, -event.p_hi))
-        missed = tables.sum_up(event.p_hi for event in others)
+        missed = interval_arrays.sum_up(event.p_hi for event in others)
         return Bounds.of(q_lo=add_down(rarest.q_lo, -missed), p_hi=add_up(missed, rarest.p_hi))
 
     def _unchosen(self, question: GateQuestion, budget: Budget) -> Bounds:

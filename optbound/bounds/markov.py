@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from optbound import clock
 from optbound.bounds.method import Finding, Method
 from optbound.bounds.registry import methods_for
-from optbound.budget import Budget
-from optbound.interval import Bounds
+from optbound.numerics.interval import Bounds
 from optbound.questions.question import BinaryQuestion, Choice, Question
+from optbound.runtime import clock
+from optbound.runtime.budget import Budget
 
 
 class UnrepairedMarkov(Method[BinaryQuestion]):

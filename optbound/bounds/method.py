@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import ClassVar, Generic, TypeVar
 
-from optbound.budget import Budget
-from optbound.interval import Bounds
+from optbound.numerics.interval import Bounds
 from optbound.questions.question import Choice, Question
+from optbound.runtime.budget import Budget
 
 Q = TypeVar("Q", bound=Question)
 
@@ -43,7 +43,9 @@ class Method(ABC, Generic[Q]):
     name: ClassVar[str]
     backends: ClassVar[tuple[str, ...]] = ()  # those that can make its choice
     anytime: ClassVar[bool] = False  # yields after each step, so it needs no share of the time set aside
-    closing: ClassVar[bool] = False  # is instant, and runs last because it builds on `question.curve`
+    uses_other_times: ClassVar[bool] = (
+        False  # is instant, and runs last because it builds on `question.curve`
+    )
     replayed: ClassVar[bool] = False  # `evaluate` repeats a recorded computation instead of checking one
 
     @abstractmethod

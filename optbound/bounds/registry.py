@@ -4,8 +4,8 @@ from functools import cache
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from optbound import clock
 from optbound.bounds.method import Method
+from optbound.runtime import clock
 
 
 class Entry(NamedTuple):
@@ -52,11 +52,14 @@ CATALOGUE = {
 AUTOMATIC = tuple(name for name in CATALOGUE if not name.startswith("gaul-"))
 
 # Each module lists its methods in METHODS, and is imported only when a question of its kind is asked.
-_ON_SETS = ("esary_proschan", "pairing", "hunter", "second_order", "blocks", "lp")
+_ON_SETS = tuple(
+    f"unions.{name}"
+    for name in ("esary_proschan", "pairing", "hunter", "second_order", "blocks", "hailperin")
+)
 _MODULES = {
-    "gates": ("first_order", *_ON_SETS, "modular", "diagram", "markov", "ageing"),
+    "gates": ("first_order", *_ON_SETS, "modular", "diagram.gates", "markov", "ageing"),
     "events": ("first_order", *_ON_SETS),
-    "network": ("network", "markov", "ageing"),
+    "network": ("network.methods", "markov", "ageing"),
     "multistate": ("multistate",),
     "survival": ("repair",),
 }

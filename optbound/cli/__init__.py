@@ -10,8 +10,8 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from optbound.display.words import printable
 from optbound.errors import ModelError
+from optbound.output.wording import printable
 from optbound.version import __version__
 
 COMMANDS = {

@@ -4,8 +4,8 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from optbound.engine.options import Options
     from optbound.model.model import Model
-    from optbound.options import Options
 
 
 def add_files(parser: ArgumentParser) -> None:
@@ -109,9 +109,9 @@ def read_model(args: Namespace) -> "Model":
 
 def read_options(args: Namespace) -> "Options":
     """The options from `add_question` and `add_budget`, and those others that the command has."""
-    from optbound.formats.times import parse_times
-    from optbound.formats.wording import at
-    from optbound.options import Options, parse_size
+    from optbound.engine.options import Options, parse_size
+    from optbound.formats.common.times import parse_times
+    from optbound.formats.common.wording import at
 
     with at("--time"):
         times = tuple(time for text in args.time for time in parse_times(text))

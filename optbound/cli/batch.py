@@ -9,11 +9,11 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from optbound.cli import arguments
-from optbound.display import words
-from optbound.display.text import table_text
-from optbound.display.words import Json, Table, printable
 from optbound.errors import ModelError
-from optbound.files import check_outputs
+from optbound.output import wording
+from optbound.output.files import check_outputs
+from optbound.output.text import table_text
+from optbound.output.wording import Json, Table, printable
 
 if TYPE_CHECKING:
     from optbound.batch.jobs import Job
@@ -87,7 +87,7 @@ def run(args: Namespace) -> int:
 
 
 def _workers(args: Namespace, jobs: int) -> int:
-    from optbound.budget import usable_cores
+    from optbound.runtime.budget import usable_cores
 
     if args.jobs is not None and args.jobs < 1:
         raise ModelError(f"--jobs must be at least 1, not {args.jobs}")
@@ -95,7 +95,7 @@ def _workers(args: Namespace, jobs: int) -> int:
 
 
 def _sharing_the_machine(job: "Job", workers: int) -> "Job":
-    from optbound.budget import usable_cores
+    from optbound.runtime.budget import usable_cores
 
     threads = min(job.options.threads, max(1, usable_cores() // workers))
     return replace(job, options=replace(job.options, threads=threads, neighbours=workers))
@@ -128,12 +128,12 @@ def _summary(records: Sequence[Json], total: int) -> str:
             continue
         results = record["results"]
         widest = max(results, key=lambda result: result["gap"])
-        subject = words.heading(widest) + (f" (widest of {len(results)})" if results[1:] else "")
-        figures = [words.interval(widest["unreliability"]), words.gap(widest["gap"])]
+        subject = wording.heading(widest) + (f" (widest of {len(results)})" if results[1:] else "")
+        figures = [wording.interval(widest["unreliability"]), wording.gap(widest["gap"])]
         seconds = sum(result["seconds"] for result in results)
-        rows.append([record["file"], subject, *figures, f"{seconds:.2f}", words.outcome(widest)])
+        rows.append([record["file"], subject, *figures, f"{seconds:.2f}", wording.outcome(widest)])
     failed = sum(record["status"] == "failed" for record in records)
     counts = f"{len(records) - failed} solved, {failed} failed"
     counts += f", {total - len(records)} not run" if total > len(records) else ""
-    quantity = next((words.quantities(r)[0] for r in records if "options" in r), "unreliability")
+    quantity = next((wording.quantities(r)[0] for r in records if "options" in r), "unreliability")
     return table_text(Table(["file", "target", quantity, "gap", "seconds", "status"], rows)) + f"\n\n{counts}"

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from optbound.cli import arguments
 from optbound.cli.output import deliver
-from optbound.display import words
-from optbound.display.text import table_text
-from optbound.display.words import Json, printable, spreadsheet_safe
 from optbound.errors import ModelError
-from optbound.files import check_outputs, write_atomically
+from optbound.output import wording
+from optbound.output.files import check_outputs, write_atomically
+from optbound.output.text import table_text
+from optbound.output.wording import Json, printable, spreadsheet_safe
 
 _FIGURES = ("optimal", "variables", "constraints", "build_seconds", "solve_seconds", "runs", "disagrees")
 
@@ -33,7 +33,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from optbound import compare
+    from optbound.analyses import compare
     from optbound.cli.pictures import Pictures
 
     if args.json and args.csv == "-":
@@ -60,10 +60,10 @@ def _text(solution: Json) -> str:
             for entry in result["methods"]
         ]
         blocks += [
-            f"{printable(solution['model']['name'])}: {printable(words.heading(result))}\n"
-            + table_text(words.answer_table(solution, result), 2),
-            table_text(words.backend_table(solution, result), 2),
-            table_text(words.absence_table({"methods": absent}), 2),
+            f"{printable(solution['model']['name'])}: {printable(wording.heading(result))}\n"
+            + table_text(wording.answer_table(solution, result), 2),
+            table_text(wording.backend_table(solution, result), 2),
+            table_text(wording.absence_table({"methods": absent}), 2),
         ]
     return "\n\n".join(filter(None, blocks))
 

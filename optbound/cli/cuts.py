@@ -4,9 +4,9 @@ from argparse import ArgumentParser, Namespace
 
 from optbound.cli import arguments
 from optbound.cli.output import deliver
-from optbound.display import words
-from optbound.display.text import table_text
-from optbound.files import check_outputs
+from optbound.output import wording
+from optbound.output.files import check_outputs
+from optbound.output.text import table_text
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,7 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from optbound.dominant import dominant_cuts
+    from optbound.analyses.cut_sets import dominant_cuts
 
     options = arguments.read_options(args)
     model = arguments.read_model(args)
@@ -29,7 +29,7 @@ def run(args: Namespace) -> int:
     document = dominant_cuts(model, options, args.limit)
     blocks = []
     for result in document["results"]:
-        title = words.printable(f"{model.name}: {words.heading(result)}")
-        blocks += [f"{title}\n  {words.cut_summary(result)}", table_text(words.cut_table(result), 2)]
+        title = wording.printable(f"{model.name}: {wording.heading(result)}")
+        blocks += [f"{title}\n  {wording.cut_summary(result)}", table_text(wording.cut_table(result), 2)]
     deliver(args, document, "\n\n".join(filter(None, blocks)))
     return 0

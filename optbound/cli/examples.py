@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from optbound.display.words import printable
 from optbound.errors import ModelError
+from optbound.output.wording import printable
 
 
 def add_arguments(parser: ArgumentParser) -> None:

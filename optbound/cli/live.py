@@ -4,10 +4,10 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from optbound import clock
-from optbound.display import words
-from optbound.portfolio import Watcher
-from optbound.race import Race
+from optbound.engine.race import Race
+from optbound.engine.scheduler import Watcher
+from optbound.output import wording
+from optbound.runtime import clock
 
 
 @contextmanager
@@ -31,10 +31,10 @@ def live_gap(time_limit: float) -> Iterator[Watcher | None]:
         if watched:
             widest = max(watched, key=lambda race: race.bounds.gap)
             bounds = widest.question.answer(widest.bounds)
-            ends = words.interval({"lower": bounds.q_lo, "upper": bounds.q_hi})
-            status += f"  gap {words.gap(bounds.gap)}  {ends}"
+            ends = wording.interval({"lower": bounds.q_lo, "upper": bounds.q_hi})
+            status += f"  gap {wording.gap(bounds.gap)}  {ends}"
             if len(watched) > 1:
-                status += f"  widest of {len(watched)}: {words.printable(widest.question.target)}"
+                status += f"  widest of {len(watched)}: {wording.printable(widest.question.target)}"
         return Text(status + "  (Ctrl-C stops)", no_wrap=True, overflow="ellipsis")
 
     with Live(console=Console(stderr=True), get_renderable=line, transient=True, redirect_stdout=False):

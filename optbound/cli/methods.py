@@ -3,8 +3,8 @@
 import json
 from argparse import ArgumentParser, Namespace
 
-from optbound.display.text import table_text
-from optbound.display.words import Table
+from optbound.output.text import table_text
+from optbound.output.wording import Table
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -13,7 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     from optbound.bounds.registry import CATALOGUE, KINDS, methods_for
-    from optbound.result import FORMAT
+    from optbound.engine.result import FORMAT
     from optbound.solvers.backends import BACKENDS, installed
 
     methods = []

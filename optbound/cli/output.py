@@ -8,8 +8,8 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from optbound.display.words import Json, printable
-from optbound.files import write_atomically
+from optbound.output.files import write_atomically
+from optbound.output.wording import Json, printable
 
 
 def deliver(args: Namespace, document: Json, text: str) -> None:

@@ -5,12 +5,12 @@ from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 
-from optbound import clock
-from optbound.display.words import Json
+from optbound.engine.options import Options
 from optbound.errors import ModelError
-from optbound.files import write_atomically
 from optbound.model.model import Model
-from optbound.options import Options
+from optbound.output.files import write_atomically
+from optbound.output.wording import Json
+from optbound.runtime import clock
 
 _KEPT_FOR_THE_REPORT = 0.15  # of the time limit
 _MOST_FOR_THE_REPORT = 6.0  # seconds
@@ -37,13 +37,13 @@ class Pictures:
 
     def save(self, model: Model, solution: Json) -> None:
         if self._report:
-            from optbound.report.extras import gather
-            from optbound.report.page import page
+            from optbound.analyses.extras import gather
+            from optbound.output.report import page
 
             left = self._options.time_limit - (clock.now() - self._started)
             extras = gather(model, self._options, solution, min(left, _MOST_FOR_THE_REPORT))
             write_atomically(self._report, page(solution, extras))
         if self._plot:
-            from optbound.report.plot import plot
+            from optbound.output.plot import plot
 
             write_atomically(self._plot, plot(solution, self._kind))

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from optbound.cli import arguments
 from optbound.cli.output import deliver
-from optbound.display.text import solution_text
-from optbound.files import check_outputs
+from optbound.output.files import check_outputs
+from optbound.output.text import solution_text
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -22,7 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from optbound import portfolio
+    from optbound.analyses import solve
     from optbound.cli.live import live_gap
     from optbound.cli.pictures import Pictures
 
@@ -31,7 +31,7 @@ def run(args: Namespace) -> int:
     check_outputs([args.output, args.report, args.plot], model.sources)
     pictures = Pictures(args, options)
     with live_gap(options.time_limit) as watch:
-        solution = portfolio.run(model, pictures.options_for_the_answer, watch)
+        solution = solve.run(model, pictures.options_for_the_answer, watch)
     document = replace(solution, options=options).to_dict()
     deliver(args, document, solution_text(document))
     pictures.save(model, document)

@@ -5,9 +5,9 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from optbound.cli import arguments
-from optbound.display.text import table_text
-from optbound.display.words import Table, printable
 from optbound.errors import ModelError
+from optbound.output.text import table_text
+from optbound.output.wording import Table, printable
 from optbound.version import __version__
 
 
@@ -21,10 +21,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     from inspect import signature
 
+    from optbound.engine.result import FORMAT
+    from optbound.formats.common.text import Files
+    from optbound.formats.common.wording import at
     from optbound.formats.load import load
-    from optbound.formats.text import Files
-    from optbound.formats.wording import at
-    from optbound.result import FORMAT
     from optbound.verify import check_format, verify
 
     text = Files().open(Path(args.result)).text

@@ -7,8 +7,8 @@ A ZDD's rows are (level, without, with); row 0 is no set and row 1 the empty set
 
 import numpy as np
 
-from optbound.diagrams.bdd import Diagram
-from optbound.jit import Floats, Ints, Ints32, inner, kernel
+from optbound.diagrams.bdd.diagram import Diagram
+from optbound.runtime.jit import Floats, Ints, Ints32, inner, kernel
 
 BYTES_PER_ROW = 160
 

@@ -4,16 +4,16 @@ import re
 from collections.abc import Iterator
 
 from optbound.errors import ModelError
-from optbound.formats.formulas import Formula, gate_system
-from optbound.formats.numbers import parse_number, parse_probability
-from optbound.formats.parts import Parts
-from optbound.formats.wording import at, quoted
-from optbound.interval import Bounds, Interval
+from optbound.formats.common.formulas import Formula, gate_system
+from optbound.formats.common.numbers import parse_number, parse_probability
+from optbound.formats.common.parts import Parts
+from optbound.formats.common.wording import at, quoted
 from optbound.model.components import Component, Fixed
 from optbound.model.gates import GateBuilder
-from optbound.model.laws import Exponential
+from optbound.model.laws.lives import Exponential
+from optbound.model.laws.processes import Repairable, Unrepaired
 from optbound.model.model import Model
-from optbound.model.processes import Repairable, Unrepaired
+from optbound.numerics.interval import Bounds, Interval
 
 _TOKEN = re.compile(r'"[^"\n]*"|(?://|#).*|/\*(?s:.*?)(?:\*/|\Z)|[;="\n]|(?:(?!//|/\*)[^\s;="])+')
 _DYNAMIC = re.compile(r"(pand|por|seq|[wch]sp|spare|[fpr]dep|mutex|\d*insp\d*|ru)\b.*")

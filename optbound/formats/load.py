@@ -9,14 +9,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from optbound.errors import ModelError
-from optbound.formats.data import digest, parse_json, parse_toml, plain
-from optbound.formats.gml import parse_gml
-from optbound.formats.graphml import parse_graphml
-from optbound.formats.graphs import read_graph
-from optbound.formats.node_link import parse_node_link
-from optbound.formats.options import LoadOptions, as_terminals
-from optbound.formats.text import Files, Source
-from optbound.formats.wording import at
+from optbound.formats.common.data import digest, parse_json, parse_toml, plain
+from optbound.formats.common.options import LoadOptions, as_terminals
+from optbound.formats.common.text import Files, Source
+from optbound.formats.common.wording import at
+from optbound.formats.graphs.gml import parse_gml
+from optbound.formats.graphs.graphml import parse_graphml
+from optbound.formats.graphs.node_link import parse_node_link
+from optbound.formats.graphs.reader import read_graph
 from optbound.model.model import Model
 from optbound.model.systems import Network
 
@@ -135,6 +135,6 @@ def _read_one(source: Source, kind: str, options: LoadOptions) -> Model:
     data = parse_toml(source.text) if kind == "toml" else parse_json(source.text)
     if isinstance(data, dict) and "nodes" in data and "system" not in data:
         return read_graph(parse_node_link(plain(data)), name, options)
-    from optbound.formats.instance import read_instance
+    from optbound.formats.instance.reader import read_instance
 
     return read_instance(data, name, options)

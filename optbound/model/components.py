@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-from optbound.interval import Bounds
+from optbound.numerics.interval import Bounds
 
 
 class Component(ABC):

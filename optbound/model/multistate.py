@@ -14,7 +14,7 @@ from optbound.model.systems import System
 
 MOST_STATES = 1000
 
-Side = Literal["cuts", "paths"]
+SetKind = Literal["cuts", "paths"]
 Atom = tuple[int, int]  # the event that a variable is in a down-set of its states
 Law = tuple[float, ...]  # a weight for each state; probabilities are shares of the total
 
@@ -82,7 +82,7 @@ class Order:
 class Shortfall(NamedTuple):
     """When a module misses a level: `least` terms occur. A cut occurs if all its atoms do, a path if any."""
 
-    side: Side
+    side: SetKind
     least: int
     terms: tuple[tuple[Atom, ...], ...]
 
@@ -94,7 +94,7 @@ class Shortfall(NamedTuple):
 class BarlowWu(NamedTuple):
     """One binary structure for all levels, in which an input is down when it is below the level."""
 
-    side: Side
+    side: SetKind
     least: int
     sets: tuple[tuple[int, ...], ...]
 

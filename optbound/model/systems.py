@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
-from optbound.interval import Interval
 from optbound.model.gates import GateGraph
+from optbound.numerics.interval import Interval
 
 Sets = tuple[tuple[int, ...], ...]  # each a sorted tuple of component indices
 

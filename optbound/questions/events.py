@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.interval import EPS, TINY, Bounds
 from optbound.model.dependence import Assumption
 from optbound.model.systems import EventSystem
+from optbound.numerics.interval import EPS, TINY, Bounds
 from optbound.questions.question import Question
 
 Floats = NDArray[np.float64]

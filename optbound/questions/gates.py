@@ -6,16 +6,16 @@ from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from optbound import clock
-from optbound.budget import Budget, OutOfTime
-from optbound.interval import Bounds, Interval
 from optbound.model.gates import GateGraph
 from optbound.model.systems import GateSystem, Sets
+from optbound.numerics.interval import Bounds, Interval
 from optbound.questions.question import BinaryQuestion, SetList
+from optbound.runtime import clock
+from optbound.runtime.budget import Budget, OutOfTime
 from optbound.structure.simplify import simplify
 
 if TYPE_CHECKING:
-    from optbound.diagrams.listing import Listing, SetFinder
+    from optbound.diagrams.cut_sets import Listing, SetFinder
 
 _SMALL = 16  # components; up to here the cuts are few enough to list before anything else is tried
 
@@ -101,7 +101,7 @@ class GateQuestion(BinaryQuestion):
     def finder(self, budget: Budget, dual: bool = False) -> "SetFinder":
         """Derives the minimal cuts, or with `dual` the paths, from the graph."""
         with clock.start_up():
-            from optbound.diagrams.listing import SetFinder
+            from optbound.diagrams.cut_sets import SetFinder
 
         return SetFinder(*self.simplified(budget), self.table[:, 3 if dual else 1], dual, simplified=True)
 

@@ -7,16 +7,16 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from optbound.budget import Budget
-from optbound.interval import Bounds
-from optbound.jit import Floats
 from optbound.model.dependence import Assumption, Dependence
 from optbound.model.gates import GateGraph
 from optbound.model.systems import Network
+from optbound.numerics.interval import Bounds
 from optbound.questions.question import BinaryQuestion, SetList
+from optbound.runtime.budget import Budget
+from optbound.runtime.jit import Floats
 from optbound.structure.network.arcs import Arcs
 from optbound.structure.network.gates import failure_gates
-from optbound.structure.network.listing import Finder, list_sets, remainder, surprise
+from optbound.structure.network.listing import Finder, list_sets, neg_log, remainder
 from optbound.structure.network.relevant import relevant
 
 T = TypeVar("T")
@@ -26,7 +26,7 @@ _ARCS_PER_SET = 20_000  # scanned in those searches, so that a large network lis
 _LEAST_ARCS = 2_000_000  # for any list: proving a short one complete can take many searches
 
 
-class Family(NamedTuple):
+class NetworkSets(NamedTuple):
     """Cuts or paths: how to find one, and how likely each component is to be down or up, also as −log."""
 
     find: Finder
@@ -89,14 +89,14 @@ class NetworkQuestion(BinaryQuestion):
         return self.kept(("gates", most), lambda: failure_gates(self.network, most, budget))
 
     @cached_property
-    def cut_family(self) -> Family:
-        weights = surprise(self.table[:, 1], self.table[:, 2])
-        return Family(lambda given: self.arcs.cut(given)[0], list(self.marginals), weights)
+    def cut_family(self) -> NetworkSets:
+        weights = neg_log(self.table[:, 1], self.table[:, 2])
+        return NetworkSets(lambda given: self.arcs.cut(given)[0], list(self.marginals), weights)
 
     @cached_property
-    def path_family(self) -> Family:
-        weights = surprise(self.table[:, 3], self.table[:, 0])
-        return Family(self.arcs.path, [marginal.complement() for marginal in self.marginals], weights)
+    def path_family(self) -> NetworkSets:
+        weights = neg_log(self.table[:, 3], self.table[:, 0])
+        return NetworkSets(self.arcs.path, [marginal.complement() for marginal in self.marginals], weights)
 
     def cuts(self, limit: int, budget: Budget) -> SetList:
         return self._listed("cuts", self.cut_family, self.path_family, limit, budget)
@@ -104,7 +104,9 @@ class NetworkQuestion(BinaryQuestion):
     def paths(self, limit: int, budget: Budget) -> SetList:
         return self._listed("paths", self.path_family, self.cut_family, limit, budget)
 
-    def _listed(self, what: str, family: Family, dual: Family, limit: int, budget: Budget) -> SetList:
+    def _listed(
+        self, what: str, family: NetworkSets, dual: NetworkSets, limit: int, budget: Budget
+    ) -> SetList:
         """The complete list, which serves all times, or else this time's most probable sets."""
         searches = int((limit + 20) * min(_SEARCHES_PER_SET, _ARCS_PER_SET / (len(self.arcs) + 1)))
         searches = max(searches, _LEAST_ARCS // (len(self.arcs) + 50))

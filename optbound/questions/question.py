@@ -10,17 +10,17 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.budget import Budget
 from optbound.errors import ModelError
-from optbound.interval import Bounds, Interval
 from optbound.model.dependence import Assumption, Dependence
 from optbound.model.model import Model
 from optbound.model.systems import Sets
+from optbound.numerics.interval import Bounds, Interval
+from optbound.runtime.budget import Budget
 
 Choice = dict[str, Any]  # plain JSON
 
 
-class End(NamedTuple):
+class BestBound(NamedTuple):
     """The best that is known of one end of a question's interval, and how to get it again."""
 
     bounds: Bounds
@@ -46,8 +46,8 @@ class Question(ABC):
     dependence: Dependence
     shared: dict[Any, Any] = field(default_factory=dict, repr=False)
     curve: list[Question] = field(default_factory=list, repr=False)
-    lower: End | None = field(default=None, repr=False)
-    upper: End | None = field(default=None, repr=False)
+    lower: BestBound | None = field(default=None, repr=False)
+    upper: BestBound | None = field(default=None, repr=False)
 
     @property
     def certified(self) -> bool:

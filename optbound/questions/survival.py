@@ -6,18 +6,18 @@ from functools import cached_property
 from importlib import import_module
 from typing import Any, TypeVar
 
-from optbound.budget import Budget
-from optbound.diagrams.whole import Plan
 from optbound.errors import ModelError
-from optbound.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, add_up, mul_up, widen_up
 from optbound.model.components import Component, Fixed
 from optbound.model.dependence import Assumption
+from optbound.model.laws.processes import Repairable, as_process
 from optbound.model.model import Model
-from optbound.model.processes import Repairable, as_process
 from optbound.model.systems import GateSystem, Sets
+from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, add_up, mul_up, widen_up
 from optbound.questions.network import NetworkQuestion
 from optbound.questions.question import BinaryQuestion, Question
-from optbound.structure.series import Structure
+from optbound.runtime.budget import Budget
+from optbound.selection.bdd.bracket import Plan
+from optbound.structure.series import StructureFunction
 
 T = TypeVar("T")
 
@@ -112,14 +112,14 @@ class SurvivalQuestion(Question):
         """Here `associated` speaks of the states of all components at all times."""
         return self.kept(("assumption", self.dependence), lambda: self.dependence.among(self.support))
 
-    def structure(self, budget: Budget) -> Structure | None:
+    def structure(self, budget: Budget) -> StructureFunction | None:
         """The target as a gate graph, unless a network's would be too large."""
 
-        def convert() -> Structure | None:
+        def convert() -> StructureFunction | None:
             if not isinstance(self.instant, NetworkQuestion):
                 return self._given().simplified(budget)
             gates = self.instant.as_gates(budget, _MOST_GATES)
-            return gates and Structure(*gates).simplified(budget)
+            return gates and StructureFunction(*gates).simplified(budget)
 
         return self.kept("structure", convert)
 
@@ -148,9 +148,9 @@ class SurvivalQuestion(Question):
             found = found.lower_only()
         return found if self.instant.answer(ALWAYS) == ALWAYS else found.upper_only()
 
-    def _given(self) -> Structure:
+    def _given(self) -> StructureFunction:
         assert isinstance(self.model.system, GateSystem)
-        return Structure(self.model.system.graph, self.model.system.literals[self.target])
+        return StructureFunction(self.model.system.graph, self.model.system.literals[self.target])
 
     def _variant(self, change: Callable[[Component], Component], upper: bool) -> BinaryQuestion:
         return self._ask(*self.kept(change, lambda: (self._changed(change, upper), {})))

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optbound import clock
-from optbound.budget import Budget
 from optbound.errors import ModelError, suggest
+from optbound.runtime import clock
+from optbound.runtime.budget import Budget
 from optbound.solvers import greedy, worker
-from optbound.solvers.pieces import batches
+from optbound.solvers.components import batches
 from optbound.solvers.problems import BinaryProgram, LinearProgram, Matching, Outcome, Problem, indicator
 
 
@@ -40,7 +40,9 @@ BACKENDS = {
     "highs": Backend("HiGHS, from OR-Tools", ".highs", "ortools", (*_PROGRAMS, LinearProgram)),
     "scip": Backend("SCIP, from OR-Tools", ".scip", "ortools", _PROGRAMS),
     "cbc": Backend("CBC, from PuLP", ".cbc", "pulp", (*_PROGRAMS, LinearProgram)),
-    "search": Backend("the method's own exact algorithm", ".search", "numba", (Matching,), _ALL, _ALL),
+    "search": Backend(
+        "the method's own exact algorithm", ".sparse_blossom", "numba", (Matching,), _ALL, _ALL
+    ),
     "greedy": Backend("the best item first; proves nothing", ".greedy", "numpy", _PROGRAMS),
 }
 MATCHING = tuple(name for name, backend in BACKENDS.items() if Matching in backend.takes)

@@ -6,7 +6,7 @@ import time
 import numpy as np
 from ortools.sat.python import cp_model
 
-from optbound.budget import usable_cores
+from optbound.runtime.budget import usable_cores
 from optbound.solvers.problems import BinaryProgram, Outcome, Row, indicator, rescaled
 
 _BITS = 44

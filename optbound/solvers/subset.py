@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from optbound import clock
-from optbound.budget import Budget
+from optbound.runtime import clock
+from optbound.runtime.budget import Budget
 from optbound.solvers import backends
 from optbound.solvers.problems import BinaryProgram, Constraints, Floats, Ints, Outcome, Row
 

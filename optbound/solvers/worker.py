@@ -20,8 +20,8 @@ from importlib import import_module
 
 import psutil
 
-from optbound import clock
-from optbound.budget import Budget
+from optbound.runtime import clock
+from optbound.runtime.budget import Budget
 from optbound.solvers.problems import Outcome, Problem
 
 _POLL_SECONDS = 0.02

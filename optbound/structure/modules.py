@@ -5,8 +5,8 @@ Source: Dutuit and Rauzy's linear-time test (1996), with the private inputs of a
 
 from dataclasses import dataclass
 
-from optbound.budget import Budget
 from optbound.model.gates import Gate, GateGraph
+from optbound.runtime.budget import Budget
 from optbound.structure.circuit import Circuit, cut_out
 from optbound.structure.simplify import is_and
 

@@ -8,23 +8,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.budget import Budget
 from optbound.model.gates import FALSE, TRUE, Gate, GateBuilder, GateGraph
+from optbound.runtime.budget import Budget
 from optbound.structure.simplify import simplify
 
 
 @dataclass(frozen=True, eq=False)
-class Structure:
+class StructureFunction:
     """Down when the literal `root` is true."""
 
     graph: GateGraph
     root: int
 
     @staticmethod
-    def of_cuts(cuts: Iterable[Sequence[int]]) -> "Structure":
+    def of_cuts(cuts: Iterable[Sequence[int]]) -> "StructureFunction":
         builder = GateBuilder()
         root = builder.any([builder.all(map(builder.component, cut)) for cut in cuts])
-        return Structure(builder.graph(), root)
+        return StructureFunction(builder.graph(), root)
 
     @cached_property
     def nodes(self) -> list[int]:
@@ -38,10 +38,10 @@ class Structure:
     def coherent(self) -> bool:
         return self.graph.coherent(self.root)
 
-    def simplified(self, budget: Budget) -> "Structure":
-        return Structure(*simplify(self.graph, self.root, {}, budget))
+    def simplified(self, budget: Budget) -> "StructureFunction":
+        return StructureFunction(*simplify(self.graph, self.root, {}, budget))
 
-    def envelope(self, upper: bool) -> "Structure":
+    def envelope(self, upper: bool) -> "StructureFunction":
         """A coherent structure that is down whenever this one is (`upper`), or only when it is.
 
         Negations are pushed to the components, and each negated component becomes a constant.
@@ -57,10 +57,10 @@ class Structure:
                 new[2 * index] = builder.at_least(node.least, [new[x] for x in node.inputs])
                 opposite = len(node.inputs) - node.least + 1
                 new[2 * index + 1] = builder.at_least(opposite, [new[x ^ 1] for x in node.inputs])
-        return Structure(builder.graph(), new[self.root])
+        return StructureFunction(builder.graph(), new[self.root])
 
     @cached_property
-    def in_series(self) -> list["Structure"]:
+    def in_series(self) -> list["StructureFunction"]:
         """Structures with no component in common, such that this one is down when any of them is."""
         terms = self._terms()
         leader = {index: index for index in self.graph.below(*terms)}
@@ -82,7 +82,7 @@ class Structure:
             return [self]
         first = len(self.graph.nodes)
         graph = GateGraph((*self.graph.nodes, *(Gate(1, tuple(group)) for group in groups.values())))
-        return [Structure(graph, 2 * (first + rank)) for rank in range(len(groups))]
+        return [StructureFunction(graph, 2 * (first + rank)) for rank in range(len(groups))]
 
     def down(self, states: Mapping[int, NDArray[np.bool_]], count: int) -> NDArray[np.bool_]:
         """Whether it is down in each of `count` states, given whether each component is."""

@@ -7,8 +7,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from functools import cached_property
 
-from optbound.budget import Budget
 from optbound.model.gates import FALSE, TRUE, Gate, GateBuilder, GateGraph
+from optbound.runtime.budget import Budget
 
 _MOST_ROUNDS = 12
 _MOST_FACTS = 4096  # shared nodes whose values are tracked, which keeps a pass linear

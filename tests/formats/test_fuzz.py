@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 from optbound import ModelError
-from optbound.model.operators import OPERATORS
-from tests.formats.mef import document, events, gate, group, parameter, tag
+from optbound.model.expressions.operators import OPERATORS
+from tests.formats.open_psa.mef import document, events, gate, group, parameter, tag
 
 ROUNDS = int(os.environ.get("OPTBOUND_FUZZ_ROUNDS", "120"))
 INSTANCES = Path(__file__).resolve().parents[2] / "instances"

@@ -12,8 +12,8 @@ import pytest
 
 import optbound
 from optbound import ModelError, build
-from optbound.formats.json_schema import json_schema
-from optbound.formats.times import parse_times
+from optbound.formats.common.times import parse_times
+from optbound.formats.instance.json_schema import json_schema
 from optbound.structure.absorb import absorb
 from tests.formats.exact import close, occurs, unreliability
 
@@ -234,5 +234,5 @@ def test_the_cooling_plant_has_no_single_point_of_failure(instances):
 def test_the_published_json_schema_is_current(instances):
     published = json.loads((instances.parent / "docs" / "instance.schema.json").read_text())
     assert published == json_schema(), (
-        "run: python -m optbound.formats.json_schema > docs/instance.schema.json"
+        "run: python -m optbound.formats.instance.json_schema > docs/instance.schema.json"
     )

@@ -3,9 +3,9 @@ import json
 import pytest
 
 import optbound
-from optbound.formats import limits
+from optbound.formats.common import limits
 from tests.formats.exact import close
-from tests.formats.mef import document, events, formula, gate, parameter, tag
+from tests.formats.open_psa.mef import document, events, formula, gate, parameter, tag
 
 DEEP = 5_000  # several times what Python can recurse
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from optbound import ModelError
-from optbound.budget import Budget
+from optbound.runtime.budget import Budget
 from optbound.solvers import backends
 from optbound.solvers.problems import BinaryProgram, Constraints, LinearProgram, Matching, Row
 

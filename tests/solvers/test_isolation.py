@@ -9,7 +9,7 @@ import numpy as np
 import psutil
 import pytest
 
-from optbound.budget import Budget, resident_memory
+from optbound.runtime.budget import Budget, resident_memory
 from optbound.solvers import backends, worker
 from optbound.solvers.problems import BinaryProgram, Constraints, Row
 from tests.solvers import faulty
@@ -65,7 +65,7 @@ def test_ctrl_c_ends_a_hanging_backend():
 SCRIPT = """
 import multiprocessing
 import numpy as np
-from optbound.budget import Budget
+from optbound.runtime.budget import Budget
 from optbound.solvers import backends
 from optbound.solvers.problems import Matching
 

@@ -7,15 +7,15 @@ from functools import partial
 
 import numpy as np
 
-from optbound.budget import Budget
-from optbound.diagrams.bdd import Build, Diagram, Truncation, build
-from optbound.diagrams.grouped import GroupedDiagram, gathered
-from optbound.diagrams.importance import first_estimates, importances
+from optbound.diagrams.bdd.diagram import Build, Diagram, Truncation, build
+from optbound.diagrams.bdd.groups import GroupedDiagram, gathered
 from optbound.errors import InfeasibleChoice
-from optbound.interval import Bounds
-from optbound.jit import Floats, Ints
 from optbound.model.dependence import Dependence
+from optbound.numerics.interval import Bounds
 from optbound.questions.question import Choice
+from optbound.runtime.budget import Budget
+from optbound.runtime.jit import Floats, Ints
+from optbound.selection.bdd.gate_weights import first_estimates, importances
 from optbound.structure.circuit import Circuit
 from optbound.structure.orders import force, heaviest_first, smallest_first
 

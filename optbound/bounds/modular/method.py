@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from optbound import clock
 from optbound.bounds.method import Finding, Method
-from optbound.budget import Budget
-from optbound.interval import Bounds
+from optbound.numerics.interval import Bounds
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Choice
+from optbound.runtime import clock
+from optbound.runtime.budget import Budget
 from optbound.solvers import backends
 
 
@@ -36,9 +36,9 @@ class Modular(Method[GateQuestion]):
 
     def search(self, question: GateQuestion, budget: Budget, backend: str | None) -> Iterator[Finding | None]:
         with clock.start_up():
-            from optbound.bounds.modular.rounds import Rounds
+            from optbound.selection.modular.search import ModularSearch
 
-        return Rounds(question, budget, backend).findings()
+        return ModularSearch(question, budget, backend).findings()
 
     def evaluate(self, question: GateQuestion, choice: Choice) -> Bounds:
         from optbound.bounds.modular.plan import Evaluator

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optbound.bounds.modular.part import End, Inputs
-from optbound.bounds.modular.selection import Option, Plan
+from optbound.bounds.modular.module import End, Inputs
 from optbound.bounds.modular.tree import Tree
-from optbound.budget import Budget
 from optbound.errors import InfeasibleChoice
-from optbound.interval import UNKNOWN, Bounds
+from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.questions.question import Choice
+from optbound.runtime.budget import Budget
+from optbound.selection.modular.allocation import ModulePlan, Option
 
 ENDS: tuple[End, ...] = ("lower", "upper")
 FLATTENED = "flattened"
@@ -57,7 +57,7 @@ class Evaluator:
         return self._known[key]
 
     def carry_out(
-        self, plans: Mapping[End, Plan], budget: Budget
+        self, plans: Mapping[End, ModulePlan], budget: Budget
     ) -> Generator[None, None, tuple[Bounds, Choice]]:
         """The top's bounds, and the choice that lists the tree from the top down. Yields between steps."""
         values: Values = {end: {} for end in ENDS}

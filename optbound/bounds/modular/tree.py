@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Collection
 from functools import cached_property
 
-from optbound.bounds.modular.part import Part, restricted, with_top_gate
-from optbound.budget import Budget
+from optbound.bounds.modular.module import Module, restricted, with_top_gate
 from optbound.model.dependence import Dependence
 from optbound.model.gates import Gate, GateGraph
 from optbound.questions.gates import GateQuestion
+from optbound.runtime.budget import Budget
 from optbound.structure.circuit import Circuit, cut_out
-from optbound.structure.committees import decompose
 from optbound.structure.modules import split_modules
+from optbound.structure.set_modules import decompose
 
 _MOST_NAMED = 5000  # components; above this, matching modules to the model's gates would take too much memory
 
@@ -41,7 +41,7 @@ class Tree:
         self._negated = {node for node, sign in graph.signs(root).items() if sign == 2}.intersection(circuits)
         self._dependence = Dependence() if question.assumption == "independent" else question.dependence
         self.modules = dict.fromkeys(self._closed(circuits))
-        self._parts: dict[tuple[int, frozenset[int]], Part] = {}
+        self._parts: dict[tuple[int, frozenset[int]], Module] = {}
         for module in self.modules:
             budget.check()
             self._parts[module, frozenset()] = self._oriented(
@@ -60,7 +60,7 @@ class Tree:
         tree: Tree = question.shared[key]
         return tree
 
-    def part(self, module: int, flattened: Collection[int] = ()) -> Part:
+    def part(self, module: int, flattened: Collection[int] = ()) -> Module:
         """The module as a function of its inputs, or of theirs for those that are flattened into it."""
         key = (module, frozenset(flattened))
         if key not in self._parts:
@@ -97,7 +97,7 @@ class Tree:
             taken.add(name)
         return names
 
-    def _oriented(self, module: int, circuit: Circuit) -> Part:
+    def _oriented(self, module: int, circuit: Circuit) -> Module:
         flips = {rank for rank, node in enumerate(circuit.variables) if node in self._negated}
         gates = list(circuit.gates)
         if flips:
@@ -106,7 +106,7 @@ class Tree:
             least, inputs = gates[-1]
             gates[-1] = Gate(len(inputs) - least + 1, tuple(x ^ 1 for x in inputs))
         components = [self.component(node) for node in circuit.variables]
-        return Part(Circuit(circuit.variables, tuple(gates)), restricted(self._dependence, components))
+        return Module(Circuit(circuit.variables, tuple(gates)), restricted(self._dependence, components))
 
     def _closed(self, circuits: dict[int, Circuit]) -> list[int]:
         """The modules that hold all of a group or none of it."""

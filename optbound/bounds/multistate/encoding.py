@@ -14,14 +14,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from optbound.bounds.modular.part import Inputs, Part, restricted, with_top_gate
-from optbound.bounds.unions import tables
-from optbound.budget import Budget
-from optbound.interval import Bounds
+from optbound.bounds.modular.module import Inputs, Module, restricted, with_top_gate
 from optbound.model.dependence import Dependence, Group
 from optbound.model.gates import FALSE, GateBuilder
-from optbound.model.multistate import Atom, Law, Order, Side, members
+from optbound.model.multistate import Atom, Law, Order, SetKind, members
+from optbound.numerics import interval_arrays
+from optbound.numerics.interval import Bounds
 from optbound.questions.multistate import MultistateQuestion
+from optbound.runtime.budget import Budget
 from optbound.structure.circuit import cut_out
 from optbound.structure.multistate import Formula, is_associated
 
@@ -32,7 +32,7 @@ Split = tuple[int, int, int]  # a variable, the states in which the component is
 class Encoding:
     """`names` and `splits` describe the part's variables."""
 
-    part: Part
+    part: Module
     names: tuple[str, ...]
     splits: list[Split]
 
@@ -44,17 +44,21 @@ class Encoding:
         down, up = np.array(weights).reshape(-1, 2).T
         up[(down == 0) & (up == 0)] = 1.0
         q, p = down / (down + up), up / (down + up)
-        table = tables.table_of(
-            tables.below(q, 4),
-            np.where(down > 0, tables.above(q, 4), 0.0),
-            tables.below(p, 4),
-            np.where(up > 0, tables.above(p, 4), 0.0),
+        table = interval_arrays.table_of(
+            interval_arrays.below(q, 4),
+            np.where(down > 0, interval_arrays.above(q, 4), 0.0),
+            interval_arrays.below(p, 4),
+            np.where(up > 0, interval_arrays.above(p, 4), 0.0),
         )
         return Inputs(self.names, tuple(map(Bounds._make, table.tolist())))
 
 
 def encode(
-    question: MultistateQuestion, formula: Formula, side: Side | None, dependence: Dependence, budget: Budget
+    question: MultistateQuestion,
+    formula: Formula,
+    side: SetKind | None,
+    dependence: Dependence,
+    budget: Budget,
 ) -> Encoding:
     """A coherent graph that keeps the cut vectors or the path vectors, as `side` says.
 
@@ -115,7 +119,7 @@ def encode(
     inside = restricted(Dependence(assumption, tuple(groups)), used)
     # Levels of a Barlow–Wu module, and modules of one design, share their diagram.
     parts = question.shared.setdefault("multistate parts", {})
-    part = parts.setdefault((len(used), circuit.gates, inside), Part(circuit, inside))
+    part = parts.setdefault((len(used), circuit.gates, inside), Module(circuit, inside))
     return Encoding(part, tuple(names[c] for c in used), [splits[c] for c in used])
 
 
@@ -127,7 +131,7 @@ def _weight(law: Law, states: int) -> float:
 
 
 @lru_cache
-def _label(order: Order, states: int, side: Side) -> str:
+def _label(order: Order, states: int, side: SetKind) -> str:
     if side == "cuts":
         return "<=" + "|".join(order.names[state] for state in order.maximal(states))
     return ">=" + "|".join(order.names[state] for state in order.minimal(order.everything ^ states))

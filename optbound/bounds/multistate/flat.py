@@ -4,26 +4,26 @@ from collections.abc import Iterator, Mapping
 from functools import reduce
 from typing import Any, ClassVar
 
-from optbound.bounds.blocks import Blocks
-from optbound.bounds.esary_proschan import EsaryProschan
 from optbound.bounds.first_order import Frechet, MaxMin
-from optbound.bounds.hunter import Hunter
-from optbound.bounds.lp import Hailperin
 from optbound.bounds.method import Declined, Finding, Method
-from optbound.bounds.modular.part import OneSided, ask
+from optbound.bounds.modular.module import ModuleQuestion, ask
 from optbound.bounds.multistate.encoding import encode
 from optbound.bounds.multistate.vectors import as_listed
-from optbound.bounds.pairing import Pairing
-from optbound.bounds.second_order import SecondOrder
-from optbound.budget import Budget, OutOfTime
+from optbound.bounds.unions.blocks import Blocks
+from optbound.bounds.unions.esary_proschan import EsaryProschan
+from optbound.bounds.unions.hailperin import Hailperin
+from optbound.bounds.unions.hunter import Hunter
+from optbound.bounds.unions.pairing import Pairing
+from optbound.bounds.unions.second_order import SecondOrder
 from optbound.errors import InfeasibleChoice
-from optbound.interval import UNKNOWN, Bounds
 from optbound.model.dependence import Dependence
-from optbound.model.multistate import Side
+from optbound.model.multistate import SetKind
+from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.questions.multistate import MultistateQuestion
 from optbound.questions.question import Choice
+from optbound.runtime.budget import Budget, OutOfTime
 
-SIDES: dict[str, Side] = {"cut_vectors": "cuts", "path_vectors": "paths"}
+SIDES: dict[str, SetKind] = {"cut_vectors": "cuts", "path_vectors": "paths"}
 
 
 def needs_association(question: MultistateQuestion) -> str | None:
@@ -83,7 +83,7 @@ class Flat(Method[MultistateQuestion]):
             bounds = bounds.meet(self.binary.evaluate(asked, own))
         return bounds
 
-    def _binary(self, question: MultistateQuestion, side: Side, budget: Budget) -> OneSided | None:
+    def _binary(self, question: MultistateQuestion, side: SetKind, budget: Budget) -> ModuleQuestion | None:
         formula = question.formula
         key = ("vectors", question.model, question.target, side)
         if key not in question.shared:

@@ -5,16 +5,16 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from optbound.bounds.method import Finding, Method
-from optbound.bounds.modular.part import End
+from optbound.bounds.modular.module import End
 from optbound.bounds.modular.plan import ENDS, Step
 from optbound.bounds.multistate.flat import needs_association
 from optbound.bounds.multistate.stages import Laws, check, extreme_law, pose_level
 from optbound.bounds.multistate.vectors import coincides
-from optbound.budget import Budget
-from optbound.interval import Bounds
 from optbound.model.multistate import BarlowWu, Law, MultistateSystem
+from optbound.numerics.interval import Bounds
 from optbound.questions.multistate import MultistateQuestion
 from optbound.questions.question import Choice
+from optbound.runtime.budget import Budget
 from optbound.structure.multistate import independent_modules
 
 _FIRST_EFFORT = 1 << 16

@@ -8,16 +8,16 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import accumulate, pairwise
 
-from optbound.bounds.modular.part import End, Inputs, Part
+from optbound.bounds.modular.module import End, Inputs, Module
 from optbound.bounds.modular.plan import ENDS
 from optbound.bounds.multistate.encoding import encode
 from optbound.bounds.multistate.vectors import as_listed
-from optbound.budget import Budget
 from optbound.errors import InfeasibleChoice
-from optbound.interval import Bounds
-from optbound.model.multistate import Law, Side
+from optbound.model.multistate import Law, SetKind
+from optbound.numerics.interval import Bounds
 from optbound.questions.multistate import MultistateQuestion
 from optbound.questions.question import Choice
+from optbound.runtime.budget import Budget
 from optbound.structure.multistate import independent_modules, unfold
 
 Laws = dict[End, dict[int, Law]]  # of the modules evaluated so far
@@ -43,11 +43,11 @@ def pose_level(
     end: End,
     laws: Mapping[int, Law],
     budget: Budget,
-) -> tuple[Part, Inputs] | None:
+) -> tuple[Module, Inputs] | None:
     """One level of a module in binary form, down to the modules in `laws`, if the method can serve."""
     system = question.system
     formula = unfold(system, (module, system.orders[module].short_of(level)), laws)
-    side: Side | None = "cuts" if method == "frechet" else None
+    side: SetKind | None = "cuts" if method == "frechet" else None
     if method == "esary-proschan":
         side = "cuts" if end == "upper" else "paths"
         if (listed := as_listed(formula, side, budget)) is None:

@@ -9,10 +9,10 @@ from itertools import product
 
 import numpy as np
 
-from optbound.budget import Budget
-from optbound.diagrams.listing import SetFinder
+from optbound.diagrams.cut_sets import SetFinder
 from optbound.model.gates import GateBuilder
-from optbound.model.multistate import MOST_STATES, Atom, MultistateSystem, Order, Shortfall, Side, members
+from optbound.model.multistate import MOST_STATES, Atom, MultistateSystem, Order, SetKind, Shortfall, members
+from optbound.runtime.budget import Budget
 from optbound.structure.absorb import absorb
 from optbound.structure.multistate import Formula, unfold
 
@@ -23,7 +23,7 @@ _MOST_ATOMS = 1000
 _MOST_WORK = 200_000
 
 
-def vectors(formula: Formula, side: Side, budget: Budget) -> Terms | None:
+def vectors(formula: Formula, side: SetKind, budget: Budget) -> Terms | None:
     """The vectors as the terms of a `Shortfall`, or None if they are too many."""
     orders = formula.orders
 
@@ -62,7 +62,7 @@ def vectors(formula: Formula, side: Side, budget: Budget) -> Terms | None:
     )
 
 
-def as_listed(formula: Formula, side: Side, budget: Budget) -> Formula | None:
+def as_listed(formula: Formula, side: SetKind, budget: Budget) -> Formula | None:
     """The same event, written out as its vectors."""
     terms = vectors(formula, side, budget)
     if terms is None:
@@ -76,7 +76,7 @@ def as_listed(formula: Formula, side: Side, budget: Budget) -> Formula | None:
 
 
 def coincides(
-    system: MultistateSystem, module: int, leaves: Container[int], side: Side, budget: Budget
+    system: MultistateSystem, module: int, leaves: Container[int], side: SetKind, budget: Budget
 ) -> bool | None:
     """Maximal coincidence (MC) for cuts: each maximal x with χ(x) ≤ b has χ(x) = b. For paths, dual MC.
 
@@ -95,7 +95,7 @@ def coincides(
     return True
 
 
-def _least(side: Side, terms: Terms) -> int:
+def _least(side: SetKind, terms: Terms) -> int:
     return 1 if side == "cuts" else len(terms)
 
 
@@ -106,7 +106,7 @@ def _masks(pairs: Iterable[int]) -> dict[int, int]:
     return masks
 
 
-def _corners(variable: int, order: Order, ruled_out: int, side: Side) -> list[Atom]:
+def _corners(variable: int, order: Order, ruled_out: int, side: SetKind) -> list[Atom]:
     """The atoms of the extreme states that are left. A total order has one."""
     left = order.everything ^ ruled_out
     if side == "cuts":

@@ -9,10 +9,10 @@ from optbound.bounds import first_order
 from optbound.bounds.method import Finding, Method
 from optbound.bounds.network.sets import checked, family_of, named, of_system
 from optbound.bounds.unions.method import objection_to
-from optbound.budget import Budget
-from optbound.interval import UNKNOWN, Bounds
+from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.questions.network import NetworkQuestion
 from optbound.questions.question import Choice
+from optbound.runtime.budget import Budget
 from optbound.structure.network.listing import Set
 
 

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from optbound.bounds.first_order import Frechet, MaxMin
-from optbound.interval import Bounds
 from optbound.model.systems import Network
+from optbound.numerics.interval import Bounds
 from optbound.questions.network import NetworkQuestion
 
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from optbound.errors import InfeasibleChoice
-from optbound.interval import Bounds
-from optbound.questions.network import Family, NetworkQuestion
+from optbound.numerics.interval import Bounds
+from optbound.questions.network import NetworkQuestion, NetworkSets
 from optbound.structure.network.listing import Set
 
 
-def family_of(question: NetworkQuestion, kind: str) -> Family:
+def family_of(question: NetworkQuestion, kind: str) -> NetworkSets:
     return question.cut_family if kind == "cut" else question.path_family
 
 

@@ -5,17 +5,17 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from optbound.bounds.borrowing import whole_number
 from optbound.bounds.method import Finding, Method
-from optbound.bounds.repair.subsystem import Outcome, failure
+from optbound.bounds.reductions import integer_in
+from optbound.bounds.repair.subsystem import MomentBounds, failure
 from optbound.bounds.repair.triplets import MOST_COMPONENTS, critical_triplets
-from optbound.budget import Budget
-from optbound.interval import UNKNOWN, Bounds, any_of
 from optbound.model.components import Fixed
-from optbound.model.processes import Repairable, Unrepaired
+from optbound.model.laws.processes import Repairable, Unrepaired
+from optbound.numerics.interval import UNKNOWN, Bounds, any_of
 from optbound.questions.question import Choice
 from optbound.questions.survival import SurvivalQuestion
-from optbound.structure.series import Structure
+from optbound.runtime.budget import Budget
+from optbound.structure.series import StructureFunction
 
 _MOST_EFFORT = 8
 _CUT_COUNTS = (4, 16, 64, 256, 4096)
@@ -62,15 +62,15 @@ class Abe(Method[SurvivalQuestion]):
                 return
 
     def evaluate(self, question: SurvivalQuestion, choice: Choice) -> Bounds:
-        return _bound(question, whole_number(choice, "effort", 0, _MOST_EFFORT), Budget())[0].bounds
+        return _bound(question, integer_in(choice, "effort", 0, _MOST_EFFORT), Budget())[0].bounds
 
 
 def _bound(
     question: SurvivalQuestion, effort: int, budget: Budget
-) -> tuple[Outcome, list[tuple[Structure, Outcome]]]:
+) -> tuple[MomentBounds, list[tuple[StructureFunction, MomentBounds]]]:
     structure = question.structure(budget)
-    lower = upper = Outcome(UNKNOWN, [], final=False)
-    above, two_sided = list[tuple[Structure, Outcome]](), False
+    lower = upper = MomentBounds(UNKNOWN, [], final=False)
+    above, two_sided = list[tuple[StructureFunction, MomentBounds]](), False
     if structure is not None:
         least, most = question.kept("envelopes", lambda: [structure.envelope(up) for up in (False, True)])
         lower, below = _in_series(question, least, effort, budget)
@@ -85,24 +85,24 @@ def _bound(
             bounds, certified = bounds.meet(found.bounds.lower_only()), certified and found.certified
             if bounds.gap < _CLOSE or not all(part.two_sided for _, part in subsystems):
                 break
-    return Outcome(bounds, [], certified, lower.final and upper.final), above
+    return MomentBounds(bounds, [], certified, lower.final and upper.final), above
 
 
 def _in_series(
-    question: SurvivalQuestion, structure: Structure, effort: int, budget: Budget
-) -> tuple[Outcome, list[tuple[Structure, Outcome]]]:
+    question: SurvivalQuestion, structure: StructureFunction, effort: int, budget: Budget
+) -> tuple[MomentBounds, list[tuple[StructureFunction, MomentBounds]]]:
     """Bounds are clipped to [0, 1] before they multiply: two negative ones would give a false one."""
 
-    def combine() -> tuple[Outcome, list[tuple[Structure, Outcome]]]:
+    def combine() -> tuple[MomentBounds, list[tuple[StructureFunction, MomentBounds]]]:
         ends = [failure(question, subsystem, effort, budget) for subsystem in structure.in_series]
         certified, final = all(end.certified for end in ends), all(end.final for end in ends)
-        whole = Outcome(any_of(end.bounds for end in ends), [], certified, final)
+        whole = MomentBounds(any_of(end.bounds for end in ends), [], certified, final)
         return whole, list(zip(structure.in_series, ends, strict=True))
 
     return question.kept(("series", structure, question.time, effort), combine)
 
 
-def _dominant(question: SurvivalQuestion, most: int, budget: Budget) -> Iterator[Structure]:
+def _dominant(question: SurvivalQuestion, most: int, budget: Budget) -> Iterator[StructureFunction]:
     """Systems of ever more of the likeliest cuts. None of them can fail without the whole."""
     marginals = question.snapshot(budget).marginals
     for count in _CUT_COUNTS:
@@ -113,13 +113,15 @@ def _dominant(question: SurvivalQuestion, most: int, budget: Budget) -> Iterator
         cuts = question.instant.cuts(limit, budget).sets
         likeliest = sorted(sorted(cuts, key=lambda cut: -math.prod(marginals[c].q_hi for c in cut))[:count])
         yield question.kept(
-            ("dominant", *likeliest), partial(Structure.of_cuts(likeliest).simplified, budget)
+            ("dominant", *likeliest), partial(StructureFunction.of_cuts(likeliest).simplified, budget)
         )
         if len(likeliest) < count:
             return
 
 
-def _described(question: SurvivalQuestion, subsystem: Structure, outcome: Outcome) -> dict[str, Any]:
+def _described(
+    question: SurvivalQuestion, subsystem: StructureFunction, outcome: MomentBounds
+) -> dict[str, Any]:
     names = [question.model.names[c] for c in subsystem.support]
     return {
         "components": names if len(names) <= _MOST_SHOWN else len(names),

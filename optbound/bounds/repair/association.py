@@ -1,6 +1,6 @@
 """When the components are time-associated: their states at all times are jointly associated."""
 
-from optbound.model.processes import Repairable
+from optbound.model.laws.processes import Repairable
 from optbound.questions.survival import SurvivalQuestion
 
 

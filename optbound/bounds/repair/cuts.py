@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optbound.bounds.borrowing import whole_number
 from optbound.bounds.method import Declined, Finding, Method
+from optbound.bounds.reductions import integer_in
 from optbound.bounds.repair.association import unless_time_associated
 from optbound.bounds.repair.markov import small_union
-from optbound.budget import Budget
 from optbound.errors import InfeasibleChoice
-from optbound.interval import UNKNOWN, Bounds, add_up, any_of, mul_up, widen_up
-from optbound.model.processes import Repairable
+from optbound.model.laws.processes import Repairable
 from optbound.model.systems import Sets
+from optbound.numerics.interval import UNKNOWN, Bounds, add_up, any_of, mul_up, widen_up
 from optbound.questions.question import Choice
 from optbound.questions.survival import SurvivalQuestion
+from optbound.runtime.budget import Budget
 from optbound.solvers import backends
 from optbound.solvers.problems import Matching
 
@@ -61,7 +61,7 @@ class EsaryProschan(Method[SurvivalQuestion]):
         return Finding(_product(question, risks, [], budget), choice)
 
     def evaluate(self, question: SurvivalQuestion, choice: Choice) -> Bounds:
-        risks = _risks(question, whole_number(choice, "solved", 0, _SOLVED[-1]), Budget())
+        risks = _risks(question, integer_in(choice, "solved", 0, _SOLVED[-1]), Budget())
         if risks is None:
             raise InfeasibleChoice("the minimal cuts are too many to list")
         rank = {frozenset(question.model.names[c] for c in cut): i for i, cut in enumerate(risks.cuts)}

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optbound.budget import Budget
-from optbound.diagrams.marked import DOWN, FAILING, UP, Tuples
-from optbound.jit import Floats, Ints
+from optbound.diagrams.bdd.failure_rates import DOWN, FAILING, UP, Tuples
+from optbound.runtime.budget import Budget
+from optbound.runtime.jit import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,24 +3,24 @@
 from collections.abc import Iterator
 from functools import cache, partial
 
+from optbound.bounds.gaul.evaluation import Failure, Members, bound, subnetwork
+from optbound.bounds.gaul.methods import coarsest_systems, dag_of, read_systems, write_systems
 from optbound.bounds.method import Finding, Method
-from optbound.bounds.network.gaul.evaluation import Failure, Members, bound, subnetwork
-from optbound.bounds.network.gaul.methods import coarsest_systems, dag_of, read_systems, write_systems
 from optbound.bounds.repair.association import unless_time_associated
 from optbound.bounds.repair.markov import small_chain
-from optbound.budget import Budget
-from optbound.diagrams.frontier.chances import WORSE
+from optbound.diagrams.frontier.probabilities import WORSE
 from optbound.errors import InfeasibleChoice
-from optbound.interval import ALWAYS, Bounds, any_of
 from optbound.model.systems import Link, Network
+from optbound.numerics.interval import ALWAYS, Bounds, any_of
 from optbound.questions.network import NetworkQuestion
 from optbound.questions.question import Choice
 from optbound.questions.survival import SurvivalQuestion
+from optbound.runtime.budget import Budget
 from optbound.structure.network.acyclic import Dag
 from optbound.structure.network.atoms import Member
 from optbound.structure.network.gates import failure_gates
 from optbound.structure.network.relevant import cut_off
-from optbound.structure.series import Structure
+from optbound.structure.series import StructureFunction
 
 _CAPS = (1, 2, 4, 8)  # arcs in an atom; larger ones have no small Markov chain
 _DIRECTIONS = ("forward", "backward")
@@ -92,8 +92,8 @@ def _failure(question: SurvivalQuestion, dag: Dag, budget: Budget) -> Failure:
     return failure
 
 
-def _structure(links: tuple[Link, ...]) -> Structure:
+def _structure(links: tuple[Link, ...]) -> StructureFunction:
     sink = max(link.head for link in links)
     gates = failure_gates(Network(("",) * (sink + 1), links, (0, sink)), 1 << 62, Budget())
     assert gates is not None
-    return Structure(*gates)
+    return StructureFunction(*gates)

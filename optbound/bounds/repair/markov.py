@@ -3,16 +3,16 @@
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
-from optbound.bounds.borrowing import whole_number
 from optbound.bounds.method import Declined, Finding, Method
+from optbound.bounds.reductions import integer_in
 from optbound.bounds.repair.states import Explorer, Parts, Space, corners, phases_of, state_count, survival
-from optbound.budget import Budget
-from optbound.interval import NEVER, UNKNOWN, Bounds, any_of
-from optbound.model.chains import Chain
 from optbound.model.components import Fixed
+from optbound.numerics.interval import NEVER, UNKNOWN, Bounds, any_of
+from optbound.numerics.uniformisation import Chain
 from optbound.questions.question import Choice
 from optbound.questions.survival import SurvivalQuestion
-from optbound.structure.series import Structure
+from optbound.runtime.budget import Budget
+from optbound.structure.series import StructureFunction
 
 Shape = TypeVar("Shape", bound=Hashable)
 
@@ -63,7 +63,7 @@ class Markov(Method[SurvivalQuestion]):
             states *= 4
 
     def evaluate(self, question: SurvivalQuestion, choice: Choice) -> Bounds:
-        return _bound(question, whole_number(choice, "states", 1, _MOST_STATES), Budget())[0]
+        return _bound(question, integer_in(choice, "states", 1, _MOST_STATES), Budget())[0]
 
 
 def _bound(question: SurvivalQuestion, states: int, budget: Budget) -> Solved:
@@ -83,7 +83,7 @@ def _bound(question: SurvivalQuestion, states: int, budget: Budget) -> Solved:
 
 def solve_chain(
     question: SurvivalQuestion,
-    structure: Structure,
+    structure: StructureFunction,
     parts: Parts,
     states: int,
     budget: Budget,
@@ -111,7 +111,7 @@ def solve_chain(
 def small_chain(
     question: SurvivalQuestion,
     shape: Shape,
-    build: Callable[[Shape], Structure],
+    build: Callable[[Shape], StructureFunction],
     members: Sequence[int],
     budget: Budget,
 ) -> Bounds:
@@ -133,4 +133,4 @@ def small_union(question: SurvivalQuestion, cuts: Sequence[Sequence[int]], budge
     """The probability that one of a few cuts is ever all down, if a small chain gives it."""
     members = list(dict.fromkeys(c for cut in cuts for c in cut))
     shape = tuple(tuple(map(members.index, cut)) for cut in cuts)
-    return small_chain(question, shape, Structure.of_cuts, members, budget)
+    return small_chain(question, shape, StructureFunction.of_cuts, members, budget)

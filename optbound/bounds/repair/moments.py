@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from optbound.interval import Bounds, Interval
+from optbound.numerics.interval import Bounds, Interval
 
 ANY = Interval(0.0, math.inf)
 _MOST_INDEX = 1e6

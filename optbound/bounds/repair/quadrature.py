@@ -12,11 +12,11 @@ from functools import cache
 import numpy as np
 
 from optbound.bounds.repair.densities import Density
-from optbound.budget import Budget
-from optbound.interval import EPS, Interval
-from optbound.jit import Floats
 from optbound.model.components import Component, Fixed
-from optbound.model.processes import Repairable, Unrepaired
+from optbound.model.laws.processes import Repairable, Unrepaired
+from optbound.numerics.interval import EPS, Interval
+from optbound.runtime.budget import Budget
+from optbound.runtime.jit import Floats
 
 RADIUS = 1 + 1e-9  # of a disc, in widths of its cell
 _TAYLOR_TERMS = 80

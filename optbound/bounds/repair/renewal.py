@@ -7,14 +7,14 @@ from functools import lru_cache
 import numpy as np
 
 from optbound.bounds.repair.densities import Density
-from optbound.budget import Budget
-from optbound.diagrams.marked import DOWN, UP
-from optbound.interval import Interval
-from optbound.jit import Floats, Ints
+from optbound.diagrams.bdd.failure_rates import DOWN, UP
 from optbound.model.components import Component, Fixed
-from optbound.model.lattice import Course, Lattice
-from optbound.model.laws import Exponential
-from optbound.model.processes import MOST_LIVES, REGULAR, Repairable, Unrepaired, life_grain, spread
+from optbound.model.laws.lattice import Course, Lattice
+from optbound.model.laws.lives import Exponential
+from optbound.model.laws.processes import MOST_LIVES, REGULAR, Repairable, Unrepaired, life_grain, spread
+from optbound.numerics.interval import Interval
+from optbound.runtime.budget import Budget
+from optbound.runtime.jit import Floats, Ints
 
 _MOST_STEPS = 1 << 19
 _BATCH = 1 << 16  # parts times points

@@ -8,13 +8,13 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.budget import Budget
-from optbound.interval import EPS, Bounds, Interval
-from optbound.jit import Floats
-from optbound.model.chains import Chain
 from optbound.model.components import Component, Fixed
-from optbound.model.processes import Phases, Repairable, Unrepaired
-from optbound.structure.series import Structure
+from optbound.model.laws.processes import Phases, Repairable, Unrepaired
+from optbound.numerics.interval import EPS, Bounds, Interval
+from optbound.numerics.uniformisation import Chain
+from optbound.runtime.budget import Budget
+from optbound.runtime.jit import Floats
+from optbound.structure.series import StructureFunction
 
 Parts = Mapping[int, Component]
 State = tuple[int, tuple[int, ...]]  # a byte for each component's phase, and the queue for the crews
@@ -105,7 +105,12 @@ class Explorer:
     """
 
     def __init__(
-        self, structure: Structure, parts: Parts, absorb: bool, pool: Sequence[int] = (), crews: int = 0
+        self,
+        structure: StructureFunction,
+        parts: Parts,
+        absorb: bool,
+        pool: Sequence[int] = (),
+        crews: int = 0,
     ) -> None:
         self.structure, self.parts, self.absorb, self.crews = structure, parts, absorb, crews
         self.phases = [phases for part in parts.values() if (phases := phases_of(part))]

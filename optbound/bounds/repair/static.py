@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from statistics import median
 
-from optbound.bounds.borrowing import at_time, borrow, in_turn, redo, whole_number
 from optbound.bounds.method import Finding, Method
+from optbound.bounds.reductions import at_time, evaluate_derived, integer_in, round_robin, solve_derived
 from optbound.bounds.repair.association import unless_time_associated
-from optbound.budget import Budget
 from optbound.errors import InfeasibleChoice
-from optbound.interval import Bounds, Interval, mul_up
-from optbound.model.processes import Repairable
+from optbound.model.laws.processes import Repairable
+from optbound.numerics.interval import Bounds, Interval, mul_up
 from optbound.questions.question import Choice, Question
 from optbound.questions.survival import SurvivalQuestion
+from optbound.runtime.budget import Budget
 
 _START, _END, _UNREPAIRED = "down at the start", "down at the end", "down without repair"
 _MOST_WINDOWS = 10**15
@@ -48,15 +48,15 @@ class Static(Method[SurvivalQuestion]):
         events.append({"event": _END})
         if any(part.starts_down for part in repairable):
             events.append({"event": _START})
-        for _, found in in_turn([_findings(question, event, budget) for event in events]):
+        for _, found in round_robin([_findings(question, event, budget) for event in events]):
             yield found
 
     def evaluate(self, question: SurvivalQuestion, choice: Choice) -> Bounds:
-        return _carried(question, choice, redo(_related(question, choice, Budget()), choice))
+        return _carried(question, choice, evaluate_derived(_related(question, choice, Budget()), choice))
 
 
 def _findings(question: SurvivalQuestion, event: Choice, budget: Budget) -> Iterator[Finding | None]:
-    for found in borrow(_related(question, event, budget), budget):
+    for found in solve_derived(_related(question, event, budget), budget):
         if found is None:
             yield None
             continue
@@ -78,7 +78,7 @@ def _related(question: SurvivalQuestion, event: Choice, budget: Budget) -> Quest
         return question.snapshot(budget)
     if event.get("event") != _UNREPAIRED:
         raise InfeasibleChoice(f"there is no event {event.get('event')!r}")
-    windows = whole_number(event, "windows", 1, _MOST_WINDOWS if question.waiting is None else 1)
+    windows = integer_in(event, "windows", 1, _MOST_WINDOWS if question.waiting is None else 1)
     return question.unrepaired if windows == 1 else question.window(windows)
 
 

@@ -12,17 +12,17 @@ from optbound.bounds.repair.moments import ANY, at_least_one, without_integratio
 from optbound.bounds.repair.quadrature import Quadrature, rates_of
 from optbound.bounds.repair.renewal import Renewal
 from optbound.bounds.repair.states import Explorer, Parts, corners, state_count
-from optbound.budget import Budget
-from optbound.diagrams.bdd import Diagram
-from optbound.diagrams.marked import Tuples, tuples_of
-from optbound.diagrams.whole import Plan
-from optbound.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, add_up, widen_up
-from optbound.jit import Floats
+from optbound.diagrams.bdd.diagram import Diagram
+from optbound.diagrams.bdd.failure_rates import Tuples, tuples_of
 from optbound.model.components import Component
-from optbound.model.numerics import settle
-from optbound.model.processes import Repairable, Unrepaired
+from optbound.model.laws.processes import Repairable, Unrepaired
+from optbound.numerics.convolution import settle
+from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, add_up, widen_up
 from optbound.questions.survival import EverDown, SurvivalQuestion
-from optbound.structure.series import Structure
+from optbound.runtime.budget import Budget
+from optbound.runtime.jit import Floats
+from optbound.selection.bdd.bracket import Plan
+from optbound.structure.series import StructureFunction
 
 T = TypeVar("T")
 
@@ -35,7 +35,7 @@ _GAUSS_POINTS = ((10,), (4, 6, 9))
 _MOST_LEVEL = 9
 
 
-class Outcome(NamedTuple):
+class MomentBounds(NamedTuple):
     """`final` says that more effort would gain nothing."""
 
     bounds: Bounds
@@ -48,21 +48,23 @@ class Outcome(NamedTuple):
         return self.final or self.bounds.gap < 0.5 or any(moment.lower > 0 for moment in self.moments[1:])
 
 
-def failure(question: SurvivalQuestion, structure: Structure, effort: int, budget: Budget) -> Outcome:
+def failure(
+    question: SurvivalQuestion, structure: StructureFunction, effort: int, budget: Budget
+) -> MomentBounds:
     """The probability that a coherent structure of independent components fails in the period."""
     budget.check()
     parts = {c: question.parts[c] for c in structure.support}
     if len(parts) < 2 and not any(isinstance(part, Repairable) and part.spare for part in parts.values()):
         best, worst = structure.down({c: np.array([False, True]) for c in parts}, 2)
         if best == worst:
-            return Outcome(ALWAYS if best else NEVER, [])
-        return Outcome(EverDown(parts[structure.support[0]]).down(question.time), [])
+            return MomentBounds(ALWAYS if best else NEVER, [])
+        return MomentBounds(EverDown(parts[structure.support[0]]).down(question.time), [])
     ends = [
         _Subsystem(question, structure, i, corner, effort, budget).outcome()
         for i, corner in enumerate(corners(parts))
     ]
     bounds = ends[0].bounds.lower_only().meet(ends[-1].bounds.upper_only())
-    return Outcome(
+    return MomentBounds(
         bounds, ends[-1].moments, all(end.certified for end in ends), all(end.final for end in ends)
     )
 
@@ -73,7 +75,7 @@ class _Subsystem:
     def __init__(
         self,
         question: SurvivalQuestion,
-        structure: Structure,
+        structure: StructureFunction,
         corner: int,
         parts: Parts,
         effort: int,
@@ -85,12 +87,12 @@ class _Subsystem:
         self.repairable = [part for part in parts.values() if isinstance(part, Repairable)]
         self.exponential = all(map(rates_of, parts.values()))
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> MomentBounds:
         if not self.time or not self.repairable:
-            return Outcome(self._down_at(self.time), [], final=self.diagrams is not None and self.exact)
+            return MomentBounds(self._down_at(self.time), [], final=self.diagrams is not None and self.exact)
         if watched := self._by_chain():
             start, *moments = watched
-            return Outcome(self._combined(Bounds.from_q(start.lower, start.upper), moments), moments)
+            return MomentBounds(self._combined(Bounds.from_q(start.lower, start.upper), moments), moments)
         moments, certified, final = self._by_theorem(), True, self.exact
         for order in range(1, 2 if not self.exact else 3 if self.exponential else 4):
             density, found, done = self._density(order), None, False
@@ -105,7 +107,7 @@ class _Subsystem:
             lower = min(found.lower, known.upper) if self.exact else 0.0
             moments[order - 1] = Interval(lower, min(found.upper, known.upper))
         final &= state_count(self.parts) > _MOST_STATES
-        return Outcome(self._combined(self._down_at(0.0), moments), moments, certified, final)
+        return MomentBounds(self._combined(self._down_at(0.0), moments), moments, certified, final)
 
     def _combined(self, start: Bounds, moments: list[Interval]) -> Bounds:
         """A system that starts down stays so, and never fails again, unless a component starts in repair."""
@@ -188,9 +190,7 @@ class _Subsystem:
             if found := self._kept(("diagram", most), partial(self.plan.diagram, most, self.budget)):
                 return found, found
         table = self._table(self.time)
-        return self._kept(
-            (self.corner, self.time, most), lambda: self.plan.sandwich(table, most, self.budget)
-        )
+        return self._kept((self.corner, self.time, most), lambda: self.plan.bracket(table, most, self.budget))
 
     def _table(self, time: float) -> Floats:
         rows = []

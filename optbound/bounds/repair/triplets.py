@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optbound.structure.series import Structure
+from optbound.structure.series import StructureFunction
 
 MOST_COMPONENTS = 16
 
@@ -17,7 +17,7 @@ class Triplet(NamedTuple):
     down: tuple[int, ...]
 
 
-def critical_triplets(structure: Structure, most: int) -> tuple[list[Triplet], int]:
+def critical_triplets(structure: StructureFunction, most: int) -> tuple[list[Triplet], int]:
     """The `most` triplets with the fewest components down, and the number of all. Tries every state."""
     support = structure.support
     states = np.arange(1 << len(support))

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optbound.bounds.unions import tables
-from optbound.bounds.unions.tables import Q_HI, Q_LO
-from optbound.budget import Budget, OutOfTime
 from optbound.errors import InfeasibleChoice
-from optbound.interval import EPS
+from optbound.numerics import interval_arrays
+from optbound.numerics.interval import EPS
+from optbound.numerics.interval_arrays import Q_HI, Q_LO
+from optbound.runtime.budget import Budget, OutOfTime
 from optbound.solvers.problems import Floats, Ints
 
 _CHUNK = 2**17  # members of events handled between two looks at the clock
@@ -79,12 +79,12 @@ class Family(ABC):
     @staticmethod
     def gains_from(unions: Floats, apart: Floats, terms: int) -> Floats:
         """The gains of blocks over the sum of their events' `log_survival`, or 0 if lost in rounding."""
-        gains = tables.log_survival(unions) - apart
+        gains = interval_arrays.log_survival(unions) - apart
         return np.where(gains > -apart * terms * 8 * EPS, gains, 0.0)
 
     @cached_property
     def log_survival(self) -> Floats:
-        return tables.log_survival(self.table)
+        return interval_arrays.log_survival(self.table)
 
     @cached_property
     def labels(self) -> list[Any]:
@@ -93,7 +93,7 @@ class Family(ABC):
     @cached_property
     def ranking(self) -> Ints:
         """The events, most probable first."""
-        return np.lexsort((self.table[:, tables.P_HI], -self.table[:, Q_HI], -self.table[:, Q_LO]))
+        return np.lexsort((self.table[:, interval_arrays.P_HI], -self.table[:, Q_HI], -self.table[:, Q_LO]))
 
     def rounds(self, budget: Budget) -> Iterator[Candidates]:
         """All related pairs if they are few. Otherwise a thinned choice of them, and then a larger one."""
@@ -152,7 +152,7 @@ class Family(ABC):
         following = ends - 1 - np.arange(len(events))
         within = np.cumsum(len(events) - np.cumsum(np.bincount(following)))  # the pairs for each window
         reach = np.minimum(following, max(1, int(np.searchsorted(within, most, side="right"))))
-        partners, _ = tables.spans(np.arange(len(events)) + 1, reach)
+        partners, _ = interval_arrays.spans(np.arange(len(events)) + 1, reach)
         first = np.append(np.repeat(events, reach), events[ends - sizes[buckets]])
         return distinct_pairs(first, np.append(events[partners], events), len(self))
 
@@ -209,7 +209,9 @@ class Family(ABC):
             links = np.where(links < 0, -1.0, np.maximum(links, overlap[each, newest]))
             newest = links.argmax(axis=1)
             saved += links[each, newest]
-        return tables.table_of(q_hi=tables.difference_up(self.table[blocks, Q_HI].sum(axis=1), saved, size))
+        return interval_arrays.table_of(
+            q_hi=interval_arrays.difference_up(self.table[blocks, Q_HI].sum(axis=1), saved, size)
+        )
 
 
 class MatrixFamily(Family):
@@ -231,8 +233,8 @@ class MarginalFamily(Family):
         if self.associated:
             least = first[:, Q_LO] * second[:, Q_LO]
         else:
-            least = np.maximum(0.0, first[:, Q_LO] - second[:, tables.P_HI])
-        return np.column_stack([tables.below(least, 1), np.minimum(first, second)[:, Q_HI]])
+            least = np.maximum(0.0, first[:, Q_LO] - second[:, interval_arrays.P_HI])
+        return np.column_stack([interval_arrays.below(least, 1), np.minimum(first, second)[:, Q_HI]])
 
 
 def require(seconds: float, budget: Budget) -> None:

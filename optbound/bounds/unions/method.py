@@ -6,17 +6,17 @@ from dataclasses import dataclass, field, replace
 from typing import ClassVar, NamedTuple, cast
 
 from optbound.bounds.method import Declined, Finding, Method
-from optbound.bounds.unions import tables
 from optbound.bounds.unions.family import Family, MarginalFamily, MatrixFamily, require
 from optbound.bounds.unions.sets import SetFamily
-from optbound.budget import Budget, OutOfTime
 from optbound.errors import InfeasibleChoice
-from optbound.interval import NEVER, UNKNOWN, Bounds
 from optbound.model.dependence import Dependence
 from optbound.model.systems import Sets
+from optbound.numerics import interval_arrays
+from optbound.numerics.interval import NEVER, UNKNOWN, Bounds
 from optbound.questions.events import EventQuestion
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import BinaryQuestion, Choice, SetList
+from optbound.runtime.budget import Budget, OutOfTime
 from optbound.solvers.problems import Outcome
 
 Asked = BinaryQuestion | EventQuestion
@@ -39,7 +39,7 @@ class Selection:
     union: Bounds | None = None
 
 
-class Side(NamedTuple):
+class BestSelection(NamedTuple):
     """The best selection on the cuts, the paths or the events, with the system's bounds from it."""
 
     bounds: Bounds
@@ -71,7 +71,7 @@ class UnionMethod(Method[Asked]):
         return self.passes * question.listing_cost * (0.3 if at_hand else 1)
 
     def search(self, question: Asked, budget: Budget, backend: str | None) -> Iterator[Finding | None]:
-        best: dict[str, Side] = {}
+        best: dict[str, BestSelection] = {}
         unfinished, late = sides_of(question), False
         for limit in LIMITS:
             for side in list(unfinished):
@@ -82,13 +82,17 @@ class UnionMethod(Method[Asked]):
                 share = budget.within(budget.remaining() * (1 if side == unfinished[-1] else 0.8))
                 try:
                     family, rest, more = self._family(question, side, limit, share)
-                    if side == first and _decisive(question, family.table[:, tables.Q_HI].sum() + rest, slow):
+                    if side == first and _decisive(
+                        question, family.table[:, interval_arrays.Q_HI].sum() + rest, slow
+                    ):
                         share = budget
                     for selection in self._selections(family, rest, share, backend):
                         union = self._union(family, rest, selection)
                         noted = limit if rest or limit > LIMITS[0] else None
                         likelihood = union.q_hi if self.upper else union.q_lo
-                        keep_best(best, side, Side(_oriented(union, side), selection, noted, likelihood))
+                        keep_best(
+                            best, side, BestSelection(_oriented(union, side), selection, noted, likelihood)
+                        )
                         yield finding_from(best)
                 except OutOfTime:
                     late = True
@@ -121,7 +125,7 @@ class UnionMethod(Method[Asked]):
             return event_family(question), 0.0, False
         sets, rest = listed(question, side, limit, budget)
         family = _set_family(question, side, () if self.upper and rest >= 1 else sets, self.upper)
-        negligible = rest <= _NEGLIGIBLE * family.table[:, tables.Q_LO].max(initial=0.0)
+        negligible = rest <= _NEGLIGIBLE * family.table[:, interval_arrays.Q_LO].max(initial=0.0)
         out_of_reach = len(sets) < limit or (rest >= 1 and limit > LIMITS[0])
         return family, rest, not negligible and not out_of_reach
 
@@ -173,7 +177,7 @@ def _set_family(question: BinaryQuestion, side: str, sets: Sets, upper: bool) ->
     """The methods run one after another, so the latest family of each kind is kept for the next."""
     kept = question.shared.get(key := ("family", side, upper))
     if kept is None or kept[0] is not question or kept[1] is not sets:
-        marginals = question.table if side == "cuts" else tables.complement(question.table)
+        marginals = question.table if side == "cuts" else interval_arrays.complement(question.table)
         dependence = Dependence() if question.assumption == "independent" else question.dependence
         family = SetFamily(sets, marginals, question.names, dependence, upper)
         kept = question.shared[key] = question, sets, family
@@ -186,7 +190,7 @@ def event_family(question: EventQuestion) -> Family:
     return MarginalFamily(question.table, associated=question.assumption != "none")
 
 
-def keep_best(best: dict[str, Side], side: str, new: Side) -> None:
+def keep_best(best: dict[str, BestSelection], side: str, new: BestSelection) -> None:
     """Keep the tighter choice. A later proof about the same list holds for an earlier, tighter one too."""
     old = best.get(side)
     if old is None or new.bounds.meet(old.bounds) == new.bounds:
@@ -195,7 +199,7 @@ def keep_best(best: dict[str, Side], side: str, new: Side) -> None:
         best[side] = old._replace(selection=replace(new.selection, choice=old.selection.choice))
 
 
-def finding_from(best: Mapping[str, Side]) -> Finding:
+def finding_from(best: Mapping[str, BestSelection]) -> Finding:
     bounds, choice = UNKNOWN, {}
     for name, (found, selection, limit, _) in best.items():
         bounds = bounds.meet(found)

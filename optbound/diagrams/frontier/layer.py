@@ -8,8 +8,8 @@ the lower bound on reliability, and column 1 the upper.
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.budget import Flag
-from optbound.jit import Floats, Ints, Ints32, kernel
+from optbound.runtime.budget import Flag
+from optbound.runtime.jit import Floats, Ints, Ints32, kernel
 
 Words = NDArray[np.uint64]
 
@@ -28,7 +28,9 @@ _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 @kernel
-def flip(states: Words, count: int, children: Words, fates: Ints32, misses: Floats, bit: int) -> None:
+def branch_on_shared(
+    states: Words, count: int, children: Words, fates: Ints32, misses: Floats, bit: int
+) -> None:
     """Branch on a switch, and remember it in a bit. Bits count from the end of the row."""
     for child in range(2 * count):
         for word in range(states.shape[1]):
@@ -38,7 +40,9 @@ def flip(states: Words, count: int, children: Words, fates: Ints32, misses: Floa
 
 
 @kernel
-def obey(states: Words, count: int, children: Words, fates: Ints32, needed: Ints, spent: Ints) -> None:
+def apply_shared(
+    states: Words, count: int, children: Words, fates: Ints32, needed: Ints, spent: Ints
+) -> None:
     """Keep an edge down where one of its switches is, and forget the switches that are spent."""
     for bit in needed:
         word, mask = -1 - bit // 64, np.uint64(1) << np.uint64(bit % 64)

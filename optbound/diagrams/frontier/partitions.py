@@ -10,11 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.budget import Budget
 from optbound.diagrams.frontier.layer import FAILS, OPEN, SAME, WORKS, Words
 from optbound.diagrams.frontier.steps import Schedule
-from optbound.jit import Floats, Ints, Ints32, kernel
-from optbound.structure.network.paced import paced
+from optbound.runtime.budget import Budget
+from optbound.runtime.jit import Floats, Ints, Ints32, kernel
 
 
 class Partitions:
@@ -27,7 +26,7 @@ class Partitions:
         self._lanes = lanes
         terminals = set(schedule.core.terminals)
         rows = []
-        for at, (_, _, edge, slots, opens, closes, _) in enumerate(paced(schedule.steps, budget)):
+        for at, (_, _, edge, slots, opens, closes, _) in enumerate(budget.checking(schedule.steps)):
             ends = edge[:2] if edge else ()
             marks = [new and node in terminals for node, new in zip(ends, opens, strict=False)]
             stays = [schedule.last[node] * lanes + slot for node, slot in zip(ends, slots, strict=False)]

@@ -9,11 +9,10 @@ from collections import Counter
 
 import numpy as np
 
-from optbound.budget import Budget
 from optbound.diagrams.frontier.layer import FAILS, LOST, OPEN, WORKS, Words
 from optbound.diagrams.frontier.steps import Places, Schedule
-from optbound.jit import Floats, Ints, Ints32, kernel
-from optbound.structure.network.paced import paced
+from optbound.runtime.budget import Budget
+from optbound.runtime.jit import Floats, Ints, Ints32, kernel
 
 
 class Reach:
@@ -27,7 +26,7 @@ class Reach:
         rows = Places(Counter(n for edge in edges for n in edge[:2] if edge.enters(n) and n != source))
         can_leave = can_enter = 0
         table = []
-        for at, (_, _, edge, slots, opens, _, _) in enumerate(paced(schedule.steps, budget)):
+        for at, (_, _, edge, slots, opens, _, _) in enumerate(budget.checking(schedule.steps)):
             if edge is None:
                 table.append([0] * 11)
                 continue

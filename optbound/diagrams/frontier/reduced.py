@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from optbound.budget import Budget
-from optbound.diagrams.frontier.chances import between, chances
-from optbound.diagrams.frontier.orders import Orders
+from optbound.diagrams.frontier.probabilities import between, chances
 from optbound.diagrams.frontier.sweep import Sweep
-from optbound.interval import UNKNOWN, Bounds, any_of
-from optbound.jit import Floats
 from optbound.model.systems import Network
+from optbound.numerics.interval import UNKNOWN, Bounds, any_of
+from optbound.runtime.budget import Budget
+from optbound.runtime.jit import Floats
+from optbound.selection.frontier.orders import Orders
 from optbound.structure.network.reduce import Core, reduce
 
 _SMALL = 12  # edges and switches of a core that is swept exactly, with nothing to choose

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from optbound.budget import Budget
-from optbound.structure.network.paced import paced
+from optbound.runtime.budget import Budget
 from optbound.structure.network.reduce import Core, Edge
 
 
@@ -69,18 +68,18 @@ class Places:
 def schedule(core: Core, order: Sequence[int], budget: Budget) -> Schedule:
     """Each node in turn is linked to the earlier ones, first to those that it lets go."""
     position = {node: index for index, node in enumerate(order)}
-    spans = [sorted((position[edge.tail], position[edge.head])) for edge in paced(core.edges, budget)]
+    spans = [sorted((position[edge.tail], position[edge.head])) for edge in budget.checking(core.edges)]
     reach = [0] * len(order)
     for early, late in spans:
         reach[early] = max(reach[early], late)
     keys = [(late, reach[early], early) for early, late in spans]
-    edges = [core.edges[index] for index in paced(sorted(range(len(keys)), key=keys.__getitem__), budget)]
+    edges = [core.edges[index] for index in budget.checking(sorted(range(len(keys)), key=keys.__getitem__))]
     slots = Places(Counter(node for edge in edges for node in edge[:2]))
     bits = Places(Counter(switch for edge in edges for switch in edge.switches))
     steps: list[Step] = []
     first: dict[int, int] = {}
     last: dict[int, int] = {}
-    for edge in paced(edges, budget):
+    for edge in budget.checking(edges):
         needed: tuple[int, ...] = ()
         spent = needed
         if switches := sorted(edge.switches):

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.budget import Budget, Flag, OutOfTime
 from optbound.diagrams.frontier import layer
-from optbound.diagrams.frontier.bypass import FanFinder, no_fans
+from optbound.diagrams.frontier.detours import DetourFinder, no_detours
 from optbound.diagrams.frontier.partitions import Partitions
 from optbound.diagrams.frontier.reach import Reach
 from optbound.diagrams.frontier.steps import schedule
-from optbound.interval import Bounds, widen_down, widen_up
-from optbound.jit import Floats
+from optbound.numerics.interval import Bounds, widen_down, widen_up
+from optbound.runtime.budget import Budget, Flag, OutOfTime
+from optbound.runtime.jit import Floats
 from optbound.structure.network.reduce import Core
 
 STEP_EFFORT = 150  # what a step costs besides its states, in states
@@ -51,7 +51,7 @@ class Sweep:
             raise TooWide
         self.rules = kind(self.schedule, budget)
         self.words = len(self.rules.start) + -(-self.schedule.bits // 64)
-        self._fans: FanFinder | None = None
+        self._fans: DetourFinder | None = None
 
     @property
     def bytes_per_state(self) -> int:
@@ -62,10 +62,10 @@ class Sweep:
         """Keep at most `cap` states a layer, each with a stake over `threshold` of the mass in play."""
         steps = self.schedule.steps
         if threshold:
-            self._fans = self._fans or FanFinder(self.schedule, budget)
+            self._fans = self._fans or DetourFinder(self.schedule, budget)
             starts, downs = self._fans.find(chances, stop)
         else:
-            starts, downs = no_fans(self.schedule)
+            starts, downs = no_detours(self.schedule)
         states, masses = np.zeros((1, self.words), np.uint64), np.ones((1, 4))
         states[0, : len(self.rules.start)] = self.rules.start
         scratch, ends = self.rules.scratch(), np.zeros((len(steps), 2, 2))
@@ -79,12 +79,12 @@ class Sweep:
                 children, after = np.empty_like(states), np.empty_like(masses)
                 fates, table, misses = np.empty(room, np.int32), np.empty(3 * room, np.int32), np.empty(room)
             if step.edge is None:
-                layer.flip(states, count, children, fates, misses, step.bits[0])
+                layer.branch_on_shared(states, count, children, fates, misses, step.bits[0])
             else:
                 self.rules.expand(at, scratch, states, count, children, fates, starts[at], downs[at], misses)
                 if step.bits:
                     needed, spent = np.array(step.bits, np.int64), np.array(step.spent, np.int64)
-                    layer.obey(states, count, children, fates, needed, spent)
+                    layer.apply_shared(states, count, children, fates, needed, spent)
             parents = fates, misses, masses[:count], chances[step.register]
             count, busiest, tiny, lost = layer.gather(
                 children, *parents, states, after, table, ends[at], stop

@@ -8,9 +8,9 @@ from itertools import zip_longest
 from xml.etree.ElementTree import Element
 
 from optbound.errors import suggest
-from optbound.formats import limits
+from optbound.formats.common import limits
+from optbound.formats.common.wording import quoted
 from optbound.formats.open_psa.document import Document, content, tag
-from optbound.formats.wording import quoted
 
 EVENTS = ("gate", "basic-event", "house-event")
 REFERENCES = frozenset({"event", "parameter", *EVENTS})

@@ -9,11 +9,11 @@ from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
 from optbound.errors import ModelError
-from optbound.formats import limits
-from optbound.formats.text import Files, Source
-from optbound.formats.wording import at, quoted
-from optbound.formats.xml import element_lines, parse_xml
-from optbound.model.descent import Step, descend
+from optbound.formats.common import limits
+from optbound.formats.common.text import Files, Source
+from optbound.formats.common.wording import at, quoted
+from optbound.formats.common.xml import element_lines, parse_xml
+from optbound.runtime.recursion import Step, descend
 
 _NOTES = ("label", "attributes")
 _XFTA = {"open-psa": "opsa-mef", "mission-time": "system-mission-time"}  # that tool's spellings
@@ -62,7 +62,7 @@ class Document:
             raise self.error(element, f"{tag(element)} needs the attribute {key!r}")
         return value
 
-    def whole_number(self, element: Element, key: str) -> int:
+    def integer_in(self, element: Element, key: str) -> int:
         text = self.attribute(element, key)
         if not re.fullmatch(r"\+?[0-9]{1,18}(\.0*)?", text):
             raise self.error(element, f"{key} must be a whole number, not {quoted(text)}")

@@ -6,15 +6,15 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from optbound.errors import suggest
-from optbound.formats import limits
+from optbound.formats.common import limits
+from optbound.formats.common.wording import quoted
+from optbound.formats.open_psa.context import BranchContext, Setting, State
 from optbound.formats.open_psa.definitions import TESTS, Definition, Definitions
 from optbound.formats.open_psa.document import content, tag
 from optbound.formats.open_psa.events import Events
-from optbound.formats.open_psa.flavour import Flavour, Setting, State
-from optbound.formats.wording import quoted
-from optbound.model.built_ins import truth
-from optbound.model.descent import Step, descend
-from optbound.model.expressions import Operand
+from optbound.model.expressions.built_ins import truth
+from optbound.model.expressions.program import Operand
+from optbound.runtime.recursion import Step, descend
 
 _SETS = ("set-house-event", "set-gate", "set-basic-event", "set-parameter")
 _INSTRUCTIONS = (*_SETS, "collect-formula", "collect-expression", "if", "block", "rule", "event-tree")
@@ -25,7 +25,7 @@ _PARTS = ("define-functional-event", "define-sequence", "define-branch", "initia
 class Path(NamedTuple):
     """What was collected so far. Each factor carries the number of the step that collected it."""
 
-    flavour: Flavour
+    context: BranchContext
     formulas: tuple[int, ...] = ()
     factors: tuple[tuple[int, Operand], ...] = ()
     links: tuple[Definition, ...] = ()
@@ -45,7 +45,7 @@ class Walker:
         self._sizes: dict[Element, int] = {}
         self._open: set[Element] = set()
         self._ends: dict[End, list[Path]] = {}
-        self._flavours: dict[object, Flavour] = {(frozenset(), frozenset()): events.plain}
+        self._flavours: dict[object, BranchContext] = {(frozenset(), frozenset()): events.plain}
         self._parts = {tree: self._index(tree) for tree in definitions.of_kind["event-tree"]}
         self._tested = self._tests()
 
@@ -61,7 +61,7 @@ class Walker:
         defined = (End(tree, name) for tree in trees for name in self._parts[tree]["define-sequence"])
         return {end: self._ends[end] for end in defined if end in self._ends}
 
-    def spend(self, steps: int, element: Element) -> None:
+    def run_until_done(self, steps: int, element: Element) -> None:
         self._steps += steps
         self._check_steps(self._steps, element)
 
@@ -120,10 +120,10 @@ class Walker:
 
     def _flavour(
         self, settings: Mapping[Definition, Setting], states: frozenset[State], at: Element
-    ) -> Flavour:
+    ) -> BranchContext:
         states &= self._tested
         key = (frozenset((item, value, type(value)) for item, value in settings.items()), states)
-        self.spend(len(settings) // 8, at)
+        self.run_until_done(len(settings) // 8, at)
         if key not in self._flavours:
             users = self._definitions.users
             affected = {*settings, *(users.get(None, ()) if states else ())}
@@ -132,8 +132,8 @@ class Walker:
                 fresh = set(users.get(pending.pop(), ())) - affected
                 affected |= fresh
                 pending += fresh
-            self.spend(len(affected), at)
-            self._flavours[key] = Flavour(settings, states, frozenset(affected))
+            self.run_until_done(len(affected), at)
+            self._flavours[key] = BranchContext(settings, states, frozenset(affected))
         return self._flavours[key]
 
     def _inside(self, element: Element, step: Step[Path | None]) -> Step[Path | None]:
@@ -167,13 +167,13 @@ class Walker:
         *instructions, end = content(branch) or [branch]
         if end.tag not in _ENDS:
             raise document.error(branch, f"{tag(branch)} must end in a <fork>, <sequence> or <branch>")
-        self.spend(1 + (len(path.formulas) + len(path.factors)) // 16, branch)
+        self.run_until_done(1 + (len(path.formulas) + len(path.factors)) // 16, branch)
         path = yield self._instructions(instructions, path)
         if path.links:
             raise document.error(branch, "an <event-tree> link belongs in the definition of a sequence")
         if end.tag == "fork":
-            for child, flavour in self._paths(end, tree, path.flavour):
-                yield self._branch(child, tree, path._replace(flavour=flavour))
+            for child, context in self._paths(end, tree, path.context):
+                yield self._branch(child, tree, path._replace(context=context))
         elif content(end):
             raise document.error(end, f"{tag(end)} cannot hold other elements")
         elif end.tag == "branch":
@@ -187,10 +187,12 @@ class Walker:
             for linked in path.links:
                 yield self._tree(linked, path._replace(links=()))
 
-    def _paths(self, fork: Element, tree: Definition, flavour: Flavour) -> Iterator[tuple[Element, Flavour]]:
+    def _paths(
+        self, fork: Element, tree: Definition, context: BranchContext
+    ) -> Iterator[tuple[Element, BranchContext]]:
         document = self._document
         column = document.attribute(self._part(tree, "functional-event", fork, "functional-event")[1])
-        others = frozenset(state for state in flavour.states if state[0] != column or not state[1])
+        others = frozenset(state for state in context.states if state[0] != column or not state[1])
         children = content(fork)
         if not children or any(child.tag != "path" for child in children):
             raise document.error(fork, "a <fork> must hold <path> elements")
@@ -198,20 +200,20 @@ class Walker:
             raise document.error(fork, f"two paths of the fork on {quoted(column)} have the same state")
         for child in children:
             states = others | {(column, document.attribute(child, "state"))}
-            yield child, self._flavour(flavour.settings, states, child)
+            yield child, self._flavour(context.settings, states, child)
 
     def _instructions(self, instructions: Iterable[Element], path: Path) -> Step[Path]:
         document, events = self._document, self._events
         for instruction in instructions:
-            self.spend(1 + (len(path.formulas) + len(path.factors)) // 256, instruction)
+            self.run_until_done(1 + (len(path.formulas) + len(path.factors)) // 256, instruction)
             if instruction.tag == "collect-formula":
-                literal = events.formula(document.only_child(instruction, "formula"), path.flavour)
+                literal = events.formula(document.only_child(instruction, "formula"), path.context)
                 path = path._replace(formulas=(*path.formulas, literal))
             elif instruction.tag == "collect-expression":
                 factor = self._operand(document.only_child(instruction, "expression"), path)
                 path = path._replace(factors=(*path.factors, (self._steps, factor)))
             elif instruction.tag in _SETS:
-                path = path._replace(flavour=self._set(instruction, path))
+                path = path._replace(context=self._set(instruction, path))
             elif instruction.tag == "block":
                 path = yield self._instructions(content(instruction), path)
             elif instruction.tag == "if":
@@ -227,7 +229,7 @@ class Walker:
         return path
 
     def _operand(self, element: Element, path: Path) -> Operand:
-        return self._events.expressions.operand(element, "", path.flavour)
+        return self._events.expressions.operand(element, "", path.context)
 
     def _chosen(self, choice: Element, path: Path) -> list[Element]:
         children = content(choice)
@@ -239,7 +241,7 @@ class Walker:
             raise self._document.error(choice, "the condition of <if> is too close to call")
         return children[1:2] if condition.upper else children[2:]
 
-    def _set(self, instruction: Element, path: Path) -> Flavour:
+    def _set(self, instruction: Element, path: Path) -> BranchContext:
         document = self._document
         if (direction := instruction.get("direction", "forward").strip()) != "forward":
             raise document.error(
@@ -252,4 +254,4 @@ class Walker:
             setting = document.boolean(body)
         elif target.kind != "gate":
             setting = self._operand(body, path)
-        return self._flavour({**path.flavour.settings, target: setting}, path.flavour.states, instruction)
+        return self._flavour({**path.context.settings, target: setting}, path.context.states, instruction)

@@ -5,21 +5,21 @@ from functools import partial
 from xml.etree.ElementTree import Element
 
 from optbound.errors import ModelError, suggest
-from optbound.formats.common_cause import CAUSE_MODELS, Expander, first_level, fractions
-from optbound.formats.formulas import CONNECTIVES, connect
-from optbound.formats.numbers import parse_probability
+from optbound.formats.common.common_cause import CAUSE_MODELS, Expander, first_level, fractions
+from optbound.formats.common.formulas import CONNECTIVES, connect
+from optbound.formats.common.numbers import parse_probability
+from optbound.formats.common.parts import Parts
+from optbound.formats.common.wording import cycle, quoted, some
+from optbound.formats.open_psa.context import BranchContext
 from optbound.formats.open_psa.definitions import EVENTS, Definition, Definitions
 from optbound.formats.open_psa.document import content, tag
 from optbound.formats.open_psa.expressions import Expressions
-from optbound.formats.open_psa.flavour import Flavour
-from optbound.formats.parts import Parts
-from optbound.formats.wording import cycle, quoted, some
-from optbound.interval import Bounds
+from optbound.model.common_cause import Share
 from optbound.model.components import Component, Fixed
-from optbound.model.descent import Step, descend
-from optbound.model.expressions import Operand
+from optbound.model.expressions.program import Operand
 from optbound.model.gates import FALSE, TRUE, GateBuilder
-from optbound.model.shares import Share
+from optbound.numerics.interval import Bounds
+from optbound.runtime.recursion import Step, descend
 
 _REFERENCES = frozenset({"event", *EVENTS})
 
@@ -30,7 +30,7 @@ class Events:
     def __init__(self, definitions: Definitions, file: str) -> None:
         self.builder = GateBuilder()
         self.parts = Parts()
-        self.plain = Flavour()
+        self.plain = BranchContext()
         self.expressions = Expressions(definitions, self.plain, file)
         self.used: set[Definition] = set()
         self.variants: dict[Definition, dict[Operand, int]] = {}
@@ -42,8 +42,8 @@ class Events:
         for group in definitions.of_kind["CCF-group"]:
             self._expand(group, expander)
 
-    def formula(self, element: Element, flavour: Flavour) -> int:
-        return descend(self._formula(element, "", flavour))
+    def formula(self, element: Element, context: BranchContext) -> int:
+        return descend(self._formula(element, "", context))
 
     def gate(self, gate: Definition) -> int:
         known = self.plain.literals.get(gate)
@@ -52,24 +52,24 @@ class Events:
     def fresh(self, name: str, component: Component) -> int:
         return self.builder.component(self.parts.add(name, component))
 
-    def expression_of(self, event: Definition, flavour: Flavour) -> Operand:
+    def expression_of(self, event: Definition, context: BranchContext) -> Operand:
         if not content(event.element):
             raise self._document.error(
                 event.element, f"the basic event {quoted(event.name)} has no probability"
             )
         body = self._document.only_child(event.element, "expression")
-        return self.expressions.operand(body, event.scope, flavour)
+        return self.expressions.operand(body, event.scope, context)
 
-    def _formula(self, element: Element, scope: str, flavour: Flavour) -> Step[int]:
+    def _formula(self, element: Element, scope: str, context: BranchContext) -> Step[int]:
         document, find = self._document, self._definitions.find
         connective = element.tag if element.tag in CONNECTIVES else None
         inputs = []
         for child in element if connective else (element,):
             if child.tag in CONNECTIVES:
-                inputs.append((yield self._formula(child, scope, flavour)))
+                inputs.append((yield self._formula(child, scope, context)))
             elif child.tag in _REFERENCES and not len(child):
                 event = find(child, scope)
-                holder = flavour if event in flavour.affected else self.plain
+                holder = context if event in context.affected else self.plain
                 literal = holder.literals.get(event)
                 if event.kind == "gate":
                     self.used.add(event)
@@ -83,32 +83,32 @@ class Events:
             elif child.tag not in ("label", "attributes"):
                 hint = "" if child.tag in _REFERENCES else suggest(child.tag, CONNECTIVES | _REFERENCES)
                 raise document.error(child, f"{tag(child)} is not a connective or a plain reference{hint}")
-        least = document.whole_number(element, "min") if connective in ("atleast", "cardinality") else 0
-        most = document.whole_number(element, "max") if connective == "cardinality" else 0
+        least = document.integer_in(element, "min") if connective in ("atleast", "cardinality") else 0
+        most = document.integer_in(element, "max") if connective == "cardinality" else 0
         if connective == "xor" and len(inputs) > 2:
             document.warn("an <xor> of three or more inputs is true when an odd number of them are")
         try:
             return connect(self.builder, connective, inputs, least, most) if connective else inputs[0]
         except ModelError as error:
-            owner = f"gate {quoted(next(reversed(flavour.trail)).name)}: " if flavour.trail else ""
+            owner = f"gate {quoted(next(reversed(context.trail)).name)}: " if context.trail else ""
             raise document.error(element, f"{owner}{error}") from None
 
-    def _gate(self, gate: Definition, flavour: Flavour) -> Step[int]:
-        if gate in flavour.trail:
-            loop = cycle((item.name for item in flavour.trail), gate.name)
+    def _gate(self, gate: Definition, context: BranchContext) -> Step[int]:
+        if gate in context.trail:
+            loop = cycle((item.name for item in context.trail), gate.name)
             raise self._document.error(gate.element, f"there is a cycle: {loop}")
-        flavour.trail[gate] = None
-        setting = flavour.settings.get(gate)
+        context.trail[gate] = None
+        setting = context.settings.get(gate)
         if isinstance(setting, Element):
-            flavour.literals[gate] = yield self._formula(setting, "", flavour)
+            context.literals[gate] = yield self._formula(setting, "", context)
         else:
             body = self._document.only_child(gate.element, "formula")
-            flavour.literals[gate] = yield self._formula(body, gate.scope, flavour)
-        del flavour.trail[gate]
-        return flavour.literals[gate]
+            context.literals[gate] = yield self._formula(body, gate.scope, context)
+        del context.trail[gate]
+        return context.literals[gate]
 
-    def _leaf(self, event: Definition, flavour: Flavour) -> int:
-        document, setting = self._document, flavour.settings.get(event)
+    def _leaf(self, event: Definition, context: BranchContext) -> int:
+        document, setting = self._document, context.settings.get(event)
         if isinstance(setting, bool):
             return TRUE if setting else FALSE
         if event.kind == "house-event":
@@ -117,18 +117,18 @@ class Events:
             )
             return TRUE if given else FALSE
         if event in self._groups:
-            if flavour is not self.plain:
+            if context is not self.plain:
                 cause = f"an event tree changes the probability of its member {quoted(event.name)}"
                 raise document.error(self._groups[event].element, f"{cause}, which is not supported")
             return self.builder.any(map(self.builder.component, self.parts.causes[event.name]))
-        if flavour is self.plain:
+        if context is self.plain:
             body = content(event.element)
             if len(body) == 1 and body[0].tag == "float" and not len(body[0]):
                 return self.fresh(event.name, self._number(body[0], event.name))
-            operand = self.expression_of(event, flavour)
+            operand = self.expression_of(event, context)
             return self.fresh(event.name, self.expressions.component(operand, event.element, event.name))
         assert not isinstance(setting, Element)
-        return self._variant(event, self.expression_of(event, flavour) if setting is None else setting)
+        return self._variant(event, self.expression_of(event, context) if setting is None else setting)
 
     def _variant(self, event: Definition, operand: Operand) -> int:
         """With another probability, a basic event is another component."""
@@ -177,7 +177,7 @@ class Events:
         first = first_level(model, len(members))
         factors = {}
         for level, factor in enumerate(sections["factors"], first):
-            stated = document.whole_number(factor, "level") if "level" in factor.attrib else level
+            stated = document.integer_in(factor, "level") if "level" in factor.attrib else level
             if model != "beta-factor" or not 2 <= stated <= first:  # files put β at level 2 or at level n
                 level = stated
             operand = expressions.operand(document.only_child(factor, "expression"), group.scope, self.plain)

@@ -3,16 +3,16 @@
 from xml.etree.ElementTree import Element
 
 from optbound.errors import ModelError, suggest
-from optbound.formats.numbers import parse_number
+from optbound.formats.common.numbers import parse_number
+from optbound.formats.common.wording import cycle, quoted
+from optbound.formats.open_psa.context import BranchContext
 from optbound.formats.open_psa.definitions import TESTS, Definition, Definitions
 from optbound.formats.open_psa.document import content, tag
-from optbound.formats.open_psa.flavour import Flavour
-from optbound.formats.wording import cycle, quoted
 from optbound.model.components import Component, Fixed
-from optbound.model.descent import Step, descend
-from optbound.model.expressions import TIME, Computed, Operand, Program, probability
-from optbound.model.operators import OPERATORS
-from optbound.model.reals import Real
+from optbound.model.expressions.operators import OPERATORS
+from optbound.model.expressions.program import TIME, Computed, Operand, Program, probability
+from optbound.numerics.rationals import Real
+from optbound.runtime.recursion import Step, descend
 
 _AT_THE_MEAN = "random deviates are taken at their mean; the interval does not cover their spread"
 _UNAVAILABILITY = (
@@ -29,7 +29,7 @@ _NOTES = {
 
 
 class Expressions:
-    def __init__(self, definitions: Definitions, plain: Flavour, file: str) -> None:
+    def __init__(self, definitions: Definitions, plain: BranchContext, file: str) -> None:
         self.program = Program()
         self._definitions = definitions
         self._document = definitions.document
@@ -37,8 +37,8 @@ class Expressions:
         self._file = file
         self._components: dict[Operand, Component] = {}
 
-    def operand(self, element: Element, scope: str, flavour: Flavour) -> Operand:
-        return descend(self._compile(element, scope, flavour))
+    def operand(self, element: Element, scope: str, context: BranchContext) -> Operand:
+        return descend(self._compile(element, scope, context))
 
     def constant(self, operand: Operand, element: Element, what: str) -> Real:
         if self.program.timed(operand):
@@ -64,8 +64,8 @@ class Expressions:
 
     def _life(self, operand: Operand) -> Component | None:
         """A plain exponential or Weibull law as a life, for which more methods are open."""
-        from optbound.model.laws import Exponential, Weibull  # they bring in numpy
-        from optbound.model.processes import Unrepaired
+        from optbound.model.laws.lives import Exponential, Weibull  # they bring in numpy
+        from optbound.model.laws.processes import Unrepaired
 
         assert isinstance(operand, int)
         operator, operands = self.program.calls[operand]
@@ -81,19 +81,19 @@ class Expressions:
                 return Unrepaired(Weibull(shape.lower, scale.lower))
         return None
 
-    def _compile(self, element: Element, scope: str, flavour: Flavour) -> Step[Operand]:
+    def _compile(self, element: Element, scope: str, context: BranchContext) -> Step[Operand]:
         document, operator = self._document, element.tag
         self._note_unit(element)
         if operator not in OPERATORS and operator not in ("ite", "switch"):
             if len(element):
                 self._refuse(element)
             if operator == "parameter":
-                value: Operand = yield self._parameter(self._definitions.find(element, scope), flavour)
+                value: Operand = yield self._parameter(self._definitions.find(element, scope), context)
                 return value
-            return self._leaf(element, flavour)
+            return self._leaf(element, context)
         operands = []
         for child in self._arguments(element):
-            operands.append((yield self._compile(child, scope, flavour)))
+            operands.append((yield self._compile(child, scope, context)))
         if operator == "switch":
             value = operands.pop()
             for condition, chosen in zip(operands[-2::-2], operands[::-2], strict=True):
@@ -117,7 +117,7 @@ class Expressions:
         flat = [item for child in pairs for item in child]
         return flat + children[lone] if pair == "case" else children[lone] + flat
 
-    def _leaf(self, element: Element, flavour: Flavour) -> Operand:
+    def _leaf(self, element: Element, context: BranchContext) -> Operand:
         document = self._document
         if element.tag in ("float", "int"):
             text = document.attribute(element, "value")
@@ -129,7 +129,7 @@ class Expressions:
             return Real.of(document.boolean(element))
         if element.tag in TESTS:
             state = document.attribute(element, "state") if element.tag == "test-functional-event" else ""
-            return Real.of((document.attribute(element), state) in flavour.states)
+            return Real.of((document.attribute(element), state) in context.states)
         if element.tag != "system-mission-time":
             self._refuse(element)
         return TIME
@@ -146,24 +146,24 @@ class Expressions:
             cause = f"{tag(element)} is not an expression{suggest(element.tag, known)}"
         raise self._document.error(element, cause)
 
-    def _parameter(self, parameter: Definition, flavour: Flavour) -> Step[Operand]:
-        if parameter not in flavour.affected:
-            flavour = self._plain
-        setting = flavour.settings.get(parameter)
+    def _parameter(self, parameter: Definition, context: BranchContext) -> Step[Operand]:
+        if parameter not in context.affected:
+            context = self._plain
+        setting = context.settings.get(parameter)
         if setting is not None and not isinstance(setting, Element):
             return setting
-        if parameter not in flavour.operands:
-            if parameter in flavour.trail:
+        if parameter not in context.operands:
+            if parameter in context.trail:
                 loop = cycle(
-                    (item.name for item in flavour.trail if item.kind == "parameter"), parameter.name
+                    (item.name for item in context.trail if item.kind == "parameter"), parameter.name
                 )
                 raise self._document.error(parameter.element, f"there is a cycle of parameters: {loop}")
             self._note_unit(parameter.element)
-            flavour.trail[parameter] = None
+            context.trail[parameter] = None
             body = self._document.only_child(parameter.element, "expression")
-            flavour.operands[parameter] = yield self._compile(body, parameter.scope, flavour)
-            del flavour.trail[parameter]
-        return flavour.operands[parameter]
+            context.operands[parameter] = yield self._compile(body, parameter.scope, context)
+            del context.trail[parameter]
+        return context.operands[parameter]
 
     def _note_unit(self, element: Element) -> None:
         if (unit := element.get("unit")) in ("years", "years-1", "fit"):

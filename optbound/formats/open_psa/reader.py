@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
+from optbound.formats.common.text import Files, Source
 from optbound.formats.open_psa.definitions import Definitions
 from optbound.formats.open_psa.document import Document
 from optbound.formats.open_psa.events import Events
 from optbound.formats.open_psa.sequences import Sequences
-from optbound.formats.text import Files, Source
 from optbound.model.model import Model
 from optbound.model.systems import GateSystem
 

@@ -8,15 +8,15 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from optbound.errors import ModelError
+from optbound.formats.common.wording import quoted
+from optbound.formats.open_psa.context import Setting
 from optbound.formats.open_psa.definitions import Definition, Definitions
 from optbound.formats.open_psa.document import content, tag
 from optbound.formats.open_psa.event_trees import Path, Walker
 from optbound.formats.open_psa.events import Events
-from optbound.formats.open_psa.flavour import Setting
-from optbound.formats.wording import quoted
-from optbound.model.expressions import Frequency, Operand
+from optbound.model.expressions.program import Frequency, Operand
 from optbound.model.gates import FALSE, TRUE, Gate
-from optbound.model.reals import ONE, ZERO, Real
+from optbound.numerics.rationals import ONE, ZERO, Real
 
 
 class Start(NamedTuple):
@@ -57,7 +57,7 @@ class Sequences:
             for item in family:
                 family += [group for group in dict.fromkeys(holders[item]) if group not in seen]
                 seen.update(holders[item])
-            self._walker.spend(len(family), initiator.element)
+            self._walker.run_until_done(len(family), initiator.element)
             trees = {tree for item in family if (tree := self._tree_of(item))}
             if len(trees) > 1:
                 raise document.error(
@@ -158,7 +158,7 @@ class Sequences:
 
     def _apart(self, some: list[tuple[int, ...]], others: list[tuple[int, ...]], tree: Element) -> bool:
         """Whether each of some paths collects the negation of a formula from each of the others."""
-        self._walker.spend(len(some) * len(others) // 4 + 1, tree)
+        self._walker.run_until_done(len(some) * len(others) // 4 + 1, tree)
         negations = [{literal ^ 1 for literal in formulas} for formulas in some]
         return not any(negated.isdisjoint(formulas) for negated in negations for formulas in others)
 
@@ -179,7 +179,7 @@ class Sequences:
                     fresh = {literal >> 1 for literal in node.inputs} - seen
                     seen |= fresh
                     pending += fresh
-            self._walker.spend(len(seen) // 16, tree)
+            self._walker.run_until_done(len(seen) // 16, tree)
             for event, count in Counter(owners[node] for node in sorted(seen & owners.keys())).items():
                 if count > 1:
                     cause = f"{quoted(name)} collects {quoted(event.name)} with two different probabilities"

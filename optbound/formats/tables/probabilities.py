@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 
 from optbound.errors import ModelError
-from optbound.formats.fields import fixed_component, folded, side
-from optbound.formats.numbers import is_number
+from optbound.formats.common.numbers import is_number
+from optbound.formats.common.wording import quoted, some
+from optbound.formats.instance.fields import fixed_component, folded, side
 from optbound.formats.tables.rows import Row, Sheet, read_sheet
-from optbound.formats.wording import quoted, some
 from optbound.model.components import Component
 
 EVENT = r"(basic)?event(name|id)?|component(name|id)?|be"

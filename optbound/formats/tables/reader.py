@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 
 from optbound.errors import ModelError
-from optbound.formats import limits
-from optbound.formats.options import LoadOptions
-from optbound.formats.parts import Parts
-from optbound.formats.set_systems import set_system, unlisted
+from optbound.formats.common import limits
+from optbound.formats.common.options import LoadOptions
+from optbound.formats.common.parts import Parts
+from optbound.formats.common.set_systems import set_system, unlisted
+from optbound.formats.common.text import Source
+from optbound.formats.common.wording import at
 from optbound.formats.tables.edges import edge_sheet, read_edges
 from optbound.formats.tables.probabilities import IMPLIED_HEADER, probability_sheet, read_probabilities
 from optbound.formats.tables.sets import read_sets
-from optbound.formats.text import Source
-from optbound.formats.wording import at
 from optbound.model.components import Component
 from optbound.model.model import Model
 

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from optbound.errors import ModelError
-from optbound.formats.text import canonical
+from optbound.formats.common.text import canonical
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")  # commas late, since they may be decimal
 _COMMENT = re.compile(r"^ *(?:#(?:[ #].*)?|//.*|sep=.)$", re.MULTILINE)

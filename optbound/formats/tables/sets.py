@@ -4,11 +4,11 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 
 from optbound.errors import ModelError, suggest
-from optbound.formats.fields import folded
-from optbound.formats.numbers import is_number
+from optbound.formats.common.numbers import is_number
+from optbound.formats.common.wording import quoted, some
+from optbound.formats.instance.fields import folded
 from optbound.formats.tables.probabilities import EVENT, SET, SET_VALUE, repeated_events
 from optbound.formats.tables.rows import Row, Sheet, read_sheet
-from optbound.formats.wording import quoted, some
 
 _MEMBERS = rf"(basic)?events|components|members|({EVENT})\d+"
 _COUNTS = rf"{SET}|id|no|number|index|rank|order|size|count|"  # whole numbers here are not names

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optbound.jit import Ints
+from optbound.runtime.jit import Ints
 from optbound.structure.network.arcs import PERFECT, Arcs, Mask
 
 _SMOOTHING_WORK = 10_000_000  # arcs times rounds

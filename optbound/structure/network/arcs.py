@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.jit import Floats, Ints, kernel
 from optbound.model.systems import Network
+from optbound.runtime.jit import Floats, Ints, kernel
 
 PERFECT = -1  # the component of an arc that never fails
 Mask = NDArray[np.bool_]

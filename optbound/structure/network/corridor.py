@@ -3,13 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from optbound.budget import Budget
-from optbound.interval import TINY
-from optbound.jit import Floats
 from optbound.model.systems import Link, Network
+from optbound.numerics.interval import TINY
+from optbound.runtime.budget import Budget
+from optbound.runtime.jit import Floats
 from optbound.structure.network.arcs import Arcs
 from optbound.structure.network.order import Orderer
-from optbound.structure.network.paced import paced
 from optbound.structure.network.reduce import Core
 
 _FIRST_PATHS, _MOST_PATHS = 3, 400
@@ -23,7 +22,7 @@ def corridors(core: Core, orderer: Orderer, risks: Floats, budget: Budget) -> It
     more paths.
     """
     links = tuple(
-        Link(edge.tail, edge.head, at, edge.directed) for at, edge in enumerate(paced(core.edges, budget))
+        Link(edge.tail, edge.head, at, edge.directed) for at, edge in enumerate(budget.checking(core.edges))
     )
     arcs = Arcs.of(Network(("",) * (core.nodes[-1] + 1), links, core.terminals))
     lengths = risks + risks.mean() / 100 + TINY

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from optbound.budget import Budget
-from optbound.jit import Floats
+from optbound.runtime.budget import Budget
+from optbound.runtime.jit import Floats
 from optbound.structure.network.arcs import PERFECT, Arcs
 from optbound.structure.network.listing import Finder, Set
 

@@ -3,9 +3,9 @@
 import heapq
 from collections import defaultdict
 
-from optbound.budget import Budget
 from optbound.model.gates import FALSE, TRUE, GateBuilder, GateGraph
 from optbound.model.systems import Network
+from optbound.runtime.budget import Budget
 
 
 def failure_gates(network: Network, most: int, budget: Budget) -> tuple[GateGraph, int] | None:

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optbound.budget import Budget
-from optbound.interval import Bounds, add_up, all_of
-from optbound.jit import Floats
+from optbound.numerics.interval import Bounds, add_up, all_of
+from optbound.runtime.budget import Budget
+from optbound.runtime.jit import Floats
 
 Set = tuple[int, ...]
 Finder = Callable[[Floats], Set | None]  # a set of little weight, or None if all weigh infinitely much
@@ -31,7 +31,7 @@ class Branch(NamedTuple):
     barred: Set
 
 
-def surprise(chance: Floats, complement: Floats) -> Floats:
+def neg_log(chance: Floats, complement: Floats) -> Floats:
     """−log of each chance, accurate also near 1."""
     with np.errstate(divide="ignore"):
         weights: Floats = np.minimum(

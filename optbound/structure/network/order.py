@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optbound.budget import Flag, OutOfTime
-from optbound.jit import Floats, Ints, kernel
+from optbound.runtime.budget import Flag, OutOfTime
+from optbound.runtime.jit import Floats, Ints, kernel
 from optbound.structure.network.arcs import Arcs, grouped
 from optbound.structure.network.reduce import Core
 

@@ -13,10 +13,9 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
 
-from optbound import clock
-from optbound.budget import Budget
 from optbound.model.systems import Network
-from optbound.structure.network.paced import paced
+from optbound.runtime import clock
+from optbound.runtime.budget import Budget
 
 
 class Operation(IntEnum):
@@ -61,7 +60,7 @@ class Core(NamedTuple):
 
 
 @dataclass
-class Plan:
+class NetworkReduction:
     perfect: int  # the register that is always up, and so the number of components
     operations: list[tuple[Operation, int, int]] = field(default_factory=list)
     cores: list[Core] = field(default_factory=list)
@@ -80,13 +79,13 @@ class Plan:
         return self.perfect + len(self.operations)
 
 
-def reduce(network: Network, components: int, budget: Budget) -> Plan:
+def reduce(network: Network, components: int, budget: Budget) -> NetworkReduction:
     """The plan for a network that `relevant` gave and that is not cut off."""
-    plan = Plan(components)
+    plan = NetworkReduction(components)
     own = network.node_components
     edges = [
         Edge(tail, head, directed, _needs(component, own.get(tail), own.get(head)), plan.perfect)
-        for tail, head, component, directed in paced(network.links, budget)
+        for tail, head, component, directed in budget.checking(network.links)
     ]
     required = {own[terminal] for terminal in network.terminals if terminal in own}
     pending = [(Core(tuple(edges), network.terminals), required)]
@@ -115,14 +114,14 @@ def _needs(*components: int | None) -> frozenset[int]:
 class _Shrinker:
     """Applies the local rules to a piece until none applies."""
 
-    def __init__(self, plan: Plan, piece: Core, required: set[int], budget: Budget) -> None:
+    def __init__(self, plan: NetworkReduction, piece: Core, required: set[int], budget: Budget) -> None:
         self.plan, self.budget = plan, budget
         self.source = piece.terminals[0]
         self.terminals = dict.fromkeys(piece.terminals)
         self.undirected = not any(edge.directed for edge in piece.edges)
         self.at: dict[int, dict[tuple[int, int, bool, frozenset[int]], Edge]] = defaultdict(dict)
         self.given = (
-            [edge._replace(switches=edge.switches - required) for edge in paced(piece.edges, budget)]
+            [edge._replace(switches=edge.switches - required) for edge in budget.checking(piece.edges)]
             if required
             else piece.edges
         )
@@ -130,7 +129,7 @@ class _Shrinker:
         self.pending: list[int] = []
 
     def run(self) -> Core:
-        for edge in paced(self.given, self.budget):
+        for edge in self.budget.checking(self.given):
             self._add(edge)
         self.pending = sorted(self.at)
         while self.pending and len(self.terminals) > 1:
@@ -223,18 +222,20 @@ def _blocks(piece: Core, budget: Budget) -> list[Core]:
     nodes = piece.nodes
     index = {node: position for position, node in enumerate(nodes)}
     graph: rustworkx.PyGraph[None, None] = rustworkx.PyGraph(multigraph=False)
-    graph.extend_from_edge_list([(index[edge.tail], index[edge.head]) for edge in paced(piece.edges, budget)])
+    graph.extend_from_edge_list(
+        [(index[edge.tail], index[edge.head]) for edge in budget.checking(piece.edges)]
+    )
     labels = dict(rustworkx.biconnected_components(graph).items())
     edges: dict[int, list[Edge]] = defaultdict(list)
     meeting: dict[int, dict[int, None]] = defaultdict(dict)
-    for edge in paced(piece.edges, budget):
+    for edge in budget.checking(piece.edges):
         pair = index[edge.tail], index[edge.head]
         label = labels[pair if pair in labels else pair[::-1]]
         edges[label].append(edge)
         meeting[edge.tail][label] = meeting[edge.head][label] = None
     entered = [(label, piece.terminals[0]) for label in meeting[piece.terminals[0]]]
     for label, entrance in entered:  # grows: the block tree, from the source outward
-        for node in paced(_others(edges[label], entrance), budget):
+        for node in budget.checking(_others(edges[label], entrance)):
             entered += [(beyond, node) for beyond in meeting[node] if beyond != label]
     needed = set(piece.terminals)
     blocks = []
@@ -256,7 +257,7 @@ def _required(block: Core, budget: Budget) -> set[int]:
     if not any(edge.switches for edge in block.edges):
         return set()
     common: dict[int, frozenset[int]] = {}
-    for edge in paced(block.edges, budget):
+    for edge in budget.checking(block.edges):
         for node in edge[:2]:
             common[node] = common.get(node, edge.switches) & edge.switches
     return {switch for terminal in block.terminals for switch in common[terminal]}

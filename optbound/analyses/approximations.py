@@ -1,0 +1,52 @@
+"""The rare-event sum and the min-cut upper bound, which other tools report, to set beside an interval."""
+
+import math
+from collections.abc import Callable
+
+from optbound.questions.gates import GateQuestion
+from optbound.questions.question import Question
+from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
+
+_MOST_COMPONENTS = 1000
+_MOST_LISTED = 20_000
+_TAKEN_APART = 20  # the likeliest cuts, on which the series below would be slow
+_MOST_TERMS = 40
+
+
+def approximations(question: Question, budget: Budget) -> dict[str, float] | None:
+    """Σ q(C) and 1 − ∏ (1 − q(C)) over all minimal cuts C, if they apply and are cheap. Not enclosed."""
+    if not isinstance(question, GateQuestion) or budget.expired() or question.system.unlisted:
+        return None
+    if question.assumption != "independent" or not question.coherent:
+        return None
+    if any(question.marginals[component].gap > 1e-9 for component in question.support):
+        return None
+    cuts, power_sum = question.system.cuts, None
+    if cuts is None and len(question.support) <= _MOST_COMPONENTS:
+        try:
+            listing = question.finder(budget).whole(_TAKEN_APART, budget, quick=True)
+        except (OutOfTime, OutOfMemory):
+            return None
+        cuts, power_sum = (listing.sets, listing.power_sum) if listing else (None, None)
+    if cuts is None or len(cuts) > _MOST_LISTED:
+        return None
+    chances = [math.prod(question.marginals[component].q_hi for component in cut) for cut in cuts]
+    rest = _log_survival_of_rest(chances, power_sum) if power_sum else 0.0
+    if rest is None:
+        return None
+    log_survival = rest + math.fsum(math.log1p(-q) if q < 1 else -math.inf for q in chances)
+    return {
+        "rare_event": float(power_sum(1)) if power_sum else math.fsum(chances),
+        "min_cut_upper_bound": 0.0 - math.expm1(log_survival),
+    }
+
+
+def _log_survival_of_rest(listed: list[float], power_sum: Callable[[int], float]) -> float | None:
+    """Σ log(1 − q) = −Σ_k Σ q^k / k over the cuts that are not listed."""
+    total, scale = 0.0, math.fsum(listed)
+    for k in range(1, _MOST_TERMS):
+        term = (power_sum(k) - math.fsum(q**k for q in listed)) / k
+        total += term
+        if term <= 1e-11 * (total + scale):
+            return -total
+    return None

@@ -1,0 +1,1 @@
+"""The method `diagram`, for each kind of model."""

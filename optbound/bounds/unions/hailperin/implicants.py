@@ -1,0 +1,147 @@
+"""The ways in which a system can fail, or work, and a search for the lightest of them.
+
+An implicant is a set of literals: 2c says that component c is down, and 2c + 1 that it is up.
+"""
+
+import itertools
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from optbound.bounds.method import Declined
+from optbound.bounds.unions.method import LIMITS, Asked, listed
+from optbound.model.gates import FALSE, TRUE, GateBuilder, GateGraph
+from optbound.numerics.interval import EPS
+from optbound.questions.events import EventQuestion
+from optbound.questions.gates import GateQuestion
+from optbound.runtime import clock
+from optbound.runtime.budget import Budget
+from optbound.solvers.problems import Floats, Ints, indicator
+from optbound.structure.evaluate import lightest_by_gate, truth_table
+
+Implicant = tuple[int, ...]
+
+_ENUMERATED = 16  # components
+
+
+class Implicants(ABC):
+    """If the event occurs, so does an implicant, except with a probability of at most `rest`.
+
+    `exact` says that the converse holds too, so that the program's optimum is the sharp bound.
+    """
+
+    rest = 0.0
+    exact = True
+
+    @abstractmethod
+    def lightest(self, weights: Ints, count: int, budget: Budget) -> tuple[list[Implicant], int | None]:
+        """Up to `count` of the lightest, and a lower bound on the weight of any; None if there is none."""
+
+    def cover(self, costs: Floats, budget: Budget) -> Floats | None:
+        """Cheap weights under which no implicant is lighter than 1, if some are at hand."""
+        return None
+
+
+class _Listed(Implicants):
+    def __init__(self, literals: Ints, lengths: Ints, rest: float = 0.0) -> None:
+        self._literals, self._ends = literals, np.append(0, np.cumsum(lengths))
+        self.rest, self.exact = rest, not rest
+
+    def lightest(self, weights: Ints, count: int, budget: Budget) -> tuple[list[Implicant], int | None]:
+        # The running sum may wrap round, which the differences undo.
+        loads = np.diff(np.append(0, np.cumsum(weights[self._literals]))[self._ends])
+        shuffled = np.random.default_rng(0).permutation(len(loads))  # equals should not all be alike
+        order = shuffled[np.argsort(loads[shuffled], kind="stable")[:count]].tolist()
+        found = [tuple(self._literals[self._ends[k] : self._ends[k + 1]].tolist()) for k in order]
+        return found, int(loads[order[0]]) if order else None
+
+
+class _InGraph(Implicants):
+    """The minimal cuts of the graph in which each literal is a component of its own, never listed in full."""
+
+    def __init__(self, question: GateQuestion, goal: int, budget: Budget) -> None:
+        self._graph, self._root = _two_rails(question.graph, goal, budget)
+        self.exact = question.coherent  # otherwise a cut may hold a literal and its negation
+
+    def cover(self, costs: Floats, budget: Budget) -> Floats | None:
+        path = lightest_by_gate(self._graph, self._root ^ 1, dict(enumerate(costs.tolist())), budget)
+        return None if path is None else indicator(path, len(costs))
+
+    def lightest(self, weights: Ints, count: int, budget: Budget) -> tuple[list[Implicant], int | None]:
+        with clock.start_up():
+            from optbound.diagrams.cut_sets import SetFinder
+
+        unit = max(1, int(weights.max(initial=0))) / 4
+        listing = SetFinder(self._graph, self._root, np.exp(-weights / unit), False).heaviest(count, budget)
+        if not listing.sets:
+            if listing.count == 0:
+                return [], None
+            raise Declined("the cuts and paths are too many to search")
+        # The search compares rounded products, and cannot order those that underflow.
+        load = min(*(int(weights[list(found)].sum()) for found in listing.sets), math.floor(600 * unit))
+        return list(listing.sets), max(0, load - math.floor(unit * (len(weights) + 100) * 64 * EPS))
+
+
+def implicants(question: Asked, failure: bool, budget: Budget) -> Implicants:
+    """The implicants of the system's failure, or else of its success."""
+    if isinstance(question, EventQuestion):
+        events = range(len(question.table))
+        return _from_sets([(event,) for event in events] if failure else [events], failure)
+    if isinstance(question, GateQuestion):
+        given = question.system.cuts if failure else question.system.paths
+        if given is not None:
+            return _from_sets(given, failure)
+        goal = question.root ^ (not failure)
+        return (
+            _states(question, goal, budget)
+            if len(question.support) <= _ENUMERATED
+            else _InGraph(question, goal, budget)
+        )
+    if not question.coherent:
+        raise Declined("needs cuts and paths, or a gate graph")
+    sets, rest = listed(question, "cuts" if failure else "paths", LIMITS[1], budget)
+    if rest >= 1:
+        raise Declined("too many cuts and paths to list")
+    return _from_sets(sets, failure, rest)
+
+
+def _from_sets(sets: Sequence[Sequence[int]], down: bool, rest: float = 0.0) -> Implicants:
+    members = np.fromiter(itertools.chain.from_iterable(sets), np.int64)
+    return _Listed(2 * members + (not down), np.array(list(map(len, sets)), np.int64), rest)
+
+
+def _states(question: GateQuestion, goal: int, budget: Budget) -> Implicants:
+    """Every state in which the goal is true; for a coherent system, only the minimal cuts or paths."""
+    support = question.support
+    states = np.arange(2 ** len(support))
+    down = (states >> np.arange(len(support))[:, None] & 1).astype(bool)
+    columns = {c: int.from_bytes(np.packbits(row).tobytes()) for c, row in zip(support, down, strict=True)}
+    size = -(-len(states) // 8)
+    bits = truth_table(question.graph, goal, columns, 8 * size, budget).to_bytes(size)
+    true = np.unpackbits(np.frombuffer(bits, np.uint8), count=len(states)).astype(bool)
+    kept, needed = true.copy(), np.ones_like(down)
+    if question.coherent:
+        needed = down if goal == question.root else ~down
+        for bit, has in enumerate(needed):
+            kept &= ~(has & true[states ^ (1 << bit)])
+    literals = 2 * np.array(support, np.int64)[:, None] + ~down[:, kept]
+    return _Listed(literals.T[needed[:, kept].T], needed[:, kept].sum(axis=0))
+
+
+def _two_rails(graph: GateGraph, goal: int, budget: Budget) -> tuple[GateGraph, int]:
+    builder, signs = GateBuilder(), graph.signs(goal)
+    rails = {FALSE: FALSE, TRUE: TRUE}
+    for index in sorted(signs):
+        budget.check()
+        node = graph.nodes[index]
+        for negated in (n for n in (0, 1) if signs[index] >> n & 1):
+            if isinstance(node, int):
+                rails[2 * index + negated] = builder.component(2 * node + negated)
+            else:
+                least = len(node.inputs) - node.least + 1 if negated else node.least
+                rails[2 * index + negated] = builder.at_least(
+                    least, [rails[x ^ negated] for x in node.inputs]
+                )
+    return builder.graph(), rails[goal]

@@ -1,1 +1,0 @@
-"""A result's JSON form as text and HTML tables. No mathematics."""

@@ -1,0 +1,159 @@
+"""What a run found, and its JSON form. docs/results.md describes the keys."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from optbound.bounds.method import Finding
+from optbound.engine.options import Options, json_number
+from optbound.model.model import Model
+from optbound.numerics.interval import UNKNOWN, Bounds, Interval
+from optbound.questions.question import Choice
+from optbound.version import __version__
+
+FORMAT = 1
+_CHOICE_KEYS = ("choice", "earlier_choice", "certified", "lower", "upper")
+
+Status = Literal["converged", "time_limit", "memory_limit", "exhausted", "interrupted"]
+
+
+def ends(interval: Interval) -> dict[str, float]:
+    return {"lower": interval.lower, "upper": interval.upper}
+
+
+def checksum(entry: Mapping[str, Any], keys: Sequence[str] = _CHOICE_KEYS) -> str:
+    """Of a method's choices, or of a mean time to failure. It shows an edit that recomputing would not."""
+    as_saved = json.loads(json.dumps([entry.get(key) for key in keys]))
+    return hashlib.sha256(json.dumps(as_saved, sort_keys=True).encode()).hexdigest()
+
+
+def interval_checksum(entry: Mapping[str, Any]) -> str:
+    """Tells an edit of the last digits from another machine's rounding."""
+    return checksum(entry, ("unreliability", "reliability"))[:16]
+
+
+@dataclass
+class Row:
+    """One method's part in a result.
+
+    `finding` is the latest that moved an end. If the other end still rests on an earlier one, that one's
+    choice is `earlier_choice`. `details` holds further JSON keys.
+    """
+
+    name: str
+    status: Literal["ran", "inadmissible", "skipped"]
+    reason: str | None = None
+    bounds: Bounds = UNKNOWN
+    finding: Finding | None = None
+    earlier_choice: Choice | None = None
+    certified: bool = True
+    seconds: float = 0.0
+    details: dict[str, Any] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        entry: dict[str, Any] = {"name": self.name, "status": self.status}
+        if self.finding is None:
+            return entry | {"reason": self.reason} | self.details
+        entry |= {
+            "unreliability": ends(self.bounds.q),
+            "reliability": ends(self.bounds.p),
+            "backend": self.finding.backend,
+            "optimal": self.finding.optimal,
+            "certified": self.certified,
+            "seconds": round(self.seconds, 6),
+            **self.details,
+            "choice": self.finding.choice,
+        }
+        if self.earlier_choice is not None:
+            entry["earlier_choice"] = self.earlier_choice
+        return entry | {"checksum": checksum(entry), "interval_checksum": interval_checksum(entry)}
+
+
+@dataclass
+class Result:
+    """The interval for one target at one time. `history` pairs seconds into the run with the bounds then."""
+
+    target: str
+    time: float | None
+    dependence: str
+    bounds: Bounds
+    status: Status
+    certified: bool
+    seconds: float
+    chosen: tuple[str | None, str | None]
+    rows: list[Row]
+    frequency: Interval | None = None
+    history: list[tuple[float, Bounds]] = field(default_factory=list)
+    details: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def unreliability(self) -> Interval:
+        return self.bounds.q
+
+    @property
+    def reliability(self) -> Interval:
+        return self.bounds.p
+
+    @property
+    def gap(self) -> float:
+        return self.bounds.gap
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "target": self.target,
+            "time": json_number(self.time),
+            "dependence": self.dependence,
+            "unreliability": ends(self.unreliability),
+            "reliability": ends(self.reliability),
+            **({"frequency": ends(self.frequency)} if self.frequency else {}),
+            "gap": self.gap,
+            "status": self.status,
+            "certified": self.certified,
+            "seconds": round(self.seconds, 6),
+            "chosen": {"lower": self.chosen[0], "upper": self.chosen[1]},
+            **self.details,
+            "methods": [row.to_dict() for row in self.rows],
+            "history": [{"seconds": round(at, 6), "gap": bounds.gap} for at, bounds in self.history],
+        }
+
+
+@dataclass(repr=False)
+class Solution:
+    """What `solve` returns.
+
+    Public are `to_dict()`, `warnings`, and `results` with their `target`, `time`, `unreliability`,
+    `reliability`, `gap`, `status` and `certified`. It prints as a table, in a notebook too.
+    """
+
+    model: Model
+    options: Options
+    results: list[Result]
+    warnings: list[str]
+    details: dict[str, Any] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "version": __version__,
+            "model": {
+                "name": self.model.name,
+                "sha256": self.model.digest,
+                "load_options": dict(self.model.load_options),
+            },
+            "options": self.options.to_dict(),
+            "warnings": list(self.warnings),
+            "results": [result.to_dict() for result in self.results],
+            **self.details,
+        }
+
+    def __repr__(self) -> str:
+        from optbound.output.text import solution_text
+
+        return solution_text(self.to_dict())
+
+    def _repr_html_(self) -> str:
+        from optbound.output.html import solution_html
+
+        return solution_html(self.to_dict())

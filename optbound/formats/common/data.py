@@ -1,0 +1,89 @@
+"""TOML and JSON text as plain data, and the digest of what was read."""
+
+import hashlib
+import json
+import re
+import tomllib
+from collections import Counter
+from collections.abc import Mapping, Set
+from typing import Any
+
+from optbound.errors import ModelError
+from optbound.formats.common import limits
+from optbound.formats.common.wording import quoted
+
+_TOO_DEEP = f"lists and tables are nested more than {limits.DATA_DEPTH} deep; name the inner gates instead"
+_SEQUENCES = (list, tuple, range)
+_KEY_PART = r"""[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\."""
+_DEEP_KEY = re.compile(rf"(?:^|[\[{{,])(?:{_KEY_PART}){{{limits.DATA_DEPTH}}}", re.MULTILINE)
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    if _DEEP_KEY.search(text):  # tomllib takes quadratic time and memory over such a key
+        raise ModelError(_TOO_DEEP)
+    try:
+        try:
+            return tomllib.loads(text)
+        except tomllib.TOMLDecodeError:
+            if "\xa0" not in text:
+                raise
+            return tomllib.loads(text.replace("\xa0", " "))  # pasted from a page, with no-break spaces
+    except RecursionError:
+        raise ModelError(_TOO_DEEP) from None
+    except ValueError as error:
+        raise ModelError(f"not valid TOML: {error}") from None
+
+
+def parse_json(text: str) -> Any:
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except RecursionError:
+        raise ModelError(_TOO_DEEP) from None
+    except json.JSONDecodeError as error:
+        raise ModelError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
+    except ValueError as error:
+        raise ModelError(str(error)) from None
+
+
+def plain(value: Any, depth: int = 0) -> Any:
+    """A copy made of dicts with text keys, lists and Python scalars. Other objects are kept as they are."""
+    if (type(value) is str and value.isascii()) or type(value) in (float, bool) or value is None:
+        return value
+    if isinstance(value, str):
+        if re.search("[\ud800-\udfff]", value):
+            raise ModelError(f"{quoted(value)} holds half of a surrogate pair, which is no character")
+        return str(value)
+    if isinstance(value, int):
+        if value.bit_length() > 1000:
+            raise ModelError("a whole number has more than 300 digits")
+        return value
+    if depth > limits.DATA_DEPTH:
+        raise ModelError(_TOO_DEEP)
+    if isinstance(value, _SEQUENCES):
+        return [plain(item, depth + 1) for item in value]
+    if type(value) is dict or isinstance(value, Mapping):
+        return _without_repeats([(plain(str(key)), plain(item, depth + 1)) for key, item in value.items()])
+    if isinstance(value, Set):
+        return [plain(item, depth + 1) for item in sorted(value, key=str)]
+    return plain(value.tolist(), depth + 1) if hasattr(value, "tolist") else value  # numpy
+
+
+def digest(content: object, options: Mapping[str, Any]) -> str:
+    """SHA-256 of canonical JSON. Saved results carry it, so its definition must never change."""
+    canonical = json.dumps([content, options], sort_keys=True, separators=(",", ":"), default=_describe)
+    return hashlib.sha256(canonical.encode()).hexdigest()
+
+
+def _describe(value: Any) -> object:
+    if hasattr(value, "dist"):  # a frozen scipy.stats law
+        return [value.dist.name, plain(value.args), plain(value.kwds)]
+    return str(value)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table = dict(pairs)
+    if len(table) < len(pairs):
+        raise ModelError(
+            f"the key {quoted(Counter(key for key, _ in pairs).most_common(1)[0][0])} is given twice"
+        )
+    return table

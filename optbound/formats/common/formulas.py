@@ -1,0 +1,106 @@
+"""From named gates with the usual connectives to a gate graph."""
+
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from itertools import chain
+from typing import NamedTuple
+
+from optbound.errors import ModelError, suggest
+from optbound.formats.common import limits
+from optbound.formats.common.wording import at, cycle, quoted
+from optbound.model.gates import GateBuilder
+from optbound.model.systems import GateSystem
+from optbound.runtime.recursion import Step, descend
+
+CONNECTIVES = frozenset({"and", "or", "not", "nand", "nor", "xor", "iff", "imply", "atleast", "cardinality"})
+_ARITY = {"not": 1, "imply": 2}
+
+
+class Formula(NamedTuple):
+    """A connective over names and nested formulas. `least` is the k of "atleast"."""
+
+    connective: str
+    inputs: Sequence["str | Formula"]
+    place: str
+    least: int = 0
+
+
+def connect(
+    builder: GateBuilder, connective: str, inputs: Sequence[int], least: int = 0, most: int = 0
+) -> int:
+    """The literal of one connective. "xor" and "iff" chain, so that "xor" tests for an odd count."""
+    if not inputs:
+        raise ModelError(f"{connective!r} has no inputs")
+    if connective in ("or", "nor"):
+        return builder.any(inputs) ^ (connective == "nor")
+    if connective in ("and", "nand"):
+        return builder.all(inputs) ^ (connective == "nand")
+    if len(inputs) != _ARITY.get(connective, len(inputs)):
+        raise ModelError(f"{connective!r} has {len(inputs)} inputs but takes {_ARITY[connective]}")
+    if connective == "not":
+        return inputs[0] ^ 1
+    if connective == "imply":
+        return builder.any((inputs[0] ^ 1, inputs[1]))
+    if connective in ("xor", "iff"):
+        return reduce(builder.xor, inputs) ^ (connective == "iff" and len(inputs) % 2 == 0)
+    if not 0 <= least <= len(inputs):
+        raise ModelError(f"it asks for at least {least} of {len(inputs)} inputs")
+    if connective == "atleast":
+        return _vote(builder, least, inputs)
+    if most < least:
+        raise ModelError(f"it asks for at least {least} and at most {most} of its inputs")
+    return builder.all((_vote(builder, least, inputs), _vote(builder, most + 1, inputs) ^ 1))
+
+
+def _vote(builder: GateBuilder, least: int, inputs: Sequence[int]) -> int:
+    if len(inputs) * min(least, len(inputs) - least + 1) > limits.VOTE_SIZE:
+        raise ModelError(
+            f"{least:,} out of {len(inputs):,} is too large a vote: "
+            f"n × min(k, n − k + 1) may be {limits.VOTE_SIZE:,} at most"
+        )
+    return builder.at_least(least, inputs)
+
+
+def gate_system(
+    builder: GateBuilder, gates: Mapping[str, Formula], events: Mapping[str, int], top: str | None = None
+) -> GateSystem:
+    """Resolve `gates` over the literals of `events`. The roots are `top`, or else the unused gates."""
+    literals: dict[str, int] = {}
+    trail: dict[str, None] = {}
+    used: set[str] = set()
+
+    def gate(name: str) -> Step[int]:
+        if name in trail:
+            raise ModelError(f"{gates[name].place}: there is a cycle: {cycle(trail, name)}")
+        if name not in literals:
+            trail[name] = None
+            literals[name] = yield formula(gates[name])
+            del trail[name]
+        return literals[name]
+
+    def formula(node: Formula) -> Step[int]:
+        inputs = []
+        for item in node.inputs:
+            if isinstance(item, Formula):
+                inputs.append((yield formula(item)))
+            elif item in gates:
+                used.add(item)
+                inputs.append((yield gate(item)))
+            elif item in events:
+                inputs.append(events[item])
+            else:
+                hint = suggest(item, chain(gates, events))
+                raise ModelError(f"{node.place}: {quoted(item)} is not defined{hint}")
+        with at(node.place):
+            return connect(builder, node.connective, inputs, node.least)
+
+    for name, node in gates.items():
+        if name in events:
+            raise ModelError(f"{node.place}: {quoted(name)} is also the name of a component")
+        descend(gate(name))
+    if top is not None and top not in gates:
+        if top not in events:
+            raise ModelError(f"the top {quoted(top)} is not defined{suggest(top, gates)}")
+        literals[top] = events[top]
+    roots = tuple(name for name in gates if name not in used) if top is None else (top,)
+    return GateSystem(builder.graph(), literals, roots)

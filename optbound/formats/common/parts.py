@@ -1,0 +1,42 @@
+"""The named components of a model, as a reader collects them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from optbound.errors import ModelError, suggest
+from optbound.formats.common.wording import quoted
+from optbound.model.components import Component
+
+
+@dataclass
+class Parts:
+    """`causes` gives each declared name the components of which any one brings it down.
+
+    That is the component of that name, or for a member of a common-cause group the group's events.
+    """
+
+    names: list[str] = field(default_factory=list)
+    components: list[Component] = field(default_factory=list)
+    causes: dict[str, Sequence[int]] = field(default_factory=dict)
+    _taken: dict[str, int] = field(default_factory=dict)
+
+    def declare(self, name: str, component: Component) -> int:
+        index = self.add(name, component)
+        self.causes[name] = (index,)
+        return index
+
+    def add(self, name: str, component: Component) -> int:
+        """Add a component under `name`, with a number appended if another has that name."""
+        unique = name
+        while unique in self._taken:
+            self._taken[name] += 1
+            unique = f"{name}#{self._taken[name]}"
+        self._taken[unique] = 1
+        self.names.append(unique)
+        self.components.append(component)
+        return len(self.names) - 1
+
+    def find(self, name: str) -> Sequence[int]:
+        if name not in self.causes:
+            raise ModelError(f"{quoted(name)} is not among the components{suggest(name, self.causes)}")
+        return self.causes[name]

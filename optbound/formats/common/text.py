@@ -1,0 +1,95 @@
+"""The one place where files are opened and decoded."""
+
+import codecs
+import re
+import stat
+import unicodedata
+from dataclasses import dataclass
+from pathlib import Path
+
+from optbound.errors import ModelError
+from optbound.formats.common import limits
+
+_MARKS = (  # the UTF-32 marks begin like the UTF-16 ones
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_LOOK_ALIKES = {0xA0: " ", 0x202F: " ", 0x200B: None, 0xFEFF: None}
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,200}?encoding\s*=\s*["']([\w.-]+)["']""")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's text, with "\\n" for every line end. `name` is its path, safe to print."""
+
+    path: Path
+    name: str
+    text: str
+
+
+class Files:
+    """Opens the files of one model, and keeps what was read and what the user should be told."""
+
+    def __init__(self) -> None:
+        self.opened: list[Source] = []
+        self.warnings: list[str] = []
+        self._spare_bytes = limits.FILE_BYTES
+
+    def open(self, path: Path) -> Source:
+        name = str(path) if str(path).isprintable() else repr(str(path))
+        text = self._decode(self._bytes(path, name), name)
+        if "\0" in text:
+            raise ModelError(f"{name}: this is not a text file; save a spreadsheet as CSV first")
+        text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+        if not text or text.isspace():
+            raise ModelError(f"{name}: the file is empty")
+        self.opened.append(Source(path, name, text))
+        return self.opened[-1]
+
+    def _bytes(self, path: Path, name: str) -> bytes:
+        try:
+            status = path.stat()
+            if stat.S_ISDIR(status.st_mode):
+                raise ModelError(f"{name}: this is a folder; `optbound batch` solves each model in one")
+            data = b""
+            if status.st_size <= self._spare_bytes:
+                with path.open("rb") as file:  # a pipe has no size, so read up to the limit
+                    data = file.read((status.st_size or self._spare_bytes) + 1)
+        except OSError as error:
+            raise ModelError(f"{name}: {(error.strerror or 'cannot be read').lower()}") from None
+        self._spare_bytes -= max(status.st_size, len(data))
+        if self._spare_bytes < 0:
+            raise ModelError(f"{name}: the files of a model may hold {limits.FILE_BYTES >> 20} MB at most")
+        return data
+
+    def _decode(self, data: bytes, name: str) -> str:
+        marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+        if marked is None and b"\0" in data[:2]:
+            marked = "utf-16-be" if data[0] == 0 else "utf-16-le"
+        try:
+            return data.decode(marked or "utf-8")
+        except UnicodeDecodeError as error:
+            if marked:
+                raise ModelError(f"{name}: byte {error.start} is not {marked.upper()} text") from None
+            line = data.count(b"\n", 0, error.start) + 1
+        if (declared := _DECLARED.match(data)) and not declared[1].lower().startswith(b"utf"):
+            encoding = declared[1].decode()
+            try:
+                return data.decode(encoding)
+            except (LookupError, ValueError):
+                raise ModelError(f"{name}: cannot be read in its declared encoding {encoding!r}") from None
+        # A wrong guess garbles the spelling of names, but equal names stay equal and numbers stay right.
+        self.warnings.append(
+            f"{name}: line {line} is not UTF-8, so its stray bytes and any others were read as Windows-1252; "
+            "if names look wrong, save the file as UTF-8"
+        )
+        strays = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
+        return data.decode("utf-8", "surrogateescape").translate(strays)
+
+
+def canonical(text: str) -> str:
+    """One spelling for names that look the same: composed accents, plain spaces, nothing invisible."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_LOOK_ALIKES)

@@ -1,0 +1,1 @@
+"""optbound's own instance files, in TOML or JSON."""

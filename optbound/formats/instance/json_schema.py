@@ -1,0 +1,33 @@
+"""The JSON Schema of instance files. `python -m optbound.formats.instance.json_schema` prints it."""
+
+import json
+from typing import Any
+
+from pydantic import Field, TypeAdapter
+
+from optbound.formats.instance import schema
+from optbound.formats.instance.laws import LifeSpec
+from optbound.formats.instance.multistate_schema import MultistateFile
+from optbound.formats.instance.validation import Name
+
+
+class BinaryInstance(schema.InstanceFile):
+    """A system of binary components."""
+
+    components: dict[Name, schema.FixedSpec | LifeSpec] = Field({})
+
+
+class MultistateInstance(MultistateFile, schema.Groups):
+    """A system whose components and levels have several states."""
+
+
+def json_schema() -> dict[str, Any]:
+    """The keys and types. The readers check more: names, cycles, and keys that exclude each other."""
+    made = TypeAdapter(BinaryInstance | MultistateInstance).json_schema()
+    for file in (BinaryInstance, MultistateInstance):
+        made["$defs"][file.__name__]["properties"]["$schema"] = {"type": "string"}
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "optbound instance", **made}
+
+
+if __name__ == "__main__":
+    print(json.dumps(json_schema(), indent=1, sort_keys=True))

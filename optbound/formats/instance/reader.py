@@ -1,0 +1,175 @@
+"""From the data of an instance file to a model."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from optbound.errors import ModelError, suggest
+from optbound.formats.common import limits
+from optbound.formats.common.common_cause import Expander, fractions
+from optbound.formats.common.data import digest, plain
+from optbound.formats.common.options import LoadOptions
+from optbound.formats.common.parts import Parts
+from optbound.formats.common.times import parse_times
+from optbound.formats.common.wording import at, quoted
+from optbound.formats.instance import schema
+from optbound.formats.instance.systems import read_system
+from optbound.formats.instance.validation import dotted, refuse_unknown, validate
+from optbound.model.common_cause import HazardShare, Share
+from optbound.model.components import Component, Fixed
+from optbound.model.dependence import Assumption, Dependence, Group
+from optbound.model.model import Model
+from optbound.numerics.interval import Bounds, Interval
+
+_KINDS = ("cuts", "paths", "fault-tree", "blocks", "events", "network", "multistate")
+
+
+def build(data: Mapping[str, Any]) -> Model:
+    """A model from a mapping with the keys of an instance file. Raises ModelError if it is unusable.
+
+    >>> build({"components": {"a": {"q": 0.1}}, "system": {"kind": "cuts", "cuts": [["a"]]}}).names
+    ('a',)
+    """
+    return read_instance(data, "model", LoadOptions())
+
+
+def read_instance(data: object, name: str, options: LoadOptions) -> Model:
+    """`name` serves if the data gives none."""
+    content = plain(data)
+    if not isinstance(content, dict):
+        raise ModelError(f"a model is a table with the keys components and system, not {quoted(content)}")
+    if "results" in content and "system" not in content:
+        raise ModelError("this is a saved result, not a model")
+    content.pop("$schema", None)  # for editors
+    if isinstance(content.get("format"), int) and content["format"] != 1:
+        raise ModelError(f"format: this version of optbound reads format 1, not {quoted(content['format'])}")
+    kind = content["system"].get("kind") if isinstance(content.get("system"), dict) else None
+    if kind is not None and kind not in _KINDS:
+        hint = suggest(str(kind), _KINDS) or f"; the kinds are {', '.join(_KINDS)}"
+        raise ModelError(f"system.kind: unknown kind {quoted(kind)}{hint}")
+    ignored = options.unused(network=kind == "network", listed=kind in ("cuts", "paths"))
+    model = _multistate(content) if kind == "multistate" else _binary(content, options)
+    return replace(
+        model,
+        name=content.get("name") or name,
+        warnings=(*ignored, *model.warnings),
+        digest=digest(content, options.given()),
+    )
+
+
+def _multistate(content: dict[str, Any]) -> Model:
+    from optbound.formats.instance.multistate import build_multistate
+
+    model = build_multistate({key: value for key, value in content.items() if key != "groups"})
+    groups = validate(schema.Groups, {"groups": content.get("groups", {})}).groups
+    parts = Parts(causes={name: (index,) for index, name in enumerate(model.names)})
+    return replace(model, dependence=_dependence(model.dependence.assumption, groups, parts))
+
+
+def _binary(content: dict[str, Any], options: LoadOptions) -> Model:
+    file = validate(schema.InstanceFile, content)
+    events = file.system.kind == "events"
+    if events:
+        for key in ("components", "groups", "common_cause", "crews"):
+            if getattr(file, key):
+                raise ModelError(f"{key}: an events model has no components")
+        if file.dependence == "independent":
+            raise ModelError("dependence: for an events model it is 'associated' or 'none'")
+    parts = _parts(file)
+    system, warnings = read_system(file, parts, options)
+    return Model(
+        name="",
+        system=system,
+        names=tuple(parts.names),
+        components=tuple(parts.components),
+        dependence=_dependence(file.dependence or ("none" if events else "independent"), file.groups, parts),
+        times=_times(file.time),
+        crews=file.crews,
+        warnings=tuple(warnings),
+    )
+
+
+def _parts(file: schema.InstanceFile) -> Parts:
+    declared = {name: read_component(spec, ("components", name)) for name, spec in file.components.items()}
+    parts = Parts()
+    members = {member for group in file.common_cause.values() for member in group.members}
+    for name, component in declared.items():
+        if name not in members:
+            parts.declare(name, component)
+    for name, dependent in file.groups.items():
+        if both := members.intersection(dependent.members):
+            raise ModelError(
+                f"{dotted(('groups', name))}: {quoted(min(both))} is in a common-cause group too"
+            )
+    expander = Expander(parts)
+    for name, group in file.common_cause.items():
+        with at(dotted(("common_cause", name))):
+            whole = _alike(group.members, declared, file.components)
+            levels = fractions(group.model, len(group.members), list(map(Interval.of, group.factors)))
+            expander.expand(
+                name, group.members, levels, partial(HazardShare if whole.timed else Share, whole)
+            )
+    return parts
+
+
+def _alike(members: Sequence[str], declared: Mapping[str, Component], specs: Mapping[str, Any]) -> Component:
+    """The one component that all members of a common-cause group are copies of."""
+    first = members[0]
+    for member in members:
+        if member not in declared:
+            raise ModelError(f"{quoted(member)} is not among the components{suggest(member, declared)}")
+        if specs[member] != specs[first]:
+            raise ModelError(f"the members must be alike, but {quoted(first)} and {quoted(member)} differ")
+        if declared[member].timed and specs[member].keys() != {"life"}:
+            raise ModelError(f"a member has only q, p or life, but {quoted(member)} has more")
+    return declared[first]
+
+
+def read_component(spec: object, place: Sequence[str]) -> Component:
+    """A component from its table, such as {"q": 0.1}."""
+    if not isinstance(spec, dict):
+        raise ModelError(f"{dotted(place)}: must be a table such as {{ q = 0.1 }}, not {quoted(spec)}")
+    if len(spec) == 1 and type(q := spec.get("q")) is float and 0 < q < 1:  # the bulk of a large model
+        return Fixed(Bounds.from_q(q, q))
+    if spec.keys() <= {"q", "p"}:
+        fixed = validate(schema.FixedSpec, spec, place)
+        given = fixed.q if fixed.p is None else fixed.p
+        ends: Any = given if isinstance(given, list) else (given, given)
+        return Fixed(Bounds.from_q(*ends) if fixed.p is None else Bounds.from_p(*ends))
+    from optbound.formats.instance.laws import LifeSpec  # brings in the laws, which most models do not need
+
+    with at(dotted(place)):
+        refuse_unknown(spec, ["q", "p", *LifeSpec.model_fields])
+        if fixed_keys := spec.keys() & {"q", "p"}:
+            raise ModelError(f"{min(fixed_keys)} does not go with {min(spec.keys() - fixed_keys)}")
+    life = validate(LifeSpec, spec, place)
+    with at(dotted(place)):
+        return life.component()
+
+
+def _dependence(assumption: Assumption, specs: Mapping[str, schema.GroupSpec], parts: Parts) -> Dependence:
+    if specs and assumption != "independent":
+        raise ModelError(
+            f"groups: they are independent of each other, so dependence cannot be {assumption!r}"
+        )
+    homes: dict[str, str] = {}
+    groups = []
+    for name, spec in specs.items():
+        with at(dotted(("groups", name))):
+            for member in spec.members:
+                parts.find(member)
+                if homes.setdefault(member, name) != name:
+                    raise ModelError(f"{quoted(member)} is already in the group {quoted(homes[member])}")
+        groups.append(Group(name, spec.dependence, tuple(sorted({parts.find(m)[0] for m in spec.members}))))
+    return Dependence(assumption, tuple(groups))
+
+
+def _times(given: float | Iterable[float] | str | None) -> tuple[float, ...]:
+    if isinstance(given, str):
+        with at("time"):
+            return tuple(parse_times(given))
+    times = () if given is None else tuple(given) if isinstance(given, Iterable) else (given,)
+    if len(times) > limits.TIMES:
+        raise ModelError(f"time: there may be {limits.TIMES:,} times at most")
+    return times

@@ -1,0 +1,1 @@
+"""Expressions in the mission time, as Open-PSA writes them."""

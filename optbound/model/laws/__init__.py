@@ -1,0 +1,1 @@
+"""Laws of lives and repairs, and the components that follow them."""

@@ -1,0 +1,159 @@
+"""Laws made from other laws: two hazards, a share of one, and a unit followed by its spares."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from optbound.model.laws.lives import Exponential, Law, from_hazard
+from optbound.numerics.convolution import DIRECT, Cells, convolve, masses, settle
+from optbound.numerics.interval import NEVER, Bounds, Interval, all_of, any_of
+from optbound.runtime.budget import Budget
+from optbound.runtime.jit import Floats
+
+
+@dataclass(frozen=True)
+class Hazards(Law):
+    """Ends with the earlier of two independent hazards."""
+
+    first: Law
+    second: Law
+
+    @property
+    def laws(self) -> tuple[Law, Law]:
+        return self.first, self.second
+
+    @property
+    def certified(self) -> bool:
+        return all(law.certified for law in self.laws)
+
+    @property
+    def ages(self) -> bool:
+        return all(law.ages for law in self.laws)
+
+    @property
+    def stages(self) -> tuple[float, ...] | None:
+        rates = [law.rate.upper for law in self.laws if isinstance(law, Exponential)]
+        return (math.fsum(rates),) if len(rates) == len(self.laws) else None
+
+    def ended(self, time: float) -> Bounds:
+        return self._ended(time)
+
+    def _ended(self, time: float) -> Bounds:
+        return any_of(law.ended(time) for law in self.laws)
+
+    @property
+    def mean_square(self) -> float:
+        return min(law.mean_square for law in self.laws)
+
+    def sample(self, times: Floats) -> Cells:
+        cdf, rest = np.zeros(times.shape), np.ones(times.shape)
+        for law in self.laws:
+            ended, lasting = law.sample(times)
+            cdf, rest = cdf + rest * ended, rest * lasting
+        return cdf, rest
+
+    def wobble(self, time: float, radius: float) -> float:
+        first, second = (law.wobble(time, radius) for law in self.laws)
+        return first + second + first * second
+
+
+@dataclass(frozen=True)
+class Thinned(Law):
+    """Has a fraction of the failure rate of `whole` at every age."""
+
+    whole: Law
+    fraction: Interval
+
+    @property
+    def certified(self) -> bool:
+        return self.whole.certified
+
+    @property
+    def ages(self) -> bool:
+        return self.whole.ages
+
+    @property
+    def stages(self) -> tuple[float, ...] | None:
+        return (
+            Exponential(self.whole.rate * self.fraction).stages
+            if isinstance(self.whole, Exponential)
+            else None
+        )
+
+    def ended(self, time: float) -> Bounds:
+        return super().ended(time) if self.fraction.upper and self.whole.ended(time).q_hi else NEVER
+
+    def _ended(self, time: float) -> Bounds:
+        whole = self.whole.ended(time)
+        log_p = (-whole.q).log1p() if whole.q_hi < 0.5 else whole.p.log()
+        hazard = (-log_p * self.fraction).clip(0, math.inf)
+        return from_hazard(hazard.lower, hazard.upper)
+
+    @property
+    def mean_square(self) -> float:
+        """With ageing, thinning lengthens a life by at most the factor 1 / fraction."""
+        if not self.ages or not self.fraction.lower > 0:
+            return math.inf
+        return (Interval.of(self.whole.mean_square) / self.fraction / self.fraction).upper
+
+    def sample(self, times: Floats) -> Cells:
+        cdf, rest = self.whole.sample(times)
+        hazard = -self.fraction.upper * np.where(cdf < 0.5, np.log1p(-cdf), np.log(rest + 1e-300))
+        return -np.expm1(-hazard), np.exp(-hazard)
+
+
+@dataclass(frozen=True)
+class Succession(Law):
+    """The sum of `units` independent lives: a unit and its cold spares, by numerical convolution."""
+
+    unit: Law
+    units: int
+
+    @property
+    def certified(self) -> bool:
+        return False
+
+    @property
+    def ages(self) -> bool:
+        return self.unit.ages  # IFRA is closed under convolution
+
+    def _ended(self, time: float) -> Bounds:
+        shared = self.unit.ended(time / self.units)
+        # All lives end by t if the sum does, and the sum does if all end by t / n.
+        known = all_of([self.unit.ended(time)] * self.units).upper_only()
+        known = known.meet(all_of([shared] * self.units).lower_only())
+        counts = [min(32 * max(self.units, 8), 8192) << level for level in range(3)]
+        levels = [self.rounded(time / (count + 0.5), count, Budget()) for count in counts]
+        noise = Interval(-1.0, 1.0) * (1e-14 * self.units if counts[-1] >= DIRECT else 0.0)
+        q, p = (settle([float(level[side][-1]) for level in levels]) + noise for side in (0, 1))
+        estimate = Bounds.from_q(q.lower, q.upper) if q.upper < p.upper else Bounds.from_p(p.lower, p.upper)
+        return known if known.meet(estimate).empty else known.meet(estimate)
+
+    @property
+    def mean(self) -> Interval:
+        return self.unit.mean * self.units
+
+    @property
+    def mean_square(self) -> float:
+        return (Interval.of(self.unit.mean_square) * self.units**2).upper
+
+    def sample(self, times: Floats) -> Cells:
+        ends = np.array([self.ended(float(time)) for time in times.flat]).reshape(*times.shape, 4)
+        return ends[..., 0], ends[..., 3]
+
+    @cached_property
+    def quartiles(self) -> Floats:
+        return self.unit.quartiles  # they only set the step, for which those of one unit are fine enough
+
+    def rounded(self, step: float, count: int, budget: Budget) -> Cells:
+        def add(a: Cells, b: Cells) -> Cells:
+            budget.check()
+            mass = masses(a)
+            return convolve(mass, b[0]), a[1] + convolve(mass, b[1])
+
+        total = one = self.unit.rounded(step, count, budget)
+        for bit in bin(self.units)[3:]:
+            total = add(one, add(total, total)) if bit == "1" else add(total, total)
+        return total

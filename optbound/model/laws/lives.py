@@ -1,0 +1,291 @@
+"""Laws of lives and repair times."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from optbound.numerics.convolution import Cells, gauss, integral, octaves
+from optbound.numerics.interval import (
+    ALWAYS,
+    EPS,
+    LIBM_ULPS,
+    NEVER,
+    TINY,
+    Bounds,
+    Interval,
+    down,
+    up,
+    widen_down,
+    widen_up,
+)
+from optbound.numerics.special import gamma_cdf, log_gamma, normal_cdf
+from optbound.runtime import clock
+from optbound.runtime.budget import Budget
+from optbound.runtime.jit import Floats
+
+_SHRINK, _GROW = 1 - (LIBM_ULPS + 2) * EPS, 1 + (LIBM_ULPS + 2) * EPS
+_UNDERFLOW = (LIBM_ULPS + 2) * TINY
+_MOST_STAGES = 64
+_BATCH = 1 << 14
+_TRUST = 1e-9  # the relative error assumed of numbers that come from scipy.stats or its quadrature
+
+
+class Law(ABC):
+    """The law of a duration. `ended` and `mean` are enclosures if `certified`, and estimates otherwise."""
+
+    @property
+    def certified(self) -> bool:
+        return True
+
+    @property
+    def ages(self) -> bool:
+        """Whether the failure rate is known to be increasing on average (IFRA)."""
+        return False
+
+    @property
+    def stages(self) -> tuple[float, ...] | None:
+        """The rates, each to six roundings, if the duration is a sum of a few exponential stages."""
+        return None
+
+    def ended(self, time: float) -> Bounds:
+        """The probability, as q, that the duration is at most `time`."""
+        return NEVER if time == 0 else ALWAYS if time == math.inf else self._ended(time)
+
+    @abstractmethod
+    def _ended(self, time: float) -> Bounds: ...
+
+    @property
+    def mean(self) -> Interval:
+        if self.stages:
+            return sum((1 / Interval(widen_down(r, 6), widen_up(r, 6)) for r in self.stages), Interval.of(0))
+        return integral(lambda t: self.sample(t)[1], self.quartiles[1])
+
+    @property
+    @abstractmethod
+    def mean_square(self) -> float:
+        """An upper bound on the second moment."""
+
+    @abstractmethod
+    def sample(self, times: Floats) -> Cells:
+        """The cdf and its complement at positive times, in plain floating point."""
+
+    def wobble(self, time: float, radius: float) -> float:
+        """How far the cdf moves on the complex disc about `time`, up to rounding. May overflow."""
+        if len(stages := self.stages or ()) != 1:
+            return math.inf
+        return math.exp(stages[0] * (radius - time)) * -math.expm1(-stages[0] * radius)
+
+    @cached_property
+    def quartiles(self) -> Floats:
+        low, high = np.full(3, -700.0), np.full(3, 700.0)
+        for _ in range(40):
+            middle = (low + high) / 2
+            with np.errstate(all="ignore"):
+                early = self.sample(np.exp(middle))[0] < (0.25, 0.5, 0.75)
+            low, high = np.where(early, middle, low), np.where(early, high, middle)
+        return np.asarray(np.exp(high))
+
+    def rounded(self, step: float, count: int, budget: Budget) -> Cells:
+        """Pr(X ≤ j) and Pr(X > j) for j = 0..count, with X the duration in steps, rounded without bias.
+
+        These are the averages of the cdf and its complement over each step, so the mean is kept even when
+        the whole law lies inside the first.
+        """
+        nodes, weights = gauss(4)
+        # The panels differ from one count to the next, so that their error shows when levels are compared.
+        fine_nodes, fine_weights = octaves(-50, 0, count.bit_length())
+        cdf, rest = np.empty((2, count + 1))
+        with np.errstate(all="ignore"):
+            for first in range(0, count + 1, _BATCH):
+                budget.check()
+                cells = np.arange(first, min(first + _BATCH, count + 1))
+                cdf[cells], rest[cells] = (v @ weights for v in self.sample((cells[:, None] + nodes) * step))
+            cdf[0], rest[0] = (v @ fine_weights for v in self.sample(fine_nodes * step))
+        return cdf, rest
+
+
+@dataclass(frozen=True)
+class Exponential(Law):
+    rate: Interval
+
+    @property
+    def ages(self) -> bool:
+        return True
+
+    @property
+    def stages(self) -> tuple[float, ...] | None:
+        narrow = self.rate.upper - self.rate.lower <= 10 * EPS * self.rate.lower
+        return ((self.rate.lower + self.rate.upper) / 2,) if narrow else None
+
+    def ended(self, time: float) -> Bounds:
+        return NEVER if not (time and self.rate.upper) else ALWAYS if time == math.inf else self._ended(time)
+
+    def _ended(self, time: float) -> Bounds:
+        return from_hazard(max(0.0, down(self.rate.lower * time)), up(self.rate.upper * time))
+
+    @property
+    def mean(self) -> Interval:
+        return 1 / self.rate
+
+    @property
+    def mean_square(self) -> float:
+        return (self.mean * self.mean * 2).upper if self.rate.lower else math.inf
+
+    def sample(self, times: Floats) -> Cells:
+        return -np.expm1(-self.rate.upper * times), np.exp(-self.rate.upper * times)
+
+
+@dataclass(frozen=True)
+class Weibull(Law):
+    shape: float
+    scale: float
+
+    @property
+    def ages(self) -> bool:
+        return self.shape >= 1
+
+    def _ended(self, time: float) -> Bounds:
+        hazard = ((Interval.of(time) / self.scale).log() * self.shape).exp()
+        return from_hazard(hazard.lower, hazard.upper)
+
+    @property
+    def mean(self) -> Interval:
+        return log_gamma(1 / Interval.of(self.shape) + 1).exp() * self.scale
+
+    @property
+    def mean_square(self) -> float:
+        return (log_gamma(2 / Interval.of(self.shape) + 1).exp() * self.scale * self.scale).upper
+
+    def sample(self, times: Floats) -> Cells:
+        hazard = (times / self.scale) ** self.shape
+        return -np.expm1(-hazard), np.exp(-hazard)
+
+    def wobble(self, time: float, radius: float) -> float:
+        if radius >= time:
+            return math.inf
+        hazard = math.pow(time / self.scale, self.shape)
+        change = math.pow((time / (time - radius)) * (time / self.scale), self.shape) - hazard
+        return math.exp(change - hazard) * -math.expm1(-change)
+
+
+@dataclass(frozen=True)
+class Gamma(Law):
+    shape: Interval
+    rate: Interval
+
+    @property
+    def ages(self) -> bool:
+        return self.shape.lower >= 1
+
+    @property
+    def stages(self) -> tuple[float, ...] | None:
+        whole = self.shape.lower == self.shape.upper == int(self.shape.lower) <= _MOST_STAGES
+        return (self.rate.upper,) * int(self.shape.lower) if whole else None
+
+    def _ended(self, time: float) -> Bounds:
+        x = self.rate * time
+        least, most = gamma_cdf(self.shape.upper, x.lower), gamma_cdf(self.shape.lower, x.upper)
+        return Bounds.of(least.q_lo, most.q_hi, most.p_lo, least.p_hi)
+
+    @property
+    def mean(self) -> Interval:
+        return self.shape / self.rate
+
+    @property
+    def mean_square(self) -> float:
+        return (self.mean * (self.shape + 1) / self.rate).upper
+
+    def sample(self, times: Floats) -> Cells:
+        with clock.start_up():
+            from scipy.special import gammainc, gammaincc
+        x = times * self.rate.upper
+        return np.asarray(gammainc(self.shape.upper, x), float), np.asarray(
+            gammaincc(self.shape.upper, x), float
+        )
+
+    def wobble(self, time: float, radius: float) -> float:
+        """The radius times the greatest size of the density."""
+        if radius >= time:
+            return math.inf
+        shape, rate = self.shape.upper, self.rate.upper
+        power = max((shape - 1) * math.log(rate * x) for x in (time - radius, time + radius))
+        return radius * rate * math.exp(power - rate * (time - radius) - math.lgamma(shape))
+
+
+@dataclass(frozen=True)
+class Lognormal(Law):
+    mu: Interval
+    sigma: float
+
+    def _ended(self, time: float) -> Bounds:
+        return normal_cdf((Interval.of(time).log() - self.mu) / self.sigma)
+
+    @property
+    def mean(self) -> Interval:
+        return (self.mu + Interval.of(self.sigma) * self.sigma * 0.5).exp()
+
+    @property
+    def mean_square(self) -> float:
+        return ((self.mu + Interval.of(self.sigma) * self.sigma) * 2).exp().upper
+
+    def sample(self, times: Floats) -> Cells:
+        with clock.start_up():
+            from scipy.special import ndtr
+        z = (np.log(times) - self.mu.upper) / self.sigma
+        return ndtr(z), ndtr(-z)
+
+    def wobble(self, time: float, radius: float) -> float:
+        if radius >= time:
+            return math.inf
+        z, change = abs(math.log(time) - self.mu.upper) / self.sigma, -math.log1p(-radius / time) / self.sigma
+        return change * math.exp(z * change + (change * change - z * z) / 2) / math.sqrt(math.tau)
+
+
+@dataclass(frozen=True)
+class Frozen(Law):
+    """A frozen continuous law of scipy.stats, taken on trust."""
+
+    law: Any
+
+    @property
+    def certified(self) -> bool:
+        return False
+
+    def _ended(self, time: float) -> Bounds:
+        q, p = float(self.law.cdf(time)), float(self.law.sf(time))
+        noise = 1e-15 if p == 1 - q else 0.0  # many laws get the complement by subtraction
+        return Bounds.of(
+            q * (1 - _TRUST), q * (1 + _TRUST), p * (1 - _TRUST) - noise, p * (1 + _TRUST) + noise
+        )
+
+    @property
+    def mean(self) -> Interval:
+        return Interval(1 - _TRUST, 1 + _TRUST) * float(self.law.mean())
+
+    @property
+    def mean_square(self) -> float:
+        mean, variance = map(float, self.law.stats("mv"))
+        return 2 * (variance + mean * mean) if variance >= 0 else math.inf
+
+    def sample(self, times: Floats) -> Cells:
+        return self.law.cdf(times), self.law.sf(times)
+
+
+def from_hazard(least: float, most: float) -> Bounds:
+    """q = 1 − exp(−H), for a cumulative hazard H in this range. In plain floats: a curve needs very many."""
+    if most > 0.6:
+        q_lo, p_lo = -math.expm1(-least) * _SHRINK - _UNDERFLOW, math.exp(-most) * _SHRINK - _UNDERFLOW
+        return Bounds.of(q_lo, 1.0, p_lo, math.exp(-least) * _GROW + _UNDERFLOW)
+    q_lo, q_hi = -math.expm1(-least) * _SHRINK - _UNDERFLOW, -math.expm1(-most) * _GROW + _UNDERFLOW
+    q_lo = q_lo if q_lo > 0 else 0.0
+    p_lo, p_hi = 1 - q_hi, 1 - q_lo
+    # Above ½, 1 − p is exact, and shows which way p was rounded.
+    return Bounds(
+        q_lo, q_hi, p_lo if 1 - p_lo >= q_hi else down(p_lo), p_hi if 1 - p_hi <= q_lo else up(p_hi)
+    )

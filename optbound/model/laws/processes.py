@@ -1,0 +1,228 @@
+"""Components that are given by life and repair laws."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+from optbound.errors import ModelError
+from optbound.model.common_cause import HazardShare
+from optbound.model.components import Component, Fixed
+from optbound.model.laws.compound import Hazards, Succession, Thinned
+from optbound.model.laws.lattice import Lattice
+from optbound.model.laws.lives import Exponential, Gamma, Law
+from optbound.numerics.convolution import integral, settle
+from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, all_of, widen_down, widen_up
+from optbound.numerics.uniformisation import chain_of
+from optbound.runtime.budget import Budget
+
+REGULAR = 0.25  # below this `spread`, every cycle must be followed closely
+MOST_LIVES = 1e12  # in a period; with more, a life is lost in the rounding of a step
+_STEPS, _MOST_STEPS = 1 << 12, 1 << 15  # of the coarsest lattice: as a rule, and for regular cycles
+
+
+class Phases(NamedTuple):
+    """A component as a Markov chain: each state's moves as (next state, rate), and whether it is down."""
+
+    start: int
+    moves: tuple[tuple[tuple[int, float], ...], ...]
+    down: tuple[bool, ...]
+
+
+@dataclass(frozen=True)
+class Unrepaired(Component):
+    life: Law
+
+    def down(self, time: float | None) -> Bounds:
+        assert time is not None
+        quick = type(self.life) is Exponential  # quicker than a look in the cache
+        return self.life.ended(time) if quick else _ended(self.life, time)
+
+    @property
+    def has_life(self) -> bool:
+        return True
+
+    @cached_property
+    def certified(self) -> bool:
+        return self.life.certified
+
+    @cached_property
+    def phases(self) -> Phases | None:
+        if self.life.stages is None:
+            return None
+        moves = tuple(((i + 1, rate),) if rate else () for i, rate in enumerate(self.life.stages))
+        return Phases(0, (*moves, ()), (False,) * len(moves) + (True,))
+
+
+@dataclass(frozen=True)
+class Repairable(Component):
+    """Alternates between lives and perfect repairs, whatever the rest of the system does.
+
+    With a `spare`, two units take turns: one runs while the other is repaired by a crew of their own, or
+    waits without ageing. A `duty` cycle is no equipment: it is down while the system is needed.
+    """
+
+    life: Law
+    repair: Law
+    starts_down: bool = False
+    spare: bool = False
+    duty: bool = False
+
+    @property
+    def repairable(self) -> bool:
+        return True
+
+    @property
+    def shares_crews(self) -> bool:
+        return not self.spare and not self.duty
+
+    @property
+    def certified(self) -> bool:
+        return self.phases is not None
+
+    @cached_property
+    def rates(self) -> tuple[float, float] | None:
+        """The failure and repair rates, if both laws are exponential."""
+        life, repair = self.life.stages or (), self.repair.stages or ()
+        return (life[0], repair[0]) if len(life) == len(repair) == 1 else None
+
+    @cached_property
+    def phases(self) -> Phases | None:
+        if self.spare:
+            if self.rates is None:
+                return None
+            fail, mend = self.rates  # the state counts the failed units
+            return Phases(0, (((1, fail),), ((2, fail), (0, mend)), ((1, mend),)), (False, False, True))
+        life, repair = self.life.stages, self.repair.stages
+        if life is None or repair is None:
+            return None
+        moves = tuple((((i + 1) % len(life + repair), rate),) for i, rate in enumerate(life + repair))
+        return Phases(len(life) * self.starts_down, moves, (False,) * len(life) + (True,) * len(repair))
+
+    @property
+    def grain(self) -> float:
+        """A step short enough to follow the course of both lives and repairs."""
+        return min(life_grain(self.life), float(self.repair.quartiles[1]))
+
+    def ever_down(self, time: float) -> Bounds:
+        """The probability of having been down by `time`. With a spare, two lives must have ended."""
+        if self.starts_down:
+            return ALWAYS
+        ended = _ended(self.life, time)
+        return all_of([ended, ended]).upper_only() if self.spare else ended
+
+    def down(self, time: float | None) -> Bounds:
+        """The unavailability. An infinite time gives its long-run average."""
+        assert time is not None
+        return _unavailability(self, time)
+
+
+def as_process(component: Component) -> Component:
+    """The same component as a fixed probability, or with a life of its own, where it can be."""
+    if not component.timed and component.certified:
+        return Fixed(component.down(None))
+    if isinstance(component, HazardShare) and isinstance(component.whole, Unrepaired):
+        return Unrepaired(Thinned(component.whole.life, component.fraction))
+    return component
+
+
+def life_grain(life: Law) -> float:
+    low, median, high = map(float, life.quartiles)
+    return min(median, max(high - low, median / 1000))
+
+
+def spread(part: Unrepaired | Repairable) -> float:
+    """Roughly a cycle's interquartile range over its median. If small, failures come like clockwork."""
+    laws = [part.life, part.repair] if isinstance(part, Repairable) else [part.life]
+    low, median, high = zip(*(law.quartiles.tolist() for law in laws), strict=True)
+    units = part.life.units if isinstance(part.life, Succession) else 1
+    return float(max(b - a for a, b in zip(low, high, strict=True)) / sum(median) / math.sqrt(units))
+
+
+def with_spares(life: Law, spares: int) -> Law:
+    """The life of an unrepaired unit together with its cold spares."""
+    if not spares:
+        return life
+    if isinstance(life, Hazards) and life.stages:
+        life = Exponential(_rate(life.stages[0]))
+    if isinstance(life, Exponential):
+        return Gamma(Interval.of(spares + 1), life.rate) if life.rate.upper else life
+    if isinstance(life, Gamma):
+        return Gamma(Interval.of(Fraction(life.shape.upper) * (spares + 1)), life.rate)
+    return Succession(life, spares + 1)
+
+
+@lru_cache(maxsize=1 << 16)
+def _ended(life: Law, time: float) -> Bounds:
+    return life.ended(time)
+
+
+@lru_cache(maxsize=1 << 16)
+def _unavailability(part: Repairable, time: float) -> Bounds:
+    if time == 0:
+        return ALWAYS if part.starts_down else NEVER
+    if time == math.inf:
+        return _long_run(part)
+    if part.rates and not part.spare:
+        fail, mend = map(_rate, part.rates)
+        total = fail + mend
+        if not total.lower:
+            return UNKNOWN
+        away, back = (mend, fail) if part.starts_down else (fail, mend)
+        left = away / total * -(-total * time).expm1()
+        stayed = back / total + away / total * (-total * time).exp()
+        changed = Bounds.of(left.lower, left.upper, stayed.lower, stayed.upper)
+        return changed.complement() if part.starts_down else changed
+    if part.phases:
+        start, moves, down = part.phases
+        q, p = chain_of(start, moves, [down, [not state for state in down]]).at(time, Budget())
+        return Bounds.of(q.lower, q.upper, p.lower, p.upper)
+    known = UNKNOWN if part.starts_down else part.ever_down(time).upper_only()
+    estimate = known.meet(_estimated(part, time))
+    return known if estimate.empty else estimate
+
+
+def _estimated(part: Repairable, time: float) -> Bounds:
+    """Lattices that are all too coarse can agree on a wrong value, so those cases are kept from them."""
+    life, grain = float(part.life.quartiles[1]), life_grain(part.life)
+    mixed_by = 3 * (life + float(part.repair.quartiles[1])) / (spread(part) ** 2 + 1e-300)
+    if part.spare and time > (reach := _STEPS * grain / 2):
+        # The race of life and repair needs a step below the life. Later times lie near the long run.
+        if reach < mixed_by or not (part.life.mean + part.repair.mean).upper < reach:
+            return UNKNOWN
+        ends = _estimated(part, reach), _long_run(part)
+        low, high = min(end.q_lo for end in ends), max(end.q_hi for end in ends)
+        return Bounds.from_q(2 * low - high, 2 * high - low)
+    count = int(min(max(2 * time / (part.grain if part.spare or part.starts_down else grain), 256), _STEPS))
+    if spread(part) < REGULAR and time < mixed_by:  # a coarse step would blur the cycle into its average
+        count = max(count, int(min(2 * time / grain, 2 * _MOST_STEPS)))
+    if count > _MOST_STEPS or time > MOST_LIVES * life:
+        return UNKNOWN
+    counts = count, 2 * count, 4 * count
+    levels = [Lattice(part.life, part.repair, part.spare, time / n, n, Budget()) for n in counts]
+    q = settle([float(level.begin(part.starts_down).down[-1]) for level in levels])
+    return Bounds.from_q(q.lower, q.upper)
+
+
+def _long_run(part: Repairable) -> Bounds:
+    """The share of a cycle that is spent down. With a spare, that is what the repair outlasts the life by."""
+    if not part.life.ended(math.inf).q_hi:
+        return NEVER
+    if part.rates:
+        fail, mend = map(_rate, part.rates)
+        up, down = (mend * (fail + mend), fail * fail) if part.spare else (mend, fail)
+    elif part.spare:
+        life, repair = part.life, part.repair
+        up = life.mean
+        down = integral(lambda t: life.sample(t)[0] * repair.sample(t)[1], float(repair.quartiles[1]))
+    else:
+        up, down = part.life.mean, part.repair.mean
+    if not (up + down).upper < math.inf or not (up + down).lower > 0:
+        raise ModelError("the long run needs a life and a repair time whose means are finite")
+    q, p = down / (up + down), up / (up + down)
+    return Bounds.of(q.lower, q.upper, p.lower, p.upper)
+
+
+def _rate(stage: float) -> Interval:
+    return Interval(widen_down(stage, 6), widen_up(stage, 6))

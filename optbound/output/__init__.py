@@ -1,0 +1,1 @@
+"""Results as text, tables, charts and reports. No mathematics."""

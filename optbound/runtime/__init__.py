@@ -1,0 +1,1 @@
+"""Time, memory, threads, caches and compilation."""

@@ -1,0 +1,91 @@
+"""What a method may spend, and the threads on which kernels spend it."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import TypeVar
+
+import numpy as np
+import psutil
+from numpy.typing import NDArray
+
+from optbound.runtime import clock
+
+Flag = NDArray[np.int64]  # one element; a kernel reads it now and then, and returns when it is not zero
+T = TypeVar("T")
+
+_POLL_SECONDS = 0.01
+
+
+class OutOfTime(Exception):
+    """The deadline passed. What a method yielded before stands."""
+
+
+class OutOfMemory(Exception):
+    """Going on would pass the memory limit. What a method yielded before stands."""
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def resident_memory() -> int:
+    return psutil.Process().memory_info().rss
+
+
+@dataclass(frozen=True)
+class Budget:
+    """A deadline on `clock.now`, a cap on the process's memory in bytes, and the gap that is enough."""
+
+    deadline: float = math.inf
+    memory_limit: float = math.inf
+    gap: float = 0.0
+    threads: int = 2
+
+    def remaining(self) -> float:
+        return max(0.0, self.deadline - clock.now())
+
+    def expired(self) -> bool:
+        return clock.now() >= self.deadline
+
+    def check(self) -> None:
+        if self.expired():
+            raise OutOfTime
+
+    def checking(self, items: Iterable[T]) -> Iterator[T]:
+        """The items, with a look at the clock now and then. For loops whose every turn is short."""
+        pending = iter(items)
+        while chunk := list(islice(pending, 256)):
+            self.check()
+            yield from chunk
+
+    def within(self, seconds: float) -> Budget:
+        """The same budget, ending in `seconds` at the latest."""
+        return replace(self, deadline=min(self.deadline, clock.now() + seconds))
+
+    def spare_memory(self) -> float:
+        """The bytes that may still be allocated."""
+        return max(0.0, min(self.memory_limit - resident_memory(), psutil.virtual_memory().available))
+
+    def reserve(self, size: float) -> None:
+        """Call before allocating `size` bytes."""
+        if size > 2**20 and size > self.spare_memory():
+            raise OutOfMemory
+
+    def run(self, jobs: Sequence[Callable[[Flag], T]]) -> list[T]:
+        """Run kernels side by side. Their flag is raised at the deadline and on Ctrl-C."""
+        stop = np.zeros(1, np.int64)
+        with ThreadPoolExecutor(self.threads) as pool:
+            try:
+                futures = [pool.submit(job, stop) for job in jobs]
+                while wait(futures, _POLL_SECONDS).not_done:
+                    if self.expired():
+                        break
+            finally:
+                stop[0] = 1
+        return [future.result() for future in futures]

@@ -1,0 +1,84 @@
+"""The decorator for compiled kernels, and the array types they take."""
+
+import logging
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, event
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+from optbound.runtime import clock
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Ints32 = NDArray[np.int32]
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, without the GIL and without fastmath, and keep the result on disk.
+
+    The cache notices a change to the kernel's own file only, so a kernel calls no kernel of another file.
+    """
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # nowhere to write the cache
+        return cast(Function, numba.njit(**options)(function))
+
+
+def inner(function: Function) -> Function:
+    """A routine that only kernels call, and that neither allocates nor returns arrays.
+
+    Without a Python wrapper and reference counts it compiles and runs faster.
+    """
+    bare = numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
+    return cast(Function, bare(function))
+
+
+def _prefetch(_: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
+        read, keep, as_data = map(cgutils.int32_t, (0, 3, 1))
+        shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t] + 3 * [cgutils.int32_t])
+        hint = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
+        builder.call(hint, [address, read, keep, as_data])
+        return context.get_dummy_value()
+
+    return numba.void(array, numba.int64), emit
+
+
+# In a kernel, prefetch(array, index) starts loading that element of a flat array into the cache.
+prefetch: Callable[[NDArray[Any], int], None] = intrinsic(_prefetch)
+
+
+class _StopTheClock(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: object) -> None:
+        clock.pause()
+
+    def on_end(self, _: object) -> None:
+        clock.resume()
+
+
+class _SayWhy(event.Listener):  # type: ignore[misc]
+    said = False
+
+    def on_start(self, _: object) -> None:
+        if not self.said:
+            self.said = True
+            logging.getLogger("optbound").info(
+                "Compiling numerical kernels for this machine. This happens once; later runs start at once."
+            )
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+event.register("numba:compiler_lock", _StopTheClock())
+event.register("numba:compile", _SayWhy())

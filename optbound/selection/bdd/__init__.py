@@ -1,0 +1,1 @@
+"""Chooses variable orders and thresholds for binary decision diagrams."""

@@ -1,0 +1,1 @@
+"""Chooses the orders and thresholds of sweeps over a network."""

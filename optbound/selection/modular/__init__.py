@@ -1,0 +1,1 @@
+"""Chooses how each module is bounded."""

@@ -1,0 +1,155 @@
+"""The modular method: every option under every dependence, groups, and the checks on a choice."""
+
+import copy
+import json
+import random
+from dataclasses import replace
+
+import pytest
+
+import optbound
+from benchmarks.families import nested_modules, random_cuts
+from optbound.bounds.modular import METHODS
+from optbound.bounds.modular.plan import ENDS, Evaluator
+from optbound.bounds.modular.tree import Tree
+from optbound.errors import InfeasibleChoice
+from optbound.model.dependence import Dependence, Group
+from optbound.questions.pose import pose
+from optbound.runtime.budget import Budget
+from optbound.selection.modular.allocation import Option
+from optbound.selection.modular.options import options_for
+from tests.oracle import check_method, holds, random_case
+
+(MODULAR,) = METHODS
+
+
+def random_plan(rng, tree, end):
+    plan, options = {}, options_for(tree, end, 0, trying=True)
+    for node in reversed(options):
+        if not any(node in option.flattened for option in plan.values()):
+            truncated = Option(node, "diagram", 0, effort=rng.choice((2, 5, 12, 40)))
+            plan[node] = rng.choice(options[node] + [truncated] * 2 * (not tree.part(node).plain))
+    return plan
+
+
+def check_random_plans(setting, count, seed=0):
+    rng, used = random.Random(f"{setting} {seed}"), set()
+    for _ in range(count):
+        case = random_case(rng, setting, most=8)
+        if setting in ("associated", "none"):  # as one large group
+            everyone = Group("all", setting, tuple(range(len(case.model.names))))
+            case.model = replace(case.model, dependence=Dependence("independent", (everyone,)))
+        question = case.question
+        tree = Tree(question, Budget())
+        for _ in range(1 if all(tree.part(module).plain for module in tree.modules) else 4):
+            plans = {end: random_plan(rng, tree, end) for end in ENDS}
+            steps = Evaluator(tree, question.marginals).carry_out(plans, Budget())
+            with pytest.raises(StopIteration) as stop:
+                while True:
+                    next(steps)
+            bounds, choice = stop.value.value
+            assert holds(bounds, case.truth), (choice, bounds, float(case.truth))
+            assert MODULAR.evaluate(case.question, json.loads(json.dumps(choice))) == bounds, choice
+            used.update(node[end]["method"] for node in choice["modules"] for end in ENDS)
+    return used
+
+
+@pytest.mark.parametrize("setting", ["independent", "groups"])
+def test_any_plan_holds_the_truth(setting):
+    wanted = {"exact", "diagram", "esary-proschan", "pairing", "hunter", "second-order", "flattened"}
+    assert wanted <= check_random_plans(setting, 100)
+
+
+@pytest.mark.parametrize("setting", ["associated", "none"])
+def test_any_plan_holds_the_truth_for_a_large_group(setting):
+    assert {"exact", "diagram"} <= check_random_plans(setting, 40)
+
+
+@pytest.mark.parametrize("backend", ["search", "highs", "greedy"])
+def test_backends_hold_the_truth_and_end_exact(backend):
+    rng = random.Random(backend)
+    for _ in range(12):
+        case = random_case(rng, "groups", "cuts")
+        last = check_method(MODULAR, case.question, case.truth, backend)[-1]
+        assert last.optimal
+        assert {node[end]["method"] for node in last.choice["modules"] for end in ENDS} == {"exact"}
+
+
+@pytest.mark.parametrize(
+    ("connective", "dependence", "lower", "upper"),
+    [
+        ("and", "none", 0, 1 / 8),
+        ("or", "none", 1 / 4, 3 / 8),
+        ("and", "associated", 1 / 32, 1 / 8),
+        ("or", "associated", 1 / 4, 11 / 32),
+    ],
+)
+def test_a_pair_gets_its_sharpest_bounds(connective, dependence, lower, upper):
+    gates = {"top": {connective: ["a", {"and": ["b", "sure"]}]}}
+    data = {
+        "components": {"a": {"q": 1 / 4}, "b": {"q": 1 / 8}, "sure": {"q": 1}},
+        "groups": {"pair": {"members": ["a", "b"], "dependence": dependence}},
+        "system": {"kind": "fault-tree", "gates": gates},
+    }
+    (result,) = optbound.solve(optbound.build(data), methods=["modular"]).to_dict()["results"]
+    assert list(result["unreliability"].values()) == pytest.approx([lower, upper], abs=1e-14)
+
+
+def test_groups_leave_a_large_tree_tighter_than_association_throughout():
+    data = nested_modules(depth=3, q=(0.001, 0.02))
+    names = random.Random(0).sample(list(data["components"]), 9)
+    data["groups"] = {
+        f"g{i}": {"members": names[i::3], "dependence": ("associated", "none")[i % 2]} for i in range(3)
+    }
+    model = optbound.build(data)
+
+    def ends(methods, assume=None):
+        (result,) = optbound.solve(model, 60, methods=methods, assume=assume).to_dict()["results"]
+        return result["unreliability"]["lower"], result["unreliability"]["upper"]
+
+    lower, upper = ends(["modular"])
+    wide = ends(["max-min"], "associated")
+    assert wide[0] < lower <= ends(["modular"], "independent")[0] <= upper < min(wide[1], 1.01 * lower)
+
+
+def test_a_hard_module_is_never_evaluated_exactly_on_a_small_allowance():
+    (question,) = pose(optbound.build(random_cuts(120, 240, sizes=(2, 3), q=(0.001, 0.01))))
+    finding = next(f for f in MODULAR.search(question, Budget(), None) if f and f.bounds.gap < 0.01)
+    assert not finding.optimal
+    assert any(node["upper"]["method"] != "exact" for node in finding.choice["modules"])
+    assert MODULAR.evaluate(question, finding.choice) == finding.bounds
+
+
+def test_altered_choices_are_refused():
+    data = nested_modules(depth=1)
+    data["groups"] = {"g": {"members": list(data["components"])[:3], "dependence": "none"}}
+    (question,) = pose(optbound.build(data))
+    *_, finding = filter(None, MODULAR.search(question, Budget(), None))
+    grouped = next(
+        i
+        for i, node in enumerate(finding.choice["modules"])
+        if data["groups"]["g"]["members"][0] in node["inputs"]
+    )
+    for place, change in [
+        (0, {"inputs": []}),
+        (0, {"lower": {"method": "flattened"}}),
+        (0, {"upper": None}),
+        (0, {"upper": {"method": "guess"}}),
+        (grouped, {"upper": {"method": "esary-proschan", "choice": {"cuts": {}}}}),
+        (grouped, {"upper": {"method": "exact", "choice": {"order": "force", "effort": 1}}}),
+    ]:
+        choice = copy.deepcopy(finding.choice)
+        choice["modules"][place] |= change
+        with pytest.raises(InfeasibleChoice):
+            MODULAR.evaluate(question, choice)
+
+
+@pytest.mark.parametrize("name", ["das9209", "edf9206", "isp9602", "das9201", "ftr10"])
+def test_industrial_trees(shared, name):
+    cases = json.loads((shared / "data" / "cases.json").read_text())
+    low, high = next(case["reference"] for case in cases if case["name"] == name)
+    model = optbound.load(shared / "data" / "aralia" / f"{name}.xml")
+    (result,) = optbound.solve(model, 60, 1e-2, ["modular"]).to_dict()["results"]
+    assert result["gap"] <= 1e-2
+    assert result["unreliability"]["lower"] <= high
+    assert low <= result["unreliability"]["upper"]

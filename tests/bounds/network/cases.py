@@ -1,0 +1,79 @@
+"""Random small networks, and their exact unreliability."""
+
+from fractions import Fraction
+
+from optbound.model.components import Fixed
+from optbound.model.model import Model
+from optbound.model.systems import Link, Network
+from optbound.numerics.interval import Bounds
+from tests.oracle import Case, random_components
+
+SHAPES = ("undirected", "directed", "mixed", "acyclic")
+
+
+def works(network, down):
+    """The definition, read literally."""
+    up = {node for node in range(len(network.nodes)) if network.node_components.get(node) not in down}
+    ways = [link for link in network.links if link.component not in down and {link.tail, link.head} <= up]
+    reached = {network.terminals[0]} & up
+    for _ in network.nodes:
+        reached |= {link.head for link in ways if link.tail in reached}
+        reached |= {link.tail for link in ways if link.head in reached and not link.directed}
+    return reached.issuperset(network.terminals)
+
+
+def random_network(rng, shape, count):
+    """Some have loops, parallel and perfect links, failing nodes, and shared components."""
+    size = rng.randint(2, 7)
+    plain = rng.random() < 0.5
+    fresh = list(range(count))
+
+    def component():
+        if not plain and rng.random() < 0.12:
+            return None
+        return fresh.pop() if fresh and (plain or rng.random() < 0.8) else rng.randrange(count)
+
+    failing = {node: component() for node in range(size) if not plain and rng.random() < 0.25}
+    pairs = [(rng.randrange(max(0, node - 2), node), node) for node in range(1, size) if rng.random() < 0.97]
+    while len(pairs) < (count if plain else count + 3):
+        pairs.append((rng.randrange(size), rng.randrange(size)))
+    links = []
+    for tail, head in pairs:
+        if shape == "acyclic":
+            tail, head = sorted((tail, head))
+        directed = shape != "undirected" and (shape != "mixed" or rng.random() < 0.5)
+        links.append(Link(tail, head, component(), directed))
+    others = rng.sample(range(1, size), rng.choice((size - 1, rng.randint(0, size - 1))))
+    terminals = (0, size - 1) if shape == "acyclic" or rng.random() < 0.4 else (0, *others)
+    failing = {node: c for node, c in failing.items() if c is not None}
+    return Network(tuple(f"n{node}" for node in range(size)), tuple(links), terminals, failing)
+
+
+def random_case(rng, setting="independent", shape=None, most=9):
+    count = rng.randint(max(2, most - 5), most)
+    network = random_network(rng, shape or rng.choice(SHAPES), count)
+    components, dependence, law = random_components(rng, count, setting)
+    model = Model("random", network, tuple(f"c{c}" for c in range(count)), components, dependence)
+    case = Case(model, Fraction(sum(weight for down, weight in law.items() if not works(network, down))))
+    case.law = law
+    return case
+
+
+def uniform(nodes, links, terminals, p):
+    """A model with a component of its own for each (tail, head, directed)."""
+    network = Network(
+        tuple(map(str, nodes)),
+        tuple(Link(tail, head, at, directed) for at, (tail, head, directed) in enumerate(links)),
+        tuple(terminals),
+    )
+    names = tuple(f"e{at}" for at in range(len(links)))
+    return Model("uniform", network, names, (Fixed(Bounds.from_p(p, p)),) * len(links))
+
+
+def grid(side, p, terminals, directed=False):
+    nodes = [f"{row},{column}" for row in range(side) for column in range(side)]
+    pairs = [(at, at + side) for at in range(len(nodes) - side)]
+    pairs += [(at, at + 1) for at in range(len(nodes)) if (at + 1) % side]
+    pairs += [(head, tail) for tail, head in pairs if directed]
+    ends = range(len(nodes)) if terminals == "all" else (0, len(nodes) - 1)
+    return uniform(nodes, [(*pair, directed) for pair in pairs], ends, p)
