@@ -1,0 +1,315 @@
+"""A plant model as SAPHIRE and CAFTA describe it, and its translation into a gate graph.
+
+Whatever cannot be read without a guess is marked with a refusal. The mark passes up through the gates, so
+it costs only the targets above it.
+"""
+
+import re
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from optbound.errors import ModelError
+from optbound.formats.common import limits
+from optbound.formats.common.formulas import connect
+from optbound.formats.common.options import LoadOptions
+from optbound.formats.common.parts import Parts
+from optbound.formats.common.wording import at, cycle, quoted, some
+from optbound.model.components import Fixed
+from optbound.model.gates import FALSE, TRUE, GateBuilder
+from optbound.model.model import Model
+from optbound.model.systems import GateSystem
+from optbound.numerics.interval import UNKNOWN, Bounds, Interval
+from optbound.runtime.recursion import Step, descend
+
+Key = Hashable  # what a file's gates call a gate or an event
+Input = tuple[Key, bool]  # with whether it enters negated
+
+_MOST_STEPS = 5 * limits.EVENT_TREE_STEPS  # inputs that are joined again, once for each initiator below
+_EXACT_SUCCESS = (
+    "success branches are negated exactly and no cut-off is applied, so the figures will differ from those "
+    "of {}, which approximates both"
+)
+
+
+class Event(NamedTuple):
+    """`value` is a probability, a house event's state, an initiator's frequency, or None if there is none.
+
+    `refusal` says why the event cannot be used.
+    """
+
+    name: str
+    value: Bounds | bool | Interval | None
+    refusal: str = ""
+
+
+class Gate(NamedTuple):
+    """A connective of `formulas.connect` over events and gates. `least` is the k of "atleast"."""
+
+    name: str
+    connective: str
+    inputs: Sequence[Input]
+    place: str
+    least: int = 0
+    refusal: str = ""
+
+
+class Target(NamedTuple):
+    """A gate that can be solved. A sequence names its initiator; other gates may have some below them."""
+
+    key: Key
+    initiator: Key | None = None
+    sequence: bool = False
+
+
+@dataclass
+class Plant:
+    """What a reader collects. A key is looked up among the gates first.
+
+    `program` made the files, and `advice` tells how to supply probabilities that they lack.
+    """
+
+    name: str
+    file: str
+    program: str
+    advice: str = ""
+    events: dict[Key, Event] = field(default_factory=dict)
+    gates: dict[Key, Gate] = field(default_factory=dict)
+    targets: dict[str, Target] = field(default_factory=dict)
+    defaults: list[str] = field(default_factory=list)
+    end_states: dict[str, list[str]] = field(default_factory=dict)
+    labels: dict[Key, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def define(self, key: Key, gate: Gate) -> None:
+        """Add a gate, which may have been defined in the same way before."""
+        old = self.gates.setdefault(key, gate)
+        if old is not gate and _shape(old) != _shape(gate):
+            raise ModelError(f"{gate.place}: {quoted(gate.name)} is defined differently in {old.place}")
+
+    def offer(self, name: str, target: Target) -> None:
+        if self.targets.setdefault(name, target) != target:
+            raise ModelError(f"{self.file}: two gates or sequences are named {quoted(name)}")
+
+    def roots(self) -> list[str]:
+        """The gates that no gate uses."""
+        used = {key for gate in self.gates.values() for key, _ in gate.inputs}
+        return [gate.name for key, gate in self.gates.items() if key not in used]
+
+    def model(self, options: LoadOptions) -> Model:
+        return _Translation(self, options).model()
+
+
+def valued(name: str, value: float, place: str, initiator: bool = False) -> Event:
+    """The event of this probability or frequency. A negative one is how CAFTA writes that there is none."""
+    if value < 0:
+        return Event(name, None, f"{place}: {quoted(name)} has the value {value:g}, and so no probability")
+    if initiator:
+        return Event(name, Interval.of(value))
+    if value > 1:
+        return Event(name, None, f"{place}: {quoted(name)} is no initiator, but has the value {value:g}")
+    return Event(name, Bounds.from_q(value, value))
+
+
+def vote(kind: str, inputs: int) -> int | None:
+    """The k of a gate type "k/n", or None for another type."""
+    match = re.fullmatch(r"([0-9]{1,9})/([0-9]{1,9})", kind)
+    if match and int(match[2]) != inputs:
+        raise ModelError(f"a {kind} gate cannot have {inputs} inputs")
+    return int(match[1]) if match else None
+
+
+def _shape(gate: Gate) -> object:
+    return gate.connective, gate.least, sorted(gate.inputs, key=repr)
+
+
+class _Node(NamedTuple):
+    """A gate or event: its literal when no initiator occurs, and the initiators below it."""
+
+    literal: int
+    initiators: frozenset[Key] = frozenset()
+    refusal: str = ""
+
+
+class _Translation:
+    def __init__(self, plant: Plant, options: LoadOptions) -> None:
+        self._plant, self._options = plant, options
+        self._builder, self._parts = GateBuilder(), Parts()
+        self._nodes: dict[Key, _Node] = {}
+        self._given: dict[tuple[Key, Key], int] = {}
+        self._trail: dict[Key, None] = {}
+        self._steps = 0
+        self._missing: list[int] = []
+        self._houses: dict[str, str] = {}
+        self._labels: dict[str, str] = {}
+        self._literals: dict[str, int] = {}
+        self._frequencies: dict[str, _Constant] = {}
+        self._refusals: dict[str, str] = {}
+        self._splits: dict[str, tuple[str, ...]] = {}
+
+    def model(self) -> Model:
+        plant, defaults = self._plant, dict.fromkeys(self._plant.defaults)
+        for name, target in plant.targets.items():
+            self._add(name, target, name in defaults)
+        wanted = [part for name in defaults for part in self._splits.get(name, (name,))]
+        left_out = [name for name in wanted if name in self._refusals]
+        if not wanted:
+            raise ModelError(f"{plant.file}: there is no gate or sequence to solve")
+        if left_out == wanted and all(literal <= TRUE for literal in self._literals.values()):
+            raise ModelError(self._refusals[wanted[0]])
+        sequences = [
+            name
+            for name in wanted
+            if name in self._frequencies
+            or name not in plant.targets
+            or plant.targets[name].sequence
+            or self._nodes[plant.targets[name].key].initiators
+        ]
+        system = GateSystem(
+            self._builder.graph(),
+            self._literals,
+            tuple(name for name in wanted if name in self._literals),
+            frequencies=self._frequencies,
+            sequences=tuple(sequences),
+            totals={name: tuple(members) for name, members in plant.end_states.items()} | self._splits,
+            refusals=self._refusals,
+        )
+        return Model(
+            plant.name,
+            system,
+            tuple(self._parts.names),
+            tuple(self._parts.components),
+            warnings=tuple(self._warnings(sequences, left_out)),
+            labels=self._labels,
+            counts={"gates": sum(not isinstance(key, Target) for key in plant.gates)},
+            missing=tuple(self._missing),
+            settings=self._houses,
+        )
+
+    def _warnings(self, sequences: Sequence[str], left_out: Sequence[str]) -> Iterable[str]:
+        plant = self._plant
+        yield from plant.warnings
+        solved = [self._literals[name] for name in sequences if name in self._literals]
+        graph = self._builder.graph()
+        gates = (node for index in graph.below(*solved) if not isinstance(node := graph.nodes[index], int))
+        if any(x > TRUE and x & 1 for x in [*solved, *(x for gate in gates for x in gate.inputs)]):
+            yield _EXACT_SUCCESS.format(plant.program)
+        by_reason: dict[str, list[str]] = {}
+        for name in left_out:
+            by_reason.setdefault(self._refusals[name], []).append(name)
+        for reason, names in list(by_reason.items())[:5]:
+            yield f"{some(names)} cannot be solved: {reason}"
+        if rest := [name for names in list(by_reason.values())[5:] for name in names]:
+            yield f"{some(rest)} cannot be solved either; name one with --target to see why"
+
+    def _add(self, name: str, target: Target, default: bool) -> None:
+        """Give a target its literal, which is conditional on the initiator if there is one."""
+        plant, key = self._plant, target.key
+        node = self._nodes.get(key) or descend(self._node(key))
+        if label := plant.labels.get(key):
+            self._labels[name] = label
+        initiators = node.initiators if target.initiator is None else node.initiators | {target.initiator}
+        names = {plant.events[initiator].name: initiator for initiator in initiators}
+        if node.refusal:
+            self._refusals[name] = node.refusal
+        elif not initiators:
+            self._literals[name] = node.literal
+        elif target.sequence and node.initiators - {target.initiator}:
+            self._refusals[name] = f"its fault trees hold an initiator; it has {some(sorted(names))}"
+        elif not target.sequence and node.literal != FALSE:
+            self._refusals[name] = (
+                f"it can occur both with and without the initiator {quoted(min(names))}, "
+                "so it is neither a probability nor a frequency"
+            )
+        elif len(initiators) == 1:
+            self._conditional(name, key, *initiators)
+        elif default:
+            self._splits[name] = tuple(f"{initiator}/{name}" for initiator in sorted(names))
+            for initiator, part in zip(sorted(names), self._splits[name], strict=True):
+                if part in plant.targets:
+                    raise ModelError(f"{plant.file}: two gates or sequences are named {quoted(part)}")
+                self._conditional(part, key, names[initiator])
+        else:
+            self._refusals[name] = "it has several initiators, which only a top gate may have"
+
+    def _conditional(self, name: str, key: Key, initiator: Key) -> None:
+        frequency = self._plant.events[initiator].value
+        assert isinstance(frequency, Interval)
+        self._literals[name] = descend(self._literal_given(key, initiator))
+        self._frequencies[name] = _Constant(frequency)
+
+    def _node(self, key: Key) -> Step[_Node]:
+        gate = self._plant.gates.get(key)
+        if gate is None:
+            self._nodes[key] = self._leaf(key)
+            return self._nodes[key]
+        if key in self._trail:
+            gates = self._plant.gates
+            loop = cycle((gates[above].name for above in self._trail), gate.name)
+            raise ModelError(f"{gate.place}: there is a cycle: {loop}")
+        self._trail[key] = None
+        literals, initiators, refusal = [], frozenset[Key](), gate.refusal
+        for below, negated in gate.inputs:
+            node = self._nodes.get(below) or (yield self._node(below))
+            literals.append(node.literal ^ negated)
+            refusal = refusal or node.refusal
+            if node.initiators and not node.initiators <= initiators:
+                initiators = initiators | node.initiators if initiators else node.initiators
+                self._spend(len(initiators) // 16, gate)
+        del self._trail[key]
+        self._nodes[key] = _Node(FALSE if refusal else self._join(gate, literals), initiators, refusal)
+        return self._nodes[key]
+
+    def _leaf(self, key: Key) -> _Node:
+        plant = self._plant
+        name, value, refusal = plant.events.get(key) or Event(str(key), None)
+        if isinstance(value, Interval):
+            return _Node(FALSE, frozenset([key]))
+        if isinstance(value, bool):
+            self._houses[name] = "house event"
+            return _Node(TRUE if self._options.values.get(name, value) else FALSE)
+        if value is None and self._options.probabilities:
+            lack = f"{plant.file}: the event {quoted(name)} has no probability{plant.advice}"
+            return _Node(FALSE, refusal=refusal or lack)
+        index = self._parts.add(name, Fixed(value or UNKNOWN))
+        if value is None:
+            self._missing.append(index)
+        if label := plant.labels.get(key):
+            self._labels[self._parts.names[index]] = label
+        return _Node(self._builder.component(index))
+
+    def _literal_given(self, key: Key, initiator: Key) -> Step[int]:
+        """The literal when this initiator occurs, and no other."""
+        if initiator not in self._nodes[key].initiators:
+            return self._nodes[key].literal
+        gate = self._plant.gates.get(key)
+        if gate is None:
+            return TRUE
+        if (key, initiator) not in self._given:
+            self._spend(len(gate.inputs), gate)
+            literals = []
+            for below, negated in gate.inputs:
+                literals.append((yield self._literal_given(below, initiator)) ^ negated)
+            self._given[key, initiator] = self._join(gate, literals)
+        return self._given[key, initiator]
+
+    def _join(self, gate: Gate, literals: Sequence[int]) -> int:
+        if not literals and gate.connective in ("true", "false"):
+            return TRUE if gate.connective == "true" else FALSE
+        with at(f"{gate.place}: {quoted(gate.name)}"):
+            return connect(self._builder, gate.connective, literals, gate.least)
+
+    def _spend(self, steps: int, gate: Gate) -> None:
+        self._steps += steps
+        if self._steps > _MOST_STEPS:
+            raise ModelError(f"{gate.place}: the initiators unfold the tree to over {_MOST_STEPS:,} inputs")
+
+
+@dataclass(frozen=True, slots=True)
+class _Constant:
+    """A frequency that does not depend on the mission time."""
+
+    frequency: Interval
+
+    def __call__(self, time: float | None) -> Interval:
+        return self.frequency
