@@ -16,7 +16,7 @@ from optbound.solvers.problems import BinaryProgram, LinearProgram, Matching, Ou
 
 
 class Backend(NamedTuple):
-    """`module` has `solve(problem, seconds)`, and a leading dot puts it in this package."""
+    """A solver that can be named. `module` has `solve(problem, seconds)`, and a leading dot puts it here."""
 
     about: str
     module: str
@@ -32,7 +32,7 @@ class Backend(NamedTuple):
 
 _ALL = 2**60
 _PROGRAMS = (Matching, BinaryProgram)
-_BLOSSOM_WORK = 2_000_000  # nodes times edges, up to which `blossom` takes less than a tenth of a second
+_BLOSSOM_WORK = 2_000_000  # Tuning: nodes times edges, up to which `blossom` takes under 0.1 s
 BACKENDS = {
     "blossom": Backend("Edmonds' matching, from rustworkx", ".blossom", "rustworkx", (Matching,), 300, 1000),
     "networkx": Backend("Edmonds' matching, from NetworkX", ".networkx", "networkx", (Matching,), 30, 60),
@@ -43,6 +43,7 @@ BACKENDS = {
     "search": Backend(
         "the method's own exact algorithm", ".sparse_blossom", "numba", (Matching,), _ALL, _ALL
     ),
+    "anneal": Backend("simulated annealing, for the method's own problem", "", "numba", ()),
     "greedy": Backend("the best item first; proves nothing", ".greedy", "numpy", _PROGRAMS),
 }
 MATCHING = tuple(name for name, backend in BACKENDS.items() if Matching in backend.takes)
@@ -97,9 +98,7 @@ def solve(problem: Problem, budget: Budget, backend: str | None = None) -> Outco
             outcome = _call(problem, budget, name)
         else:
             outcome = _choose(problem, budget, name)
-    late = not (outcome.optimal or outcome.infeasible or name == "greedy") and (
-        budget.expired() or not outcome.warnings
-    )
+    late = not (outcome.optimal or outcome.infeasible or outcome.failed or name == "greedy")
     if backend is None and budget.expired():  # running out of time is no fault of a backend nobody asked for
         outcome = replace(outcome, warnings=())
     return replace(
@@ -117,16 +116,25 @@ def _match(problem: Matching, budget: Budget, name: str) -> Outcome:
     values = indicator(greedy.match(problem), len(problem.weights))
     if name == "greedy" or (budget.expired() and len(values)):
         return Outcome(values)
-    optimal = True
+    optimal, left = True, len(values)
+    excess: float | None = 0.0  # the most that any matching can weigh beyond this one
     for edges, piece in batches(problem, BACKENDS[name].batch):
         program = piece.as_program(np.flatnonzero(values[edges]))
         posed = program if BinaryProgram in BACKENDS[name].takes else piece
         outcome = _checked(program, _call(posed, budget, name), name)
         values[edges] = outcome.values
-        optimal &= outcome.optimal
+        optimal, left = optimal and outcome.optimal, left - len(edges)
+        if not outcome.optimal and excess is not None and outcome.best_bound is not None:
+            gap = max(0.0, outcome.best_bound - piece.weights @ values[edges])
+            excess += gap * (problem.weights[edges] / piece.weights).max()
+        elif not outcome.optimal:
+            excess = None
         if outcome.warnings or (budget.expired() and not outcome.optimal):
-            return Outcome(values, warnings=outcome.warnings)
-    return Outcome(values, optimal)
+            break
+    else:
+        outcome = Outcome()
+    bound = None if excess is None or left else float(problem.weights @ values + excess)
+    return replace(outcome, values=values, optimal=optimal, best_bound=bound)
 
 
 def _choose(program: BinaryProgram, budget: Budget, name: str) -> Outcome:
@@ -148,9 +156,9 @@ def _call(problem: Problem, budget: Budget, name: str) -> Outcome:
             solver = import_module(module).solve
         outcome: Outcome = solver(problem, budget.remaining())
     except worker.Stopped as reason:
-        return Outcome(warnings=(f"backend {name} {reason}",))
+        return Outcome(failed=not isinstance(reason, worker.Overran), warnings=(f"backend {name} {reason}",))
     except Exception as error:
-        return Outcome(warnings=(f"backend {name} failed: {type(error).__name__}: {error}",))
+        return Outcome(failed=True, warnings=(f"backend {name} failed: {type(error).__name__}: {error}",))
     return outcome
 
 
@@ -160,11 +168,13 @@ def _checked(program: BinaryProgram, outcome: Outcome, name: str) -> Outcome:
     if start is not None and not program.constraints.met_by(start):
         start = None
     if outcome.values is None:
-        return Outcome(start, infeasible=outcome.infeasible and start is None, warnings=outcome.warnings)
+        return replace(outcome, values=start, infeasible=outcome.infeasible and start is None)
     values = (outcome.values > 0.5).astype(np.float64)
     if not program.constraints.met_by(values):
-        return Outcome(start, warnings=(f"backend {name} gave a choice that breaks a constraint",))
+        return Outcome(
+            start, failed=True, warnings=(f"backend {name} gave a choice that breaks a constraint",)
+        )
     if start is not None and (loss := float(program.objective @ (start - values))) > 0:
         within_rounding = loss <= 1e-9 * float(np.abs(program.objective) @ start)
-        return Outcome(start, outcome.optimal and within_rounding)
-    return Outcome(values, outcome.optimal)
+        return replace(outcome, values=start, optimal=outcome.optimal and within_rounding)
+    return replace(outcome, values=values)

@@ -1,49 +1,56 @@
-"""The `cbc` backend: the CBC program that PuLP bundles."""
+"""The `cbc` backend: the CBC program that PuLP bundles, run on an MPS file.
+
+PuLP's own driver splits paths at spaces, and passes on neither the bound nor more than eight digits.
+"""
 
 import math
+import re
+import subprocess
+import tempfile
 import time
+from pathlib import Path
 
 import numpy as np
 import pulp
 
-from optbound.solvers.problems import BinaryProgram, LinearProgram, Outcome, indicator
+from optbound.solvers.mps import mps_lines, one_sided
+from optbound.solvers.problems import BinaryProgram, LinearProgram, Outcome, indicator, unscaled
 
 
 def solve(program: BinaryProgram | LinearProgram, seconds: float) -> Outcome:
     deadline = time.monotonic() + seconds
-    binary = isinstance(program, BinaryProgram)
-    start = program.start if isinstance(program, BinaryProgram) else None
-    if isinstance(program, BinaryProgram):
-        program = program.conditioned()
-    size = len(program.objective)
-    model = pulp.LpProblem("choice", pulp.LpMinimize)  # CBC misreads the start of a maximisation
-    x = [model.add_variable(f"x{i}", 0, cat="Binary" if binary else "Continuous") for i in range(size)]
-    model.setObjective(pulp.LpAffineExpression(zip(x, (-program.objective).tolist(), strict=True)))
-    sides = []
-    for index, row in enumerate(program.constraints.by_row()):
-        total = pulp.LpAffineExpression([(x[j], a) for j, a in row.terms.items()] or [(x[0], 0.0)])
-        ends = {pulp.LpConstraintGE: row.lower, pulp.LpConstraintLE: row.upper}
-        for sense, end in ({pulp.LpConstraintEQ: row.lower} if row.lower == row.upper else ends).items():
-            if math.isfinite(end):
-                sides.append((index, pulp.LpConstraint(total, sense, rhs=end)))
-                model.addConstraint(sides[-1][1])
-    if start is not None:
-        for variable, value in zip(x, indicator(start, size).tolist(), strict=True):
-            variable.setInitialValue(value)
-    command = pulp.COIN_CMD(
-        path=pulp.PULP_CBC_CMD.pulp_cbc_path,
-        msg=False,
-        timeLimit=max(0.01, deadline - time.monotonic()) if seconds < math.inf else None,
-        gapRel=0,
-        gapAbs=0,
-        warmStart=start is not None,
-    )
-    model.solve(command)
-    if model.sol_status not in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
+    posed = program.conditioned() if isinstance(program, BinaryProgram) else program
+    size, origins = len(program.objective), one_sided(posed.constraints)[0]
+    with tempfile.TemporaryDirectory() as name:
+        folder, command = Path(name), [pulp.PULP_CBC_CMD.pulp_cbc_path, "program.mps"]
+        (folder / "program.mps").write_text("\n".join(mps_lines([posed], "choice")) + "\n")
+        if isinstance(posed, BinaryProgram) and posed.start is not None:
+            start = (f"{j} X{j:07} {x:g} 0\n" for j, x in enumerate(indicator(posed.start, size).tolist()))
+            (folder / "start").write_text("Stopped on time - objective value 0\n" + "".join(start))
+            command += ["-mips", "start"]
+        if seconds < math.inf:
+            command += [
+                "-timeMode",
+                "elapsed",
+                "-sec",
+                f"{min(max(0.01, deadline - time.monotonic()), 1e8):f}",
+            ]
+        command += ["-ratio", "0", "-allow", "0", "-solve", "-solution", "status", "-saveSolution", "numbers"]
+        run = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+        late = time.monotonic() >= deadline
+        if run.returncode or not (folder / "numbers").exists():
+            if late:  # it can crash when the time ends during its preprocessing
+                return Outcome()
+            raise RuntimeError(f"the program ended with status {run.returncode} and no answer")
+        status = (folder / "status").read_text().partition("\n")[0]
+        # After two counts and the objective: the rows' values and duals, then the columns'.
+        numbers = np.fromfile(folder / "numbers", np.float64, offset=16)
+    found = re.search(rb"Lower bound:\s+(-?[\d.]+(?:e[-+]?\d+)?)", run.stdout)
+    bound = unscaled(-float(found[1]), program.objective, posed.objective) if found else None
+    optimal, binary = status.startswith("Optimal"), isinstance(program, BinaryProgram)
+    if not optimal and not (binary and status.startswith("Stopped") and "no integer" not in status):
         # Stopped early, it can call a feasible program infeasible.
-        return Outcome(infeasible=model.status == pulp.LpStatusInfeasible and time.monotonic() < deadline)
-    duals = np.zeros(len(program.constraints))
-    for index, side in sides:
-        duals[index] -= side.pi or 0.0
-    values = np.array([variable.value() or 0.0 for variable in x])
-    return Outcome(values, model.sol_status == pulp.LpSolutionOptimal, duals=None if binary else duals)
+        return Outcome(infeasible="nfeasible" in status and not late, best_bound=bound)
+    rows = len(origins)
+    duals = None if binary else -np.bincount(origins, numbers[rows : 2 * rows], len(program.constraints))
+    return Outcome(numbers[2 * rows : 2 * rows + size], optimal, duals=duals, best_bound=bound)

@@ -7,9 +7,9 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from optbound.runtime.budget import usable_cores
-from optbound.solvers.problems import BinaryProgram, Outcome, Row, indicator, rescaled
+from optbound.solvers.problems import BinaryProgram, Outcome, Row, indicator, rescaled, unscaled
 
-_BITS = 44
+_BITS = 44  # Tuning: of the weights; their sum must fit 64 bits
 
 
 def solve(program: BinaryProgram, seconds: float) -> Outcome:
@@ -39,7 +39,9 @@ def solve(program: BinaryProgram, seconds: float) -> Outcome:
         raise ValueError(model.validate())
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return Outcome(infeasible=status == cp_model.INFEASIBLE)
-    return Outcome(np.array([solver.value(v) for v in x], np.float64), status == cp_model.OPTIMAL)
+    bound = unscaled(solver.best_objective_bound + size / 2, program.objective, weights)  # each was rounded
+    values = np.array([solver.value(v) for v in x], np.float64)
+    return Outcome(values, status == cp_model.OPTIMAL, best_bound=bound)
 
 
 def _whole(row: Row) -> tuple[list[int], int, int]:

@@ -8,13 +8,14 @@ import numpy as np
 from ortools.math_opt import model_pb2
 from ortools.math_opt.python import mathopt
 
-from optbound.solvers.problems import BinaryProgram, LinearProgram, Outcome, indicator
+from optbound.solvers.problems import BinaryProgram, LinearProgram, Outcome, indicator, unscaled
 
 
 def run(solver: str, program: BinaryProgram | LinearProgram, seconds: float) -> Outcome:
     deadline = time.monotonic() + seconds
     binary = isinstance(program, BinaryProgram)
-    model = _model(program.conditioned() if isinstance(program, BinaryProgram) else program)
+    posed = program.conditioned() if isinstance(program, BinaryProgram) else program
+    model = _model(posed)
     x = list(model.variables())
     hints = []
     if isinstance(program, BinaryProgram) and program.start is not None:
@@ -30,13 +31,14 @@ def run(solver: str, program: BinaryProgram | LinearProgram, seconds: float) -> 
         model_params=mathopt.ModelSolveParameters(solution_hints=hints),
     )
     reason = result.termination.reason
+    bound = unscaled(-result.termination.objective_bounds.dual_bound, program.objective, posed.objective)
     if not result.has_primal_feasible_solution():
-        return Outcome(infeasible=reason == mathopt.TerminationReason.INFEASIBLE)
+        return Outcome(infeasible=reason == mathopt.TerminationReason.INFEASIBLE, best_bound=bound)
     duals = None
     if not binary and result.has_dual_feasible_solution():
         duals = -np.array(result.dual_values(list(model.linear_constraints())))
     values = np.array(result.variable_values(x))
-    return Outcome(values, reason == mathopt.TerminationReason.OPTIMAL, duals=duals)
+    return Outcome(values, reason == mathopt.TerminationReason.OPTIMAL, duals=duals, best_bound=bound)
 
 
 def _model(program: BinaryProgram | LinearProgram) -> mathopt.Model:

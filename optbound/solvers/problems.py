@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from optbound.runtime.budget import Budget
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
+Choice = TypeVar("Choice")
+Other = TypeVar("Other")
+
+# Tuning: sizes at which absolute tolerances near 1e-7 are harmless (tests/solvers/test_backends.py).
 _OBJECTIVE_BITS = 24
 _ROW_BITS = 16
 
@@ -118,19 +124,59 @@ Problem = Matching | BinaryProgram | LinearProgram
 
 
 @dataclass(frozen=True, eq=False)
+class OwnProblem:
+    """A problem that only a method's own algorithms solve. `key` holds the data that identify it.
+
+    `program` states it for other solvers, if it can be stated.
+    """
+
+    key: bytes | tuple[NDArray[Any], ...]
+    variables: int
+    program: Callable[[], BinaryProgram | LinearProgram] | None = None
+
+
+@dataclass(frozen=True)
+class SolverStats:
+    """How a choice was made. `optimal` is None where nothing was chosen, and true only on proof."""
+
+    backend: str | None = None
+    optimal: bool | None = None
+    variables: int = 0
+    constraints: int = 0
+    seconds: float = 0.0
+    warnings: tuple[str, ...] = ()
+
+    def __add__(self, other: SolverStats) -> SolverStats:
+        claims = [claim for claim in (self.optimal, other.optimal) if claim is not None]
+        return SolverStats(
+            self.backend or other.backend,
+            all(claims) if claims else None,
+            self.variables + other.variables,
+            self.constraints + other.constraints,
+            self.seconds + other.seconds,
+            self.warnings + other.warnings,
+        )
+
+
+@dataclass(frozen=True, eq=False)
 class Outcome:
     """What a backend found. `values` has one entry for each edge or variable, or is None for no solution.
 
-    `optimal` and `infeasible` are true only if the backend proved so, and `late` if the time ran out first.
-    `duals` gives, for each row of a linear program, the growth of the optimum with its bound. `warnings`
-    tell of a crash or an overrun.
+    `optimal` and `infeasible` are true only if the backend proved so. `late` says that the time ran out
+    first, and `failed` that the backend crashed or gave nonsense; `warnings` then tell how. No solution has
+    an objective above `best_bound`. `duals` gives, for each row of a linear program, the growth of the
+    optimum with its bound. The `answer` to an OwnProblem may be anything, so it comes with its `objective`.
     """
 
     values: Floats | None = None
     optimal: bool = False
     infeasible: bool = False
     late: bool = False
+    failed: bool = False
     duals: Floats | None = None
+    best_bound: float | None = None
+    answer: Any = None
+    objective: float | None = None
     backend: str = ""
     variables: int = 0
     constraints: int = 0
@@ -142,6 +188,53 @@ class Outcome:
         """The edges or binary variables that were taken."""
         return [] if self.values is None else list(np.flatnonzero(self.values > 0.5).tolist())
 
+    @property
+    def stats(self) -> SolverStats:
+        return SolverStats(
+            self.backend or None, self.optimal, self.variables, self.constraints, self.seconds, self.warnings
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class ChoiceProblem(Generic[Choice]):
+    """A problem whose solutions stand for a method's choices, built once so that backends can be compared.
+
+    `choice` translates a solution. `own` holds the backends that are the method's own code, by name.
+    """
+
+    problem: Problem | OwnProblem
+    choice: Callable[[Outcome], Choice]
+    own: Mapping[str, Callable[[Budget], Outcome]] = field(default_factory=dict)
+
+    def then(self, convert: Callable[[Choice], Other]) -> ChoiceProblem[Other]:
+        """The same problem, with each choice converted."""
+        return ChoiceProblem(self.problem, lambda outcome: convert(self.choice(outcome)), self.own)
+
+
+def covering_program(
+    costs: Floats | Sequence[float],
+    rows: Sequence[Mapping[int, float]],
+    needs: Sequence[float],
+    start: Ints | None = None,
+) -> BinaryProgram:
+    """The cheapest columns, at positive costs, whose entries add up to at least each row's need.
+
+    Without a `start`, columns are taken by the need they meet for their cost (Chvátal's rule).
+    """
+    costs = np.asarray(costs, np.float64)
+    matrix = Constraints.of(Row(terms, lower=need) for terms, need in zip(rows, needs, strict=True))
+    if start is None:
+        short, taken = matrix.lower.copy(), np.zeros(len(costs), bool)
+        while True:
+            met = np.minimum(matrix.coefficients, np.maximum(short, 0.0)[matrix.rows])
+            worth = np.where(taken, 0.0, np.bincount(matrix.columns, met, len(costs)) / costs)
+            if not worth.any():
+                break
+            taken[best := worth.argmax()] = True
+            short[matrix.rows[matrix.columns == best]] -= matrix.coefficients[matrix.columns == best]
+        start = np.flatnonzero(taken)
+    return BinaryProgram(-costs, matrix, start)
+
 
 def indicator(ones: Ints | list[int], size: int) -> Floats:
     values = np.zeros(size)
@@ -152,3 +245,9 @@ def indicator(ones: Ints | list[int], size: int) -> Floats:
 def rescaled(weights: Floats, bits: int) -> Floats:
     """The weights times the power of two that puts the largest just under 2**bits."""
     return np.ldexp(weights, bits - math.frexp(float(np.abs(weights).max(initial=0.0)))[1])
+
+
+def unscaled(bound: float, original: Floats, scaled: Floats) -> float | None:
+    """A solver's bound on the `scaled` objective, in the original units. None if it is no bound."""
+    largest = float(np.abs(scaled).max(initial=0.0))
+    return bound / largest * float(np.abs(original).max()) if largest and abs(bound) < 1e30 else None

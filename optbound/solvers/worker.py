@@ -24,6 +24,7 @@ from optbound.runtime import clock
 from optbound.runtime.budget import Budget
 from optbound.solvers.problems import Outcome, Problem
 
+# Tuning: these affect only how promptly a solver is stopped.
 _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.1
 _START_SECONDS = 60.0
@@ -34,24 +35,28 @@ class Stopped(Exception):
     """The solver gave no answer. The message continues "backend NAME ..."."""
 
 
+class Overran(Stopped):
+    """The solver was still at work after its deadline."""
+
+
 class _Worker:
+    """One process, with a temporary folder that is removed with it."""
+
     def __init__(self) -> None:
         self.loaded: set[str] = set()
         self.folder = tempfile.mkdtemp(prefix="optbound-")
         paths = os.pathsep.join(os.path.abspath(path) for path in sys.path)
-        settings = {
-            "PYTHONPATH": paths,
-            "TMPDIR": self.folder,
-            "TMP": self.folder,
-            "OPENBLAS_NUM_THREADS": "1",
-        }
+        settings = {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"}
+        settings |= dict.fromkeys(("TMPDIR", "TMP", "TEMP"), self.folder)
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             env=os.environ | settings,
-            start_new_session=True,  # Ctrl-C is for the parent to handle
+            # Ctrl-C is for the parent to handle. Windows ignores the first of these, and others the second.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self.requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self.replies: queue.SimpleQueue[Outcome | str] = queue.SimpleQueue()
@@ -64,7 +69,7 @@ class _Worker:
                 reply = self.replies.get(timeout=_POLL_SECONDS)
             except queue.Empty:
                 if clock.now() > budget.deadline + _GRACE_SECONDS:
-                    raise Stopped("overran its time and was stopped") from None
+                    raise Overran("overran its time and was stopped") from None
                 if problem is not None and self._memory() > budget.spare_memory():
                     raise Stopped("reached the memory limit and was stopped") from None
                 continue
@@ -151,6 +156,7 @@ def _close_idle() -> None:
 
 def serve() -> None:
     """Answer requests until the parent closes the pipe. Whatever a solver prints is dropped."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     with suppress(EOFError, OSError):
