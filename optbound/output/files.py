@@ -1,9 +1,10 @@
 """Writing output files: checked before the work starts, and never left half written."""
 
 import os
-import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 from optbound.errors import ModelError
 
@@ -34,17 +35,19 @@ def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | Path]) -
             raise ModelError(f"cannot write {output!r}: {getattr(error, 'strerror', error)}") from None
 
 
-def write_atomically(output: str | Path, content: str | bytes) -> None:
-    data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
+@contextmanager
+def replacing(output: str | Path) -> Iterator[IO[bytes]]:
+    """A file to write, which takes the place of `output` in one step once it is complete."""
     path = Path(output).resolve()
     draft = _beside(path)
     try:
         if _is_stream(Path(output)):
-            Path(output).write_bytes(data)
+            with open(output, "wb") as file:
+                yield file
             return
         try:
             with draft.open("xb") as file:
-                file.write(data)
+                yield file
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(path)
@@ -54,10 +57,15 @@ def write_atomically(output: str | Path, content: str | bytes) -> None:
         raise ModelError(f"cannot write {str(output)!r}: {error.strerror}") from None
 
 
+def write_atomically(output: str | Path, content: str | bytes) -> None:
+    with replacing(output) as file:
+        file.write(content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content)
+
+
 def _is_stream(path: Path) -> bool:
     """A device or pipe, such as /dev/stdout, is written to and never replaced."""
     return path.exists() and not path.is_file()
 
 
 def _beside(path: Path) -> Path:
-    return path.with_name(f".optbound-{secrets.token_hex(6)}.tmp")
+    return path.with_name(f".optbound-{os.urandom(6).hex()}.tmp")

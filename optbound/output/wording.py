@@ -37,7 +37,9 @@ def printable(text: object) -> str:
 
 
 def spreadsheet_safe(cell: object) -> object:
-    """Keep a spreadsheet from reading a name as a formula."""
+    """A cell for CSV, with an apostrophe before text that a spreadsheet would run as a formula."""
+    if isinstance(cell, bool):
+        return str(cell).lower()
     if not isinstance(cell, str):
         return cell
     text = printable(cell)
