@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import TypeVar
@@ -14,12 +13,12 @@ import numpy as np
 import psutil
 from numpy.typing import NDArray
 
-from optbound.runtime import clock
+from optbound.runtime import clock, container
 
 Flag = NDArray[np.int64]  # one element; a kernel reads it now and then, and returns when it is not zero
 T = TypeVar("T")
 
-_POLL_SECONDS = 0.01
+_POLL_SECONDS = 0.01  # Tuning: a tenth of the shortest time limit that is of any use
 
 
 class OutOfTime(Exception):
@@ -31,11 +30,33 @@ class OutOfMemory(Exception):
 
 
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may run on, and that its container gives it time for."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return math.ceil(min(cores, container.cores()))
 
 
 def resident_memory() -> int:
     return psutil.Process().memory_info().rss
+
+
+def available_memory() -> int:
+    """The bytes that the machine, and the container if there is one, can still give."""
+    return int(min(psutil.virtual_memory().available, container.spare_memory()))
+
+
+def default_memory_limit(neighbours: int = 1) -> int:
+    """What the process holds, and half of what is available shared among this many runs."""
+    return resident_memory() + available_memory() // (2 * neighbours)
+
+
+def memory_warning(limit: float | None) -> str | None:
+    """A warning if the process holds more than a limit that the user gave."""
+    if limit is None or (held := resident_memory()) <= limit:
+        return None
+    return (
+        f"--memory-limit is {limit / 2**20:,.0f} MB, but the program and the model already take "
+        f"{held / 2**20:,.0f} MB, so only methods that need next to no more can run"
+    )
 
 
 @dataclass(frozen=True)
@@ -70,7 +91,7 @@ class Budget:
 
     def spare_memory(self) -> float:
         """The bytes that may still be allocated."""
-        return max(0.0, min(self.memory_limit - resident_memory(), psutil.virtual_memory().available))
+        return max(0.0, min(self.memory_limit - resident_memory(), available_memory()))
 
     def reserve(self, size: float) -> None:
         """Call before allocating `size` bytes."""
@@ -79,13 +100,18 @@ class Budget:
 
     def run(self, jobs: Sequence[Callable[[Flag], T]]) -> list[T]:
         """Run kernels side by side. Their flag is raised at the deadline and on Ctrl-C."""
+        from concurrent.futures import ThreadPoolExecutor, wait
+
         stop = np.zeros(1, np.int64)
         with ThreadPoolExecutor(self.threads) as pool:
             try:
                 futures = [pool.submit(job, stop) for job in jobs]
                 while wait(futures, _POLL_SECONDS).not_done:
                     if self.expired():
-                        break
-            finally:
+                        stop[0] = 1
+            except BaseException:
                 stop[0] = 1
+                with clock.winding_up():
+                    pool.shutdown(cancel_futures=True)
+                raise
         return [future.result() for future in futures]

@@ -5,6 +5,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+interrupted = threading.Event()  # set while threads are wound up after Ctrl-C
+
 _lock = threading.Lock()
 _pauses = 0
 _paused_at = 0.0
@@ -40,3 +42,13 @@ def start_up() -> Iterator[None]:
         yield
     finally:
         resume()
+
+
+@contextmanager
+def winding_up() -> Iterator[None]:
+    """Wait for other threads in here after Ctrl-C. One that is compiling then gives up."""
+    interrupted.set()
+    try:
+        yield
+    finally:
+        interrupted.clear()

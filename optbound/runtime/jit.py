@@ -1,6 +1,5 @@
 """The decorator for compiled kernels, and the array types they take."""
 
-import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -12,6 +11,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from optbound.runtime import clock
+from optbound.runtime.kernel_cache import KernelCache
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -25,11 +25,9 @@ def kernel(function: Function) -> Function:
 
     The cache notices a change to the kernel's own file only, so a kernel calls no kernel of another file.
     """
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # nowhere to write the cache
-        return cast(Function, numba.njit(**options)(function))
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    compiled._cache = KernelCache(function)
+    return cast(Function, compiled)
 
 
 def inner(function: Function) -> Function:
@@ -66,19 +64,16 @@ class _StopTheClock(event.Listener):  # type: ignore[misc]
         clock.resume()
 
 
-class _SayWhy(event.Listener):  # type: ignore[misc]
-    said = False
+class _GiveUp(event.Listener):  # type: ignore[misc]
+    """Ctrl-C reaches the main thread only, so the others look for it between the passes of the compiler."""
 
     def on_start(self, _: object) -> None:
-        if not self.said:
-            self.said = True
-            logging.getLogger("optbound").info(
-                "Compiling numerical kernels for this machine. This happens once; later runs start at once."
-            )
+        if clock.interrupted.is_set():
+            raise KeyboardInterrupt
 
     def on_end(self, _: object) -> None:
         pass
 
 
 event.register("numba:compiler_lock", _StopTheClock())
-event.register("numba:compile", _SayWhy())
+event.register("numba:run_pass", _GiveUp())
