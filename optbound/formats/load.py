@@ -3,15 +3,17 @@
 import gc
 import os
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from optbound.errors import ModelError
+from optbound.formats import industry
 from optbound.formats.common.data import digest, parse_json, parse_toml, plain
 from optbound.formats.common.options import LoadOptions, as_terminals
-from optbound.formats.common.text import Files, Source
+from optbound.formats.common.text import Files, Source, unpacked_name
 from optbound.formats.common.wording import at
 from optbound.formats.graphs.gml import parse_gml
 from optbound.formats.graphs.graphml import parse_graphml
@@ -31,7 +33,7 @@ _FORMATS = {
     ".csv": "table",
     ".tsv": "table",
 }
-MODEL_SUFFIXES = frozenset(_FORMATS)  # in lower case; a file with another suffix is told by its content
+MODEL_SUFFIXES = industry.SUFFIXES.union(_FORMATS)  # a file with another suffix is told by its content
 
 _SIGNS = (
     ("xml", r"\A\s*<"),
@@ -49,6 +51,9 @@ def load(
     p: float | None = None,
     complete: bool | None = None,
     dropped: float | None = None,
+    undirected: bool | None = None,
+    sources: str | Iterable[object] | None = None,
+    probabilities: bool = True,
 ) -> Model:
     """Read one model from one file, from several Open-PSA files, or from cut lists and their probabilities.
 
@@ -60,12 +65,29 @@ def load(
     """
     if not paths:
         raise ModelError("no model file was given")
-    options = LoadOptions(as_terminals(terminals), directed, p, complete, dropped)
-    files = Files()
+    options = LoadOptions(
+        as_terminals(terminals),
+        directed,
+        p,
+        complete,
+        dropped,
+        undirected or None,
+        as_terminals(sources),
+        probabilities,
+    )
     distinct = {os.path.realpath(path): Path(path) for path in paths}
+    return _load(list(distinct.values()), Files(), options)
+
+
+def is_model_file(path: Path) -> bool:
+    """Whether the file's name says that it is a model."""
+    return unpacked_name(path).suffix.lower() in MODEL_SUFFIXES
+
+
+def _load(paths: Sequence[Path], files: Files, options: LoadOptions) -> Model:
     try:
         with _collector_paused():
-            model = _read([files.open(path) for path in distinct.values()], files, options)
+            model = _read([files.open(path) for path in paths], files, options)
     except ModelError as error:  # a guessed encoding may be the real cause
         raise ModelError("; note that ".join([str(error), *files.warnings[:1]])) from None
     return replace(
@@ -74,7 +96,14 @@ def load(
         digest=model.digest or digest(sorted(source.text for source in files.opened), options.given()),
         sources=tuple(dict.fromkeys(str(source.path) for source in files.opened)),
         load_options=options.given(),
+        reread=partial(_reread, paths, files, options) if model.settings else None,
     )
+
+
+def _reread(paths: Sequence[Path], read: Files, options: LoadOptions, values: Mapping[str, float]) -> Model:
+    files = Files(read.opened)
+    files.warnings += read.warnings
+    return _load(paths, files, replace(options, values={**options.values, **values}))
 
 
 @contextmanager
@@ -90,7 +119,7 @@ def _collector_paused() -> Iterator[None]:
 
 
 def _format(source: Source) -> str:
-    found = _FORMATS.get(source.path.suffix.lower()) or next(
+    found = _FORMATS.get(source.suffix) or next(
         (name for name, sign in _SIGNS if re.search(sign, source.text, re.MULTILINE)), "table"
     )
     return "graphml" if found == "xml" and re.search(r"<(\w+:)?graphml[\s>]", source.text[:10_000]) else found
@@ -98,14 +127,17 @@ def _format(source: Source) -> str:
 
 def _read(sources: Sequence[Source], files: Files, options: LoadOptions) -> Model:
     # The larger readers are imported on use, so that none pays for the libraries of another.
-    first, kind = sources[0], _format(sources[0])
-    for other in sources[1:]:
+    first, native = sources[0], next(filter(None, map(industry.recognise, sources)), None)
+    kind = native or _format(first)
+    for other in () if native else sources[1:]:
         if kind not in ("xml", "table") or _format(other) != kind:
             raise ModelError(
                 f"{first.name} and {other.name} cannot make one model, as Open-PSA files or cut lists can; "
                 "`optbound batch` solves each on its own"
             )
-    if kind == "xml":
+    if native:
+        model = industry.read(native, sources, files, options)
+    elif kind == "xml":
         from optbound.formats.open_psa.reader import read_open_psa
 
         model = read_open_psa(sources, files)
@@ -125,7 +157,7 @@ def _read(sources: Sequence[Source], files: Files, options: LoadOptions) -> Mode
 
 
 def _read_one(source: Source, kind: str, options: LoadOptions) -> Model:
-    name = source.path.stem
+    name = source.stem
     if kind == "galileo":
         from optbound.formats.galileo import read_galileo
 

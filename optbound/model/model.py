@@ -1,12 +1,25 @@
 """A whole model, as a reader gives it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from __future__ import annotations
 
-from optbound.model.components import Component
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from optbound.model.components import Component, Fixed
 from optbound.model.dependence import Dependence
+from optbound.model.summary import Meaning, Summary, meaning, summarise
 from optbound.model.systems import System
+
+
+class CommonCause(NamedTuple):
+    """A common-cause group: its members by name, and the components that stand for them by index."""
+
+    name: str
+    members: tuple[str, ...]
+    events: tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,6 +41,29 @@ class Model:
     digest: str = ""
     sources: tuple[str, ...] = ()
     load_options: Mapping[str, Any] = field(default_factory=dict)
+    labels: Mapping[str, str] = field(default_factory=dict)  # descriptions of components, gates and nodes
+    counts: Mapping[str, int] = field(default_factory=dict)  # for the summary, such as {"gates": 17}
+    notes: tuple[str, ...] = ()  # for the summary, on how the numbers were read
+    common_cause: tuple[CommonCause, ...] = ()
+    missing: tuple[int, ...] = ()  # components that were given no probability, and so have the range [0, 1]
+    long_run: bool = False  # whether, with no mission time, `in_long_run` is meant
+    settings: Mapping[str, str] = field(default_factory=dict)  # each "parameter" or "house event", by name
+    reread: Callable[[Mapping[str, float]], Model] | None = None  # the model with other values of `settings`
 
     def __repr__(self) -> str:
         return f"<optbound.Model {self.name!r}: {self.system.kind}, {len(self.names)} components>"
+
+    @cached_property
+    def summary(self) -> Summary:
+        """What was read, in one line and as counts."""
+        return summarise(self)
+
+    def meaning(self, target: str) -> Meaning:
+        """What the unreliability of this target is the probability of."""
+        return meaning(self, target)
+
+    def in_long_run(self) -> Model:
+        """The model in which each repairable component has its long-run unavailability."""
+        steady = {id(part): part for part in self.components}
+        steady |= {key: Fixed(part.down(math.inf)) for key, part in steady.items() if part.repairable}
+        return replace(self, components=tuple(steady[id(part)] for part in self.components), long_run=False)

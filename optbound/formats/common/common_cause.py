@@ -18,6 +18,7 @@ from optbound.formats.common import limits
 from optbound.formats.common.parts import Parts
 from optbound.formats.common.wording import quoted
 from optbound.model.components import Component, Fixed
+from optbound.model.model import CommonCause
 from optbound.numerics.interval import Interval
 
 CauseModel = Literal["beta-factor", "MGL", "alpha-factor", "phi-factor"]
@@ -85,6 +86,7 @@ class Expander:
             if member in causes or member in self._parts.causes:
                 raise ModelError(f"{quoted(member)} is already a member of a common-cause group")
             causes[member] = []
+        first = len(self._parts.names)
         for level, fraction in levels.items():
             component = share(fraction)
             if not component.timed:
@@ -99,6 +101,8 @@ class Expander:
                 for member in together:
                     causes[member].append(index)
         self._parts.causes.update(causes)
+        events = tuple(range(first, len(self._parts.names)))
+        self._parts.groups.append(CommonCause(group, tuple(members), events))
 
 
 def _check_count(count: int) -> None:

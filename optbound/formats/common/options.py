@@ -1,7 +1,7 @@
 """What `load` can be told beyond the files."""
 
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
@@ -10,16 +10,22 @@ from optbound.formats.common.wording import quoted
 
 Terminals = str | list[str]  # "all", names joined by commas, or a list of names
 
+_OF_NETWORKS = ("terminals", "sources", "directed", "undirected", "p")
+
 
 @dataclass(frozen=True)
 class LoadOptions:
-    """The keywords of `load`, None where not given."""
+    """The keywords of `load`, None where not given. `values` replaces parameters and house events."""
 
     terminals: Terminals | None = None
     directed: bool | None = None
     p: float | None = None
     complete: bool | None = None
     dropped: float | None = None
+    undirected: bool | None = None
+    sources: Terminals | None = None
+    probabilities: bool = True
+    values: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for option in ("p", "dropped"):
@@ -27,18 +33,22 @@ class LoadOptions:
                 if not isinstance(value, Real) or not 0 <= float(value) <= 1:
                     raise ModelError(f"--{option} must be a probability from 0 to 1, not {quoted(value)}")
                 object.__setattr__(self, option, float(value))
-        for option in ("directed", "complete"):
+        for option in ("directed", "undirected", "complete", "probabilities"):
             if getattr(self, option) not in (None, True, False):
                 raise ModelError(f"{option} must be True or False, not {quoted(getattr(self, option))}")
+        if self.directed and self.undirected:
+            raise ModelError("--directed and --undirected do not go together")
 
     def given(self) -> dict[str, Any]:
-        return {option: value for option, value in asdict(self).items() if value is not None}
+        """The options that a result records, and that the model's digest covers."""
+        recorded = (*_OF_NETWORKS, "complete", "dropped")
+        return {option: value for option in recorded if (value := getattr(self, option)) is not None}
 
     def unused(self, network: bool, listed: bool) -> list[str]:
         """Warnings for options that the model has no use for. Ignoring `--partial` would not be safe."""
         if not listed and (self.complete is False or self.dropped is not None):
             raise ModelError("--partial and --dropped apply only to lists of cuts or paths")
-        ignored = [] if network else [name for name in ("terminals", "directed", "p") if name in self.given()]
+        ignored = [] if network else [name for name in _OF_NETWORKS if name in self.given()]
         return [f"--{name} was ignored, because the model is not a network" for name in ignored]
 
 

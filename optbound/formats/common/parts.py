@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from optbound.errors import ModelError, suggest
 from optbound.formats.common.wording import quoted
 from optbound.model.components import Component
+from optbound.model.model import CommonCause
 
 
 @dataclass
@@ -18,6 +19,7 @@ class Parts:
     names: list[str] = field(default_factory=list)
     components: list[Component] = field(default_factory=list)
     causes: dict[str, Sequence[int]] = field(default_factory=dict)
+    groups: list[CommonCause] = field(default_factory=list)
     _taken: dict[str, int] = field(default_factory=dict)
 
     def declare(self, name: str, component: Component) -> int:

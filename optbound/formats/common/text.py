@@ -4,6 +4,7 @@ import codecs
 import re
 import stat
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -29,16 +30,35 @@ class Source:
     name: str
     text: str
 
+    @property
+    def suffix(self) -> str:
+        return unpacked_name(self.path).suffix.lower()
+
+    @property
+    def stem(self) -> str:
+        return unpacked_name(self.path).stem
+
+
+def unpacked_name(path: Path) -> Path:
+    return path.with_suffix("") if path.suffix.lower() == ".gz" else path
+
 
 class Files:
-    """Opens the files of one model, and keeps what was read and what the user should be told."""
+    """Opens the files of one model, and keeps what was read and what the user should be told.
 
-    def __init__(self) -> None:
+    A file among the `known` is not read again.
+    """
+
+    def __init__(self, known: Iterable[Source] = ()) -> None:
+        self._known = {source.path: source for source in known}
         self.opened: list[Source] = []
         self.warnings: list[str] = []
         self._spare_bytes = limits.FILE_BYTES
 
     def open(self, path: Path) -> Source:
+        if path in self._known:
+            self.opened.append(self._known[path])
+            return self.opened[-1]
         name = str(path) if str(path).isprintable() else repr(str(path))
         text = self._decode(self._bytes(path, name), name)
         if "\0" in text:
@@ -61,6 +81,10 @@ class Files:
         except OSError as error:
             raise ModelError(f"{name}: {(error.strerror or 'cannot be read').lower()}") from None
         self._spare_bytes -= max(status.st_size, len(data))
+        if data.startswith(b"\x1f\x8b") and self._spare_bytes >= 0:
+            self._spare_bytes += len(data)
+            data = _gunzip(data, self._spare_bytes + 1, name)
+            self._spare_bytes -= len(data)
         if self._spare_bytes < 0:
             raise ModelError(f"{name}: the files of a model may hold {limits.FILE_BYTES >> 20} MB at most")
         return data
@@ -88,6 +112,17 @@ class Files:
         )
         strays = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)}
         return data.decode("utf-8", "surrogateescape").translate(strays)
+
+
+def _gunzip(data: bytes, most: int, name: str) -> bytes:
+    import gzip
+    import io
+    import zlib
+
+    try:
+        return gzip.GzipFile(fileobj=io.BytesIO(data)).read(most)
+    except (OSError, EOFError, zlib.error):
+        raise ModelError(f"{name}: this gzip file is damaged or cut off") from None
 
 
 def canonical(text: str) -> str:

@@ -86,6 +86,7 @@ def _binary(content: dict[str, Any], options: LoadOptions) -> Model:
         dependence=_dependence(file.dependence or ("none" if events else "independent"), file.groups, parts),
         times=_times(file.time),
         crews=file.crews,
+        common_cause=tuple(parts.groups),
         warnings=tuple(warnings),
     )
 
