@@ -1,7 +1,9 @@
 """Binary components."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from optbound.numerics.interval import Bounds
 
@@ -34,10 +36,22 @@ class Component(ABC):
 
 
 @dataclass(frozen=True, slots=True)
-class Fixed(Component):
+class Nominal(Component):
+    """A component whose numbers may be the means of uncertain values. If so, `source` can draw them."""
+
+    source: Component | None = field(default=None, kw_only=True, compare=False, repr=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Fixed(Nominal):
     """Down with a probability, or a range of them, that does not depend on time."""
 
     bounds: Bounds
+
+    @staticmethod
+    def of(component: Component) -> Fixed:
+        """A component that does not depend on time, worked out once."""
+        return Fixed(component.down(None), source=component)
 
     def down(self, time: float | None) -> Bounds:
         return self.bounds

@@ -143,3 +143,4 @@ OPERATORS: dict[str, Operator] = {
     "beta-deviate": Operator({2}, _beta),
     "histogram": Operator(range(3, sys.maxsize, 2), _histogram),
 }
+DEVIATES = frozenset(name for name in OPERATORS if name.endswith("-deviate") or name == "histogram")

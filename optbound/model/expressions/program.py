@@ -1,16 +1,16 @@
-"""Expressions in the mission time, and the components whose probability they give."""
+"""Expressions in the mission time and in random deviates, and the components whose probability they give."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
 from optbound.errors import ModelError
-from optbound.model.components import Component
-from optbound.model.expressions.built_ins import truth
-from optbound.model.expressions.operators import OPERATORS
+from optbound.model.components import Component, Fixed
+from optbound.model.expressions.built_ins import failure_rate, truth
+from optbound.model.expressions.operators import DEVIATES, OPERATORS
 from optbound.numerics.interval import Bounds, Interval
 from optbound.numerics.rationals import ONE, ZERO, Real
 from optbound.runtime.recursion import Step, descend
@@ -28,6 +28,13 @@ class Call(NamedTuple):
     operands: tuple[Operand, ...]
 
 
+@dataclass(frozen=True, slots=True)
+class Uncertain(Real):
+    """A constant with its deviates at their means. `call` is the call of the program that gave it."""
+
+    call: int
+
+
 class Program:
     """All expressions of a model as one flat list, in which equal calls are shared and constants folded."""
 
@@ -35,15 +42,21 @@ class Program:
         self.calls = [Call("system-mission-time", ())]
         self._trends: list[int | None] = [1]
         self._timed = [True]
-        self._known: dict[Call, Operand] = {}
-        self._latest: tuple[float | None, dict[int, Real]] = (None, {})
+        self._uncertain = [False]
+        self._known: dict[tuple[Call, Hashable], Operand] = {}
+        self._latest: tuple[float | Real | None, dict[int, Real]] = (None, {})
 
     def call(self, operator: str, operands: Sequence[Operand]) -> Operand:
         """`operator` is "ite" or one of OPERATORS."""
-        call = Call(operator, tuple(operands))
-        if call not in self._known:
-            self._known[call] = self._fold(call)
-        return self._known[call]
+        return self._intern(Call(operator, tuple(operands)), None)
+
+    def deviate(self, operator: str, operands: Sequence[Operand], key: Hashable) -> Operand:
+        """A random value. All uses of one `key` with the same operands get the same draw."""
+        return self._intern(Call(operator, tuple(operands)), key)
+
+    def uncertain(self, operand: Operand) -> bool:
+        """Whether it depends on a deviate."""
+        return self._uncertain[operand] if isinstance(operand, int) else isinstance(operand, Uncertain)
 
     def timed(self, operand: Operand) -> bool:
         return isinstance(operand, int) and self._timed[operand]
@@ -52,31 +65,46 @@ class Program:
         """1 if it cannot fall with time, −1 if it cannot rise, 0 for a constant, None if unknown."""
         return self._trends[operand] if isinstance(operand, int) else 0
 
-    def value(self, operand: Operand, time: float | None) -> Real:
+    def value(self, operand: Operand, time: float | Real | None) -> Real:
+        """Encloses the operand at a time, or over a range of times, with the deviates at their means."""
         latest = self._latest
         if latest[0] != time:
             latest = self._latest = (time, {})
         return descend(self._evaluate(operand, time, latest[1]))
 
+    def _intern(self, call: Call, key: Hashable) -> Operand:
+        if (call, key) not in self._known:
+            self._known[call, key] = self._fold(call)
+        return self._known[call, key]
+
     def _fold(self, call: Call) -> Operand:
         operator, operands = call
+        uncertain = operator in DEVIATES or any(map(self.uncertain, operands))
+        value: Operand | None = None
         if operator == "ite":
             if isinstance(operands[0], Real) and truth(operands[0]).exact:
-                return operands[1] if truth(operands[0]) == ONE else operands[2]
+                value = operands[1] if truth(operands[0]) == ONE else operands[2]
+                uncertain = self.uncertain(operands[0])
         elif all(isinstance(operand, Real) for operand in operands):
             with suppress(ModelError):  # it may lie in a branch that is never taken
-                return OPERATORS[operator].function(*operands)
+                value = OPERATORS[operator].function(*operands)
+        if value is not None and not uncertain:
+            return value
         self.calls.append(call)
         self._timed.append(any(map(self.timed, operands)))
+        self._uncertain.append(uncertain or any(map(self.uncertain, operands)))
         self._trends.append(self._trend_of(call))
-        return len(self.calls) - 1
+        index = len(self.calls) - 1
+        if isinstance(value, Real) and not self._timed[index]:
+            return Uncertain(value.lower, value.upper, index)
+        return index
 
     def _trend_of(self, call: Call) -> int | None:
         operator, operands = call
         trends = [self.trend(operand) for operand in operands]
         constants = [operand for operand in operands if isinstance(operand, Real)]
         if operator in _LAWS:
-            unrepaired = operator != "GLM" or operands[2] == ZERO
+            unrepaired = operator != "GLM" or (isinstance(operands[2], Real) and operands[2].upper == 0)
             return trends[-1] if unrepaired and all(trend == 0 for trend in trends[:-1]) else None
         if operator == "mul" or (operator == "div" and trends[0] != 0):
             if len(constants) != len(operands) - 1 or any(x.lower < 0 < x.upper for x in constants):
@@ -91,7 +119,7 @@ class Program:
         found = {trend and trend * sign for trend, sign in zip(trends, signs, strict=True)} - {0}
         return found.pop() if len(found) == 1 else None
 
-    def _evaluate(self, operand: Operand, time: float | None, known: dict[int, Real]) -> Step[Real]:
+    def _evaluate(self, operand: Operand, time: float | Real | None, known: dict[int, Real]) -> Step[Real]:
         if isinstance(operand, Real):
             return operand
         if operand in known:
@@ -126,11 +154,15 @@ def probability(value: Real) -> Bounds:
 
 @dataclass(frozen=True, slots=True)
 class Computed(Component):
-    """Down with the probability that an expression gives at the mission time. `place` is where it stands."""
+    """Down with the probability that an expression gives at the mission time. `place` is where it stands.
+
+    `failure_rate` is the constant rate at which it fails while it is up, if it is known to have one.
+    """
 
     program: Program
     operand: Operand
     place: str
+    failure_rate: Interval | None = None
 
     def down(self, time: float | None) -> Bounds:
         try:
@@ -141,6 +173,32 @@ class Computed(Component):
     @property
     def has_life(self) -> bool:
         return self.program.trend(self.operand) == 1
+
+
+def component_of(program: Program, operand: Operand, place: str) -> Component:
+    """The component that is down with the probability `operand`.
+
+    A plain exponential or Weibull law becomes a life, for which more methods are open.
+    """
+    source = Computed(program, operand, place) if program.uncertain(operand) else None
+    if not isinstance(operand, int) or not program.timed(operand):
+        return Fixed(probability(program.value(operand, None)), source=source)
+    operator, operands = program.calls[operand]
+    numbers = [number for number in operands if isinstance(number, Real)]
+    if operands != (*numbers, TIME) or not all(0 <= x.lower <= x.upper <= 1e100 for x in numbers):
+        return Computed(program, operand, place)
+
+    from optbound.model.laws.lives import Exponential, Weibull  # they bring in numpy
+    from optbound.model.laws.processes import Unrepaired
+
+    if operator == "exponential" and numbers[0].lower >= 1e-100:
+        return Unrepaired(Exponential(numbers[0].interval()), source=source)
+    if operator == "Weibull":
+        scale, shape, shift = (number.interval() for number in numbers)
+        doubles = scale.lower == scale.upper and shape.lower == shape.upper
+        if doubles and shift.upper == 0 and scale.lower >= 1e-100 and 0.02 <= shape.lower <= 1e4:
+            return Unrepaired(Weibull(shape.lower, scale.lower), source=source)
+    return Computed(program, operand, place, failure_rate(operator, numbers))
 
 
 @dataclass(frozen=True, slots=True)
