@@ -13,7 +13,6 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from optbound.bounds.reductions import at_time
-from optbound.bounds.repair.quadrature import RADIUS, gauss_rule
 from optbound.engine.options import Options, json_number
 from optbound.engine.race import Race
 from optbound.engine.scheduler import run_until_done
@@ -34,6 +33,7 @@ from optbound.numerics.interval import (
     widen_down,
     widen_up,
 )
+from optbound.numerics.quadrature import RADIUS, gauss, gauss_error
 from optbound.questions.pose import pose
 from optbound.questions.question import BinaryQuestion, Question
 from optbound.runtime import clock
@@ -145,7 +145,7 @@ class _Curve:
     def _refined(self, cell: Cell, tolerance: float) -> list[Cell]:
         start, end, width = cell.start, cell.end, cell.end - cell.start
         if end < math.inf and (error := self._rule_error(start, end)) <= tolerance:
-            nodes, weights, _ = gauss_rule(_POINTS)
+            nodes, weights = gauss(_POINTS)
             values = [
                 self._at(start + width * x) * w for x, w in zip(nodes.tolist(), weights.tolist(), strict=True)
             ]
@@ -182,7 +182,7 @@ class _Curve:
         except (OverflowError, ValueError):
             return math.inf
         rounded_nodes = 16 * EPS * end / width
-        return width * (moves + 1e-300) * (gauss_rule(_POINTS)[2] + rounded_nodes)
+        return width * (moves + 1e-300) * (gauss_error(_POINTS) + rounded_nodes)
 
     def _at(self, time: float) -> Interval:
         if time not in self.values:

@@ -1,27 +1,29 @@
-"""Convolutions and integrals of laws, and the error estimate behind every result that is not certified."""
+"""Convolutions of laws on a lattice, and the error estimate behind every result that is not certified."""
 
 import math
-from collections.abc import Callable, Sequence
-from functools import cache
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
-from optbound.numerics.interval import Interval
+from optbound.numerics.interval import Bounds, Interval
 from optbound.runtime.jit import Floats
 
 Cells = tuple[Floats, Floats]  # a cdf and its complement
 
-DIRECT = 1100  # longer convolutions go through the FFT, whose error is absolute
-_NOISE = 1e-9
+DIRECT = 1100  # Tuning: longer convolutions go through the FFT, whose error is absolute
+MOST_STEPS = 1 << 15  # Tuning: of the coarsest of three lattices
+FFT_NOISE = 1e-14  # Tuning: that error, for probabilities
+LEAST_WIDTH = 1e-300  # approximations that all give 0 do not prove it
+_NOISE = 1e-9  # Tuning: the least relative error of an estimate
 
 
-def settle(values: Sequence[float], least_error: float = _NOISE) -> Interval:
+def settle(values: Sequence[float], least_error: float = _NOISE, floor: float = LEAST_WIDTH) -> Interval:
     """A non-negative quantity, from approximations whose step halves from each to the next.
 
     The error is taken as three times what they would still move if they went on converging at their present
     rate. Errors can cancel by chance, so that is never less than any change, quartered for each later level.
-    `least_error` is relative.
+    `least_error` is relative, and `floor` is the least absolute error.
     """
     coarse, middle, fine = values[-3:]
     before, last = abs(middle - coarse), abs(fine - middle)
@@ -29,8 +31,14 @@ def settle(values: Sequence[float], least_error: float = _NOISE) -> Interval:
         return Interval(0.0, math.inf)
     rate = min(0.9, last / before) if before else 0.9
     changes = [abs(a - b) / 4**age for age, (a, b) in enumerate(pairwise(reversed(values)))]
-    error = 3 * max(last * rate / (1 - rate), *changes) + least_error * abs(fine)
+    error = max(floor, 3 * max(last * rate / (1 - rate), *changes) + least_error * abs(fine))
     return Interval(max(0.0, fine - error), max(0.0, fine) + error)
+
+
+def cut_down(estimate: Bounds, certain: Bounds) -> Bounds:
+    """An estimate within the bounds that are certain. One that misses or only touches them is dropped."""
+    both = certain.meet(estimate)
+    return both if both.q_lo < both.q_hi and both.p_lo < both.p_hi else certain
 
 
 def masses(cells: Cells) -> Floats:
@@ -48,27 +56,3 @@ def convolve(a: Floats, b: Floats) -> Floats:
     size = 1 << (len(a) + len(b) - 2).bit_length()
     size = next(n for n in (size * 5 // 8, size * 6 // 8, size) if n >= len(a) + len(b) - 1)
     return np.fft.irfft(np.fft.rfft(a, size) * np.fft.rfft(b, size), size)[: len(a)]
-
-
-def integral(function: Callable[[Floats], Floats], scale: float) -> Interval:
-    """An estimate of the integral over (0, ∞) of a function of arrays that changes near `scale`."""
-    with np.errstate(all="ignore"):
-        rules = [octaves(-60, last, pieces) for last, pieces in ((400, 4), (500, 8), (600, 16))]
-        return settle(
-            [float(np.nan_to_num(function(nodes * scale)) @ weights) * scale for nodes, weights in rules]
-        )
-
-
-@cache
-def gauss(points: int) -> tuple[Floats, Floats]:
-    nodes, weights = np.polynomial.legendre.leggauss(points)
-    return (nodes + 1) / 2, weights / 2
-
-
-@cache
-def octaves(first: int, last: int, pieces: int) -> tuple[Floats, Floats]:
-    """A rule for (0, 2^last) whose panels shrink geometrically towards 0."""
-    edges = np.append(0.0, 2.0 ** (np.arange(first * pieces, last * pieces + 1) / pieces))
-    nodes, weights = gauss(8)
-    widths = np.diff(edges)[:, None]
-    return (edges[:-1, None] + widths * nodes).ravel(), (widths * weights).ravel()

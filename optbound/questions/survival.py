@@ -194,10 +194,15 @@ class SurvivalQuestion(Question):
 
 
 def over_a_period(question: BinaryQuestion) -> Question:
-    """The survival question for the same target and time. Without repair, the two are one."""
+    """The survival question for the same target and time. Without repair, the two are one.
+
+    The sets that a partial list leaves out may hold any component of the model.
+    """
     key = ("repaired", question.model, question.target)
     if key not in question.shared:
-        question.shared[key] = any(question.model.components[c].repairable for c in question.support)
+        complete = question.answer(NEVER) == NEVER and question.answer(ALWAYS) == ALWAYS
+        involved = question.support if complete else range(len(question.names))
+        question.shared[key] = any(question.model.components[c].repairable for c in involved)
     if not question.shared[key]:
         return question
     return SurvivalQuestion(

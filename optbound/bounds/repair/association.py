@@ -5,19 +5,19 @@ from optbound.questions.survival import SurvivalQuestion
 
 
 def unless_time_associated(question: SurvivalQuestion) -> str | None:
-    """Unrepaired components are, and so are exponential ones. Others must be declared so."""
+    """Unrepaired components are, and so are exponential ones. Others need not be, whatever the model states.
+
+    A component with regular cycles is not even associated with itself: having been down, it is now likely up.
+    """
 
     def reason() -> str | None:
-        dependence = question.dependence
         if not question.instant.coherent:
             return "needs a coherent system"
         if question.assumption == "none":
             return "needs time-associated components"
         for c in question.support:
-            part, group = question.parts[c], dependence.group_of.get(c)
-            stated = dependence.assumption if group is None else dependence.groups[group].assumption
-            known = part.has_life or (isinstance(part, Repairable) and part.rates is not None)
-            if not known and stated != "associated":
+            part = question.parts[c]
+            if not part.has_life and not (isinstance(part, Repairable) and part.rates):
                 name = question.model.names[c]
                 return f"needs time-association, which {name!r} may lack: its laws are not exponential"
         return question.waiting

@@ -6,8 +6,6 @@ twice as wide bounds every Taylor coefficient, and with them the rule's error. M
 
 import math
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
-from functools import cache
 
 import numpy as np
 
@@ -15,12 +13,11 @@ from optbound.bounds.repair.densities import Density
 from optbound.model.components import Component, Fixed
 from optbound.model.laws.processes import Repairable, Unrepaired
 from optbound.numerics.interval import EPS, Interval
+from optbound.numerics.quadrature import RADIUS, gauss, gauss_error
 from optbound.runtime.budget import Budget
 from optbound.runtime.jit import Floats
 
-RADIUS = 1 + 1e-9  # of a disc, in widths of its cell
-_TAYLOR_TERMS = 80
-_BATCH = 1 << 17  # parts times points
+_BATCH = 1 << 17  # Tuning: parts times points
 
 Disc = tuple[Floats, Floats]  # centres and radii
 
@@ -57,7 +54,7 @@ class Quadrature:
         return float(cells * (points**self.order + 1) * self.density.work)
 
     def moment(self, points: int, budget: Budget) -> Interval:
-        nodes, weights, rule_error = gauss_rule(points)
+        (nodes, weights), rule_error = gauss(points), gauss_error(points)
         grid = np.stack(np.meshgrid(*[nodes] * self.order, indexing="ij")).reshape(self.order, 1, -1)
         grid_weights = weights if self.order == 1 else np.outer(weights, weights).ravel()
         total, size, terms = 0.0, 0.0, 0
@@ -118,16 +115,3 @@ class Quadrature:
         kept, lost = np.exp(-decay * centre) + wobble, wobble - np.expm1(-decay * centre)
         rows = (up + down * kept, down * lost), (up * lost, down + up * kept)
         return np.stack([np.stack([ends_up, ends_down, fail * ends_up], 1) for ends_up, ends_down in rows], 1)
-
-
-@cache
-def gauss_rule(points: int) -> tuple[Floats, Floats, float]:
-    """A rule on [0, 1], and the sum of its errors on all powers of (x − ½), exact for these very doubles."""
-    nodes, weights = np.polynomial.legendre.leggauss(points)
-    nodes, weights = (nodes + 1) / 2, weights / 2
-    offsets, terms = [Fraction(x) - Fraction(1, 2) for x in nodes], list(map(Fraction, weights))
-    error = 5 * 2.0**-_TAYLOR_TERMS
-    for power in range(_TAYLOR_TERMS):
-        error += float(abs(sum(terms) - Fraction(1 - power % 2, (power + 1) * 2**power)))
-        terms = [term * offset for term, offset in zip(terms, offsets, strict=True)]
-    return nodes, weights, error

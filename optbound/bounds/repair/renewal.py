@@ -10,14 +10,21 @@ from optbound.bounds.repair.densities import Density
 from optbound.diagrams.bdd.failure_rates import DOWN, UP
 from optbound.model.components import Component, Fixed
 from optbound.model.laws.lattice import Course, Lattice
-from optbound.model.laws.lives import Exponential
-from optbound.model.laws.processes import MOST_LIVES, REGULAR, Repairable, Unrepaired, life_grain, spread
+from optbound.model.laws.lives import Exponential, Law
+from optbound.model.laws.processes import (
+    MOST_LIVES,
+    REGULAR,
+    Repairable,
+    Unrepaired,
+    irregularity,
+    life_grain,
+)
 from optbound.numerics.interval import Interval
 from optbound.runtime.budget import Budget
 from optbound.runtime.jit import Floats, Ints
 
-_MOST_STEPS = 1 << 19
-_BATCH = 1 << 16  # parts times points
+_MOST_STEPS = 1 << 19  # Tuning: of one lattice
+_BATCH = 1 << 16  # Tuning: parts times points
 
 Futures = list[list[Course]]  # for each kind of part, the course after each sequence of marks so far
 
@@ -33,8 +40,11 @@ class Renewal:
         self.density, self.kinds, self.time, self.order = density, kinds, time, density.order
         mortal = [p for p in kinds if isinstance(p, Unrepaired | Repairable) and p.life.ended(math.inf).q_hi]
         lives = [life_grain(part.life) for part in mortal]
-        # Regular lives end in sharp peaks, which neither the step nor the instants sampled may skip.
-        peaks = min(time / min([life_grain(p.life) for p in mortal if spread(p) < REGULAR] or [time]), 1e18)
+        # Narrow laws end in sharp peaks, which neither the step nor the instants sampled may skip.
+        narrow = [p.life for p in mortal if irregularity(p) < REGULAR or _narrow(p.life)]
+        first_repairs = [p.repair for p in kinds if isinstance(p, Repairable) and p.starts_down]
+        narrow += filter(_narrow, first_repairs)
+        peaks = min(time / min(map(life_grain, narrow), default=time), 1e18)
         repairs = [p.grain for p in kinds if isinstance(p, Repairable) and (p.spare or self.order > 1)]
         steps = min(2 * time / min(lives, default=time), 2048 if self.order == 1 else math.inf)
         self._steps = math.ceil(
@@ -103,6 +113,10 @@ class Renewal:
             view = marks.swapaxes(0, axis)
             view[UP] -= view[DOWN]
         return marks
+
+
+def _narrow(law: Law) -> bool:
+    return law.spread < REGULAR * law.median
 
 
 def _lattice(part: Component, step: float, steps: int, budget: Budget) -> tuple[Lattice, float]:

@@ -152,9 +152,9 @@ class Explorer:
             batches.append(_merged(sources, place(arrivals), rates))
         columns = np.concatenate([*batches, np.zeros((0, 3))]).T
         moves = columns[0].astype(np.int64), columns[1].astype(np.int64), columns[2]
-        start = np.bincount(first_places, chances, len(down)).astype(np.float64)
+        start = np.bincount(np.array(first_places, np.int64), chances, len(down)).astype(np.float64)
         roundings = 3 * len(self.parts) + len(chances)
-        return Space(start, moves, np.array(down), roundings, min(first_places) > _UNSEEN)
+        return Space(start, moves, np.array(down), roundings, min(first_places, default=_FAILED) > _UNSEEN)
 
     def _starts(self) -> tuple[list[State], list[float]]:
         options, queue = [], []

@@ -7,7 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from optbound.model.laws.lives import Exponential, Law, from_hazard
-from optbound.numerics.convolution import DIRECT, Cells, convolve, masses, settle
+from optbound.numerics.convolution import (
+    DIRECT,
+    FFT_NOISE,
+    MOST_STEPS,
+    Cells,
+    convolve,
+    cut_down,
+    masses,
+    settle,
+)
 from optbound.numerics.interval import NEVER, Bounds, Interval, all_of, any_of
 from optbound.runtime.budget import Budget
 from optbound.runtime.jit import Floats
@@ -120,16 +129,18 @@ class Succession(Law):
         return self.unit.ages  # IFRA is closed under convolution
 
     def _ended(self, time: float) -> Bounds:
-        shared = self.unit.ended(time / self.units)
-        # All lives end by t if the sum does, and the sum does if all end by t / n.
-        known = all_of([self.unit.ended(time)] * self.units).upper_only()
-        known = known.meet(all_of([shared] * self.units).lower_only())
-        counts = [min(32 * max(self.units, 8), 8192) << level for level in range(3)]
-        levels = [self.rounded(time / (count + 0.5), count, Budget()) for count in counts]
-        noise = Interval(-1.0, 1.0) * (1e-14 * self.units if counts[-1] >= DIRECT else 0.0)
+        # The sum ends by t if all lives end by t / n, and only if one does and all end by t.
+        shares = [self.unit.ended(time / self.units)] * self.units
+        known = all_of([self.unit.ended(time)] * self.units).upper_only().meet(any_of(shares).upper_only())
+        known = known.meet(all_of(shares).lower_only())
+        count = max(min(32 * max(self.units, 8), 8192), math.ceil(min(2 * time / self.unit.spread, 1e9)))
+        if count > MOST_STEPS:  # a step above a life's spread would blur it alike at every level
+            return known
+        levels = [self.rounded(time / (n + 0.5), n, Budget()) for n in (count, 2 * count, 4 * count)]
+        noise = Interval(-1.0, 1.0) * (FFT_NOISE * self.units if 4 * count >= DIRECT else 0.0)
         q, p = (settle([float(level[side][-1]) for level in levels]) + noise for side in (0, 1))
         estimate = Bounds.from_q(q.lower, q.upper) if q.upper < p.upper else Bounds.from_p(p.lower, p.upper)
-        return known if known.meet(estimate).empty else known.meet(estimate)
+        return cut_down(estimate, known)
 
     @property
     def mean(self) -> Interval:

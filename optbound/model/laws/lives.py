@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from optbound.numerics.convolution import Cells, gauss, integral, octaves
+from optbound.numerics.convolution import LEAST_WIDTH, Cells
 from optbound.numerics.interval import (
     ALWAYS,
     EPS,
@@ -24,16 +24,18 @@ from optbound.numerics.interval import (
     widen_down,
     widen_up,
 )
+from optbound.numerics.quadrature import gauss, integral, octaves
 from optbound.numerics.special import gamma_cdf, log_gamma, normal_cdf
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget
 from optbound.runtime.jit import Floats
 
+# Proof: the C library's exp or expm1, and the product with this factor.
 _SHRINK, _GROW = 1 - (LIBM_ULPS + 2) * EPS, 1 + (LIBM_ULPS + 2) * EPS
 _UNDERFLOW = (LIBM_ULPS + 2) * TINY
-_MOST_STAGES = 64
-_BATCH = 1 << 14
-_TRUST = 1e-9  # the relative error assumed of numbers that come from scipy.stats or its quadrature
+_MOST_STAGES = 64  # Tuning: of a gamma law in a Markov chain
+_BATCH = 1 << 14  # Tuning: cells between looks at the clock
+_TRUST = 1e-9  # Tuning: the relative error assumed of numbers that come from scipy.stats or its quadrature
 
 
 class Law(ABC):
@@ -64,7 +66,7 @@ class Law(ABC):
     def mean(self) -> Interval:
         if self.stages:
             return sum((1 / Interval(widen_down(r, 6), widen_up(r, 6)) for r in self.stages), Interval.of(0))
-        return integral(lambda t: self.sample(t)[1], self.quartiles[1])
+        return integral(lambda t: (np.ones_like(t), self.sample(t)[1]), self.median)
 
     @property
     @abstractmethod
@@ -90,6 +92,15 @@ class Law(ABC):
                 early = self.sample(np.exp(middle))[0] < (0.25, 0.5, 0.75)
             low, high = np.where(early, middle, low), np.where(early, high, middle)
         return np.asarray(np.exp(high))
+
+    @property
+    def median(self) -> float:
+        return float(self.quartiles[1])
+
+    @property
+    def spread(self) -> float:
+        """The interquartile range."""
+        return max(float(self.quartiles[2] - self.quartiles[0]), 1e-9 * self.median)
 
     def rounded(self, step: float, count: int, budget: Budget) -> Cells:
         """Pr(X ≤ j) and Pr(X > j) for j = 0..count, with X the duration in steps, rounded without bias.
@@ -260,9 +271,11 @@ class Frozen(Law):
     def _ended(self, time: float) -> Bounds:
         q, p = float(self.law.cdf(time)), float(self.law.sf(time))
         noise = 1e-15 if p == 1 - q else 0.0  # many laws get the complement by subtraction
-        return Bounds.of(
-            q * (1 - _TRUST), q * (1 + _TRUST), p * (1 - _TRUST) - noise, p * (1 + _TRUST) + noise
-        )
+        least, most = self.law.support()
+        if not least < time < most:
+            return NEVER if time <= least else ALWAYS
+        q_hi, p_hi = q * (1 + _TRUST) + LEAST_WIDTH, p * (1 + _TRUST) + noise + LEAST_WIDTH
+        return Bounds.of(q * (1 - _TRUST), q_hi, p * (1 - _TRUST) - noise, p_hi)
 
     @property
     def mean(self) -> Interval:

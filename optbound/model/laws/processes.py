@@ -8,18 +8,29 @@ from typing import NamedTuple
 
 from optbound.errors import ModelError
 from optbound.model.common_cause import HazardShare
-from optbound.model.components import Component, Fixed
+from optbound.model.components import Component, Fixed, Nominal
 from optbound.model.laws.compound import Hazards, Succession, Thinned
 from optbound.model.laws.lattice import Lattice
 from optbound.model.laws.lives import Exponential, Gamma, Law
-from optbound.numerics.convolution import integral, settle
-from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, all_of, widen_down, widen_up
+from optbound.numerics.convolution import DIRECT, FFT_NOISE, LEAST_WIDTH, MOST_STEPS, cut_down, settle
+from optbound.numerics.interval import (
+    ALWAYS,
+    NEVER,
+    UNKNOWN,
+    Bounds,
+    Interval,
+    all_of,
+    any_of,
+    widen_down,
+    widen_up,
+)
+from optbound.numerics.quadrature import integral
 from optbound.numerics.uniformisation import chain_of
 from optbound.runtime.budget import Budget
 
-REGULAR = 0.25  # below this `spread`, every cycle must be followed closely
-MOST_LIVES = 1e12  # in a period; with more, a life is lost in the rounding of a step
-_STEPS, _MOST_STEPS = 1 << 12, 1 << 15  # of the coarsest lattice: as a rule, and for regular cycles
+REGULAR = 0.25  # Tuning: below this `irregularity`, every cycle must be followed closely
+MOST_LIVES = 1e12  # Tuning: in a period; with more, a life is lost in the rounding of a step
+_STEPS = 1 << 12  # Tuning: of the coarsest lattice, unless the cycles are regular
 
 
 class Phases(NamedTuple):
@@ -31,7 +42,7 @@ class Phases(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Unrepaired(Component):
+class Unrepaired(Nominal):
     life: Law
 
     def down(self, time: float | None) -> Bounds:
@@ -56,7 +67,7 @@ class Unrepaired(Component):
 
 
 @dataclass(frozen=True)
-class Repairable(Component):
+class Repairable(Nominal):
     """Alternates between lives and perfect repairs, whatever the rest of the system does.
 
     With a `spare`, two units take turns: one runs while the other is repaired by a crew of their own, or
@@ -103,7 +114,7 @@ class Repairable(Component):
     @property
     def grain(self) -> float:
         """A step short enough to follow the course of both lives and repairs."""
-        return min(life_grain(self.life), float(self.repair.quartiles[1]))
+        return min(life_grain(self.life), self.repair.median)
 
     def ever_down(self, time: float) -> Bounds:
         """The probability of having been down by `time`. With a spare, two lives must have ended."""
@@ -128,16 +139,15 @@ def as_process(component: Component) -> Component:
 
 
 def life_grain(life: Law) -> float:
-    low, median, high = map(float, life.quartiles)
-    return min(median, max(high - low, median / 1000))
+    """The time over which the law's distribution function changes much."""
+    return min(life.median, life.spread)
 
 
-def spread(part: Unrepaired | Repairable) -> float:
+def irregularity(part: Unrepaired | Repairable) -> float:
     """Roughly a cycle's interquartile range over its median. If small, failures come like clockwork."""
     laws = [part.life, part.repair] if isinstance(part, Repairable) else [part.life]
-    low, median, high = zip(*(law.quartiles.tolist() for law in laws), strict=True)
     units = part.life.units if isinstance(part.life, Succession) else 1
-    return float(max(b - a for a, b in zip(low, high, strict=True)) / sum(median) / math.sqrt(units))
+    return max(law.spread for law in laws) / sum(law.median for law in laws) / math.sqrt(units)
 
 
 def with_spares(life: Law, spares: int) -> Law:
@@ -178,30 +188,37 @@ def _unavailability(part: Repairable, time: float) -> Bounds:
         start, moves, down = part.phases
         q, p = chain_of(start, moves, [down, [not state for state in down]]).at(time, Budget())
         return Bounds.of(q.lower, q.upper, p.lower, p.upper)
-    known = UNKNOWN if part.starts_down else part.ever_down(time).upper_only()
-    estimate = known.meet(_estimated(part, time))
-    return known if estimate.empty else estimate
+    if part.starts_down:  # down if the first repair has not ended, and otherwise only after a failure
+        repairing = part.repair.ended(time).complement()
+        known = repairing.lower_only().meet(any_of([repairing, part.life.ended(time)]).upper_only())
+    else:
+        known = part.ever_down(time).upper_only()
+    return cut_down(_estimated(part, time), known)
 
 
 def _estimated(part: Repairable, time: float) -> Bounds:
     """Lattices that are all too coarse can agree on a wrong value, so those cases are kept from them."""
-    life, grain = float(part.life.quartiles[1]), life_grain(part.life)
-    mixed_by = 3 * (life + float(part.repair.quartiles[1])) / (spread(part) ** 2 + 1e-300)
+    life, repair, grain = part.life, part.repair, life_grain(part.life)
+    mixed_by = 3 * (life.median + repair.median) / irregularity(part) ** 2
     if part.spare and time > (reach := _STEPS * grain / 2):
         # The race of life and repair needs a step below the life. Later times lie near the long run.
-        if reach < mixed_by or not (part.life.mean + part.repair.mean).upper < reach:
+        if reach < mixed_by or not (life.mean + repair.mean).upper < reach:
             return UNKNOWN
         ends = _estimated(part, reach), _long_run(part)
         low, high = min(end.q_lo for end in ends), max(end.q_hi for end in ends)
         return Bounds.from_q(2 * low - high, 2 * high - low)
     count = int(min(max(2 * time / (part.grain if part.spare or part.starts_down else grain), 256), _STEPS))
-    if spread(part) < REGULAR and time < mixed_by:  # a coarse step would blur the cycle into its average
-        count = max(count, int(min(2 * time / grain, 2 * _MOST_STEPS)))
-    if count > _MOST_STEPS or time > MOST_LIVES * life:
+    # A coarse step would blur a regular cycle into its average, and a narrow first law into a slope.
+    if irregularity(part) < REGULAR and time < mixed_by:
+        count = max(count, int(min(2 * time / min(life.median, max(grain, repair.spread)), 2 * MOST_STEPS)))
+        count = max(count, int(min(2 * time / grain, MOST_STEPS)))
+    if abs(time - (first := repair if part.starts_down else life).median) < 16 * time / count:
+        count = max(count, int(min(2 * time / first.spread, 2 * MOST_STEPS)))
+    if count > MOST_STEPS or time > MOST_LIVES * life.median:
         return UNKNOWN
-    counts = count, 2 * count, 4 * count
-    levels = [Lattice(part.life, part.repair, part.spare, time / n, n, Budget()) for n in counts]
-    q = settle([float(level.begin(part.starts_down).down[-1]) for level in levels])
+    levels = [Lattice(life, repair, part.spare, time / n, n, Budget()) for n in (count, 2 * count, 4 * count)]
+    values = [float(level.begin(part.starts_down).down[-1]) for level in levels]
+    q = settle(values, floor=FFT_NOISE if 4 * count >= DIRECT else LEAST_WIDTH)
     return Bounds.from_q(q.lower, q.upper)
 
 
@@ -215,7 +232,7 @@ def _long_run(part: Repairable) -> Bounds:
     elif part.spare:
         life, repair = part.life, part.repair
         up = life.mean
-        down = integral(lambda t: life.sample(t)[0] * repair.sample(t)[1], float(repair.quartiles[1]))
+        down = integral(lambda t: (life.sample(t)[0], repair.sample(t)[1]), repair.median)
     else:
         up, down = part.life.mean, part.repair.mean
     if not (up + down).upper < math.inf or not (up + down).lower > 0:

@@ -101,10 +101,9 @@ def test_against_simulation(case):
 
 def test_time_association_is_not_taken_for_granted():
     data = cut_system(CASES["wear"], TWO_OF_THREE)
-    [row] = result_of(data, 6, methods=["esary-proschan"])["methods"]
-    assert row["status"] == "inadmissible" and "not exponential" in row["reason"]
-    [row] = result_of(data, 6, methods=["esary-proschan"], assume="associated")["methods"]
-    assert row["status"] == "ran"
+    for assume in ("independent", "associated"):
+        [row] = result_of(data, 6, methods=["esary-proschan"], assume=assume)["methods"]
+        assert row["status"] == "inadmissible" and "not exponential" in row["reason"]
 
 
 def test_a_repair_much_shorter_than_the_step_keeps_its_mean():
