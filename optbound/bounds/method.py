@@ -1,28 +1,35 @@
-"""What every method provides: admissibility, selection and evaluation, kept apart."""
+"""What every method provides: admissibility, selection and evaluation, kept apart.
+
+A method is a `ChoiceMethod`, a `ReplayedMethod`, or one of these behind a reduction (`reductions.py`).
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import ClassVar, Generic, TypeVar
+from functools import partial
+from typing import Any, ClassVar, Generic, TypeVar, final
 
 from optbound.numerics.interval import Bounds
-from optbound.questions.question import Choice, Question
+from optbound.questions.question import Choice, Kind, LazyChoice, Question
 from optbound.runtime.budget import Budget
+from optbound.solvers.problems import ChoiceProblem, SolverStats
 
 Q = TypeVar("Q", bound=Question)
+C = TypeVar("C")
+
+ON_SETS: tuple[Kind, ...] = ("gates", "events", "network")  # the kinds that have cuts or events
 
 
 @dataclass(frozen=True)
 class Finding:
     """An interval, and the choice from which `Method.evaluate` gives it again.
 
-    `optimal` is None where nothing was chosen, and true only if the choice was proven best among the
-    candidates. `variables`, `constraints` and `solve_seconds` describe the backend's part of the work.
-    `sharp` says that no method can do better, rounding apart, although ranges may leave a gap.
+    The choice may be given as a function, which is called only if the finding is reported. `sharp` says that
+    no method can do better, rounding apart, although ranges may leave a gap.
     """
 
     bounds: Bounds
-    choice: Choice = field(default_factory=dict)
+    choice: LazyChoice = LazyChoice()  # noqa: RUF009
     backend: str | None = None
     optimal: bool | None = None
     certified: bool = True
@@ -31,6 +38,27 @@ class Finding:
     constraints: int | None = None
     solve_seconds: float = 0.0
     warnings: tuple[str, ...] = ()
+    stats: SolverStats = field(default_factory=SolverStats)
+
+    def __post_init__(self) -> None:
+        stats = self.stats
+        if stats == SolverStats():
+            sizes = self.variables or 0, self.constraints or 0
+            stats = SolverStats(self.backend, self.optimal, *sizes, self.solve_seconds, self.warnings)
+            object.__setattr__(self, "stats", stats)
+            return
+        for name in ("backend", "optimal", "variables", "constraints", "warnings"):
+            object.__setattr__(self, name, getattr(stats, name))
+        object.__setattr__(self, "solve_seconds", stats.seconds)
+
+
+@dataclass(frozen=True)
+class Selected(Generic[C]):
+    """A choice, and how it was made. `notes` are JSON keys for the reader, on which no bound depends."""
+
+    choice: C
+    stats: SolverStats = field(default_factory=SolverStats)
+    notes: Choice = field(default_factory=dict)
 
 
 class Declined(Exception):
@@ -38,15 +66,17 @@ class Declined(Exception):
 
 
 class Method(ABC, Generic[Q]):
-    """One bound, for one kind of question. Instances hold no state."""
+    """One bound, as the scheduler and `verify` see it. Instances hold no state."""
 
-    name: ClassVar[str]
-    backends: ClassVar[tuple[str, ...]] = ()  # those that can make its choice
-    anytime: ClassVar[bool] = False  # yields after each step, so it needs no share of the time set aside
-    uses_other_times: ClassVar[bool] = (
-        False  # is instant, and runs last because it builds on `question.curve`
-    )
-    replayed: ClassVar[bool] = False  # `evaluate` repeats a recorded computation instead of checking one
+    name: str
+    assumes: str = ""  # in the words of `optbound methods`
+    accepts: tuple[Kind, ...] = ()
+    automatic: bool = True  # runs without being asked for by name
+    module_cost: float | None = None  # in passes over a module's sets; None keeps it out of `modular`
+    backends: tuple[str, ...] = ()  # those that can make its choice
+    anytime: bool = False  # yields after each short step, so it needs no share of the time set aside
+    uses_other_times: bool = False  # is instant, and runs last because it builds on `question.curve`
+    replayed: ClassVar[bool] = False
 
     @abstractmethod
     def objection(self, question: Q) -> str | None:
@@ -55,6 +85,10 @@ class Method(ABC, Generic[Q]):
     @abstractmethod
     def cost(self, question: Q) -> float:
         """A quick guess at the seconds until the first finding. The cheapest method runs first."""
+
+    def postponement(self, question: Q) -> float:
+        """The seconds that the other methods should have had before this one's next step, if that is long."""
+        return 0.0
 
     @abstractmethod
     def search(self, question: Q, budget: Budget, backend: str | None) -> Iterator[Finding | None]:
@@ -66,4 +100,69 @@ class Method(ABC, Generic[Q]):
 
     @abstractmethod
     def evaluate(self, question: Q, choice: Choice) -> Bounds:
-        """The bounds that a choice gives, with no solver. Raises InfeasibleChoice if it breaks a rule."""
+        """The bounds that a saved choice gives, with no solver. Raises InfeasibleChoice if it is unusable."""
+
+    def replays(self, question: Q, choice: Choice) -> bool:
+        """Whether `evaluate` repeats the computation that found the bound, and so is no independent check."""
+        return self.replayed
+
+    def certifies(self, question: Q, choice: Choice) -> bool:
+        """False if the bounds of this choice rest on an estimated numerical error."""
+        return True
+
+    def choice_problems(self, question: Q, budget: Budget) -> list[ChoiceProblem[Any]] | None:
+        """The choice as problems that `compare` hands to every backend, or None if it has no such form."""
+        return None
+
+
+class ChoiceMethod(Method[Q], Generic[Q, C]):
+    """A method whose search yields typed choices and never an interval. Only `bound` makes one."""
+
+    @abstractmethod
+    def select(self, question: Q, budget: Budget, backend: str | None) -> Iterator[Selected[C] | None]:
+        """Yield choices, as a rule each better than the last. Nothing trusts them."""
+
+    @abstractmethod
+    def bound(self, question: Q, choice: C, budget: Budget) -> Bounds:
+        """The bounds that any choice gives. Raises InfeasibleChoice if it breaks a rule of the method."""
+
+    @abstractmethod
+    def to_json(self, question: Q, choice: C) -> Choice:
+        """The choice as it is saved, with names in place of indices."""
+
+    @abstractmethod
+    def from_json(self, question: Q, saved: Choice) -> C:
+        """The reverse of `to_json`. Raises InfeasibleChoice for malformed data."""
+
+    def is_sharp(self, question: Q, selected: Selected[C]) -> bool:
+        """Whether no method can do better. It ends the run, but no bound rests on it."""
+        return False
+
+    @final
+    def search(self, question: Q, budget: Budget, backend: str | None) -> Iterator[Finding | None]:
+        for selected in self.select(question, budget, backend):
+            if selected is None:
+                yield None
+                continue
+            bounds, saved = (
+                self.bound(question, selected.choice, budget),
+                partial(self._saved, question, selected),
+            )
+            yield Finding(bounds, saved, stats=selected.stats, sharp=self.is_sharp(question, selected))
+
+    @final
+    def evaluate(self, question: Q, choice: Choice) -> Bounds:
+        return self.bound(question, self.from_json(question, choice), Budget())
+
+    def _saved(self, question: Q, selected: Selected[C]) -> Choice:
+        return self.to_json(question, selected.choice) | selected.notes
+
+
+class ReplayedMethod(Method[Q]):
+    """A method whose search is the computation itself, such as the building of a decision diagram.
+
+    Its search passes settings to one trusted builder, which returns the bounds with their record.
+    `evaluate` passes the recorded settings to the same builder.
+    """
+
+    replayed = True

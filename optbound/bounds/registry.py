@@ -2,6 +2,7 @@
 
 from functools import cache
 from importlib import import_module
+from inspect import isabstract, isclass
 from typing import Any, NamedTuple
 
 from optbound.bounds.method import Method
@@ -35,6 +36,9 @@ CATALOGUE = {
     "gaul-member": _GAUL,
     "gaul-budget": _GAUL,
     "diagram": Entry("independent components", "needs independent components, at one instant"),
+    "decomposition": Entry(
+        "independent components", "needs a gate graph or a multistate system, at one instant"
+    ),
     "abe": Entry(
         "independent repairable components that never wait for a crew", "needs repairable components"
     ),
@@ -49,28 +53,85 @@ CATALOGUE = {
     "ifra": Entry("independent unrepaired components that age", "needs components with life laws"),
 }
 # The other forms of Gaul's choice cannot beat the first, so `solve` runs them only by name.
-AUTOMATIC = tuple(name for name in CATALOGUE if not name.startswith("gaul-"))
+AUTOMATIC = [name for name in CATALOGUE if not name.startswith("gaul-")]
 
-# Each module lists its methods in METHODS, and is imported only when a question of its kind is asked.
-_ON_SETS = tuple(
-    f"unions.{name}"
-    for name in ("esary_proschan", "pairing", "hunter", "second_order", "blocks", "hailperin")
-)
-_MODULES = {
-    "gates": ("first_order", *_ON_SETS, "modular", "diagram.gates", "markov", "ageing"),
-    "events": ("first_order", *_ON_SETS),
-    "network": ("network.methods", "markov", "ageing"),
-    "multistate": ("multistate",),
-    "survival": ("repair",),
+# Each module is imported only when a question of its kind is asked. A later one overrides an earlier one.
+_UNIONS = ("esary_proschan", "pairing", "hunter", "second_order", "blocks", "hailperin")
+_ON_SETS = ("first_order", *(f"unions.{name}" for name in _UNIONS))
+_MODULES: dict[str, tuple[str, ...]] = {
+    "gates": (
+        *_ON_SETS,
+        "modular",
+        "modular.method",
+        "diagram.gates",
+        "decomposition.method",
+        "markov",
+        "ageing",
+    ),
+    "events": _ON_SETS,
+    "network": (
+        *_ON_SETS,
+        "network.disjoint_sets",
+        "gaul.methods",
+        "diagram.network",
+        "network.methods",
+        "markov",
+        "ageing",
+    ),
+    "multistate": ("multistate", "modular.multistate", "diagram.multistate"),
+    "survival": (
+        "repair",
+        *(f"repair.{name}" for name in ("static", "abe", "markov", "cuts", "gaul")),
+        "ageing",
+    ),
 }
-
-
 KINDS = tuple(_MODULES)
+_registered: list[Method[Any]] = []
+
+
+def register(method: Method[Any]) -> None:
+    """Add a method that lives outside the package."""
+    _registered.append(method)
+    CATALOGUE[method.name] = Entry(method.assumes, "does not take this kind of model")
+    if method.automatic:
+        AUTOMATIC.append(method.name)
+    methods_for.cache_clear()
+
+
+def unregister(method: Method[Any]) -> None:
+    _registered.remove(method)
+    del CATALOGUE[method.name]
+    AUTOMATIC[:] = [name for name in AUTOMATIC if name != method.name]
+    methods_for.cache_clear()
+
+
+def _module(name: str) -> Any:
+    try:
+        return import_module(f"optbound.bounds.{name}")
+    except ModuleNotFoundError as error:
+        if not f"optbound.bounds.{name}".startswith(error.name or "?"):
+            raise
+        return None
 
 
 @cache
 def methods_for(kind: str) -> dict[str, Method[Any]]:
-    """The methods that have code for a kind of question, by name."""
+    """The methods that accept a kind of question, by name."""
+    found: list[Method[Any]] = []
     with clock.start_up():
-        modules = [import_module(f"optbound.bounds.{name}") for name in _MODULES[kind]]
-    return {method.name: method for module in modules for method in module.METHODS}
+        if kind == "multistate" and (reduction := _module("multistate.reduction")):
+            found += filter(None, map(reduction.adapt, methods_for("gates").values()))
+        for name in _MODULES[kind]:
+            module = _module(name)
+            old = name not in _ON_SETS or kind != "network"
+            found += getattr(module, "METHODS", ()) if old and (kind, name) != ("survival", "ageing") else ()
+            for each in vars(module).values() if module else ():
+                if isclass(each) and issubclass(each, Method) and not isabstract(each):
+                    each = (
+                        each()
+                        if each.__module__.startswith(module.__name__) and hasattr(each, "name")
+                        else None
+                    )
+                if isinstance(each, Method) and kind in each.accepts:
+                    found.append(each)
+    return {method.name: method for method in (*found, *(m for m in _registered if kind in m.accepts))}

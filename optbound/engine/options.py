@@ -5,16 +5,14 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-import psutil
-
 from optbound.bounds.registry import CATALOGUE
 from optbound.errors import ModelError, suggest
 from optbound.model.dependence import Assumption
 from optbound.model.model import Model
 from optbound.questions.pose import Measure, pose
-from optbound.questions.question import Question
+from optbound.questions.question import Question, Settings
 from optbound.runtime import clock
-from optbound.runtime.budget import Budget, resident_memory, usable_cores
+from optbound.runtime.budget import Budget, default_memory_limit, usable_cores
 from optbound.solvers import backends
 
 
@@ -36,6 +34,11 @@ class Options:
     memory_limit: int | None = None
     mttf: bool = False
     triplets: bool = False
+    totals: tuple[str, ...] = ()
+    samples: int | None = None
+    seed: int = 0
+    scheduler: str | None = None
+    changes: tuple[tuple[str, float], ...] = ()
     threads: int = 2
     neighbours: int = 1
 
@@ -46,6 +49,10 @@ class Options:
             raise ModelError(f"--gap must lie between 0 and 1, not {self.gap}")
         if self.memory_limit is not None and not self.memory_limit > 0:
             raise ModelError(f"--memory-limit must be positive, not {self.memory_limit}")
+        if self.samples is not None and not (type(self.samples) is int and self.samples >= 2):
+            raise ModelError(f"--samples must be a whole number of at least 2, not {self.samples!r}")
+        if not (type(self.seed) is int and self.seed >= 0):
+            raise ModelError(f"--seed must be a whole number that is not negative, not {self.seed!r}")
         for method in self.methods:
             if method not in CATALOGUE:
                 raise ModelError(f"--method: there is no method {method!r}{suggest(method, CATALOGUE)}")
@@ -54,8 +61,7 @@ class Options:
 
     def budget(self) -> Budget:
         """The budget of a run that starts now."""
-        share = psutil.virtual_memory().available // (2 * self.neighbours)
-        memory = self.memory_limit or resident_memory() + share
+        memory = self.memory_limit or default_memory_limit(self.neighbours)
         return Budget(clock.now() + self.time_limit, memory, self.gap, min(self.threads, usable_cores()))
 
     def questions(self, model: Model) -> list[Question]:
@@ -63,9 +69,8 @@ class Options:
             raise TypeError(
                 f"expected a model from optbound.load or optbound.build, not {type(model).__name__}"
             )
-        questions = pose(model, self.targets, self.times, self.assume, self.measure)
-        questions[0].shared["options"] = {"triplets": self.triplets}
-        return questions
+        settings = Settings(self.triplets, self.scheduler)
+        return pose(model, self.targets, self.times, self.assume, self.measure, settings)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -78,6 +83,8 @@ class Options:
             "times": [json_number(time) for time in self.times],
             "measure": self.measure,
             "memory_limit": self.memory_limit,
+            **({"totals": list(self.totals)} if self.totals else {}),
+            **({"samples": self.samples, "seed": self.seed} if self.samples else {}),
         }
 
 

@@ -1,8 +1,10 @@
 """The methods of one question, taking turns."""
 
 import logging
+import math
 from collections.abc import Iterator
 from dataclasses import replace
+from types import MappingProxyType
 from typing import Any
 
 from optbound.bounds.method import Declined, Finding, Method
@@ -11,7 +13,7 @@ from optbound.engine.options import Options
 from optbound.engine.result import Result, Row, Status
 from optbound.errors import ModelError
 from optbound.numerics.interval import UNKNOWN, Bounds
-from optbound.questions.question import BestBound, Question
+from optbound.questions.question import BestBound, End, Question
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
 
@@ -86,7 +88,7 @@ class MethodRun:
         self.ended, self.row.reason = status, reason
 
     def _record(self, finding: Finding) -> None:
-        self.warnings += finding.warnings
+        self.warnings += finding.stats.warnings
         lower, upper = self._ends or (finding, finding)
         if _lower_key(finding.bounds) >= _lower_key(lower.bounds):
             lower = finding
@@ -120,6 +122,8 @@ class Race:
         self.turns = 0
         self._started = started
         self._entrants = options.methods or AUTOMATIC
+        self._best: dict[End, BestBound] = {}
+        question.best = MappingProxyType(self._best)
         self._sharp = False
         self._unserved = False  # the run ended before this question's first turn
         self._runs: list[MethodRun] | None = None
@@ -203,7 +207,7 @@ class Race:
             status=status,
             certified=question.certified and all(end.certified for end in ends if end) and not estimated,
             seconds=self.seconds,
-            chosen=(ends[0] and ends[0].method, ends[1] and ends[1].method),
+            chosen=(ends[0].method if ends[0] else None, ends[1].method if ends[1] else None),
             rows=sorted(rows, key=lambda row: list(CATALOGUE).index(row.name)),
             frequency=frequency and frequency * bounds.q,
             history=self._history,
@@ -240,6 +244,8 @@ class Race:
 
     def _queue_position(self, run: MethodRun, running: list[MethodRun], led: bool) -> float:
         """The lowest goes next. `running` are the anytime methods under way; if `led`, one holds an end."""
+        if run.started and run.method.postponement(self.question) > self.seconds - run.row.seconds:
+            return math.inf
         if not run.started:
             return run.cost * (_NEWCOMER if led else _EARLY_NEWCOMER if running else 1)
         # The cheapest is the best bet beforehand, and a rival's early lead must not starve it.
@@ -255,7 +261,7 @@ class Race:
         if finding is None:
             return
         question, found = self.question, finding.bounds
-        end = BestBound(found, run.method.name, finding.choice, finding.certified)
+        end = BestBound(found, run.method.name, lambda: finding.choice, finding.certified)
         lower, upper = question.lower or end, question.upper or end
         lower = end if _lower_key(found) > _lower_key(lower.bounds) else lower
         upper = end if _upper_key(found) > _upper_key(upper.bounds) else upper
@@ -268,7 +274,7 @@ class Race:
             )
         if bounds != self.bounds:
             self._history.append((clock.now() - self._started, question.answer(bounds)))
-        question.lower, question.upper, self.bounds = lower, upper, bounds
+        self._best["lower"], self._best["upper"], self.bounds = lower, upper, bounds
         self._sharp |= finding.sharp
         if run.method.anytime and found.gap <= self.options.gap:
             run.ended = "converged"

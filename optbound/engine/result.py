@@ -34,6 +34,17 @@ def interval_checksum(entry: Mapping[str, Any]) -> str:
     return checksum(entry, ("unreliability", "reliability"))[:16]
 
 
+def heading(model: Model, options: Options, warnings: Sequence[str]) -> dict[str, Any]:
+    """The keys with which the JSON of every analysis begins."""
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "model": {"name": model.name, "sha256": model.digest, "load_options": dict(model.load_options)},
+        "options": options.to_dict(),
+        "warnings": list(dict.fromkeys(warnings)),
+    }
+
+
 @dataclass
 class Row:
     """One method's part in a result.
@@ -59,8 +70,8 @@ class Row:
         entry |= {
             "unreliability": ends(self.bounds.q),
             "reliability": ends(self.bounds.p),
-            "backend": self.finding.backend,
-            "optimal": self.finding.optimal,
+            "backend": self.finding.stats.backend,
+            "optimal": self.finding.stats.optimal,
             "certified": self.certified,
             "seconds": round(self.seconds, 6),
             **self.details,
@@ -135,15 +146,7 @@ class Solution:
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "format": FORMAT,
-            "version": __version__,
-            "model": {
-                "name": self.model.name,
-                "sha256": self.model.digest,
-                "load_options": dict(self.model.load_options),
-            },
-            "options": self.options.to_dict(),
-            "warnings": list(self.warnings),
+            **heading(self.model, self.options, self.warnings),
             "results": [result.to_dict() for result in self.results],
             **self.details,
         }

@@ -12,12 +12,16 @@ from optbound.numerics.interval import Bounds, Interval
 from optbound.questions.question import BinaryQuestion, SetList
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget, OutOfTime
+from optbound.runtime.cache import cached
+from optbound.structure.modules import ModuleTree, split_modules
 from optbound.structure.simplify import simplify
 
 if TYPE_CHECKING:
     from optbound.diagrams.cut_sets import Listing, SetFinder
 
-_SMALL = 16  # components; up to here the cuts are few enough to list before anything else is tried
+Certain = tuple[tuple[int, bool], ...]
+
+_SMALL = 16  # Tuning: components; up to here the cuts are few enough to list before all else
 
 
 @dataclass(eq=False, kw_only=True)
@@ -55,13 +59,9 @@ class GateQuestion(BinaryQuestion):
         return self.system.cuts if self.system.paths is None else self.system.paths
 
     @property
+    @cached("target")
     def _reached(self) -> tuple[list[int], bool]:
-        """The support and whether it is coherent, found once for all times."""
-        key = ("reached", self.graph, self.root)
-        if key not in self.shared:
-            self.shared[key] = self.graph.support(self.root), self.graph.coherent(self.root)
-        support, coherent = self.shared[key]
-        return support, coherent
+        return self.graph.support(self.root), self.graph.coherent(self.root)
 
     @property
     def frequency(self) -> Interval | None:
@@ -92,11 +92,27 @@ class GateQuestion(BinaryQuestion):
 
     def simplified(self, budget: Budget, certain: Mapping[int, bool] | None = None) -> tuple[GateGraph, int]:
         """An equivalent graph and root, given the components whose state is certain."""
-        key = ("simplified", self.graph, self.root, tuple((certain or {}).items()))
-        if key not in self.shared:
-            self.shared[key] = simplify(self.graph, self.root, certain or {}, budget)
-        graph, root = self.shared[key]
-        return graph, root
+        return self._simplified(tuple((certain or {}).items()), budget)
+
+    @cached("target")
+    def _simplified(self, certain: Certain, budget: Budget) -> tuple[GateGraph, int]:
+        return simplify(self.graph, self.root, dict(certain), budget)
+
+    @cached_property
+    def certain(self) -> dict[int, bool]:
+        """Whether each component of the support that has no chance of the other state is down."""
+        marginals = self.marginals
+        return {
+            c: not marginals[c].p_hi for c in self.support if not (marginals[c].q_hi and marginals[c].p_hi)
+        }
+
+    def module_tree(self, budget: Budget, fold_certain: bool = True) -> ModuleTree:
+        """The simplified graph, split into its modules."""
+        return self._module_tree(tuple(self.certain.items()) if fold_certain else (), budget)
+
+    @cached("target")
+    def _module_tree(self, certain: Certain, budget: Budget) -> ModuleTree:
+        return split_modules(*self._simplified(certain, budget), budget)
 
     def finder(self, budget: Budget, dual: bool = False) -> "SetFinder":
         """Derives the minimal cuts, or with `dual` the paths, from the graph."""

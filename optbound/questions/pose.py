@@ -2,15 +2,32 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
-from typing import Any, Literal
+from typing import Literal, get_args
 
-from optbound.errors import ModelError, suggest
+from optbound.errors import ModelError
 from optbound.model.dependence import ASSUMPTIONS, Assumption, Dependence
 from optbound.model.model import Model
-from optbound.questions.question import Question
+from optbound.model.targets import select_targets
+from optbound.questions.question import DEFAULT_SETTINGS, Question, Settings
 
-Measure = Literal["survival", "availability"]
+Measure = Literal["survival", "availability", "average"]
+
+# Imported on first use, so that a small fault tree loads no network code.
+_QUESTIONS = {
+    "gates": "GateQuestion",
+    "events": "EventQuestion",
+    "network": "NetworkQuestion",
+    "multistate": "MultistateQuestion",
+}
+
+
+def question_type(model: Model) -> type[Question]:
+    """The class of the questions about one instant of this model."""
+    kind = model.system.kind
+    found: type[Question] = getattr(import_module(f"optbound.questions.{kind}"), _QUESTIONS[kind])
+    return found
 
 
 def pose(
@@ -19,24 +36,24 @@ def pose(
     times: Sequence[float] | None = None,
     assume: Assumption | None = None,
     measure: Measure = "survival",
+    settings: Settings = DEFAULT_SETTINGS,
 ) -> list[Question]:
     """One question for each target and time. They share one cache."""
+    if model.long_run and not (times or model.times):
+        model = model.in_long_run()
     dependence = _dependence(model, assume)
     moments = _times(model, times, measure)
     over_a_period = measure == "survival" and any(component.repairable for component in model.components)
-    if measure == "availability" and model.crews is not None:
+    if measure != "survival" and model.crews is not None:
         import_module("optbound.questions.survival").check_crews(model)
-    ask = import_module(f"optbound.questions.{model.system.kind}").QUESTION
-    shared: dict[Any, Any] = {}
+    ask = partial(question_type(model), model=model, dependence=dependence, settings=settings, shared={})
     questions: list[Question] = []
     for target in chosen_targets(model, targets):
-        curve = [
-            ask(model=model, target=target, time=t, dependence=dependence, shared=shared) for t in moments
-        ]
+        curve = [ask(target=target, time=time) for time in moments]
         if over_a_period:
             curve = list(map(import_module("optbound.questions.survival").over_a_period, curve))
         for question in curve:
-            question.curve = curve
+            question.curve, question.settings = curve, settings
         questions += curve
     return questions
 
@@ -52,33 +69,22 @@ def _dependence(model: Model, assume: Assumption | None) -> Dependence:
 
 
 def chosen_targets(model: Model, targets: Sequence[str] | None) -> list[str]:
-    known = set(model.system.all_targets)
-    for target in targets or ():
-        if target not in known:
-            private = sorted(name for name in known if name.endswith((f".{target}", f"/{target}")))
-            hint = (
-                f"; did you mean {' or '.join(map(repr, private[:3]))}?"
-                if private
-                else suggest(target, known)
-            )
-            raise ModelError(f"--target: the model has no target {target!r}{hint}")
-    chosen = list(dict.fromkeys(targets or model.system.default_targets))
+    chosen = select_targets(model.system, targets or ())
     if not chosen:
         raise ModelError(f"{', '.join(model.sources) or model.name}: there is no gate or sequence to solve")
     return chosen
 
 
 def _times(model: Model, times: Sequence[float] | None, measure: Measure) -> Sequence[float | None]:
-    if measure not in ("survival", "availability"):
-        raise ModelError(f"--measure must be survival or availability, not {measure!r}")
+    if measure not in get_args(Measure):
+        raise ModelError(f"--measure must be survival, availability or average, not {measure!r}")
     for time in times or ():
         if not time >= 0:
             raise ModelError(f"--time must not be negative or NaN, but is {time}")
         if time == math.inf and measure != "availability":
             raise ModelError("--time inf asks for the long run, which needs --measure availability")
-    timed = [name for name, component in zip(model.names, model.components, strict=False) if component.timed]
     if times or model.times:
         return sorted(set(map(float, times or model.times)))
-    if timed:
+    if timed := [name for name, part in zip(model.names, model.components, strict=False) if part.timed]:
         raise ModelError(f"component {timed[0]!r} changes with time: give a mission time with --time")
     return [None]

@@ -3,59 +3,127 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from itertools import chain
+from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from optbound.errors import ModelError
+from optbound.model.components import Component
 from optbound.model.dependence import Assumption, Dependence
 from optbound.model.model import Model
 from optbound.model.systems import Sets
 from optbound.numerics.interval import Bounds, Interval
 from optbound.runtime.budget import Budget
+from optbound.runtime.cache import Scope, cached
 
 Choice = dict[str, Any]  # plain JSON
+Kind = Literal["gates", "events", "network", "multistate", "survival"]
+End = Literal["lower", "upper"]  # always of the unreliability
 
 
-class BestBound(NamedTuple):
+class LazyChoice:
+    """A dataclass field that holds a choice, or a function that is called for it on first use."""
+
+    def __get__(self, holder: object, owner: object = None) -> Choice:
+        if holder is None:
+            return dict  # type: ignore[return-value]  # the field's default
+        if callable(vars(holder)["_choice"]):
+            vars(holder)["_choice"] = vars(holder)["_choice"]()
+        choice: Choice = vars(holder)["_choice"]
+        return choice
+
+    def __set__(self, holder: object, choice: Choice | Callable[[], Choice]) -> None:
+        vars(holder)["_choice"] = choice
+
+
+@dataclass(frozen=True)
+class BestBound:
     """The best that is known of one end of a question's interval, and how to get it again."""
 
     bounds: Bounds
     method: str
-    choice: Choice
-    certified: bool
+    choice: LazyChoice = LazyChoice()
+    certified: bool = True
+
+
+class Settings(NamedTuple):
+    """The options that only some methods read: whether to list Abe's triplets, and a Dask address."""
+
+    triplets: bool = False
+    scheduler: str | None = None
+
+
+DEFAULT_SETTINGS = Settings()
 
 
 @dataclass(eq=False, kw_only=True)
 class Question(ABC):
     """How likely is `target` to have failed at `time`? `kind` selects its methods in the registry.
 
-    `shared` is one cache for all questions of a run, for work that serves several targets or times.
-    `curve` lists the questions on the same target in order of time, this one included. The portfolio keeps
-    `lower` and `upper` up to date.
+    `shared` stores the `cached` values of all the questions of a run. `curve` lists the questions on the same
+    target in order of time, this one included. `best` is a read-only view of the scheduler's best ends.
     """
 
-    kind: ClassVar[str]
+    kind: ClassVar[Kind]
 
     model: Model
     target: str
     time: float | None
     dependence: Dependence
+    settings: Settings = DEFAULT_SETTINGS
     shared: dict[Any, Any] = field(default_factory=dict, repr=False)
     curve: list[Question] = field(default_factory=list, repr=False)
-    lower: BestBound | None = field(default=None, repr=False)
-    upper: BestBound | None = field(default=None, repr=False)
+    best: Mapping[End, BestBound] = field(default_factory=dict, repr=False)
+
+    def key(self, scope: Scope) -> Hashable:
+        """What tells this question from others within a scope of the cache."""
+        match scope:
+            case "structure":
+                return self.model.system
+            case "target":
+                return self.model.system, self.target
+            case "model":
+                return self.model
+            case "time":
+                return self.model, self.time
+            case "curve":
+                return self.model, self.target, self.dependence
+        return self.model, self.target, self.dependence, self.time
+
+    def derived(self, **changes: Any) -> Self:
+        """A question of its own with some fields changed. It keeps whatever was cached and still holds."""
+        other = replace(self, best={}, **changes)
+        other.curve = [other]
+        return other
+
+    def at(self, time: float | None) -> Self:
+        """The same question at another time."""
+        return self.derived(time=time)
+
+    def with_components(self, components: Mapping[int, Component] | Sequence[Component]) -> Self:
+        """The same question with all the components replaced, or some of them by index."""
+        if isinstance(components, Mapping):
+            components = [components.get(i, old) for i, old in enumerate(self.model.components)]
+        return self.derived(model=replace(self.model, components=tuple(components)))
 
     @property
+    def lower(self) -> BestBound | None:
+        return self.best.get("lower")
+
+    @property
+    def upper(self) -> BestBound | None:
+        return self.best.get("upper")
+
+    @property
+    @cached("model")
     def certified(self) -> bool:
         """False if the inputs themselves rest on an estimated numerical error."""
-        key = ("certified", self.model)
-        if key not in self.shared:
-            self.shared[key] = all(component.certified for component in self.model.components)
-        return bool(self.shared[key])
+        return all(component.certified for component in self.model.components)
 
     @property
     def frequency(self) -> Interval | None:
@@ -90,26 +158,33 @@ class BinaryQuestion(Question):
         return self.model.names
 
     def prepare(self, budget: Budget) -> None:
-        known = self.shared.setdefault(("marginals", self.model, self.time), [])
-        for index in range(len(known), len(self.names)):
-            component = self.model.components[index]
+        known, components = self._marginals_so_far(), self.model.components
+        for index in range(len(known), len(components)):
+            component = components[index]
+            if index and component is components[index - 1]:
+                known[index : index + 1] = [known[index - 1]]
+                continue
             if component.timed:  # its law may need a numerical solution
                 budget.check()
             try:
-                known.append(component.down(self.time))
+                known[index : index + 1] = [component.down(self.time)]  # two threads may both get here
             except ModelError as error:
                 raise ModelError(f"component {self.names[index]!r}: {error}") from None
+
+    @cached("time")
+    def _marginals_so_far(self) -> list[Bounds]:
+        return []
 
     @cached_property
     def marginals(self) -> tuple[Bounds, ...]:
         """For each component, the probability that it is down."""
         self.prepare(Budget())
-        return tuple(self.shared["marginals", self.model, self.time])
+        return tuple(self._marginals_so_far())
 
     @cached_property
     def table(self) -> NDArray[np.float64]:
         """The marginals as rows of (q_lo, q_hi, p_lo, p_hi)."""
-        return np.array(self.marginals, np.float64).reshape(-1, 4)
+        return np.fromiter(chain.from_iterable(self.marginals), np.float64).reshape(-1, 4)
 
     @cached_property
     def assumption(self) -> Assumption:
