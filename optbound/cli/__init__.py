@@ -3,13 +3,15 @@
 import argparse
 import atexit
 import gc
-import io
 import logging
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from optbound.cli.arguments import expand
+from optbound.cli.live import erased
+from optbound.cli.streams import guarded_streams
 from optbound.errors import ModelError
 from optbound.output.wording import printable
 from optbound.version import __version__
@@ -26,39 +28,43 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    argv = sys.argv[1:] if argv is None else argv
-    args = _parser(argv).parse_args(argv)
     # Scanning numba's modules for garbage, as they load and again at exit, is a third of a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
     log, handler = logging.getLogger("optbound"), _Notes()
     log.setLevel(logging.DEBUG if os.environ.get("OPTBOUND_DEBUG") else logging.INFO)
     log.addHandler(handler)
+    with guarded_streams():
+        try:
+            return _run(sys.argv[1:] if argv is None else argv)
+        except ModelError as error:
+            print("error:", "\n".join(map(printable, str(error).split("\n"))), file=sys.stderr)
+            return 2
+        except KeyboardInterrupt:
+            print("interrupted", file=sys.stderr)
+            return 130
+        except BrokenPipeError:  # the reader, such as `head`, has seen enough
+            return 0
+        finally:
+            log.removeHandler(handler)
+
+
+def _run(argv: Sequence[str]) -> int:
     try:
+        args = _parser(argv).parse_args(argv)
+        for name in {"files", "paths"} & vars(args).keys():
+            setattr(args, name, expand(getattr(args, name)))
         status: int = import_module(f"optbound.cli.{args.command}").run(args)
-        sys.stdout.flush()
         return status
-    except ModelError as error:
-        print("error:", "\n".join(map(printable, str(error).split("\n"))), file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        print("interrupted", file=sys.stderr)
-        return 130
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     finally:
-        log.removeHandler(handler)
+        sys.stdout.flush()
 
 
 class _Notes(logging.Handler):
-    """Looks up standard error at each note, since the live display replaces it."""
+    """Looks up standard error at each note, since a progress bar replaces it."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        print(self.format(record), file=sys.stderr, flush=True)
+        print(erased() + self.format(record), file=sys.stderr, flush=True)
 
 
 def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:

@@ -1,6 +1,10 @@
 """The options that several commands share. Heavy imports wait until the options are used."""
 
+import glob
+import os
+import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -12,10 +16,26 @@ def add_files(parser: ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help="several files make one model")
 
 
+def expand(paths: Iterable[str]) -> list[str]:
+    """Windows shells leave wildcards to the program. A pattern that matches nothing stays as it is."""
+    expanded = []
+    for path in paths:
+        is_pattern = sys.platform == "win32" and not os.path.exists(path)
+        expanded += (is_pattern and sorted(glob.glob(path.replace("[", "[[]")))) or [path]
+    return expanded
+
+
 def add_reading(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("reading graphs and cut lists").add_argument
     add("--terminals", metavar="A,B[,...]|all", help="the nodes to keep connected, source first")
+    add("--sources", metavar="A,B[,...]", help="any one of these nodes may feed the terminals")
     add("--directed", action="store_true", default=None, help="links lead from source to target only")
+    add(
+        "--undirected",
+        action="store_true",
+        default=None,
+        help="all links are two-way, whatever the file says",
+    )
     add("--p", type=float, help="the reliability of links that have no value")
     add("--partial", action="store_true", help="the cut list is truncated")
     add(
@@ -78,21 +98,21 @@ def add_methods(parser: ArgumentParser, several_backends: bool = False) -> None:
 
 def add_output(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
-    parser.add_argument("-o", "--output", metavar="FILE", help="save the JSON in this file")
+    parser.add_argument("-o", "--output", metavar="FILE", help="save a table (.csv, .xlsx), or else the JSON")
+    parser.add_argument("-v", "--verbose", action="store_true", help="print all results and details")
 
 
 def add_pictures(parser: ArgumentParser) -> None:
     parser.add_argument("--report", metavar="FILE.html", help="write a self-contained report")
-    parser.add_argument("--plot", metavar="FILE.png|svg", help="save the charts (needs the extra `plot`)")
+    parser.add_argument("--plot", metavar="FILE.png|svg|pdf", help="save the charts (needs the extra `plot`)")
 
 
 def load_keywords(args: Namespace) -> dict[str, Any]:
     """The keywords of `load` that the user set."""
-    terminals = args.terminals
-    if terminals is not None and terminals != "all":
-        terminals = [name.strip() for name in terminals.split(",")]
     keywords = {
-        "terminals": terminals,
+        "terminals": "all" if args.terminals == "all" else _names(args.terminals),
+        "sources": _names(args.sources),
+        "undirected": args.undirected,
         "directed": args.directed,
         "p": args.p,
         "complete": False if args.partial or args.dropped is not None else None,
@@ -101,10 +121,14 @@ def load_keywords(args: Namespace) -> dict[str, Any]:
     return {key: value for key, value in keywords.items() if value is not None}
 
 
-def read_model(args: Namespace) -> "Model":
+def _names(listed: str | None) -> list[str] | None:
+    return None if listed is None else [name.strip() for name in listed.split(",")]
+
+
+def read_model(args: Namespace, **keywords: Any) -> "Model":
     from optbound.formats.load import load
 
-    return load(*args.files, **load_keywords(args))
+    return load(*args.files, **(keywords | load_keywords(args)))
 
 
 def read_options(args: Namespace) -> "Options":

@@ -2,16 +2,13 @@
 
 from argparse import ArgumentParser, Namespace
 
-from optbound.cli import arguments
-from optbound.cli.output import deliver
-from optbound.output import wording
-from optbound.output.files import check_outputs
-from optbound.output.text import table_text
+from optbound.cli import arguments, output
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     arguments.add_files(parser)
     arguments.add_output(parser)
+    arguments.add_pictures(parser)
     parser.add_argument(
         "--limit", type=int, default=20, metavar="N", help="how many cuts to list (default 20)"
     )
@@ -22,14 +19,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     from optbound.analyses.cut_sets import dominant_cuts
+    from optbound.api.answers import Cuts
 
     options = arguments.read_options(args)
     model = arguments.read_model(args)
-    check_outputs([args.output], model.sources)
-    document = dominant_cuts(model, options, args.limit)
-    blocks = []
-    for result in document["results"]:
-        title = wording.printable(f"{model.name}: {wording.heading(result)}")
-        blocks += [f"{title}\n  {wording.cut_summary(result)}", table_text(wording.cut_table(result), 2)]
-    deliver(args, document, "\n\n".join(filter(None, blocks)))
+    output.check(args, model.sources)
+    found = dominant_cuts(model, output.leaving_time_for_the_report(args, options), args.limit)
+    output.deliver(args, Cuts(model, options, found))
     return 0

@@ -1,29 +1,68 @@
 """Printing and saving what a command found."""
 
-import json
 import signal
 import sys
 import threading
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from optbound.output.files import write_atomically
-from optbound.output.wording import Json, printable
+from optbound.output.files import check_outputs, check_plot, check_report, misleads
+from optbound.output.wording import printable
+from optbound.runtime import clock
+
+if TYPE_CHECKING:
+    from optbound.api.answers import Answer
+    from optbound.engine.options import Options
+
+_KEPT_FOR_THE_REPORT = 0.3  # of the time limit
+_MOST_FOR_THE_REPORT = 10.0  # seconds
 
 
-def deliver(args: Namespace, document: Json, text: str) -> None:
-    """Warnings to standard error, the JSON to `-o`, and the text or the JSON to standard output."""
-    with _uninterrupted():
-        for warning in document.get("warnings", ()):
-            print("warning:", printable(warning), file=sys.stderr)
-        encoded = json.dumps(document, indent=1, allow_nan=False) if args.json or args.output else ""
-        try:
-            if args.output:
-                write_atomically(args.output, encoded + "\n")
-        finally:
-            with suppress(BrokenPipeError):  # a reader such as `head` must not cost the files still to come
-                print(encoded if args.json else text, flush=True)
+def check(args: Namespace, sources: Iterable[str | Path], *others: str | None) -> None:
+    """Refuse unusable output paths before the work starts."""
+    report, plot = getattr(args, "report", None), getattr(args, "plot", None)
+    check_outputs([args.output, report, plot, *others], sources)
+    if report is not None:
+        check_report(report)
+    if plot is not None:
+        check_plot(plot)
+    if args.output and misleads(args.output, ".json", ".csv", ".xlsx"):
+        _warn(f"{args.output!r} will hold JSON; -o writes a table to .csv or .xlsx, and --report writes HTML")
+    args.started = clock.now()
+
+
+def leaving_time_for_the_report(args: Namespace, options: "Options") -> "Options":
+    """What a report adds to the answer comes out of the same time limit."""
+    kept = min(_KEPT_FOR_THE_REPORT * options.time_limit, _MOST_FOR_THE_REPORT) if args.report else 0
+    return replace(options, time_limit=options.time_limit - kept)
+
+
+def deliver(args: Namespace, answer: "Answer", text: str | None = None) -> None:
+    """Warnings to standard error, the files, and `text`, the JSON or the tables to standard output."""
+    try:
+        with _uninterrupted():
+            for warning in answer.warnings:
+                _warn(warning)
+            try:
+                if args.output:
+                    answer.save(args.output)
+            finally:
+                with suppress(BrokenPipeError):  # a reader such as `head` has seen enough
+                    print(text or (answer.json() if args.json else answer.text(args.verbose)), flush=True)
+    finally:
+        if getattr(args, "plot", None):
+            answer.plot(args.plot)
+        if getattr(args, "report", None):
+            left = args.time_limit - (clock.now() - args.started)
+            answer.report(args.report, min(left, _MOST_FOR_THE_REPORT))
+
+
+def _warn(warning: str) -> None:
+    print("warning:", printable(warning), file=sys.stderr)
 
 
 @contextmanager

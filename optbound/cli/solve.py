@@ -3,10 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
-from optbound.cli import arguments
-from optbound.cli.output import deliver
-from optbound.output.files import check_outputs
-from optbound.output.text import solution_text
+from optbound.cli import arguments, output
+from optbound.cli.live import live_gap
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -23,16 +21,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     from optbound.analyses import solve
-    from optbound.cli.live import live_gap
-    from optbound.cli.pictures import Pictures
+    from optbound.api.answers import Solution
 
     options = arguments.read_options(args)
     model = arguments.read_model(args)
-    check_outputs([args.output, args.report, args.plot], model.sources)
-    pictures = Pictures(args, options)
+    output.check(args, model.sources)
     with live_gap(options.time_limit) as watch:
-        solution = solve.run(model, pictures.options_for_the_answer, watch)
-    document = replace(solution, options=options).to_dict()
-    deliver(args, document, solution_text(document))
-    pictures.save(model, document)
+        found = solve.run(model, output.leaving_time_for_the_report(args, options), watch)
+    output.deliver(args, Solution(**vars(replace(found, options=options))))
     return 0

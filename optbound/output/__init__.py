@@ -1,1 +1,1 @@
-"""Results as text, tables, charts and reports. No mathematics."""
+"""Results for people: text, HTML, tables, charts and reports, all made from a result's JSON form."""

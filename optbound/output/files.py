@@ -3,10 +3,37 @@
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from importlib.util import find_spec
 from pathlib import Path
 from typing import IO
 
 from optbound.errors import ModelError
+
+_PICTURES = (".png", ".svg", ".pdf")
+_FORMATS = (
+    *(*_PICTURES, ".jpg", ".jpeg", ".html", ".htm", ".json", ".csv", ".tsv", ".xlsx", ".xls", ".ods"),
+    *(".docx", ".doc", ".odt", ".rtf", ".md", ".tex", ".xml", ".yaml", ".toml", ".zip", ".gz"),
+)
+
+
+def misleads(path: str | Path, *fitting: str) -> bool:
+    """Whether the suffix names a well-known format other than those that fit."""
+    suffix = Path(path).suffix.lower()
+    return suffix in _FORMATS and suffix not in fitting
+
+
+def check_report(path: str | Path) -> None:
+    if misleads(path, ".html", ".htm"):
+        raise ModelError(
+            f"--report writes HTML, so {str(path)!r} should end in .html; a browser prints it as PDF"
+        )
+
+
+def check_plot(path: str | Path | None) -> None:
+    if path is not None and Path(path).suffix.lower() not in _PICTURES:
+        raise ModelError(f"--plot: {str(path)!r} must end in .png, .svg or .pdf")
+    if not find_spec("matplotlib"):
+        raise ModelError("plots need matplotlib: install optbound with its extra `plot`")
 
 
 def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | Path]) -> None:

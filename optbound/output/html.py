@@ -1,9 +1,9 @@
-"""HTML tables, for notebooks and reports. Everything from the model stays text."""
+"""HTML for notebooks and reports. Everything from the model stays text."""
 
+from collections.abc import Iterable
 from html import escape
 
-from optbound.output import wording
-from optbound.output.wording import Json, Table, printable
+from optbound.output.wording import Block, Heading, Table, printable
 
 
 def text(value: object) -> str:
@@ -13,18 +13,24 @@ def text(value: object) -> str:
 def table_html(table: Table) -> str:
     if not table.rows:
         return ""
+    body = "".join("<tr>" + "".join(map(_cell, row)) + "</tr>" for row in table.rows)
+    if not table.header:
+        return f'<table class="facts"><tbody>{body}</tbody></table>'
     head = "".join(f"<th>{text(cell)}</th>" for cell in table.header)
-    body = "".join("<tr>" + "".join(f"<td>{text(cell)}</td>" for cell in row) + "</tr>" for row in table.rows)
-    return f"<table>{f'<thead><tr>{head}</tr></thead>' if head else ''}<tbody>{body}</tbody></table>"
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 
-def solution_html(solution: Json) -> str:
-    results = solution["results"]
-    if len(results) == 1:
-        title = wording.heading(results[0])
-        tables = [wording.answer_table(solution, results[0]), wording.method_table(solution, results[0])]
-    else:
-        title, tables = f"{len(results)} results", [wording.summary_table(solution)]
-    notes = "".join(f"<p>Warning: {text(warning)}</p>" for warning in solution["warnings"])
-    body = "".join(map(table_html, [*tables, wording.mttf_table(solution)]))
-    return f"<div><p><b>{text(solution['model']['name'])}: {text(title)}</b></p>{body}{notes}</div>"
+def _cell(cell: str) -> str:
+    is_number = len(cell) < 48 and cell.lstrip("[-<")[:1].isdigit()
+    return f'<td class="number">{text(cell)}</td>' if is_number else f"<td>{text(cell)}</td>"
+
+
+def blocks_html(blocks: Iterable[Block]) -> str:
+    parts = []
+    for block in blocks:
+        if isinstance(block, Table):
+            parts.append(table_html(block))
+        elif block:
+            tag = "h3" if isinstance(block, Heading) else "p"
+            parts.append(f"<{tag}>{text(block)}</{tag}>")
+    return "".join(parts)

@@ -1,53 +1,48 @@
-"""Plain-text tables. Cells are never wrapped or cut, since half a number would be a false one."""
+"""Plain text for a terminal. Numbers are never wrapped or cut, since half a number would be a false one."""
 
 import textwrap
+from collections.abc import Iterable
 
-from optbound.output import wording
-from optbound.output.wording import Json, Table, printable
+from optbound.output.wording import Block, Heading, Table, printable
 
-_NAMES_WIDTH = 36
-_MOST_IN_FULL = 3  # more results than this are shown one to a line
+WIDTH = 100
+_NARROWEST = 24  # columns; a last column with less room than this runs over instead of wrapping
 
 
 def table_text(table: Table, indent: int = 0) -> str:
-    lines = [
-        [printable(cell) for cell in row] for row in ([table.header] if table.header else []) + table.rows
-    ]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    """Aligned columns. Words in the last column wrap."""
+    if not table.rows:
+        return ""
+    rows = [[printable(cell) for cell in row] for row in [table.header, *table.rows] if row]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    start = indent + sum(widths[:-1]) + 2 * len(widths[:-1])
+    room = WIDTH - start
     if table.header:
-        lines.insert(1, ["-" * width for width in widths])
-    return "\n".join(
-        (" " * indent + "  ".join(map(str.ljust, line, widths))).rstrip() for line in lines if table.rows
-    )
+        rows.insert(1, ["-" * width for width in (*widths[:-1], min(widths[-1], max(room, _NARROWEST)))])
+    lines = []
+    for *cells, last in rows:
+        wraps = len(last) > room >= _NARROWEST and not last.startswith("[")
+        first, *rest = _wrapped(last, room) if wraps else [last]
+        lines.append((" " * indent + "  ".join([*map(str.ljust, cells, widths), first])).rstrip())
+        lines += [" " * start + line for line in rest]
+    return "\n".join(lines)
 
 
-def absence_text(result: Json) -> str:
-    """Long lists of methods are wrapped, since they hold no number."""
-    rows = []
-    for names, reason in wording.absence_table(result).rows:
-        first, *rest = textwrap.wrap(names, _NAMES_WIDTH, break_on_hyphens=False)
-        rows += [[first, reason], *([line, ""] for line in rest)]
-    return table_text(Table([], rows), 2)
+def blocks_text(blocks: Iterable[Block]) -> str:
+    """Headings at the margin, and what belongs to them indented below."""
+    parts: list[str] = []
+    indent, separator = 0, ""
+    for block in blocks:
+        if isinstance(block, Table):
+            body = table_text(block, 2)
+        else:
+            indent = 0 if isinstance(block, Heading) else indent
+            body = "\n".join(" " * indent + line for line in _wrapped(printable(block), WIDTH - indent))
+        if body:
+            parts += ["\n\n" if parts and isinstance(block, Heading) else separator, body]
+            separator, indent = ("\n", 2) if isinstance(block, Heading) else ("\n\n", indent)
+    return "".join(parts)
 
 
-def solution_text(solution: Json) -> str:
-    name, results = printable(solution["model"]["name"]), solution["results"]
-    blocks = []
-    if len(results) > _MOST_IN_FULL:
-        blocks += [
-            f"{name}: {len(results)} results, assuming {wording.DEPENDENCE[results[0]['dependence']]}",
-            table_text(wording.summary_table(solution), 2),
-            "Pick one with --target or --time to see each method's interval.",
-        ]
-    else:
-        for result in results:
-            blocks += [
-                f"{name}: {printable(wording.heading(result))}\n"
-                + table_text(wording.answer_table(solution, result), 2),
-                table_text(wording.method_table(solution, result), 2),
-                absence_text(result),
-            ]
-    for result in {result["target"]: result for result in results}.values():
-        blocks.append(table_text(wording.triplet_table(result), 2))
-    blocks.append(table_text(wording.mttf_table(solution), 2))
-    return "\n\n".join(filter(None, blocks))
+def _wrapped(text: str, width: int) -> list[str]:
+    return textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)

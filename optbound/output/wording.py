@@ -2,37 +2,57 @@
 
 import math
 import unicodedata
-from collections.abc import Mapping
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from typing import Any, NamedTuple
 
 Json = Mapping[str, Any]
 
-STATUS = {
-    "converged": "converged",
-    "time_limit": "stopped at the time limit",
-    "memory_limit": "stopped at the memory limit",
-    "exhausted": "no method can do better",
-    "interrupted": "interrupted",
-}
 DEPENDENCE = {
     "independent": "independent components",
     "associated": "associated components",
     "none": "nothing about dependence",
     "groups": "independent components, except inside the declared groups",
 }
+# For each `quantity` of a result, what its keys `unreliability` and `reliability` stand for.
+QUANTITIES = {
+    "unreliability": ("unreliability", "reliability"),
+    "unavailability": ("unavailability", "availability"),
+    "mean_unavailability": ("mean unavailability", "mean availability"),
+    "sequence": ("probability of the sequence", "probability of any other"),
+    "mean_sequence": ("mean probability of the sequence", "mean probability of any other"),
+    "disconnection": ("probability of disconnection", "probability of connection"),
+    "level": ("probability of missing the level", "probability of reaching it"),
+}
+EXACT = 1e-9  # ends closer than this, relatively, are shown as one number
+_MOST_DIGITS = 12
 
 
 class Table(NamedTuple):
+    """Cells of text. Without a header, each row is a name and its value."""
+
     header: list[str]
     rows: list[list[str]]
+
+    def without_empty_columns(self) -> "Table":
+        kept = [column for column in range(len(self.header)) if any(row[column] for row in self.rows)]
+        return Table([self.header[c] for c in kept], [[row[c] for c in kept] for row in self.rows])
+
+
+class Heading(str):
+    """The title of the blocks that follow it."""
+
+
+Block = Heading | Table | str  # a plain string is a paragraph
 
 
 def printable(text: object) -> str:
     """Spell out control and direction characters, so that a name cannot steer a terminal."""
+    if (plain := str(text)).isprintable():
+        return plain
     return "".join(
         ascii(char)[1:-1] if unicodedata.category(char) in ("Cc", "Cf", "Cs", "Zl", "Zp") else char
-        for char in str(text)
+        for char in plain
     )
 
 
@@ -46,167 +66,162 @@ def spreadsheet_safe(cell: object) -> object:
     return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 3] + "..."
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def some(names: Iterable[str], most: int = 4, separator: str = ", ") -> str:
+    """The first few names, and how many more there are."""
+    listed = list(names)
+    return separator.join(listed[:most]) + (f" and {len(listed) - most:,} more" if listed[most:] else "")
+
+
+def _spelled(number: Decimal) -> str:
+    return f"{number:f}" if -4 <= number.adjusted() < 9 else f"{number:e}"
+
+
 def rounded(x: float, digits: int, upward: bool) -> str:
     if x == 0 or not math.isfinite(x):
         return f"{x:g}"
-    value = Context(digits, ROUND_CEILING if upward else ROUND_FLOOR).normalize(Decimal(x))
-    return f"{value:f}" if -4 <= value.adjusted() < 9 else f"{value:e}"
+    return _spelled(Context(digits, ROUND_CEILING if upward else ROUND_FLOOR).normalize(Decimal(x)))
 
 
-def interval(ends: Json, least: int = 7, most: int = 12) -> str:
+def figure(x: float, digits: int = 4) -> str:
+    """A number that is no bound, rounded to the nearest."""
+    return _spelled(Context(digits).normalize(Decimal(x))) if math.isfinite(x) else f"{x:g}"
+
+
+def estimate(x: float, error: float) -> str:
+    """A statistical figure, to the digits that its error leaves meaningful."""
+    digits = (
+        math.floor(math.log10(abs(x))) - math.floor(math.log10(error)) + 1
+        if x and 0 < error < math.inf
+        else 4
+    )
+    return f"{figure(x, min(max(digits, 2), 7))} +- {figure(error, 1)}"
+
+
+def _nines(x: float) -> int:
+    return math.floor(-math.log10(1 - x)) if 0.9 < x < 1 else 0
+
+
+def interval(ends: Json, least: int = 7, most: int = _MOST_DIGITS) -> str:
     """Rounded outward, with enough digits to tell the ends apart and to see past leading nines."""
     lower, upper = float(ends["lower"]), float(ends["upper"])
-    nines = math.floor(-math.log10(1 - lower)) if 0.9 < lower < 1 else 0
     width = (upper - lower) / upper if 0 < upper < math.inf else 0
-    needed = math.ceil(-math.log10(width)) + 2 if width > 1e-10 else 0
-    digits = min(max(least + nines, needed), most + nines, 17)
+    needed = math.ceil(-math.log10(width)) + 2 if 1e-10 < width < math.inf else 0
+    digits = min(max(least + _nines(lower), needed), most + _nines(lower), 17)
     return f"[{rounded(lower, digits, False)}, {rounded(upper, digits, True)}]"
+
+
+def _agreed(ends: Json, tries: Iterable[int]) -> tuple[Decimal, int] | None:
+    """What both ends round to, and so all between them, at the first count of digits where they agree."""
+    lower, upper = Decimal(float(ends["lower"])), Decimal(float(ends["upper"]))
+    for digits in tries:
+        context = Context(digits, ROUND_HALF_EVEN)
+        if (number := context.plus(lower)) == context.plus(upper):
+            return number, digits
+    return None
+
+
+def _is_exact(ends: Json) -> bool:
+    lower, upper = float(ends["lower"]), float(ends["upper"])
+    return lower == upper or upper - lower <= EXACT * abs(lower) < math.inf
+
+
+def value(ends: Json, digits: int = 7) -> str:
+    """One number, right in every digit shown, if the ends all but coincide. Otherwise the interval."""
+    lower = float(ends["lower"])
+    if math.isinf(lower) and lower == float(ends["upper"]):
+        return "infinite"
+    first = digits + _nines(lower) * (lower < 1 - 1e-14)  # closer to 1, the nines are only rounding
+    if _is_exact(ends) and (agreed := _agreed(ends, range(first, first + 3))):
+        return _spelled(agreed[0].normalize())
+    return interval(ends, least=digits, most=_MOST_DIGITS if digits >= 7 else digits)
+
+
+def brief(ends: Json) -> str:
+    """For crowded tables: as many of four digits as are certain, or the interval if under two are."""
+    if _is_exact(ends):
+        return value(ends, 4)
+    agreed = _agreed(ends, (4, 3, 2))
+    if agreed is None or agreed[0].adjusted() >= agreed[1]:  # padding with zeros would claim more digits
+        return interval(ends, least=3, most=3)
+    return _spelled(agreed[0])
+
+
+def guaranteed(ends: Json) -> str:
+    """One number with how many of its digits are guaranteed, or the interval if the ends differ."""
+    if float(ends["lower"]) == float(ends["upper"]) in (0, 1):
+        return f"{ends['lower']:g} (exactly)"
+    most = min(_MOST_DIGITS + _nines(float(ends["lower"])), 15)
+    if _is_exact(ends) and (agreed := _agreed(ends, range(most, 6, -1))):
+        return f"{_spelled(agreed[0].normalize())} ({agreed[1]} digits guaranteed)"
+    return interval(ends)
+
+
+def bound(result: Json, key: str = "unreliability") -> str:
+    """`value`, except that an estimate stays an interval."""
+    return value(result[key]) if result.get("certified", True) else interval(result[key])
+
+
+def percent(share: Json | float | None) -> str:
+    """A share, or an interval of shares, as a guide to the eye."""
+    if share is None:
+        return ""
+    ends = (share["lower"], share["upper"]) if isinstance(share, Mapping) else (share, share)
+    spelled = ("<0.1" if 0 < end < 5e-4 else f"{100 * end:.1f}" for end in ends)
+    return " to ".join(dict.fromkeys(spelled)) + "%"
 
 
 def gap(x: float) -> str:
     return rounded(x, 2, True)
 
 
-def quantities(solution: Json) -> tuple[str, str]:
-    """What the keys `unreliability` and `reliability` stand for in this solution."""
-    if solution["options"]["measure"] == "availability":
-        return "unavailability", "availability"
-    return "unreliability", "reliability"
+def quantities(result: Json) -> tuple[str, str]:
+    return QUANTITIES[result.get("quantity", "unreliability")]
 
 
 def moment(time: float | str | None) -> str:
     return "" if time is None else "long run" if time == "inf" else f"{time:.12g}"
 
 
-def heading(result: Json) -> str:
-    when = result["time"]
-    return str(result["target"]) + (
-        "" if when is None else " in the long run" if when == "inf" else f" at time {moment(when)}"
+def when(result: Json) -> str:
+    """The time of a result, as the end of a sentence."""
+    time, quantity = result.get("time"), result.get("quantity", "")
+    if time in (None, "inf", math.inf):
+        return " in the long run" if time else ""
+    lead = (
+        "over 0 to"
+        if quantity.startswith("mean")
+        else "by time"
+        if quantity == "unreliability"
+        else "at time"
     )
+    return f" {lead} {moment(time)}"
 
 
-def sources(result: Json) -> str:
-    lower, upper = (result["chosen"][end] or "no method" for end in ("lower", "upper"))
-    return f"both ends from {lower}" if lower == upper else f"lower end from {lower}, upper end from {upper}"
+def subject(result: Json) -> str:
+    """The target with its label. The one target of a network is known by its terminals alone."""
+    target, label = str(result["target"]), result.get("label")
+    if result.get("quantity") == "level":
+        return f"level {target}"
+    return target if not label else label if target == "top" else f"{target} ({shortened(label, 60)})"
 
 
-def answer_table(solution: Json, result: Json) -> Table:
-    failure, success = quantities(solution)
-    rows = [[failure, interval(result["unreliability"])], [success, interval(result["reliability"])]]
-    if "frequency" in result:
-        rows.append(["frequency", interval(result["frequency"])])
-    rows += [
-        ["gap", f"{gap(result['gap'])} after {result['seconds']:.2f} s, {STATUS[result['status']]}"],
-        ["source", sources(result)],
-        ["assumes", DEPENDENCE[result["dependence"]]],
-    ]
-    if not result["certified"]:
-        rows.append(["not certified", "an end rests on an estimated numerical error"])
-    if figures := result.get("approximations"):
-        rows += [[name, _verdict(figures[key], result)] for key, name in _APPROXIMATIONS.items()]
-    return Table([], rows)
-
-
-_APPROXIMATIONS = {"rare_event": "rare-event sum", "min_cut_upper_bound": "min-cut upper bound"}
-
-
-def _verdict(figure: float, result: Json) -> str:
-    lower, upper = result["unreliability"]["lower"], result["unreliability"]["upper"]
-    spelled = f"{figure:.7g}".replace("e-0", "e-")
-    if figure > upper * (1 + 1e-9) and upper:
-        return f"{spelled}, {100 * (figure / upper - 1):.2g}% above the interval"
-    return f"{spelled}, " + ("below the interval" if figure < lower * (1 - 1e-9) else "within the interval")
-
-
-def method_table(solution: Json, result: Json) -> Table:
-    rows = []
-    for entry in result["methods"]:
-        if entry["status"] == "ran":
-            proof = {True: "optimal", False: "not proven optimal", None: ""}[entry["optimal"]]
-            choice = ", ".join(filter(None, (entry["backend"], proof)))
-            rows.append([entry["name"], interval(entry["unreliability"]), f"{entry['seconds']:.3f}", choice])
-    return Table(["method", quantities(solution)[0], "seconds", "choice"], rows)
-
-
-def backend_table(solution: Json, result: Json) -> Table:
-    """The entries of a comparison."""
-    header = ["method", "backend", quantities(solution)[0], "optimal"]
-    rows = [
-        [
-            entry["name"],
-            entry["backend"] or "",
-            interval(entry["unreliability"]),
-            {True: "yes", False: "no", None: ""}[entry["optimal"]] + ", DISAGREES" * entry["disagrees"],
-            *("" if entry[key] is None else str(entry[key]) for key in ("variables", "constraints")),
-            *(f"{entry[key]:.4f}" for key in ("build_seconds", "solve_seconds")),
-        ]
-        for entry in result["methods"]
-        if entry["status"] == "ran"
-    ]
-    return Table([*header, "variables", "constraints", "build s", "solve s"], rows)
-
-
-def absence_table(result: Json) -> Table:
-    """The methods that gave nothing, with those of one reason on one line."""
-    by_reason: dict[str, list[str]] = {}
-    for entry in sorted(result["methods"], key=lambda entry: entry["status"] != "skipped"):
-        if entry["status"] != "ran":
-            lead = "skipped" if entry["status"] == "skipped" else "does not apply"
-            by_reason.setdefault(f"{lead}: {entry['reason']}", []).append(entry["name"])
-    return Table([], [[", ".join(names), reason] for reason, names in by_reason.items()])
+def heading(result: Json) -> str:
+    return subject(result) + when(result)
 
 
 def outcome(result: Json) -> str:
-    return str(result["status"]).replace("_", " ") + ("" if result["certified"] else ", not certified")
+    return str(result["status"]).replace("_", " ") + (
+        "" if result.get("certified", True) else ", not certified"
+    )
 
 
-def summary_table(solution: Json) -> Table:
-    """One line for each result. Columns that would be empty are left out."""
-    header = ["target", "time", quantities(solution)[0], "frequency", "gap", "status", "from"]
-    rows = [
-        [
-            result["target"],
-            moment(result["time"]),
-            interval(result["unreliability"]),
-            interval(result["frequency"]) if "frequency" in result else "",
-            gap(result["gap"]),
-            outcome(result),
-            ", ".join(dict.fromkeys(name or "-" for name in result["chosen"].values())),
-        ]
-        for result in solution["results"]
-    ]
-    kept = [column for column in range(len(header)) if any(row[column] for row in rows)]
-    return Table([header[c] for c in kept], [[row[c] for c in kept] for row in rows])
-
-
-def cut_table(result: Json) -> Table:
-    rows = [
-        [str(rank), interval(cut["probability"], least=4, most=4), ", ".join(cut["components"]) or "(empty)"]
-        for rank, cut in enumerate(result["cuts"], 1)
-    ]
-    return Table(["rank", "probability", "components"], rows)
-
-
-def cut_summary(result: Json) -> str:
-    listed, count = len(result["cuts"]), result["count"]
-    if count == listed and not result["rest"]:
-        return f"Minimal cuts: {listed}, all listed."
-    if not listed:
-        return "No minimal cut was found within the budget."
-    of = "" if count is None else f" of {count:,}"
-    rest = rounded(result["rest"], 3, upward=True)
-    return f"The {listed} most probable{of} minimal cuts. The rest add at most {rest}."
-
-
-def triplet_table(result: Json) -> Table:
-    listed = [row["choice"].get("triplets", ()) for row in result["methods"] if row["status"] == "ran"]
-    rows = [[t["critical"], ", ".join(t["up"]), ", ".join(t["down"])] for each in listed for t in each]
-    return Table(["critical", "up", "down"], rows)
-
-
-def mttf_table(solution: Json) -> Table:
-    rows = [
-        [entry["target"], interval(entry), gap(entry["gap"]), outcome(entry)]
-        for entry in solution.get("mean_time_to_failure", ())
-    ]
-    return Table(["target", "mean time to failure", "gap", "status"], rows)
+def ran(result: Json) -> Sequence[Json]:
+    return [row for row in result.get("methods") or () if row["status"] == "ran"]

@@ -1,0 +1,236 @@
+"""Each method's choice in words, with how much it gains over the naive choice."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+from optbound.output import wording
+from optbound.output.wording import Json, Table, counted, figure, some
+
+_EXAMPLES = 3
+_MOST_LINES = 12
+# Keys under which a choice holds the choice for one side, or for one form of the system.
+_PARTS = {
+    "cuts": "cuts",
+    "paths": "paths",
+    "events": "events",
+    "disjoint_cuts": "disjoint cuts",
+    "disjoint_paths": "disjoint paths",
+    "cut_vectors": "by cut vectors",
+    "path_vectors": "by path vectors",
+}
+
+
+def choice_table(result: Json) -> Table:
+    rows = []
+    for row in wording.ran(result):
+        lines = describe(row["name"], row["choice"])
+        lines += filter(None, [_gain(row)])
+        name = row["name"] + (f" on {row['backend']}" if "solve_seconds" in row and row["backend"] else "")
+        rows += [[name * (not rank), line] for rank, line in enumerate(lines)]
+    return Table(["method", "its choice"], rows)
+
+
+def describe(method: str, choice: Json) -> list[str]:
+    """A few sentences. Choices nest, as when a module is bounded by another method."""
+    lines: list[str] = []
+    pending = [("", method, choice)]
+    while pending:
+        lead, method, choice = pending.pop()
+        lines += [
+            lead + line for key, say in _SENTENCES.items() if key in choice for line in say(choice, method)
+        ]
+        inner = [
+            (words, choice[key]) for key, words in _PARTS.items() if isinstance(choice.get(key), Mapping)
+        ]
+        if isinstance(choice.get("modules"), Mapping):
+            inner += [(f"in {name}", part) for name, part in choice["modules"].items()]
+        pending += [(f"{lead}{words}: ", method, part) for words, part in reversed(inner)]
+        if isinstance(choice.get("choice"), Mapping) and "method" in choice:
+            pending.append((f"{lead}{choice['method']}: ", choice["method"], choice["choice"]))
+    return (
+        lines
+        if len(lines) <= _MOST_LINES
+        else [*lines[: _MOST_LINES - 1], f"and {len(lines) - _MOST_LINES + 1:,} more"]
+    )
+
+
+def _gain(row: Json) -> str | None:
+    naive = row.get("naive") or row["choice"].get("naive")
+    if not naive:
+        return None
+    against = f"the naive choice ({naive['what']})"
+    if "cost" in naive:
+        factor = naive["cost"] / max(row["choice"].get("cost", naive["cost"]), 1e-300)
+        return (
+            f"{figure(factor, 2)} times cheaper than {against}"
+            if factor > 1.05
+            else f"as costly as {against}"
+        )
+    lower, upper = row["unreliability"]["lower"], row["unreliability"]["upper"]
+    ends = {"lower": naive.get("lower", lower), "upper": naive.get("upper", upper)}
+    before, after = ends["upper"] - ends["lower"], upper - lower
+    against += f", which gives {wording.interval(ends, 4)}"
+    if before <= after * (1 + 1e-6):
+        return f"no tighter than {against}"
+    if after <= wording.EXACT * upper:
+        return f"exact, unlike {against}"
+    if before >= 2 * after:
+        return f"{figure(before / after, 2)} times as tight as {against}"
+    return f"{figure(100 * (1 - after / before), 2)}% narrower than {against}"
+
+
+def _set(members: Any) -> str:
+    """A set is a list of names, or a number in a long list."""
+    return (
+        "{" + some(map(str, members), 5) + "}" if isinstance(members, list | tuple) else f"number {members}"
+    )
+
+
+def _groups(groups: Sequence[Any], joint: str) -> str:
+    shown = "; ".join(some(map(_set, group), 4, joint) for group in groups[:_EXAMPLES])
+    return shown + (f"; and {len(groups) - _EXAMPLES:,} more" if groups[_EXAMPLES:] else "")
+
+
+def _pairs(choice: Json, method: str) -> Iterator[str]:
+    pairs = choice["pairs"]
+    yield f"{counted(len(pairs), 'pair')}: {_groups(pairs, ' with ')}" if pairs else "none are paired"
+
+
+def _tree(choice: Json, method: str) -> Iterator[str]:
+    if method == "hunter":
+        edges = choice["tree"]
+        yield f"a tree of {counted(len(edges), 'overlap')}" + f": {_groups(edges, ' with ')}" * bool(edges)
+
+
+def _blocks(choice: Json, method: str) -> Iterator[str]:
+    blocks, trees = choice["blocks"], choice.get("trees", ())
+    if blocks:
+        yield f"{counted(len(blocks), 'block')} solved exactly: {_groups(blocks, ' + ')}"
+    if trees:
+        yield f"trees of {counted(len(trees), 'overlap')}: {_groups(trees, ' with ')}"
+
+
+def _subset(choice: Json, method: str) -> Iterator[str]:
+    subset = choice["subset"]
+    used = f"pairs among the {choice['likeliest']:,} likeliest" if "likeliest" in choice else "pairs"
+    yield f"{used}; Bonferroni's bound on {len(subset):,}: {some(map(_set, subset), _EXAMPLES)}"
+
+
+def _sets(choice: Json, method: str) -> Iterator[str]:
+    sets = choice["sets"]
+    if isinstance(sets, int):
+        rest = choice.get("rest")
+        yield f"{sets:,} used" + (
+            f"; the others add at most {wording.rounded(rest, 2, True)}" if rest else ""
+        )
+    elif sets:
+        yield f"{len(sets):,} that share nothing: {some(map(_set, sets), _EXAMPLES)}"
+
+
+def _single(choice: Json, method: str) -> Iterator[str]:
+    named = [f"the {kind} {_set(choice[kind])}" for kind in ("cut", "path") if choice.get(kind)]
+    if named:
+        yield " and ".join(named)
+
+
+def _ends(choice: Json, method: str) -> Iterator[str]:
+    """Gaul's proper systems and the weights of `lp` are recorded for each end."""
+    for end in ("lower", "upper"):
+        part = choice.get(end)
+        if not isinstance(part, Mapping):
+            continue
+        if "members" in part:
+            systems = [members for at_node in part["members"].values() for members in at_node]
+            largest = sorted(systems, key=len, reverse=True)
+            other = "upper" if end == "lower" else "lower"  # Gaul's keys speak of the reliability
+            yield (
+                f"{other} end: proper systems at {counted(len(part['members']), 'node')}, going "
+                f"{part['direction']}; their largest members: {some(map(_set, largest), 2) or 'single arcs'}"
+            )
+        elif weighted := [*part.get("down", ()), *part.get("up", ())]:
+            yield f"{end} end: a weighted sum over {some(weighted, 6)}"
+        elif "events" in part:
+            yield f"{end} end: a weighted sum over {counted(len(part['events']), 'event')} and their pairs"
+
+
+def _treatment(record: Any) -> str:
+    records = record if isinstance(record, list) else [record]
+    names = dict.fromkeys(part.get("method", "a formula") for part in records if isinstance(part, Mapping))
+    return " and ".join("an exact diagram" if name == "exact" else name for name in names) or "a formula"
+
+
+def _modules(choice: Json, method: str) -> Iterator[str]:
+    modules = choice["modules"]
+    if isinstance(modules, int):
+        exact = modules - sum("exact" not in large for large in choice.get("large_modules", ()))
+        yield f"{counted(modules, 'independent module')}" + f", {exact:,} solved exactly" * (
+            method == "diagram"
+        )
+    elif isinstance(modules, list) and modules:
+        kinds = Counter(module["kind"] for module in modules if "kind" in module)
+        by_kind = ", ".join(f"{n:,} {kind}" for kind, n in kinds.items())
+        yield counted(len(modules), "module") + f": {by_kind}" * bool(kinds)
+        for module in modules:
+            if "lower" in module or "upper" in module:
+                lower, upper = _treatment(module.get("lower")), _treatment(module.get("upper"))
+                how = f"by {lower}" if lower == upper else f"lower end by {lower}, upper end by {upper}"
+                inputs = f" ({counted(len(module['inputs']), 'input')})" if "inputs" in module else ""
+                yield f"{module.get('name', 'a module')}{inputs}: {how}"
+
+
+def _large_modules(choice: Json, method: str) -> Iterator[str]:
+    kinds = {"exact": "an exact diagram", "lower": "a truncated one from below", "upper": "one from above"}
+    for module in choice["large_modules"]:
+        built = [
+            f"{words} of {counted(module[key].get('nodes', 0), 'node')}"
+            + (f" (order: {module[key]['order']})" if isinstance(module[key].get("order"), str) else "")
+            for key, words in kinds.items()
+            if isinstance(module.get(key), Mapping)
+        ]
+        if built:
+            yield f"a large module: {', '.join(built)}"
+
+
+def _sweeps(choice: Json, method: str) -> Iterator[str]:
+    if not choice["sweeps"]:
+        yield "reduced to parts small enough to solve exactly, with nothing to choose"
+    for sweep in choice["sweeps"]:
+        order = sweep.get("order", ())
+        pruned = f", dropping states under {figure(sweep['threshold'], 2)}" if sweep.get("threshold") else ""
+        yield f"a sweep over {counted(len(order), 'node')}, from {some(map(str, order), _EXAMPLES)}{pruned}"
+
+
+def _separators(choice: Json, method: str) -> Iterator[str]:
+    yield f"tables of up to {choice['width']:g} variables, {figure(choice['cost'], 2)} multiplications in all"
+    if choice["separators"]:
+        yield f"the parts meet in {some(map(_set, choice['separators']), _EXAMPLES)}"
+    if choice.get("cases", 1) > 1:
+        yield f"split into {counted(choice['cases'], 'case')} to fit the memory"
+
+
+def _subsystems(choice: Json, method: str) -> Iterator[str]:
+    parts = [part["components"] for part in choice["subsystems"]]
+    yield f"{counted(len(parts), 'independent subsystem')}: {some(map(_set, parts), _EXAMPLES)}"
+
+
+# A choice's keys, and what to say where each occurs.
+_SENTENCES: dict[str, Callable[[Json, str], Iterator[str] | list[str]]] = {
+    "sets": _sets,
+    "pairs": _pairs,
+    "tree": _tree,
+    "blocks": _blocks,
+    "subset": _subset,
+    "cut": _single,
+    "path": lambda choice, method: [] if "cut" in choice else _single(choice, method),
+    "lower": _ends,
+    "upper": lambda choice, method: [] if "lower" in choice else _ends(choice, method),
+    "modules": _modules,
+    "large_modules": _large_modules,
+    "separators": _separators,
+    "sweeps": _sweeps,
+    "subsystems": _subsystems,
+    "states": lambda choice, method: [f"a Markov chain of {counted(choice['states'], 'state')}"],
+    "event": lambda choice, method: [f'the event "{choice["event"]}"'],
+    "thinned": lambda choice, method: ["not every candidate was offered"] * bool(choice["thinned"]),
+}

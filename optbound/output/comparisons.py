@@ -1,0 +1,97 @@
+"""What is shown of a comparison of backends, as headings, paragraphs and tables."""
+
+from collections.abc import Iterator
+
+from optbound.output import wording
+from optbound.output.choices import choice_table
+from optbound.output.solutions import absence_table, what_was_read
+from optbound.output.wording import Block, Heading, Json, Table, counted, figure
+
+
+def comparison_blocks(document: Json, verbose: bool = False) -> Iterator[Block]:
+    if "ranking" in document:
+        yield from _ranking_blocks(document, verbose)
+        return
+    yield what_was_read(document)
+    for result in document["results"]:
+        yield Heading(f"{wording.heading(result)}: {wording.quantities(result)[0]} {wording.bound(result)}")
+        yield winner_table(result) if result.get("winners") else "No method had a choice to make."
+        yield backend_table(result, verbose)
+        if verbose:
+            yield choice_table(result)
+        failed = [row for row in result["methods"] if row["status"] != "ran" and row.get("backend")]
+        yield absence_table([result if verbose or not wording.ran(result) else {"methods": failed}])
+
+
+def winner_table(result: Json) -> Table:
+    rows = [[winner["method"], winner["backend"], _margin(winner)] for winner in result.get("winners", ())]
+    return Table(["method", "winner", "by how much"], rows)
+
+
+def _margin(winner: Json) -> str:
+    rival = winner["runner_up"]
+    if rival is None:
+        return "no other backend finished"
+    if winner["by"] == "objective" and winner["excess"]:
+        return f"the objective of {rival} is {figure(100 * winner['excess'], 2)}% worse"
+    if winner["by"] == "objective":
+        return f"a better objective than {rival}"
+    if winner["by"] == "proof":
+        return f"proven optimal; {rival} reached the same objective without a proof"
+    return (
+        f"{figure(winner['factor'], 2)} times as fast as {rival}"
+        if winner["factor"]
+        else f"level with {rival}"
+    )
+
+
+def backend_table(result: Json, verbose: bool = False) -> Table:
+    """The objective is minimised. Rows with nothing to choose are left out."""
+    header = ["method", "backend", "status", "objective", "best bound", "gap", "build s", "solve s"]
+    header += [wording.quantities(result)[0], "variables", "constraints", "problem"] * verbose
+    rows = []
+    for row in wording.ran(result):
+        if not row.get("nothing_to_choose"):
+            status = (row.get("solver_status") or "").replace("_", " ") + ", DISAGREES" * row["disagrees"]
+            cells = [row["name"], row["backend"] or "", status]
+            cells += [
+                "" if row.get(key) is None else figure(row[key], 7) for key in ("objective", "best_bound")
+            ]
+            cells += [_gap(row), *(f"{row[key]:.4f}" for key in ("build_seconds", "solve_seconds"))]
+            details = [wording.bound(row), *(str(row.get(key) or "") for key in header[9:])]
+            rows.append(cells + details * verbose)
+    return Table(header, rows).without_empty_columns()
+
+
+def _gap(row: Json) -> str:
+    ends = min(row["unreliability"], row["reliability"], key=lambda side: side["upper"])
+    return wording.gap(1 - ends["lower"] / ends["upper"] if ends["upper"] else 0.0)
+
+
+def _ranking_blocks(document: Json, verbose: bool) -> Iterator[Block]:
+    instances = document["instances"]
+    failed = sum("error" in instance for instance in instances)
+    yield f"Compared backends on {counted(len(instances) - failed, 'model')}" + f"; {failed} failed" * bool(
+        failed
+    )
+    counts = ("entered", "wins", "optimal", "timed_out", "failed")
+    for entry in document["ranking"]:
+        yield Heading(
+            f"{entry['method']}: {counted(entry['problems'], 'choice problem')}, best backend first"
+        )
+        rows = [
+            [
+                row["backend"],
+                *(str(row[key]) for key in counts),
+                "" if row["mean_seconds"] is None else f"{row['mean_seconds']:.4f}",
+                "" if row["mean_excess"] is None else f"{figure(100 * row['mean_excess'], 2)}%",
+            ]
+            for row in entry["backends"]
+        ]
+        yield Table(["backend", *(key.replace("_", " ") for key in counts), "mean s", "mean excess"], rows)
+    if document["ranking"]:
+        yield "Times are shifted geometric means. The excess is how far the objective is from the best found."
+    for instance in instances if verbose else ():
+        for result in instance.get("results", ()):
+            yield Heading(f"{instance['file']}: {wording.heading(result)}")
+            yield backend_table(result)

@@ -1,0 +1,48 @@
+"""Adds to a result's JSON what a reader needs to understand it: what was read, and what each number is."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from optbound.model.model import Model
+from optbound.output.wording import Json
+
+
+def explained(model: Model, document: Json, measure: str | None = None) -> dict[str, Any]:
+    """The document with `model.read`, `labels`, and the `quantity` and `label` of each result.
+
+    `measure` stands in for that of the options. Cuts and importance give "instant": they speak of one time.
+    """
+    measure = measure or document.get("options", {}).get("measure", "survival")
+    recovers = any(part.timed and not part.has_life for part in model.components)  # tested or repaired
+    of_failure = _quantity_of_failure(model, measure, recovers)
+    results = []
+    for result in document["results"]:
+        kind, label = model.meaning(result["target"])
+        quantity: str = kind
+        if kind == "sequence" and measure == "average":
+            quantity = "mean_sequence"
+        elif kind == "failure" or (kind == "disconnection" and (recovers or measure == "average")):
+            quantity = of_failure  # "disconnected" would not say whether at an instant or at any time so far
+        words = {"target": result["target"], "quantity": quantity} | ({"label": label} if label else {})
+        results.append(words | dict(result))
+    labels = {name: model.labels[name] for name in _names(document) if name in model.labels}
+    about = {"name": model.name, **document.get("model", {}), "read": model.summary.to_dict()}
+    return {**document, "model": about, "results": results, **({"labels": labels} if labels else {})}
+
+
+def _quantity_of_failure(model: Model, measure: str, recovers: bool) -> str:
+    if measure == "average":
+        return "mean_unavailability"
+    if measure == "survival" and any(part.repairable for part in model.components):
+        return "unreliability"
+    return "unavailability" if recovers or model.long_run or measure == "availability" else "unreliability"
+
+
+def _names(document: Json) -> Iterator[str]:
+    """The names that the document's tables show."""
+    for result in document["results"]:
+        yield result["target"]
+        yield from (row["component"] for row in result.get("importance", ()))
+        yield from (row["node"] for row in result.get("nodes", ()))
+        for cut in result.get("cuts", ()):
+            yield from cut["components"]

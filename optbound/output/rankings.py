@@ -1,0 +1,162 @@
+"""What is shown of cut sets and importance measures, as headings, paragraphs and tables."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from optbound.output import wording
+from optbound.output.solutions import what_was_read
+from optbound.output.wording import Block, Heading, Json, Table, brief
+
+MEASURES = {
+    "criticality": "criticality",
+    "birnbaum": "Birnbaum",
+    "diagnosis": "diagnosis",
+    "raw": "RAW",
+    "rrw": "RRW",
+}
+_ONE_SCREEN = 15  # components
+
+
+def cut_blocks(document: Json) -> Iterator[Block]:
+    yield what_was_read(document)
+    for result in document["results"]:
+        yield Heading(wording.heading(result))
+        yield cut_summary(result)
+        yield cut_table(result)
+    names = (name for result in document["results"] for cut in result["cuts"] for name in cut["components"])
+    yield _label_table(list(dict.fromkeys(names)), document.get("labels", {}))
+
+
+def _label_table(names: Sequence[str], labels: Mapping[str, str]) -> Table:
+    return Table(["component", "label"], [[name, labels[name]] for name in names if name in labels])
+
+
+def cut_summary(result: Json) -> str:
+    shown, count = len(result["cuts"]), result["count"]
+    listed = result.get("listed", shown)
+    reason = (result.get("reason") or "").rstrip(".")
+    notes = [reason[:1].upper() + reason[1:] + "."] if reason else []
+    if shown < listed:
+        notes.append(f"The first {shown:,} are shown; -o FILE.csv saves them all.")
+    if count == listed:
+        return " ".join([f"Minimal cuts: {listed:,}, all listed.", *notes])
+    of = "" if count is None else f" of {count:,}"
+    if result.get("status") == "cutoff":
+        lead = f"Minimal cuts of probability {wording.figure(result['cutoff'])} or more: {listed:,}{of}."
+    elif not listed:
+        return " ".join(["No minimal cut was found.", *notes])
+    elif not _has_probabilities(result):
+        return " ".join([f"{listed:,}{of} minimal cuts.", *notes])
+    else:
+        lead = f"The {listed:,} most probable{of} minimal cuts."
+    return " ".join(
+        [lead, f"The rest add at most {wording.rounded(result['rest'], 3, upward=True)}.", *notes]
+    )
+
+
+def _has_probabilities(result: Json) -> bool:
+    return any(cut["probability"]["lower"] > 0 or cut.get("share") is not None for cut in result["cuts"])
+
+
+def cut_table(result: Json, labels: Mapping[str, str] | None = None) -> Table:
+    """With `labels`, each name is followed by its own."""
+    known = _has_probabilities(result)
+    rows = [
+        [
+            str(rank),
+            wording.value(cut["probability"], 4) * known,
+            wording.percent(cut.get("share")),
+            ", ".join(_labelled(name, labels or {}) for name in cut["components"]) or "(no failure at all)",
+        ]
+        for rank, cut in enumerate(result["cuts"], 1)
+    ]
+    return Table(["rank", "probability", "share", "components"], rows).without_empty_columns()
+
+
+def _labelled(name: str, labels: Mapping[str, str]) -> str:
+    return f"{name} ({labels[name]})" if name in labels else name
+
+
+def served_blocks(document: Json) -> Iterator[Block]:
+    yield what_was_read(document)
+    labels = document.get("labels", {})
+    for result in document["results"]:
+        sources = "any of " * (len(result["sources"]) > 1) + wording.some(result["sources"])
+        yield Heading(f"The nodes likeliest to be cut off from {sources}{wording.when(result)}")
+        rows = [
+            [
+                str(rank) + "?" * (not row["certain"]),
+                row["node"],
+                wording.value(row["unreliability"], 4),
+                labels.get(row["node"], ""),
+            ]
+            for rank, row in enumerate(result["nodes"], 1)
+        ]
+        yield Table(["rank", "node", "probability of disconnection", "label"], rows).without_empty_columns()
+        others, notes = result["others"], []
+        if others["count"]:
+            most = wording.rounded(others["upper"], 3, upward=True)
+            notes.append(f"For the other {wording.counted(others['count'], 'node')} it is at most {most}.")
+        if not all(row["certain"] for row in result["nodes"]):
+            notes.append("A node marked ? may not be among the worst, since its interval overlaps theirs.")
+        if result["status"] != "converged":
+            notes.append(f"Status: {wording.outcome(result)}.")
+        yield " ".join(notes)
+
+
+def importance_blocks(document: Json, everything: bool = False) -> Iterator[Block]:
+    yield what_was_read(document)
+    totals = named_totals(document)
+    asked = document.get("options", {})
+    only_totals = totals and asked.get("totals") and not asked.get("targets") and not everything
+    shown: list[Json] = []
+    for result in totals if only_totals else [*totals, *document["results"]]:
+        yield Heading(importance_heading(result))
+        rows = result["importance"] if everything else result["importance"][:_ONE_SCREEN]
+        groups = result.get("common_cause_importance", ())
+        yield importance_table(rows, document.get("labels", {}))
+        yield importance_table(groups if everything else groups[:_ONE_SCREEN], {}, "common-cause group")
+        shown += rows
+        notes = []
+        if len(rows) < result["components"]:
+            notes.append(f"These are the {len(rows):,} most critical of {result['components']:,} components.")
+        if result["status"] != "converged" or not result["certified"]:
+            notes.append(
+                f"Status: {wording.outcome(result)}; the widest gap is {wording.gap(result['gap'])}."
+            )
+        yield " ".join(notes)
+    yield Heading("Measures")
+    yield importance_legend(document["formulas"], shown)
+
+
+def named_totals(document: Json) -> list[Json]:
+    return [total | {"target": f"Total of {total['name']}"} for total in document.get("totals", ())]
+
+
+def importance_heading(result: Json) -> str:
+    key = "unreliability" if "unreliability" in result else "frequency"
+    name = wording.quantities(result)[0] if key == "unreliability" else key
+    return f"{wording.heading(result)}: {name} {wording.bound(result, key)}"
+
+
+def importance_legend(formulas: Mapping[str, str], rows: Sequence[Json]) -> str:
+    uncertain = any(row["rank"]["lower"] != row["rank"]["upper"] for row in rows)
+    spelled = "; ".join(f"{name} = {formulas[key]}" for key, name in MEASURES.items()).replace("−", "-")
+    return (
+        f"{spelled}. P is the target's probability, P1 and P0 the same with the component down and up, and q "
+        "the component's own. Criticality is also called Fussell-Vesely. Every digit shown is guaranteed."
+        + " A range of ranks means a tie, or intervals that overlap so that the order is not certain."
+        * uncertain
+    )
+
+
+def importance_table(rows: Sequence[Json], labels: Mapping[str, str], what: str = "component") -> Table:
+    cells = [
+        [
+            "-".join(dict.fromkeys(str(row["rank"][end]) for end in ("lower", "upper"))),
+            row["component"],
+            *("undefined" if row[key] is None else brief(row[key]) for key in MEASURES),
+            labels.get(row["component"], ""),
+        ]
+        for row in rows
+    ]
+    return Table(["rank", what, *MEASURES.values(), "label"], cells).without_empty_columns()

@@ -1,0 +1,31 @@
+"""The colours that show criticality in a drawing."""
+
+import math
+
+from optbound.output.svg import label
+
+_PALEST, _DEEPEST = (255, 245, 225), (232, 96, 52)
+_DECADES = 3  # of criticality below 1 that are told apart
+
+
+def depth(criticality: float) -> float:
+    """From 0 to 1, on a logarithmic scale."""
+    return min(1.0, max(0.0, 1 + math.log10(max(criticality, 1e-300)) / _DECADES))
+
+
+def shade(criticality: float | None) -> str:
+    if criticality is None:
+        return "#eef1f5"
+    mixed = (round(a + (b - a) * depth(criticality)) for a, b in zip(_PALEST, _DEEPEST, strict=True))
+    return "#" + "".join(f"{channel:02x}" for channel in mixed)
+
+
+def key(y: float) -> str:
+    parts = [label(2, y + 12, "criticality")]
+    for step in range(_DECADES + 1):
+        x, criticality = 76 + 96 * step, 10.0 ** (step - _DECADES)
+        parts.append(
+            f'<rect class="box" x="{x}" y="{y}" width="24" height="15" fill="{shade(criticality)}"/>'
+        )
+        parts.append(label(x + 29, y + 12, "≤ " * (not step) + f"{criticality:g}"))
+    return "".join(parts)

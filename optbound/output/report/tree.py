@@ -1,0 +1,188 @@
+"""A drawing of a fault tree or a multistate system, with the top on the left.
+
+A large one is opened from the top along its most critical branches, until the page is full.
+"""
+
+import heapq
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from optbound.model.gates import Gate
+from optbound.model.model import Model
+from optbound.model.multistate import MultistateSystem
+from optbound.model.systems import GateSystem
+from optbound.output.html import text
+from optbound.output.report.shading import key, shade
+from optbound.output.svg import LETTER, WIDTH, label, picture
+from optbound.output.wording import counted, shortened
+
+_MOST_ROWS, _MOST_COLUMNS, _MOST_INPUTS = 36, 6, 8
+_ROW, _HEIGHT, _SPACE, _WIDEST = 27, 22, 22, 250
+
+
+class _Node(NamedTuple):
+    """A gate or a component. `weight` is the greatest criticality at or under it."""
+
+    name: str
+    operator: str
+    inputs: Sequence[int]
+    weight: float | None
+
+
+@dataclass
+class _Box:
+    """One appearance of a node in the drawing."""
+
+    node: _Node
+    column: int
+    remark: str = ""
+    children: list["_Box"] = field(default_factory=list)
+    y: float = 0.0
+
+
+def gate_drawing(model: Model, system: GateSystem, target: str, criticality: Mapping[str, float]) -> str:
+    graph, root = system.graph, system.literals[target]
+    names = {literal: name for name, literal in reversed([*system.literals.items()])} | {root: target}
+    weights: dict[int, float] = {}
+    for index in graph.below(root) if criticality else ():
+        node = graph.nodes[index]
+        if isinstance(node, Gate):
+            weights[index] = max((weights[literal >> 1] for literal in node.inputs), default=0.0)
+        else:
+            weights[index] = criticality.get(model.names[node], 0.0)
+
+    def look_up(literal: int) -> _Node:
+        node, weight, negation = graph.nodes[literal >> 1], weights.get(literal >> 1), "NOT " * (literal & 1)
+        if not isinstance(node, Gate):
+            return _Node(model.names[node], negation.strip(), (), weight)
+        if not node.inputs:
+            return _Node(target, "ALWAYS" if negation else "NEVER", (), weight)
+        count = len(node.inputs)
+        operator = "OR" if node.least == 1 else "AND" if node.least == count else f"{node.least} of {count}"
+        return _Node(
+            names.get(literal) or names.get(literal ^ 1, ""), negation + operator, node.inputs, weight
+        )
+
+    note = "Each gate fails when its inputs, to its right, do. "
+    note += "A gate has the shade of the most critical event under it." * bool(criticality)
+    return _drawing(f"The tree of {target}", root, look_up, model.labels, note)
+
+
+def multistate_drawing(model: Model, system: MultistateSystem) -> str:
+    def look_up(variable: int) -> _Node:
+        states = f"({len(system.orders[variable].names)} states)"
+        if variable < len(system.laws):
+            return _Node(f"{model.names[variable]} {states}", "", (), None)
+        return _Node(f"{system.module(variable).name} {states}", "", system.module(variable).inputs, None)
+
+    note = "The state of each module follows from those of its inputs, to its right."
+    return _drawing("The modules of the system", system.top, look_up, model.labels, note)
+
+
+def _unfolded(root: int, look_up: Callable[[int], _Node]) -> tuple[list[_Box], bool]:
+    """The boxes, parents first, and whether they show everything."""
+    boxes = [_Box(look_up(root), 0)]
+    waiting, opened, rows, complete = [(0.0, 0, 0, root)], set(), 1, True
+    while waiting:
+        *_, place, identity = heapq.heappop(waiting)
+        box = boxes[place]
+        count = len(box.node.inputs)
+        room = _MOST_ROWS - rows + 1
+        if not count:
+            continue
+        if identity in opened:
+            box.remark = "drawn elsewhere"
+            continue
+        if box.column + 1 == _MOST_COLUMNS or room < min(count, 4):
+            box.remark, complete = counted(count, "input"), False
+            continue
+        opened.add(identity)
+        inputs = sorted(((look_up(i), i) for i in box.node.inputs), key=lambda pair: -(pair[0].weight or 0))
+        most = min(room, _MOST_INPUTS if box.column else _MOST_INPUTS + 4)
+        for node, child in inputs if count <= most else inputs[: most - 1]:
+            box.children.append(_Box(node, box.column + 1))
+            priority = -(node.weight or 0) / 2**box.column  # between equals, the top comes first
+            heapq.heappush(waiting, (priority, box.column, len(boxes), child))
+            boxes.append(box.children[-1])
+        if count > most:
+            box.children.append(_Box(_Node("", "", (), None), box.column + 1, f"{count - most + 1:,} more"))
+            boxes.append(box.children[-1])
+            complete = False
+        rows += len(box.children) - 1
+    return boxes, complete
+
+
+def _drawing(
+    title: str, root: int, look_up: Callable[[int], _Node], labels: Mapping[str, str], note: str
+) -> str:
+    boxes, complete = _unfolded(root, look_up)
+    stack, height = [boxes[0]], 2.0
+    while stack:
+        box = stack.pop()
+        stack += reversed(box.children)
+        if not box.children:
+            box.y, height = height + _HEIGHT / 2, height + _ROW
+    for box in reversed(boxes):
+        if box.children:
+            box.y = (box.children[0].y + box.children[-1].y) / 2
+    widths = _widths(boxes)
+    starts = [1 + sum(widths[:column]) + _SPACE * column for column in range(len(widths))]
+    parts = []
+    for box in boxes:
+        x, width, node = starts[box.column], widths[box.column], box.node
+        for child in box.children:
+            parts.append(
+                f'<path class="wire" d="M{x + width:.1f} {box.y}h{_SPACE / 2}V{child.y}h{_SPACE / 2}"/>'
+            )
+        if node.name or node.operator:
+            width = width if box.children else min(max(width, _wanted(box)), WIDTH - x - 1)
+            parts.append(_box(box, x, width, labels.get(node.name, "")))
+            x += width + 6
+        aside = box.remark or labels.get(node.name, "") * (not box.children)
+        if aside and (letters := int((WIDTH - x) / LETTER)) > 6:
+            parts.append(label(x + 2, box.y + 4, shortened(aside, letters), style="aside"))
+    if boxes[0].node.weight is not None:
+        parts.append(key(height + 10))
+        height += 30
+    part = "its top and its most critical branches" if boxes[0].node.weight is not None else "its top"
+    return picture(title if complete else f"{title}: {part}", height, parts, note)
+
+
+def _wanted(box: _Box) -> float:
+    name = box.node.name
+    capitals = sum(map(str.isupper, name)) * 0.25
+    return min(_WIDEST, 18 + LETTER * (len(name) + capitals + 1.35 * len(box.node.operator) + 1))
+
+
+def _widths(boxes: Sequence[_Box]) -> list[float]:
+    """Of the columns. A box with nothing to its right may be wider than its column."""
+    last = max(box.column for box in boxes)
+    widths = [
+        max(_wanted(box) for box in boxes if box.column == column and (box.children or column == last))
+        for column in range(last + 1)
+    ]
+    room = WIDTH - 2 - _SPACE * last - 75 * any(box.remark for box in boxes if box.column == last)
+    return [width * min(1.0, room / sum(widths)) for width in widths]
+
+
+def _box(box: _Box, x: float, width: float, description: str) -> str:
+    node = box.node
+    letters = (
+        len(node.name)
+        if width >= _wanted(box) < _WIDEST
+        else int(width / LETTER / 1.2 - 1.2 * len(node.operator) - 1)
+    )
+    name = shortened(node.name, max(letters, 4))
+    corner = 3 if node.inputs else _HEIGHT / 2
+    return (
+        f"<g><title>{text(': '.join(filter(None, (node.name or node.operator, description))))}</title>"
+        f'<rect class="box" x="{x:.1f}" y="{box.y - _HEIGHT / 2}" width="{width:.1f}" height="{_HEIGHT}" '
+        f'rx="{corner}" fill="{shade(node.weight)}"/>'
+        + (
+            label(x + 8, box.y + 4, name) + label(x + width - 6, box.y + 4, node.operator, "end", "operator")
+            if node.inputs
+            else label(x + 9, box.y + 4, f"{node.operator} {name}".strip())
+        )
+        + "</g>"
+    )
