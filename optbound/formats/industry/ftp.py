@@ -83,7 +83,8 @@ def _read_gates(plant: Plant, lines: Iterator[Line]) -> None:
 
 def _read_commands(plant: Plant, lines: Iterator[Line]) -> list[tuple[str, str]]:
     """Read the probabilities, and give the names after PROCESS, each with its place."""
-    section, wanted, imported = "", [], {}
+    section, wanted = "", []
+    imported: dict[str, tuple[float, list[str]]] = {}
     for number, _, words in lines:
         place = f"{plant.file}: line {number}"
         if words[0].upper() in ("PROCESS", "IMPORT", *_CUT_OFFS):

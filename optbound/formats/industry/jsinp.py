@@ -88,7 +88,9 @@ def _add_trees(plant: Plant, job: Record) -> dict[int, Top]:
                 raise ModelError(f"its event {tops[tree].event} is not in 'eventlist'")
     # The event that stands for a tree holds a placeholder, so a gate that names it means the tree.
     stand_ins = {_id(r, "id") for r in _records(job, "eventlist") if r.get("corrgate") not in (None, 0, "0")}
-    transfers = {top.event: top for top in tops.values() if top.logic and top.event in stand_ins}
+    transfers: dict[Key, Top] = {
+        top.event: top for top in tops.values() if top.logic and top.event in stand_ins
+    }
     for tree, top in tops.items():
         for record in gates[tree]:
             _add_gate(plant, tree, top, record, transfers)

@@ -181,7 +181,9 @@ class _Translation:
             tuple(self._parts.components),
             warnings=tuple(self._warnings(sequences, left_out)),
             labels=self._labels,
-            counts={"gates": sum(not isinstance(key, Target) for key in plant.gates)},
+            counts={
+                "gates": sum(bool(g.inputs) for key, g in plant.gates.items() if not isinstance(key, Target))
+            },
             missing=tuple(self._missing),
             settings=self._houses,
         )

@@ -10,13 +10,16 @@ from optbound.formats.open_psa.definitions import Definition
 from optbound.model.expressions.program import Operand
 
 State = tuple[str, str]  # a functional event and its state; an initiating event has the state ""
-Setting = Element | bool | Operand  # a gate's formula, an event's truth, a probability or a parameter
+# A gate's formulas, of which each may name the gate to mean the one before; None is the gate's own.
+Formulas = tuple[Element | None, ...]
+Setting = Formulas | bool | Operand  # of a gate, of an event's truth, or of a probability or parameter
 
 
 @dataclass(eq=False)
 class BranchContext:
-    """`settings` come from set instructions. Only `affected` definitions differ from the plain model.
+    """What holds at one point of an event tree: the `settings` of set instructions, and the `states` so far.
 
+    Only the `affected` definitions differ from the plain model.
     `literals` and `operands` remember what was compiled, and `trail` what is being compiled.
     """
 

@@ -19,19 +19,13 @@ TESTS = ("test-initiating-event", "test-functional-event")
 _SCOPED = {f"define-{kind}": kind for kind in (*EVENTS, "parameter")}
 _GLOBAL = {
     f"define-{kind}": kind
-    for kind in ("CCF-group", "event-tree", "rule", "initiating-event", "initiating-event-group")
+    for kind in (
+        *("CCF-group", "event-tree", "rule", "alignment"),
+        *("initiating-event", "initiating-event-group", "consequence", "consequence-group"),
+    )
 }
 _CONTAINERS = ("opsa-mef", "model-data", "define-fault-tree", "define-component")
-_REFUSED = {
-    "define-substitution": "substitutions edit cut sets, and are not applied",
-    "define-alignment": "alignments and their phases are not applied",
-}
-_UNUSED = (
-    "define-consequence",
-    "define-consequence-group",
-    "define-extern-library",
-    "define-extern-function",
-)
+_UNUSED = ("define-extern-library", "define-extern-function")
 
 
 @dataclass(eq=False, slots=True)
@@ -46,17 +40,18 @@ class Definition:
 
 
 class Definitions:
+    """The definitions of a model by kind. Substitutions need no name, and are listed with their scope."""
+
     def __init__(self, document: Document, roots: Iterable[Element]) -> None:
         self.document = document
         self.of_kind: defaultdict[str, list[Definition]] = defaultdict(list)
+        self.substitutions: list[tuple[Element, str]] = []
         self._tables: defaultdict[str, dict[str, Definition]] = defaultdict(dict)
         for root in roots:
             self._collect(root, "", False, 0)
-        for group in self.of_kind["CCF-group"]:  # a group may be all that defines its members
+        for group in self.of_kind["CCF-group"]:
             for member in group.element.iterfind("members/basic-event"):
-                name = document.attribute(member)
-                if next(self._candidates("event", name, group.scope), None) is None:
-                    self._define("basic-event", member, group.scope, group.private)
+                self._define_member(group, member)
 
     def find(
         self, reference: Element, scope: str = "", kind: str | None = None, key: str = "name"
@@ -123,15 +118,30 @@ class Definitions:
                 self._collect(element, inner, self._private(element, private), depth + 1)
             elif element.tag in _UNUSED:
                 document.warn(f"{tag(element)} is not used: it changes no gate or sequence")
-            elif element.tag in _REFUSED:
-                raise document.error(
-                    element,
-                    f"{tag(element)} {quoted(element.get('name', ''))}: {_REFUSED[element.tag]}; "
-                    "remove it to bound the model without it",
-                )
+            elif element.tag == "define-substitution":
+                self.substitutions.append((element, scope))
             else:
-                hint = suggest(element.tag, [*_SCOPED, *_GLOBAL, *_CONTAINERS])
+                hint = suggest(element.tag, ["define-substitution", *_SCOPED, *_GLOBAL, *_CONTAINERS])
                 raise document.error(element, f"{tag(element)} does not belong in {tag(container)}{hint}")
+
+    def _define_member(self, group: Definition, member: Element) -> None:
+        """A group may be all that defines its members, and those of a private group are private."""
+        name = self.document.attribute(member)
+        other = next(self._candidates("event", name, group.scope), None)
+        if (
+            other
+            and group.private
+            and other.scope != group.scope
+            and "." not in name
+            and content(other.element)
+        ):
+            self.document.warn(
+                f"the member {quoted(name)} of the private group {quoted(group.name)} is taken as "
+                f"{quoted(group.scope + name)}, and not as the {quoted(name)} that is defined outside"
+            )
+            other = None
+        if other is None:
+            self._define("basic-event", member, group.scope, group.private)
 
     def _private(self, element: Element, inherited: bool) -> bool:
         role = element.get("role")
@@ -147,8 +157,14 @@ class Definitions:
         path = scope + short
         new = Definition(kind, path if private else short, element, scope, private)
         old = table.get(new.name) or table.get(path)
+        if old and kind == old.kind == "house-event" and bool(content(element)) != bool(content(old.element)):
+            self.document.warn(
+                f"the house event {quoted(short)} is defined with a value and without; the value holds"
+            )
         if old is None:
             self.of_kind[kind].append(new)
+        elif kind == "alignment":
+            raise self.document.error(element, f"the alignment {quoted(short)} is defined twice")
         elif old.kind == kind and old.name == new.name and (not content(element) or _same(old, new)):
             new = old
         elif old.kind == kind and old.name == new.name and not content(old.element):  # only declared so far

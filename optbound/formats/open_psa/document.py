@@ -15,6 +15,8 @@ from optbound.formats.common.wording import at, quoted
 from optbound.formats.common.xml import element_lines, parse_xml
 from optbound.runtime.recursion import Step, descend
 
+CONSTANTS = ("constant", "bool", "true", "false")
+
 _NOTES = ("label", "attributes")
 _XFTA = {"open-psa": "opsa-mef", "mission-time": "system-mission-time"}  # that tool's spellings
 _POINTER = re.compile(r"""xpointer\(((?:/(?:[A-Za-z][\w-]*|\*)(?:\[@name=(?:'[\w.-]*'|"[\w.-]*")\])?)+)\)""")
@@ -34,6 +36,7 @@ class Document:
         self._parsed: list[tuple[Source, list[Element]]] = []
         self._included: Counter[str] = Counter()
         self._includes = 0
+        self._numbers: dict[Element, int] = {}
 
     def read(self, source: Source) -> Element:
         folder = Path(os.path.realpath(source.path.parent))
@@ -42,6 +45,15 @@ class Document:
             raise self.error(root, f"an Open-PSA file starts with <opsa-mef>, not {tag(root)}")
         self._roots.append(root)
         return root
+
+    @property
+    def size(self) -> int:
+        """How many elements were read."""
+        return sum(len(elements) for _, elements in self._parsed)
+
+    def number(self, element: Element) -> int:
+        """A number that this element alone has."""
+        return self._numbers.setdefault(element, len(self._numbers))
 
     def every(self, kind: str) -> Iterable[Element]:
         return (element for root in self._roots for element in root.iter(kind))
@@ -69,6 +81,8 @@ class Document:
         return int(text.partition(".")[0])
 
     def boolean(self, element: Element) -> bool:
+        if element.tag in ("true", "false"):  # as XFTA writes them
+            return element.tag == "true"
         if element.tag not in ("constant", "bool"):
             raise self.error(element, f"expected a <constant>, not {tag(element)}")
         text = self.attribute(element, "value")
@@ -146,6 +160,12 @@ class Document:
 def content(element: Element) -> list[Element]:
     """The children that bear on the answer."""
     return [child for child in element if child.tag not in _NOTES]
+
+
+def label(element: Element) -> str:
+    """The description that a definition gives itself, on one line."""
+    found = element.find("label")
+    return "" if found is None else " ".join("".join(found.itertext()).split())
 
 
 def tag(element: Element) -> str:

@@ -31,39 +31,48 @@ class Path(NamedTuple):
     links: tuple[Definition, ...] = ()
 
 
-class End(NamedTuple):
+class SequenceEnd(NamedTuple):
+    """Where a path ends: a sequence, with the tree and the element that define it."""
+
     tree: Definition
     sequence: str
+    element: Element
 
 
 class Walker:
-    def __init__(self, definitions: Definitions, events: Events) -> None:
+    """Unfolds event trees into paths. `steps` counts the work against the reader's limit."""
+
+    def __init__(self, definitions: Definitions, events: Events, steps: int) -> None:
         self._definitions = definitions
         self._document = definitions.document
         self._events = events
-        self._steps = 0
+        self.steps = steps
         self._sizes: dict[Element, int] = {}
         self._open: set[Element] = set()
-        self._ends: dict[End, list[Path]] = {}
+        self._ends: dict[SequenceEnd, list[Path]] = {}
         self._flavours: dict[object, BranchContext] = {(frozenset(), frozenset()): events.plain}
         self._parts = {tree: self._index(tree) for tree in definitions.of_kind["event-tree"]}
         self._tested = self._tests()
 
     def walk(
         self, tree: Definition, initiators: Iterable[str], settings: Mapping[Definition, Setting], start: int
-    ) -> dict[End, list[Path]]:
+    ) -> dict[SequenceEnd, list[Path]]:
         """The paths to each sequence, in the order of the sequences' definitions. `start` is a literal."""
         self._ends = defaultdict(list)
-        self._check_steps(self._steps + descend(self._least_steps(self._start(tree), tree)), tree.element)
+        self._check_steps(self.steps + descend(self._least_steps(self._start(tree), tree)), tree.element)
         states = frozenset((name, "") for name in initiators)
         descend(self._tree(tree, Path(self._flavour(settings, states, tree.element), (start,))))
         trees = dict.fromkeys([tree, *(end.tree for end in self._ends)])
-        defined = (End(tree, name) for tree in trees for name in self._parts[tree]["define-sequence"])
+        defined = (
+            SequenceEnd(tree, *item)
+            for tree in trees
+            for item in self._parts[tree]["define-sequence"].items()
+        )
         return {end: self._ends[end] for end in defined if end in self._ends}
 
-    def run_until_done(self, steps: int, element: Element) -> None:
-        self._steps += steps
-        self._check_steps(self._steps, element)
+    def spend(self, steps: int, element: Element) -> None:
+        self.steps += steps
+        self._check_steps(self.steps, element)
 
     def _check_steps(self, steps: int, element: Element) -> None:
         if steps > limits.EVENT_TREE_STEPS:
@@ -123,7 +132,7 @@ class Walker:
     ) -> BranchContext:
         states &= self._tested
         key = (frozenset((item, value, type(value)) for item, value in settings.items()), states)
-        self.run_until_done(len(settings) // 8, at)
+        self.spend(len(settings) // 8, at)
         if key not in self._flavours:
             users = self._definitions.users
             affected = {*settings, *(users.get(None, ()) if states else ())}
@@ -132,7 +141,7 @@ class Walker:
                 fresh = set(users.get(pending.pop(), ())) - affected
                 affected |= fresh
                 pending += fresh
-            self.run_until_done(len(affected), at)
+            self.spend(len(affected), at)
             self._flavours[key] = BranchContext(settings, states, frozenset(affected))
         return self._flavours[key]
 
@@ -167,7 +176,7 @@ class Walker:
         *instructions, end = content(branch) or [branch]
         if end.tag not in _ENDS:
             raise document.error(branch, f"{tag(branch)} must end in a <fork>, <sequence> or <branch>")
-        self.run_until_done(1 + (len(path.formulas) + len(path.factors)) // 16, branch)
+        self.spend(1 + (len(path.formulas) + len(path.factors)) // 16, branch)
         path = yield self._instructions(instructions, path)
         if path.links:
             raise document.error(branch, "an <event-tree> link belongs in the definition of a sequence")
@@ -183,7 +192,7 @@ class Walker:
             home, sequence = self._part(tree, "sequence", end)
             path = yield self._instructions(content(sequence), path)
             if not path.links:
-                self._ends[End(home, document.attribute(sequence))].append(path)
+                self._ends[SequenceEnd(home, document.attribute(sequence), sequence)].append(path)
             for linked in path.links:
                 yield self._tree(linked, path._replace(links=()))
 
@@ -205,13 +214,13 @@ class Walker:
     def _instructions(self, instructions: Iterable[Element], path: Path) -> Step[Path]:
         document, events = self._document, self._events
         for instruction in instructions:
-            self.run_until_done(1 + (len(path.formulas) + len(path.factors)) // 256, instruction)
+            self.spend(1 + (len(path.formulas) + len(path.factors)) // 256, instruction)
             if instruction.tag == "collect-formula":
                 literal = events.formula(document.only_child(instruction, "formula"), path.context)
                 path = path._replace(formulas=(*path.formulas, literal))
             elif instruction.tag == "collect-expression":
                 factor = self._operand(document.only_child(instruction, "expression"), path)
-                path = path._replace(factors=(*path.factors, (self._steps, factor)))
+                path = path._replace(factors=(*path.factors, (self.steps, factor)))
             elif instruction.tag in _SETS:
                 path = path._replace(context=self._set(instruction, path))
             elif instruction.tag == "block":
@@ -249,9 +258,15 @@ class Walker:
             )
         target = self._definitions.find(instruction, kind=instruction.tag.removeprefix("set-"))
         body = document.only_child(instruction, "value")
-        setting: Setting = body
+        setting: Setting = (body,)
         if target.kind == "house-event":
             setting = document.boolean(body)
         elif target.kind != "gate":
             setting = self._operand(body, path)
+        elif any(
+            self._definitions.find(item) is target for item in body.iter() if item.tag in ("gate", "event")
+        ):
+            earlier = path.context.settings.get(target)
+            setting = (*(earlier if isinstance(earlier, tuple) else (None,)), body)
+            self.spend(len(setting), instruction)
         return self._flavour({**path.context.settings, target: setting}, path.context.states, instruction)

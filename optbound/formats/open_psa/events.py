@@ -1,6 +1,6 @@
 """Open-PSA's fault-tree layer: from formulas to literals, with common-cause groups applied."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from xml.etree.ElementTree import Element
 
@@ -12,33 +12,49 @@ from optbound.formats.common.parts import Parts
 from optbound.formats.common.wording import cycle, quoted, some
 from optbound.formats.open_psa.context import BranchContext
 from optbound.formats.open_psa.definitions import EVENTS, Definition, Definitions
-from optbound.formats.open_psa.document import content, tag
+from optbound.formats.open_psa.document import CONSTANTS, content, tag
 from optbound.formats.open_psa.expressions import Expressions
 from optbound.model.common_cause import Share
 from optbound.model.components import Component, Fixed
 from optbound.model.expressions.program import Operand
+from optbound.model.expressions.uncertain import uncertain_fractions
 from optbound.model.gates import FALSE, TRUE, GateBuilder
-from optbound.numerics.interval import Bounds
+from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.runtime.recursion import Step, descend
 
 _REFERENCES = frozenset({"event", *EVENTS})
 
 
 class Events:
-    """`used` holds the gates that some formula names. `variants` has each basic event's other components."""
+    """Compiles the gates and events of one phase into literals.
 
-    def __init__(self, definitions: Definitions, file: str) -> None:
-        self.builder = GateBuilder()
-        self.parts = Parts()
-        self.plain = BranchContext()
-        self.expressions = Expressions(definitions, self.plain, file)
+    `used` holds the gates that some formula names, and `groups` the group of each common-cause member.
+    `variants` has the literals of a basic event for each probability that event trees give it, and
+    `components` pairs basic events with their components. Without `probabilities`, an event may lack one.
+    """
+
+    def __init__(
+        self,
+        definitions: Definitions,
+        expressions: Expressions,
+        builder: GateBuilder,
+        parts: Parts,
+        probabilities: bool,
+    ) -> None:
+        self.builder = builder
+        self.document = definitions.document
+        self.plain = expressions.plain
+        self.expressions = expressions
         self.used: set[Definition] = set()
+        self.initiators: set[Definition] = set()
+        self.groups: dict[Definition, Definition] = {}
         self.variants: dict[Definition, dict[Operand, int]] = {}
+        self.components: list[tuple[Definition, int]] = []
+        self._parts = parts
+        self._probabilities = probabilities
         self._definitions = definitions
-        self._document = definitions.document
         self._numbers: dict[str, Component] = {}
-        self._groups: dict[Definition, Definition] = {}
-        expander = Expander(self.parts)
+        expander = Expander(parts)
         for group in definitions.of_kind["CCF-group"]:
             self._expand(group, expander)
 
@@ -49,28 +65,61 @@ class Events:
         known = self.plain.literals.get(gate)
         return descend(self._gate(gate, self.plain)) if known is None else known
 
-    def fresh(self, name: str, component: Component) -> int:
-        return self.builder.component(self.parts.add(name, component))
+    def leaf(self, event: Definition) -> int:
+        """The literal of a basic event outside any event tree."""
+        if event not in self.plain.literals:
+            self.plain.literals[event] = self._leaf(event, self.plain)
+        return self.plain.literals[event]
+
+    def fresh(self, name: str, component: Component, event: Definition | None = None) -> int:
+        """The literal of a new component, which may stand for a basic event."""
+        index = self._parts.add(name, component)
+        if event is not None:
+            self.components.append((event, index))
+        return self.builder.component(index)
 
     def expression_of(self, event: Definition, context: BranchContext) -> Operand:
+        setting = self.expressions.setting(event, context)
+        if setting is not None and not isinstance(setting, tuple):
+            return setting
         if not content(event.element):
-            raise self._document.error(
+            raise self.document.error(
                 event.element, f"the basic event {quoted(event.name)} has no probability"
             )
-        body = self._document.only_child(event.element, "expression")
+        body = self.document.only_child(event.element, "expression")
         return self.expressions.operand(body, event.scope, context)
 
-    def _formula(self, element: Element, scope: str, context: BranchContext) -> Step[int]:
-        document, find = self._document, self._definitions.find
-        connective = element.tag if element.tag in CONNECTIVES else None
+    def joined(self, element: Element, inputs: Sequence[int], owner: str = "") -> int:
+        """The literal of a connective with these inputs, or of the one input if the element is none."""
+        document, connective = self.document, element.tag
+        if connective not in CONNECTIVES:
+            return inputs[0]
+        least = document.integer_in(element, "min") if connective in ("atleast", "cardinality") else 0
+        most = document.integer_in(element, "max") if connective == "cardinality" else 0
+        if connective == "xor" and len(inputs) > 2:
+            document.warn("an <xor> of three or more inputs is true when an odd number of them are")
+        try:
+            return connect(self.builder, connective, inputs, least, most)
+        except ModelError as error:
+            raise document.error(element, f"gate {quoted(owner)}: {error}" if owner else error) from None
+
+    def _formula(
+        self,
+        element: Element,
+        scope: str,
+        context: BranchContext,
+        before: tuple[Definition, int] | None = None,
+    ) -> Step[int]:
+        """`before` is a gate that is being set, with the literal that it had until now."""
+        document, find = self.document, self._definitions.find
         inputs = []
-        for child in element if connective else (element,):
+        for child in element if element.tag in CONNECTIVES else (element,):
             if child.tag in CONNECTIVES:
-                inputs.append((yield self._formula(child, scope, context)))
+                inputs.append((yield self._formula(child, scope, context, before)))
             elif child.tag in _REFERENCES and not len(child):
                 event = find(child, scope)
                 holder = context if event in context.affected else self.plain
-                literal = holder.literals.get(event)
+                literal = before[1] if before and event is before[0] else holder.literals.get(event)
                 if event.kind == "gate":
                     self.used.add(event)
                     if literal is None:
@@ -78,70 +127,60 @@ class Events:
                 elif literal is None:
                     literal = holder.literals[event] = self._leaf(event, holder)
                 inputs.append(literal)
-            elif child.tag in ("constant", "bool"):
+            elif child.tag in CONSTANTS:
                 inputs.append(TRUE if document.boolean(child) else FALSE)
             elif child.tag not in ("label", "attributes"):
                 hint = "" if child.tag in _REFERENCES else suggest(child.tag, CONNECTIVES | _REFERENCES)
                 raise document.error(child, f"{tag(child)} is not a connective or a plain reference{hint}")
-        least = document.integer_in(element, "min") if connective in ("atleast", "cardinality") else 0
-        most = document.integer_in(element, "max") if connective == "cardinality" else 0
-        if connective == "xor" and len(inputs) > 2:
-            document.warn("an <xor> of three or more inputs is true when an odd number of them are")
-        try:
-            return connect(self.builder, connective, inputs, least, most) if connective else inputs[0]
-        except ModelError as error:
-            owner = f"gate {quoted(next(reversed(context.trail)).name)}: " if context.trail else ""
-            raise document.error(element, f"{owner}{error}") from None
+        return self.joined(element, inputs, next(reversed(context.trail)).name if context.trail else "")
 
     def _gate(self, gate: Definition, context: BranchContext) -> Step[int]:
         if gate in context.trail:
             loop = cycle((item.name for item in context.trail), gate.name)
-            raise self._document.error(gate.element, f"there is a cycle: {loop}")
+            raise self.document.error(gate.element, f"there is a cycle: {loop}")
         context.trail[gate] = None
-        setting = context.settings.get(gate)
-        if isinstance(setting, Element):
-            context.literals[gate] = yield self._formula(setting, "", context)
-        else:
-            body = self._document.only_child(gate.element, "formula")
-            context.literals[gate] = yield self._formula(body, gate.scope, context)
+        setting, before = context.settings.get(gate), None
+        for body in setting if isinstance(setting, tuple) else (None,):
+            scope = gate.scope if body is None else ""
+            formula = self.document.only_child(gate.element, "formula") if body is None else body
+            literal: int = yield self._formula(formula, scope, context, before)
+            before = gate, literal
         del context.trail[gate]
-        return context.literals[gate]
+        context.literals[gate] = literal
+        return literal
 
     def _leaf(self, event: Definition, context: BranchContext) -> int:
-        document, setting = self._document, context.settings.get(event)
+        document, setting = self.document, self.expressions.setting(event, context)
+        body = content(event.element)
         if isinstance(setting, bool):
             return TRUE if setting else FALSE
         if event.kind == "house-event":
-            given = content(event.element) and document.boolean(
-                document.only_child(event.element, "constant")
+            return (
+                TRUE if body and document.boolean(document.only_child(event.element, "constant")) else FALSE
             )
-            return TRUE if given else FALSE
-        if event in self._groups:
+        if event in self.groups:
             if context is not self.plain:
                 cause = f"an event tree changes the probability of its member {quoted(event.name)}"
-                raise document.error(self._groups[event].element, f"{cause}, which is not supported")
-            return self.builder.any(map(self.builder.component, self.parts.causes[event.name]))
-        if context is self.plain:
-            body = content(event.element)
-            if len(body) == 1 and body[0].tag == "float" and not len(body[0]):
-                return self.fresh(event.name, self._number(body[0], event.name))
-            operand = self.expression_of(event, context)
-            return self.fresh(event.name, self.expressions.component(operand, event.element, event.name))
-        assert not isinstance(setting, Element)
-        return self._variant(event, self.expression_of(event, context) if setting is None else setting)
+                raise document.error(self.groups[event].element, f"{cause}, which is not supported")
+            return self.builder.any(map(self.builder.component, self._parts.causes[event.name]))
+        if context is not self.plain:
+            return self._variant(event, self.expression_of(event, context))
+        if setting is None and len(body) == 1 and body[0].tag == "float" and not len(body[0]):
+            return self.fresh(event.name, self._number(body[0], event.name), event)
+        if setting is None and not body and not self._probabilities:
+            return self.fresh(event.name, Fixed(UNKNOWN), event)
+        return self._computed(event, self.expression_of(event, context))
+
+    def _computed(self, event: Definition, operand: Operand) -> int:
+        return self.fresh(event.name, self.expressions.component(operand, event.element, event.name), event)
 
     def _variant(self, event: Definition, operand: Operand) -> int:
         """With another probability, a basic event is another component."""
         if event not in self.variants:
-            if event not in self.plain.literals:
-                self.plain.literals[event] = self._leaf(event, self.plain)
-            self.variants[event] = {self.expression_of(event, self.plain): self.plain.literals[event]}
-        variants = self.variants[event]
-        if operand not in variants:
-            variants[operand] = self.fresh(
-                event.name, self.expressions.component(operand, event.element, event.name)
-            )
-        return variants[operand]
+            self.variants[event] = {self.expression_of(event, self.plain): self.leaf(event)}
+        if operand not in self.variants[event]:
+            self.variants[event][operand] = self._computed(event, operand)
+        return self.variants[event][operand]
 
     def _number(self, element: Element, name: str) -> Component:
         """Most basic events are a bare number, which needs no program."""
@@ -150,12 +189,12 @@ class Events:
             try:
                 q = parse_probability(text)
             except ModelError as error:
-                raise self._document.error(element, f"{quoted(name)}: {error}") from None
+                raise self.document.error(element, f"{quoted(name)}: {error}") from None
             self._numbers[text] = Fixed(Bounds.from_q(q, q))
         return self._numbers[text]
 
     def _expand(self, group: Definition, expander: Expander) -> None:
-        document, expressions = self._document, self.expressions
+        document, expressions = self.document, self.expressions
         sections = self._sections(group)
         model = next((m for m in CAUSE_MODELS if m == document.attribute(group.element, "model")), None)
         if model is None:
@@ -172,7 +211,7 @@ class Events:
             document.warn(
                 f"the group {quoted(group.name)} replaces the probabilities of its members {some(own)}"
             )
-        self._groups.update(dict.fromkeys(members, group))
+        self.groups.update(dict.fromkeys(members, group))
 
         first = first_level(model, len(members))
         factors = {}
@@ -188,21 +227,25 @@ class Events:
         total = expressions.operand(sections["distribution"][0], group.scope, self.plain)
         whole = expressions.component(total, group.element, group.name)
         try:
-            levels = fractions(model, len(members), [factors[level].interval() for level in sorted(factors)])
+            operands = [factors[level] for level in sorted(factors)]
+            levels = fractions(model, len(members), [factor.interval() for factor in operands])
+            levels = uncertain_fractions(levels, model, len(members), expressions.program, operands)
             expander.expand(group.name, [member.name for member in members], levels, partial(Share, whole))
         except ModelError as error:
             raise document.error(group.element, f"{quoted(group.name)}: {error}") from None
+        if 1 in levels:  # the first cause of a member is its own failure
+            self.components += [(member, self._parts.causes[member.name][0]) for member in members]
 
     def _sections(self, group: Definition) -> Mapping[str, list[Element]]:
         sections: dict[str, list[Element]] = {"members": [], "distribution": [], "factors": []}
         for child in content(group.element):
             if child.tag not in sections and child.tag != "factor":
-                raise self._document.error(child, f"{tag(child)} does not belong in a common-cause group")
+                raise self.document.error(child, f"{tag(child)} does not belong in a common-cause group")
             key = "factors" if child.tag == "factor" else child.tag
             sections[key] += [child] if child.tag == "factor" else content(child)
         for key, expected in (("members", "basic-event"), ("factors", "factor"), ("distribution", None)):
             items = sections[key]
             if not items or any(item.tag != expected if expected else len(items) > 1 for item in items):
                 wanted = f"<{expected}> elements" if expected else "one expression"
-                raise self._document.error(group.element, f"{quoted(group.name)} needs <{key}> with {wanted}")
+                raise self.document.error(group.element, f"{quoted(group.name)} needs <{key}> with {wanted}")
         return sections

@@ -1,24 +1,29 @@
 """Open-PSA's stochastic layer: from expressions to operands of a program, and from those to components."""
 
+from collections.abc import Mapping
 from xml.etree.ElementTree import Element
 
 from optbound.errors import ModelError, suggest
 from optbound.formats.common.numbers import parse_number
 from optbound.formats.common.wording import cycle, quoted
-from optbound.formats.open_psa.context import BranchContext
+from optbound.formats.open_psa.context import BranchContext, Setting
 from optbound.formats.open_psa.definitions import TESTS, Definition, Definitions
-from optbound.formats.open_psa.document import content, tag
-from optbound.model.components import Component, Fixed
+from optbound.formats.open_psa.document import CONSTANTS, content, tag
+from optbound.formats.open_psa.phases import Phase
+from optbound.model.components import Component
 from optbound.model.expressions.operators import OPERATORS
-from optbound.model.expressions.program import TIME, Computed, Operand, Program, probability
+from optbound.model.expressions.program import TIME, Operand, Program, component_of
 from optbound.numerics.rationals import Real
 from optbound.runtime.recursion import Step, descend
 
-_AT_THE_MEAN = "random deviates are taken at their mean; the interval does not cover their spread"
+_AT_THE_MEAN = (
+    "random deviates are taken at their mean; the interval does not cover their spread (see --samples)"
+)
 _UNAVAILABILITY = (
     "GLM and periodic-test give the probability of being down at the mission time, "
-    "so the result is an unavailability at that time"
+    "so a result at a time is an unavailability; --measure average gives its mean"
 )
+_PLAIN_UNITS = ("", "bool", "int", "float", "hours", "hours-1", "demands")
 _NOTES = {
     **{operator: _AT_THE_MEAN for operator in OPERATORS if operator.endswith("-deviate")},
     "histogram": "a histogram is taken at its mean as Open-PSA defines it, each bin being an upper end and a "
@@ -29,13 +34,37 @@ _NOTES = {
 
 
 class Expressions:
-    def __init__(self, definitions: Definitions, plain: BranchContext, file: str) -> None:
-        self.program = Program()
+    """Compiles the expressions of one phase. `plain` is the context outside any event tree.
+
+    `values` replace parameters, house events and basic events by name, and the phase's changes act on top.
+    """
+
+    def __init__(
+        self, definitions: Definitions, program: Program, file: str, values: Mapping[str, float], phase: Phase
+    ) -> None:
+        self.program = program
+        self.plain = BranchContext()
         self._definitions = definitions
         self._document = definitions.document
-        self._plain = plain
         self._file = file
         self._components: dict[Operand, Component] = {}
+        self._time = TIME if phase.share == 1 else program.call("mul", (Real.of(phase.share), TIME))
+        self._replaced: dict[Definition, Setting] = {
+            item: bool(values[item.name]) if kind == "house-event" else Real.of(values[item.name])
+            for kind in ("parameter", "house-event", "basic-event")
+            for item in (definitions.of_kind[kind] if values else ())
+            if item.name in values
+        }
+        for item, body in phase.changes:
+            house = item.kind == "house-event"
+            self._replaced[item] = (
+                self._document.boolean(body) if house else self.operand(body, "", self.plain)
+            )
+            self.plain.operands.clear()
+
+    def setting(self, item: Definition, context: BranchContext) -> Setting | None:
+        """What takes the place of a definition, if anything does."""
+        return context.settings.get(item, self._replaced.get(item))
 
     def operand(self, element: Element, scope: str, context: BranchContext) -> Operand:
         return descend(self._compile(element, scope, context))
@@ -52,34 +81,10 @@ class Expressions:
         """The component that is down with the probability `operand`."""
         if operand not in self._components:
             try:
-                self._components[operand] = self._component(operand)
+                self._components[operand] = component_of(self.program, operand, self._file)
             except ModelError as error:
                 raise self._document.error(element, f"{quoted(name)}: {error}") from None
         return self._components[operand]
-
-    def _component(self, operand: Operand) -> Component:
-        if not self.program.timed(operand):
-            return Fixed(probability(self.program.value(operand, None)))
-        return self._life(operand) or Computed(self.program, operand, self._file)
-
-    def _life(self, operand: Operand) -> Component | None:
-        """A plain exponential or Weibull law as a life, for which more methods are open."""
-        from optbound.model.laws.lives import Exponential, Weibull  # they bring in numpy
-        from optbound.model.laws.processes import Unrepaired
-
-        assert isinstance(operand, int)
-        operator, operands = self.program.calls[operand]
-        numbers = [number for number in operands if isinstance(number, Real)]
-        if operands != (*numbers, TIME) or not all(0 <= x.lower <= x.upper <= 1e100 for x in numbers):
-            return None
-        if operator == "exponential" and numbers[0].lower >= 1e-100:
-            return Unrepaired(Exponential(numbers[0].interval()))
-        if operator == "Weibull":
-            scale, shape, shift = (number.interval() for number in numbers)
-            doubles = scale.lower == scale.upper and shape.lower == shape.upper
-            if doubles and shift.upper == 0 and scale.lower >= 1e-100 and 0.02 <= shape.lower <= 1e4:
-                return Unrepaired(Weibull(shape.lower, scale.lower))
-        return None
 
     def _compile(self, element: Element, scope: str, context: BranchContext) -> Step[Operand]:
         document, operator = self._document, element.tag
@@ -103,6 +108,8 @@ class Expressions:
             raise document.error(element, f"{tag(element)} cannot take {len(operands)} arguments")
         if operator in _NOTES:
             document.warn(_NOTES[operator])
+        if operator.endswith("-deviate") or operator == "histogram":
+            return self.program.deviate(operator, operands, document.number(element))
         return self.program.call(operator, operands)
 
     def _arguments(self, element: Element) -> list[Element]:
@@ -125,14 +132,14 @@ class Expressions:
                 return Real.of(parse_number(text))
             except ModelError as error:
                 raise document.error(element, error) from None
-        if element.tag in ("bool", "constant"):
+        if element.tag in CONSTANTS:
             return Real.of(document.boolean(element))
         if element.tag in TESTS:
             state = document.attribute(element, "state") if element.tag == "test-functional-event" else ""
             return Real.of((document.attribute(element), state) in context.states)
         if element.tag != "system-mission-time":
             self._refuse(element)
-        return TIME
+        return self._time
 
     def _refuse(self, element: Element) -> None:
         if element.tag == "extern-function":
@@ -148,9 +155,9 @@ class Expressions:
 
     def _parameter(self, parameter: Definition, context: BranchContext) -> Step[Operand]:
         if parameter not in context.affected:
-            context = self._plain
-        setting = context.settings.get(parameter)
-        if setting is not None and not isinstance(setting, Element):
+            context = self.plain
+        setting = self.setting(parameter, context)
+        if setting is not None and not isinstance(setting, tuple):
             return setting
         if parameter not in context.operands:
             if parameter in context.trail:
@@ -166,5 +173,7 @@ class Expressions:
         return context.operands[parameter]
 
     def _note_unit(self, element: Element) -> None:
-        if (unit := element.get("unit")) in ("years", "years-1", "fit"):
-            self._document.warn(f"the unit {unit!r} is not converted; rates and times are used as written")
+        if (unit := element.get("unit", "").strip()).lower() not in _PLAIN_UNITS:
+            self._document.warn(
+                f"the unit {quoted(unit)} is not converted; rates and times are used as written"
+            )

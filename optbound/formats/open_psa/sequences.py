@@ -1,9 +1,8 @@
 """From the paths of event trees to one literal, and perhaps a frequency, for each INITIATOR/SEQUENCE."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
-from fractions import Fraction
-from itertools import combinations
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, combinations, product
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -11,12 +10,15 @@ from optbound.errors import ModelError
 from optbound.formats.common.wording import quoted
 from optbound.formats.open_psa.context import Setting
 from optbound.formats.open_psa.definitions import Definition, Definitions
-from optbound.formats.open_psa.document import content, tag
-from optbound.formats.open_psa.event_trees import Path, Walker
+from optbound.formats.open_psa.document import content, label, tag
+from optbound.formats.open_psa.event_trees import Path, SequenceEnd, Walker
 from optbound.formats.open_psa.events import Events
+from optbound.formats.open_psa.mixtures import Collected, Mixture, Term, apart
 from optbound.model.expressions.program import Frequency, Operand
 from optbound.model.gates import FALSE, TRUE, Gate
 from optbound.numerics.rationals import ONE, ZERO, Real
+
+MISSION_TIME = 8760.0  # a year in hours
 
 
 class Start(NamedTuple):
@@ -28,15 +30,54 @@ class Start(NamedTuple):
 
 
 class Sequences:
-    def __init__(self, definitions: Definitions, events: Events) -> None:
+    """The sequences of one phase, which has `share` of each frequency. `steps` were spent on earlier phases.
+
+    `names` gives the targets for an initiating event and the name of a sequence.
+    """
+
+    def __init__(self, definitions: Definitions, events: Events, share: float, steps: int) -> None:
         self.literals: dict[str, int] = {}
         self.frequencies: dict[str, Frequency] = {}
+        self.labels: dict[str, str] = {}
+        self.names: dict[tuple[str, str], list[str]] = {}
         self._definitions = definitions
         self._document = definitions.document
         self._events = events
-        self._walker = Walker(definitions, events)
+        self._share = share
+        self._paths: dict[str, tuple[str, list[Path]]] = {}  # with the initiating event
+        self._walker = Walker(definitions, events, steps)
+        self.spend = self._walker.spend
         for start in self._starts():
             self._add(start)
+
+    @property
+    def steps(self) -> int:
+        return self._walker.steps
+
+    def summands(self, group: Definition, names: Sequence[str]) -> tuple[str, ...]:
+        """Targets whose frequencies add up to that of the union of these sequences.
+
+        The sequences of one initiating event become a new target, INITIATOR/GROUP, if they can occur
+        together or have no frequency to add.
+        """
+        by_initiator, summands = defaultdict(list), []
+        for name in names:
+            by_initiator[self._paths[name][0]].append(name)
+        for initiator, own in by_initiator.items():
+            paths = [self._paths[name][1] for name in own]
+            self.spend(sum(map(len, paths)) ** 2 // 8, group.element)
+            additive = own[0] in self.frequencies and all(
+                a.factors != b.factors or apart([frozenset(a.formulas)], [frozenset(b.formulas)])
+                for some, others in combinations(paths, 2)
+                for a, b in product(some, others)
+            )
+            if additive or len(own) == 1:
+                summands += own
+                continue
+            summands.append(name := f"{initiator}/{group.name}")
+            self._define(name, list(chain.from_iterable(paths)), group.element, self.frequencies.get(own[0]))
+            self.labels[name] = label(group.element)
+        return tuple(summands)
 
     def _tree_of(self, definition: Definition) -> Definition | None:
         if "event-tree" not in definition.element.attrib:
@@ -57,7 +98,7 @@ class Sequences:
             for item in family:
                 family += [group for group in dict.fromkeys(holders[item]) if group not in seen]
                 seen.update(holders[item])
-            self._walker.run_until_done(len(family), initiator.element)
+            self._walker.spend(len(family), initiator.element)
             trees = {tree for item in family if (tree := self._tree_of(item))}
             if len(trees) > 1:
                 raise document.error(
@@ -81,17 +122,52 @@ class Sequences:
             self._document.warn(
                 f"no path of {quoted(start.tree.name)} collects anything, so its sequences are all alike"
             )
-        counts = Counter(end.sequence for end in ends)
-        for (tree, sequence), paths in ends.items():
-            name = (
-                f"{start.initiator.name}/{sequence if counts[sequence] == 1 else f'{tree.name}.{sequence}'}"
-            )
-            if name in self.literals:
-                raise self._document.error(tree.element, f"two sequences would be named {quoted(name)}")
+        frequency = self._frequency(frequency, ends, start)
+        counts, initiator = Counter(end.sequence for end in ends), start.initiator.name
+        for (tree, sequence, element), paths in ends.items():
+            name = f"{initiator}/{sequence if counts[sequence] == 1 else f'{tree.name}.{sequence}'}"
             self._refuse_two_probabilities(name, paths, tree.element)
-            self.literals[name] = self._literal(name, paths, tree.element)
-            if frequency is not None:
-                self.frequencies[name] = frequency
+            self._define(name, paths, tree.element, frequency)
+            self._paths[name], self.labels[name] = (initiator, paths), label(element)
+            self.names.setdefault((initiator, sequence), []).append(name)
+
+    def _define(self, name: str, paths: Sequence[Path], at: Element, frequency: Frequency | None) -> None:
+        events = self._events
+        if name in self.literals:
+            raise self._document.error(at, f"two sequences would be named {quoted(name)}")
+
+        def event(chance: Operand) -> int:
+            owner = f"the collected expressions of {name}"
+            return (
+                TRUE if chance == ONE else events.fresh(name, events.expressions.component(chance, at, owner))
+            )
+
+        self.literals[name] = self._mixture(event, at).literal(self._terms(paths, at))
+        if frequency is not None:
+            self.frequencies[name] = frequency
+
+    def _frequency(
+        self, given: Frequency | None, ends: dict[SequenceEnd, list[Path]], start: Start
+    ) -> Frequency | None:
+        """The sequences' frequency. It takes over common factors that are no probabilities."""
+        program, at = self._events.expressions.program, start.tree.element
+        paths = list(chain.from_iterable(ends.values()))
+        large = {f for f in paths[0].factors if isinstance(f[1], Real) and f[1].lower > 1}
+        large = large.intersection(*(path.factors for path in paths))
+        trial = self._mixture(lambda _: TRUE, at)
+        weights = (term.weight for own in ends.values() for term in trial.exclusive(self._terms(own, at)))
+        operands = [given.operand] if given else []
+        if large and any(program.value(weight, MISSION_TIME).lower > 1 for weight in weights):
+            self._document.warn(
+                f"every path of {quoted(start.initiator.name)} collects a factor above 1, taken as a "
+                "frequency; the probabilities of its sequences leave it out"
+            )
+            operands += [factor for _, factor in sorted(large, key=lambda factor: factor[0])]
+            for own in ends.values():
+                own[:] = [p._replace(factors=tuple(f for f in p.factors if f not in large)) for p in own]
+        if operands and self._share != 1:
+            operands.append(Real.of(self._share))
+        return Frequency(program, program.call("mul", operands)) if operands else None
 
     def _entry(self, start: Start) -> tuple[Frequency | None, dict[Definition, Setting], int]:
         """What an initiating event gives its sequences: a frequency, settings and a first literal."""
@@ -109,6 +185,7 @@ class Sequences:
         settings: dict[Definition, Setting] = {}
         if item.tag == "basic-event":
             event = self._definitions.find(item)
+            events.initiators.add(event)
             operand, settings = events.expression_of(event, events.plain), {event: True}  # it has occurred
         else:
             body = document.only_child(item, "expression") if item.tag == "frequency" else item
@@ -121,46 +198,27 @@ class Sequences:
                 raise document.error(item, f"{name}: {error}") from None
         return frequency, settings, TRUE
 
-    def _literal(self, name: str, paths: Sequence[Path], tree: Element) -> int:
-        """The union of the paths' formulas; with factors w, an event of probability Σ w P(formula)."""
-        builder, expressions = self._events.builder, self._events.expressions
-        call = expressions.program.call
+    def _mixture(self, event: Callable[[Operand], int], at: Element) -> Mixture:
+        events = self._events
+        return Mixture(events.builder, events.expressions.program, event, lambda steps: self.spend(steps, at))
+
+    def _terms(self, paths: Sequence[Path], at: Element) -> list[Term]:
+        """Paths with the same factors make a union, and unions with the same formula add their factors."""
+        builder, call = self._events.builder, self._events.expressions.program.call
         by_factors = defaultdict(list)
         for path in paths:
-            by_factors[path.factors].append(path.formulas)
-        terms: defaultdict[int, list[Operand]] = defaultdict(list)
-        sources: defaultdict[int, list[tuple[int, ...]]] = defaultdict(list)
+            by_factors[path.factors].append(frozenset(path.formulas))
+        weights: defaultdict[int, list[Operand]] = defaultdict(list)
+        sources: defaultdict[int, list[Collected]] = defaultdict(list)
         for factors, collected in by_factors.items():
             formula = builder.any([builder.all(formulas) for formulas in collected])
             weight = call("mul", [ONE, *(factor for _, factor in factors)])
+            if isinstance(weight, Real) and weight.upper < 0:
+                raise self._document.error(at, f"the expressions that a path collects come to {weight}")
             if formula != FALSE and weight != ZERO:
-                terms[formula].append(weight)
-                sources[formula] += collected
-        exclusive = all(self._apart(a, b, tree) for a, b in combinations(sources.values(), 2))
-
-        # Each term gets a new event as its factor. Where terms can overlap, those events exclude each other.
-        options, unchosen = [], TRUE
-        left: Operand = ONE
-        sums = {formula: call("add", weights) for formula, weights in terms.items()}
-        # Largest last: decimals that sum to 1 may pass it as doubles, which a small remainder would magnify.
-        for formula, weight in sorted(sums.items(), key=lambda term: _size(term[1])):
-            chance = call("div", (weight, left))
-            owner = f"the collected expressions of {name}"
-            chosen = (
-                TRUE
-                if chance == ONE
-                else self._events.fresh(name, expressions.component(chance, tree, owner))
-            )
-            options.append(builder.all((formula, chosen, unchosen)))
-            if not exclusive:
-                left, unchosen = call("sub", (left, weight)), builder.all((unchosen, chosen ^ 1))
-        return builder.any(options)
-
-    def _apart(self, some: list[tuple[int, ...]], others: list[tuple[int, ...]], tree: Element) -> bool:
-        """Whether each of some paths collects the negation of a formula from each of the others."""
-        self._walker.run_until_done(len(some) * len(others) // 4 + 1, tree)
-        negations = [{literal ^ 1 for literal in formulas} for formulas in some]
-        return not any(negated.isdisjoint(formulas) for negated in negations for formulas in others)
+                weights[formula].append(weight)
+                sources[formula] += [path for path in collected if builder.all(path) != FALSE]
+        return [Term(call("add", weights[f]), f, list(dict.fromkeys(sources[f]))) for f in weights]
 
     def _refuse_two_probabilities(self, name: str, paths: Sequence[Path], tree: Element) -> None:
         """One path cannot see a basic event both before and after its probability was set."""
@@ -179,12 +237,8 @@ class Sequences:
                     fresh = {literal >> 1 for literal in node.inputs} - seen
                     seen |= fresh
                     pending += fresh
-            self._walker.run_until_done(len(seen) // 16, tree)
+            self._walker.spend(len(seen) // 16, tree)
             for event, count in Counter(owners[node] for node in sorted(seen & owners.keys())).items():
                 if count > 1:
                     cause = f"{quoted(name)} collects {quoted(event.name)} with two different probabilities"
                     raise self._document.error(tree, cause)
-
-
-def _size(weight: Operand) -> Fraction:
-    return weight.upper if isinstance(weight, Real) else Fraction(1)
