@@ -177,7 +177,7 @@ class _Curve:
         centre, radius = start + width / 2, (RADIUS + 4 * EPS * end / width) * width
         try:
             moves = math.expm1(
-                sum(n * math.log1p(2.1 * life.wobble(centre, radius)) for life, n in self.lives.items())
+                sum(n * math.log1p(2.1 * life.drift(centre, radius)) for life, n in self.lives.items())
             )
         except (OverflowError, ValueError):
             return math.inf

@@ -111,7 +111,7 @@ class Quadrature:
         fail, mend = self.rates[:2]
         decay = fail + mend
         down, up = np.where(decay > 0, fail / decay, 0.0), np.where(decay > 0, mend / decay, 1.0)
-        wobble = np.exp(decay * (radius - centre)) * -np.expm1(-decay * radius)
-        kept, lost = np.exp(-decay * centre) + wobble, wobble - np.expm1(-decay * centre)
+        drift = np.exp(decay * (radius - centre)) * -np.expm1(-decay * radius)
+        kept, lost = np.exp(-decay * centre) + drift, drift - np.expm1(-decay * centre)
         rows = (up + down * kept, down * lost), (up * lost, down + up * kept)
         return np.stack([np.stack([ends_up, ends_down, fail * ends_up], 1) for ends_up, ends_down in rows], 1)

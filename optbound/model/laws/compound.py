@@ -63,8 +63,8 @@ class Hazards(Law):
             cdf, rest = cdf + rest * ended, rest * lasting
         return cdf, rest
 
-    def wobble(self, time: float, radius: float) -> float:
-        first, second = (law.wobble(time, radius) for law in self.laws)
+    def drift(self, time: float, radius: float) -> float:
+        first, second = (law.drift(time, radius) for law in self.laws)
         return first + second + first * second
 
 

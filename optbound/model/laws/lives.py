@@ -77,7 +77,7 @@ class Law(ABC):
     def sample(self, times: Floats) -> Cells:
         """The cdf and its complement at positive times, in plain floating point."""
 
-    def wobble(self, time: float, radius: float) -> float:
+    def drift(self, time: float, radius: float) -> float:
         """How far the cdf moves on the complex disc about `time`, up to rounding. May overflow."""
         if len(stages := self.stages or ()) != 1:
             return math.inf
@@ -177,7 +177,7 @@ class Weibull(Law):
         hazard = (times / self.scale) ** self.shape
         return -np.expm1(-hazard), np.exp(-hazard)
 
-    def wobble(self, time: float, radius: float) -> float:
+    def drift(self, time: float, radius: float) -> float:
         if radius >= time:
             return math.inf
         hazard = math.pow(time / self.scale, self.shape)
@@ -220,7 +220,7 @@ class Gamma(Law):
             gammaincc(self.shape.upper, x), float
         )
 
-    def wobble(self, time: float, radius: float) -> float:
+    def drift(self, time: float, radius: float) -> float:
         """The radius times the greatest size of the density."""
         if radius >= time:
             return math.inf
@@ -251,7 +251,7 @@ class Lognormal(Law):
         z = (np.log(times) - self.mu.upper) / self.sigma
         return ndtr(z), ndtr(-z)
 
-    def wobble(self, time: float, radius: float) -> float:
+    def drift(self, time: float, radius: float) -> float:
         if radius >= time:
             return math.inf
         z, change = abs(math.log(time) - self.mu.upper) / self.sigma, -math.log1p(-radius / time) / self.sigma

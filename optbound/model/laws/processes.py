@@ -99,6 +99,11 @@ class Repairable(Nominal):
         return (life[0], repair[0]) if len(life) == len(repair) == 1 else None
 
     @cached_property
+    def rate_ranges(self) -> tuple[Interval, Interval] | None:
+        """Enclosures of those rates."""
+        return self.rates and (_rate(self.rates[0]), _rate(self.rates[1]))
+
+    @cached_property
     def phases(self) -> Phases | None:
         if self.spare:
             if self.rates is None:
@@ -174,8 +179,8 @@ def _unavailability(part: Repairable, time: float) -> Bounds:
         return ALWAYS if part.starts_down else NEVER
     if time == math.inf:
         return _long_run(part)
-    if part.rates and not part.spare:
-        fail, mend = map(_rate, part.rates)
+    if part.rate_ranges and not part.spare:
+        fail, mend = part.rate_ranges
         total = fail + mend
         if not total.lower:
             return UNKNOWN
@@ -226,8 +231,8 @@ def _long_run(part: Repairable) -> Bounds:
     """The share of a cycle that is spent down. With a spare, that is what the repair outlasts the life by."""
     if not part.life.ended(math.inf).q_hi:
         return NEVER
-    if part.rates:
-        fail, mend = map(_rate, part.rates)
+    if part.rate_ranges:
+        fail, mend = part.rate_ranges
         up, down = (mend * (fail + mend), fail * fail) if part.spare else (mend, fail)
     elif part.spare:
         life, repair = part.life, part.repair

@@ -124,7 +124,7 @@ def test_availability_refuses_crews_that_can_be_busy():
         result_of(data, 5, measure="availability")
 
 
-def test_wobble_bounds_the_cdf_off_the_real_line():
+def test_drift_bounds_the_cdf_off_the_real_line():
     circle = 3 + 0.9 * np.exp(2j * np.pi * np.linspace(0, 1, 50))
     densities = {
         stats.expon(scale=2): lambda z: np.exp(-z / 2) / 2,
@@ -136,7 +136,7 @@ def test_wobble_bounds_the_cdf_off_the_real_line():
         moved = abs(
             np.mean([density(3 + share * (circle - 3)) for share in np.arange(0.005, 1, 0.01)], axis=0) * 0.9
         )
-        assert moved.max() <= component(life=law).life.wobble(3, 0.9) < 100 * moved.max()
+        assert moved.max() <= component(life=law).life.drift(3, 0.9) < 100 * moved.max()
 
 
 @pytest.mark.parametrize(
