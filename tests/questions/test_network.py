@@ -29,6 +29,18 @@ def test_complete_lists_are_the_minimal_cuts_and_paths():
             assert (sorted(sets), rest) == (sorted(minimal(expected)), 0)
 
 
+def test_the_sets_of_a_short_list_are_minimal_in_components():
+    rng = random.Random(6)
+    for _ in range(150):
+        case = random_case(rng, most=7)
+        network, everything = case.model.system, set(range(len(case.model.names)))
+        for cut in case.question.cuts(2, Budget()).sets:
+            assert not works(network, set(cut)) and all(works(network, set(cut) - {c}) for c in cut)
+        for path in case.question.paths(2, Budget()).sets:
+            down = everything - set(path)
+            assert works(network, down) and not any(works(network, down | {c}) for c in path)
+
+
 @pytest.mark.parametrize("setting", SETTINGS)
 def test_the_rest_bounds_what_a_short_list_leaves_out(setting):
     rng = random.Random(2)

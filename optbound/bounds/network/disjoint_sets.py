@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from optbound.bounds.method import Declined, Finding, Method
-from optbound.bounds.network.sets import checked, family_of, named, of_system
+from optbound.bounds.network.sets import checked, named, of_system
 from optbound.bounds.unions import esary_proschan
 from optbound.bounds.unions.method import (
     FEW_COMPONENTS,
@@ -114,16 +115,23 @@ def packings(
     searches = max(8, _SEARCH_WORK // (len(question.arcs) + 1000))
     first = {}
     for kind in _KINDS.values():
-        family = family_of(question, kind)
-        first[kind] = greedy_sets(family.find, family.weights, searches, budget)
+        find, weights = (
+            partial(question.lightest_set, kind + "s", budget=budget),
+            question.weights(kind + "s"),
+        )
+        first[kind] = greedy_sets(find, weights, searches, budget)
         yield kind, first[kind], Outcome(backend="greedy"), True
     for kind in _KINDS.values() if backend != "greedy" else ():
         if not first[kind] or () in first[kind]:
             continue
-        family, thinned = family_of(question, kind), True
+        find, weights = (
+            partial(question.lightest_set, kind + "s", budget=budget),
+            question.weights(kind + "s"),
+        )
+        thinned = True
         pool = [
             *first[kind],
-            *negotiated_sets(family.find, family.weights, len(first[kind]), searches // 4, budget),
+            *negotiated_sets(find, weights, len(first[kind]), searches // 4, budget),
         ]
         if kind == "cut":
             pool += layer_cuts(question.arcs)[: _CHECK_WORK // len(question.arcs)]

@@ -7,7 +7,7 @@ import numpy as np
 
 from optbound.bounds import first_order
 from optbound.bounds.method import Finding, Method
-from optbound.bounds.network.sets import checked, family_of, named, of_system
+from optbound.bounds.network.sets import checked, named, of_system
 from optbound.bounds.unions.method import objection_to
 from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.questions.network import NetworkQuestion
@@ -29,8 +29,11 @@ class _OneCutOnePath(Method[NetworkQuestion]):
         choice: Choice = {}
         for kind in ("path", "cut"):
             budget.check()
-            family = family_of(question, kind)
-            members = family.find(np.array([self.rule.weight(event) for event in family.occurs], np.float64))
+            weights = np.array(
+                [self.rule.weight(question.occurs(kind + "s", c)) for c in range(len(question.names))],
+                np.float64,
+            )
+            members = question.lightest_set(kind + "s", weights, budget)
             if members is not None:
                 bounds = bounds.meet(self._bound(question, kind, members))
                 choice = choice | {kind: named(question, members)}
@@ -43,8 +46,9 @@ class _OneCutOnePath(Method[NetworkQuestion]):
         return bounds
 
     def _bound(self, question: NetworkQuestion, kind: str, members: Set) -> Bounds:
-        occurs = family_of(question, kind).occurs
-        return of_system(self.rule.all_occur([occurs[member] for member in members]), kind)
+        return of_system(
+            self.rule.all_occur([question.occurs(kind + "s", member) for member in members]), kind
+        )
 
 
 class Frechet(_OneCutOnePath):

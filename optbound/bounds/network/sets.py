@@ -2,16 +2,10 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from optbound.errors import InfeasibleChoice
 from optbound.numerics.interval import Bounds
-from optbound.questions.network import NetworkQuestion, NetworkSets
+from optbound.questions.network import NetworkQuestion
 from optbound.structure.network.listing import Set
-
-
-def family_of(question: NetworkQuestion, kind: str) -> NetworkSets:
-    return question.cut_family if kind == "cut" else question.path_family
 
 
 def of_system(event: Bounds, kind: str) -> Bounds:
@@ -29,8 +23,6 @@ def checked(question: NetworkQuestion, kind: str, names: object) -> Set:
     if not isinstance(names, list) or not all(isinstance(name, str) and name in index for name in names):
         raise InfeasibleChoice(f"a {kind} must be a list of components")
     members = sorted({index[name] for name in names})
-    up = np.full(len(index), kind == "cut")
-    up[members] = kind == "path"
-    if question.arcs.works(up) != (kind == "path"):
+    if not question.is_set(kind + "s", members):
         raise InfeasibleChoice(f"the components listed are not a {kind}")
     return tuple(members)

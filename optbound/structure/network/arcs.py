@@ -13,19 +13,30 @@ from optbound.runtime.jit import Floats, Ints, kernel
 PERFECT = -1  # the component of an arc that never fails
 Mask = NDArray[np.bool_]
 
-_FLOW_WORK = 10_000_000  # arcs that one cut may scan, so that no call holds up a deadline
+_FLOW_WORK = (
+    10_000_000  # Tuning: arcs that one cut may scan, about 0.1 s, so that no call holds up a deadline
+)
 
 
+@kernel
 def grouped(keys: Ints, size: int) -> tuple[Ints, Ints]:
-    """(first, members): the positions that hold key k are members[first[k] : first[k + 1]]."""
-    members = np.argsort(keys, kind="stable")
-    return np.searchsorted(keys[members], np.arange(size + 1)), members
+    """(first, members): the positions that hold key k are members[first[k] : first[k + 1]], in order."""
+    first, members = np.zeros(size + 2, np.int64), np.empty(len(keys), np.int64)
+    for key in keys:
+        first[key + 2] += 1
+    for key in range(size):
+        first[key + 2] += first[key + 1]
+    for position in range(len(keys)):
+        members[first[keys[position] + 1]] = position
+        first[keys[position] + 1] += 1
+    return first[:-1], members
 
 
 @dataclass(frozen=True, eq=False)
 class Arcs:
-    """An undirected link is two arcs, and a node that can fail is an arc from its entrance to its exit.
+    """A network with one source, as one-way arcs between nodes that never fail.
 
+    An undirected link is two arcs, and a node that can fail is an arc from its entrance to its exit.
     Entrances keep the nodes' indices. `node` gives the network's node for each entrance and exit. Paths and
     cuts are sets of components. Weights and masks have one entry for each component of the model.
     """
@@ -39,19 +50,23 @@ class Arcs:
 
     @staticmethod
     def of(network: Network) -> "Arcs":
-        count = len(network.nodes)
-        exits = {node: count + index for index, node in enumerate(network.node_components)}
-        rows = [(node, exits[node], component) for node, component in network.node_components.items()]
-        for tail, head, component, directed in network.links:
-            component = PERFECT if component is None else component
-            rows.append((exits.get(tail, tail), head, component))
-            if not directed:
-                rows.append((exits.get(head, head), tail, component))
+        failing, own = np.array(list(network.node_components.items()), np.int64).reshape(-1, 2).T
+        nodes = np.arange(len(network.nodes))
+        exits = nodes.copy()
+        exits[failing] = len(nodes) + np.arange(len(failing))
+        tails, heads, components, directed = network.columns
+        ways = np.flatnonzero(np.column_stack([np.ones_like(directed), ~directed]))  # 2 × link, + 1 backward
+        ends = np.column_stack([tails, heads]).ravel()
         source = network.terminals[0]
-        ends = [exits.get(node, node) for node in network.terminals[1:] or [source]]
-        tails, heads, components = np.array(rows, np.int64).reshape(-1, 3).T.copy()
-        targets = np.array([end for end in ends if end != source], np.int64)
-        return Arcs(np.array([*range(count), *exits], np.int64), tails, heads, components, source, targets)
+        targets = exits[list(network.terminals[1:] or [source])]
+        return Arcs(
+            np.append(nodes, failing),
+            np.append(failing, exits[ends[ways]]),
+            np.append(exits[failing], ends[ways ^ 1]),
+            np.append(own, components[ways >> 1]),
+            source,
+            targets[targets != source],
+        )
 
     def __len__(self) -> int:
         return len(self.tail)
@@ -72,7 +87,7 @@ class Arcs:
 
     def hops_over(self, usable: Mask) -> Ints:
         """For each node the fewest arcs from the source, or −1. This mask has one entry for each arc."""
-        return _hops(*self.leaving, self.head, usable, self.source)
+        return hops(*self.leaving, self.head, usable, np.array([self.source]))
 
     def works(self, up: Mask) -> bool:
         return bool((self.hops_over(np.append(up, True)[self.component])[self.targets] >= 0).all())
@@ -106,18 +121,22 @@ class Arcs:
 
 
 @kernel
-def _hops(first: Ints, leaving: Ints, head: Ints, usable: Mask, source: int) -> Ints:
-    hops = np.full(len(first) - 1, -1, np.int64)
-    queue = np.empty(len(hops), np.int64)
-    hops[source], queue[0], done, count = 0, source, 0, 1
+def hops(first: Ints, leaving: Ints, head: Ints, usable: Mask, starts: Ints) -> Ints:
+    """For each node the fewest usable arcs from any of the distinct `starts`, or −1."""
+    found = np.full(len(first) - 1, -1, np.int64)
+    queue = np.empty(len(found), np.int64)
+    done = count = 0
+    for start in starts:
+        found[start], queue[count] = 0, start
+        count += 1
     while done < count:
         node = queue[done]
         done += 1
         for arc in leaving[first[node] : first[node + 1]]:
-            if usable[arc] and hops[head[arc]] < 0:
-                hops[head[arc]], queue[count] = hops[node] + 1, head[arc]
+            if usable[arc] and found[head[arc]] < 0:
+                found[head[arc]], queue[count] = found[node] + 1, head[arc]
                 count += 1
-    return hops
+    return found
 
 
 @kernel

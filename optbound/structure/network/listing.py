@@ -5,7 +5,6 @@ Both are "sets" here, and a component "occurs" when it is down for cuts and up f
 
 import heapq
 import math
-from collections import defaultdict
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -18,8 +17,8 @@ from optbound.runtime.jit import Floats
 Set = tuple[int, ...]
 Finder = Callable[[Floats], Set | None]  # a set of little weight, or None if all weigh infinitely much
 
-_IMPOSSIBLE = 800.0  # more than −log of any positive double, yet finite, so that such sets are listed too
-_REFINED = 32  # branches whose share of the remainder is worth some more searches
+_IMPOSSIBLE = 800.0  # Proof: more than −log of any positive double, yet finite, so such sets are listed too
+_REFINED = 32  # Tuning: branches whose share of the remainder is worth some more searches
 
 
 class Branch(NamedTuple):
@@ -41,7 +40,7 @@ def neg_log(chance: Floats, complement: Floats) -> Floats:
 
 
 def list_sets(
-    find: Finder, weights: Floats, limit: int, searches: int, budget: Budget
+    find: Finder, minimal: Callable[[Set], Set], weights: Floats, limit: int, searches: int, budget: Budget
 ) -> tuple[list[Set], list[Branch]]:
     """Up to `limit` sets by Lawler's partition, and disjoint branches that hold all that they leave out.
 
@@ -56,45 +55,27 @@ def list_sets(
         if best is not None:
             heapq.heappush(heap, Branch(float(weights[list({*best, *held})].sum()), best, held, barred))
 
-    listed = _Antichain()
+    listed: dict[Set, None] = {}
     offer((), ())
-    while heap and len(listed.sets) < limit:
+    while heap and len(listed) < limit:
         _, best, held, barred = heap[0]
         fresh = [component for component in best if component not in held]
-        listed.add(best)
+        listed[minimal(best)] = None
         searches -= len(fresh)
         if searches < 0:
             break
         heapq.heappop(heap)
         for index, component in enumerate(fresh):
             offer((*held, *fresh[:index]), (*barred, component))
-    return [tuple(sorted(members)) for members in listed.sets], heap
-
-
-class _Antichain:
-    """Sets of which none contains another, in the order of arrival."""
-
-    def __init__(self) -> None:
-        self.sets: dict[frozenset[int], None] = {}
-        self._holding: dict[int, set[frozenset[int]]] = defaultdict(set)
-        self._anchored: dict[int, list[frozenset[int]]] = defaultdict(list)  # each under one member
-
-    def add(self, members: Set) -> None:
-        new = frozenset(members)
-        if new in self.sets or any(old <= new for member in members for old in self._anchored[member]):
-            return
-        if members:
-            rarest = min(members, key=lambda member: len(self._holding[member]))
-            for old in [old for old in self._holding[rarest] if new < old]:
-                self.sets.pop(old, None)
-            self._anchored[rarest].append(new)
-        self.sets[new] = None
-        for member in members:
-            self._holding[member].add(new)
+    return list(listed), heap
 
 
 def remainder(
-    branches: list[Branch], occurs: list[Bounds], find_dual: Finder, dual_weights: Floats, budget: Budget
+    branches: list[Branch],
+    occurs: Callable[[int], Bounds],
+    find_dual: Finder,
+    dual_weights: Floats,
+    budget: Budget,
 ) -> float:
     """A bound on the chance that some set occurs within the branches, for independent components.
 
@@ -104,7 +85,7 @@ def remainder(
     masses = []
     for branch in branches:
         budget.check()
-        events = [*(occurs[c] for c in branch.held), *(occurs[c].complement() for c in branch.barred)]
+        events = [*map(occurs, branch.held), *(occurs(c).complement() for c in branch.barred)]
         masses.append((all_of(events), branch))
     masses.sort(key=lambda pair: -pair[0].q_hi)
     total = 0.0
@@ -115,7 +96,7 @@ def remainder(
             if weights is None or (dual := find_dual(weights)) is None:
                 break
             free = [component for component in dual if component not in branch.barred]
-            mass = all_of([mass, all_of(occurs[c].complement() for c in free).complement()])
+            mass = all_of([mass, all_of(occurs(c).complement() for c in free).complement()])
             weights[free] = math.inf
         total = add_up(total, mass.q_hi)
     return min(total, 1.0)

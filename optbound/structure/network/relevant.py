@@ -1,56 +1,78 @@
-"""The links that can matter to the terminals."""
+"""The part of a network that can matter to its terminals."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
-from optbound.model.systems import Link, Network
+import numpy as np
+
+from optbound.model.systems import Links, Network
+from optbound.runtime.jit import Ints
+from optbound.structure.network.arcs import PERFECT, Mask, grouped, hops
 
 
-def reachable(starts: Iterable[int], successors: Mapping[int, list[int]]) -> set[int]:
-    seen = set(starts)
-    pending = list(seen)
-    while pending:
-        for node in successors.get(pending.pop(), ()):
-            if node not in seen:
-                seen.add(node)
-                pending.append(node)
-    return seen
+def network_of(like: Network, tails: Ints, heads: Ints, components: Ints, directed: Mask) -> Network:
+    """A network like the given one, with other links."""
+    return replace(like, links=Links(tails.tolist(), heads.tolist(), components.tolist(), directed.tolist()))
+
+
+def with_one_source(network: Network) -> Network:
+    """The same system, in which several sources hang by perfect links on one new node that never fails."""
+    if network.sources == 1:
+        return network
+    sources, root = network.terminals[: network.sources], len(network.nodes)
+    name = "any source"
+    while name in network.nodes:
+        name += "'"
+    added = [root] * len(sources), sources, [PERFECT] * len(sources), [False] * len(sources)
+    tails, heads, components, directed = map(np.append, network.columns, added)
+    terminals = (root, *network.terminals[network.sources :])
+    network = replace(network, nodes=(*network.nodes, name), terminals=terminals, sources=1)
+    return network_of(network, tails, heads, components, directed)
 
 
 def relevant(network: Network) -> Network:
-    """The same system without loops, repeated terminals, and links on no walk from the source to a terminal.
+    """The same system with one source, and without loops, repeated terminals and links that cannot matter.
 
-    If some terminal is cut off from the start, no link is left. Two opposite arcs with one component become
-    one undirected link.
+    Those are the links on no walk from the source to a terminal. If some terminal is cut off from the start,
+    no link is left. Two opposite arcs with one component become one undirected link.
     """
+    network = with_one_source(network)
+    tails, heads, components, directed = network.columns
     source, *targets = terminals = tuple(dict.fromkeys(network.terminals))
-    sink = targets[0] if len(targets) == 1 else None
-    ahead: dict[int, list[int]] = defaultdict(list)
-    behind: dict[int, list[int]] = defaultdict(list)
-    for tail, head, _, directed in network.links:
-        if head != source and tail != sink:
-            ahead[tail].append(head)
-            behind[head].append(tail)
-        if not directed and tail != source and head != sink:
-            ahead[head].append(tail)
-            behind[tail].append(head)
-    reached = reachable([source], ahead)
-    useful = reached & reachable(targets, behind) if reached.issuperset(targets) else set()
-    links: dict[Link, None] = {}
-    for link in network.links:
-        tail, head, component, directed = link
-        if tail == head or tail not in useful or head not in useful:
-            continue
-        if directed and (head == source or tail == sink):
-            continue
-        if directed and (head, tail, component, True) in links:
-            del links[Link(head, tail, component, True)]
-            link = Link(head, tail, component, False)
-        links[link] = None
-    failing = {n: c for n, c in network.node_components.items() if n in useful or n in terminals}
-    return Network(network.nodes, tuple(links), terminals, failing)
+    sink = targets[0] if len(targets) == 1 else -1
+    forward = (heads != source) & (tails != sink)
+    backward = ~directed & (tails != source) & (heads != sink)
+    starts, ends = np.append(tails[forward], heads[backward]), np.append(heads[forward], tails[backward])
+    useful = _reached(starts, ends, [source], len(network.nodes))
+    useful &= _reached(ends, starts, targets, len(network.nodes)) & useful[targets].all()
+    kept = (forward | backward) & (tails != heads) & useful[tails] & useful[heads]
+    kept, directed = _without_twins(network, kept)
+    useful[list(terminals)] = True
+    failing = {node: component for node, component in network.node_components.items() if useful[node]}
+    if kept.all() and (terminals, failing) == (network.terminals, network.node_components):
+        return network
+    network = replace(network, terminals=terminals, node_components=failing)
+    return network_of(network, tails[kept], heads[kept], components[kept], directed[kept])
 
 
 def cut_off(network: Network) -> bool:
     """Whether a network that `relevant` gave fails although every component is up."""
     return len(network.terminals) > 1 and not network.links
+
+
+def _reached(tails: Ints, heads: Ints, starts: list[int], size: int) -> Mask:
+    return hops(*grouped(tails, size), heads, np.ones(len(tails), np.bool_), np.array(starts, np.int64)) >= 0
+
+
+def _without_twins(network: Network, kept: Mask) -> tuple[Mask, Mask]:
+    """Keep one of the links that have the same ends and the same component. Also returns the directions."""
+    tails, heads, components, directed = network.columns
+    kept, directed = kept.copy(), directed.copy()
+    suspects = np.flatnonzero(kept & (np.bincount(components + 1)[components + 1] > 1))
+    rows = np.column_stack([suspects, tails[suspects], heads[suspects], components[suspects]])
+    first: dict[tuple[int, ...], int] = {}
+    for link, tail, head, component in rows.tolist():
+        twin = first.setdefault((min(tail, head), max(tail, head), component), link)
+        if twin != link:
+            kept[link] = False
+            directed[twin] &= directed[link] and tails[twin] == tail and heads[twin] == head
+    return kept, directed

@@ -15,15 +15,15 @@ def works(network, down):
     """The definition, read literally."""
     up = {node for node in range(len(network.nodes)) if network.node_components.get(node) not in down}
     ways = [link for link in network.links if link.component not in down and {link.tail, link.head} <= up]
-    reached = {network.terminals[0]} & up
+    reached = set(network.terminals[: network.sources]) & up
     for _ in network.nodes:
         reached |= {link.head for link in ways if link.tail in reached}
         reached |= {link.tail for link in ways if link.head in reached and not link.directed}
-    return reached.issuperset(network.terminals)
+    return reached.issuperset(network.terminals[network.sources if network.sources > 1 else 0 :])
 
 
 def random_network(rng, shape, count):
-    """Some have loops, parallel and perfect links, failing nodes, and shared components."""
+    """Some have loops, parallel and perfect links, failing nodes, shared components and several sources."""
     size = rng.randint(2, 7)
     plain = rng.random() < 0.5
     fresh = list(range(count))
@@ -46,7 +46,8 @@ def random_network(rng, shape, count):
     others = rng.sample(range(1, size), rng.choice((size - 1, rng.randint(0, size - 1))))
     terminals = (0, size - 1) if shape == "acyclic" or rng.random() < 0.4 else (0, *others)
     failing = {node: c for node, c in failing.items() if c is not None}
-    return Network(tuple(f"n{node}" for node in range(size)), tuple(links), terminals, failing)
+    sources = rng.randint(1, len(terminals) - 1) if len(terminals) > 2 and rng.random() < 0.4 else 1
+    return Network(tuple(f"n{node}" for node in range(size)), tuple(links), terminals, failing, sources)
 
 
 def random_case(rng, setting="independent", shape=None, most=9):
