@@ -1,7 +1,5 @@
 """The most probable minimal cuts or paths of a gate graph, without listing them all."""
 
-import heapq
-import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -10,20 +8,22 @@ from functools import cached_property, partial
 import numpy as np
 
 from optbound.diagrams import zdd
-from optbound.diagrams.bdd.diagram import Truncation, build
+from optbound.diagrams.bdd.diagram import Diagram, Truncation, build
 from optbound.model.gates import Gate, GateGraph
 from optbound.model.systems import Sets
-from optbound.numerics.interval import widen_up
+from optbound.numerics.interval import Bounds, widen_up
 from optbound.runtime.budget import Budget
 from optbound.runtime.jit import Floats, Ints, Ints32
 from optbound.structure.circuit import Circuit, cut_out
 from optbound.structure.orders import heaviest_first, most_shared_first
+from optbound.structure.set_arrays import SetArray
 from optbound.structure.simplify import simplify
 
-MOST_WORK = 2_000_000
-_QUICK_SHARE = 32
-_MOST_FOR_CONTEXTS = 20_000  # variables; their bit masks take quadratic memory
-_MOST_NEEDED = 16
+MOST_WORK = 2_000_000  # Tuning: pairs of BDD nodes, and rows of the ZDD; about a second
+QUICK_SHARE = 32  # Tuning: a first try gets this much less work
+_MOST_FOR_CONTEXTS = 20_000  # Tuning: variables; their bit masks take quadratic memory
+_MOST_NEEDED = 16  # Tuning: variables of an AND that count towards the contexts of its other inputs
+_MARGIN = 1e-9  # Proof: covers the rounding of the products that the truncation compares with its threshold
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,12 +40,57 @@ class Listing:
     power_sum: Callable[[int], float] | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class SetDiagram:
+    """The minimal sets of the function `bdd`, as a ZDD. `components` and `weights` are given by level.
+
+    If `floor` is None, that function is the one that was asked for. Otherwise it is a smaller one, and its
+    minimal sets that weigh at least `floor` are all those of the function that was asked for.
+    """
+
+    rows: Ints32
+    root: int
+    components: Ints
+    weights: Floats
+    floor: float | None
+    bdd: Diagram
+
+    @cached_property
+    def _summary(self) -> Floats:
+        return zdd.summarise(self.rows, self.weights)
+
+    @property
+    def count(self) -> float:
+        """The number of sets, exact up to 2**53."""
+        return float(self._summary[self.root, zdd.COUNT])
+
+    def heaviest(self, limit: int, cutoff: float, budget: Budget) -> tuple[SetArray, float]:
+        """Sets down to `cutoff` and the floor, heaviest first, and a bound on the weight of the others."""
+        levels, starts, weights, rest, terms = zdd.heaviest(
+            self.rows, self.root, self.weights, self._summary, limit, max(cutoff, self.floor or 0.0), budget
+        )
+        sets = SetArray(self.components.astype(np.int32)[levels], starts)
+        # An underflow inside the diagram is multiplied by the number of sets that pass through it.
+        underflows = self.count * (len(self.weights) + 1) if terms else 0
+        unlisted = widen_up(rest, 2 * len(self.weights) + terms + 1, underflows)
+        return sets.take(np.argsort(-weights, kind="stable")), unlisted
+
+    def power_sum(self, power: int) -> float:
+        return float(zdd.summarise(self.rows, self.weights**power)[self.root, zdd.SUM])
+
+    def probability(self, table: Floats) -> Bounds:
+        """That of `bdd`, for independent components with these rows of Bounds."""
+        by_variable = np.empty((len(self.components), 4))
+        by_variable[self.bdd.order] = table[self.components]
+        return self.bdd.probability(by_variable)
+
+
 class SetFinder:
     """The minimal cuts of `root`, or with `dual` its minimal paths. A set's weight is a product of `weights`.
 
     With negations, a cut is a set whose failure, with all else working, fails the system. Where the exact BDD
-    is too large, the pairs that no set above a threshold can reach are dropped. Such a BDD still agrees with
-    the function on every heavier set, and so do its minimal sets.
+    is too large, the parts that no set above a threshold can reach are replaced by false. Such a BDD still
+    agrees with the function on every heavier set, and so do its minimal sets.
     """
 
     def __init__(
@@ -67,7 +112,7 @@ class SetFinder:
         return whole or [Listing(()), *self.descend(limit, budget)][-1]
 
     def whole(self, limit: int, budget: Budget, quick: bool = False) -> Listing | None:
-        return self._attempt(0.0, self._most_work // (_QUICK_SHARE if quick else 1), limit, budget)
+        return self._attempt(0.0, self._most_work // (QUICK_SHARE if quick else 1), limit, budget)
 
     def descend(self, limit: int, budget: Budget) -> Iterator[Listing]:
         """Ever longer lists, as the threshold falls."""
@@ -114,29 +159,39 @@ class SetFinder:
                 contexts[child] = max(contexts[child], contexts[node] * outside)
         return np.array(contexts[count:])
 
-    def _attempt(self, threshold: float, most_work: int, limit: int, budget: Budget) -> Listing | None:
+    def diagram(self, threshold: float, most_work: int, budget: Budget) -> SetDiagram | None:
+        """At least the sets above `threshold`, or None if that takes more work."""
         if not self._simplified:
             self._graph, self._root = simplify(self._graph, self._root, {}, budget)
             self._simplified = True
         if self._root < 2:
-            count = self._root ^ self._dual
-            return Listing(((),) * count, float(count), 0.0, lambda _: count)
+            root, none = self._root ^ self._dual, np.zeros(0, np.int64)
+            rows = np.zeros((2, 3), np.int32)
+            return SetDiagram(rows, root, none, np.zeros(0), None, Diagram(rows[:1], root, none))
         circuit, components = self._circuit, self._components
-        chances = np.column_stack([self._weights[components], np.ones(len(components))])
+        weights = self._weights[components]
         thresholds = threshold / self._contexts if threshold else np.zeros(len(circuit.gates))
-        truncation = Truncation(chances, thresholds, heaviest=True)
+        truncation = Truncation(np.column_stack([weights, np.ones(len(weights))]), thresholds, heaviest=True)
         most_work += 8 * circuit.size
         for order in self._orders:
-            built = budget.run(
+            (built,) = budget.run(
                 [partial(build, circuit, order, truncation, most_work, budget.spare_memory())]
-            )[0]
-            if built.diagram is None:
-                continue
-            budget.reserve(zdd.BYTES_PER_ROW * most_work)
-            if family := zdd.minimal_sets(built.diagram, most_work, self._monotone):
-                floor = 0.0 if built.exact else threshold * (1 + 1e-9)
-                return _take(*family, components[order].tolist(), chances[order, 0], limit, floor, budget)
+            )
+            if built.diagram and (
+                family := zdd.minimal_sets(built.diagram, most_work, self._monotone, budget)
+            ):
+                floor = None if built.exact else threshold * (1 + _MARGIN)
+                return SetDiagram(*family, components[order], weights[order], floor, built.diagram)
         return None
+
+    def _attempt(self, threshold: float, most_work: int, limit: int, budget: Budget) -> Listing | None:
+        found = self.diagram(threshold, most_work, budget)
+        if found is None:
+            return None
+        sets, unlisted = found.heaviest(limit, 0.0, budget)
+        if found.floor is not None:
+            return Listing(sets.tuples())
+        return Listing(sets.tuples(), found.count, unlisted, found.power_sum)
 
 
 def _dual(circuit: Circuit) -> Circuit:
@@ -144,38 +199,3 @@ def _dual(circuit: Circuit) -> Circuit:
     first_gate = 2 * len(circuit.variables)
     gates = [Gate(least, tuple(x ^ (x < first_gate) for x in inputs)) for least, inputs in circuit.gates]
     return Circuit(circuit.variables, (*gates[:-1], Gate(1, (gates[-1].inputs[0] ^ 1,))))
-
-
-def _take(
-    rows: Ints32, root: int, components: list[int], weights: Floats, limit: int, floor: float, budget: Budget
-) -> Listing:
-    """The heaviest sets down to `floor`. Each entry of the heap is a row with the set chosen above it."""
-    summary = zdd.summarise(rows, weights)
-    total, best, row_of, weight_of = summary[:, 1].item, summary[:, 2].item, rows.item, weights.tolist()
-    tickets = itertools.count(0, -1)  # among equals the latest first, which finishes a set soonest
-    heap: list[tuple[float, int, int, float, tuple[int, ...]]] = (
-        [(-best(root), 0, root, 1.0, ())] if root else []
-    )
-    sets: list[tuple[int, ...]] = []
-    while heap and len(sets) < limit and -heap[0][0] >= floor:
-        if not len(sets) % 64:
-            budget.check()
-        _, _, row, weight, chosen = heapq.heappop(heap)
-        while row > 1:
-            level, without, with_ = row_of(row, 0), row_of(row, 1), row_of(row, 2)
-            taken = (with_, weight * weight_of[level], (*chosen, components[level]))
-            left = (without, weight, chosen)
-            if without and best(without) > weight_of[level] * best(with_):
-                taken, left = left, taken
-            if left[0]:
-                heapq.heappush(heap, (-left[1] * best(left[0]), next(tickets), *left))
-            row, weight, chosen = taken
-        sets.append(tuple(sorted(chosen)))
-    if floor:
-        return Listing(tuple(sets))
-    rest = sum(weight * total(row) for _, _, row, weight, _ in heap)
-    count = summary[root, 0].item()
-    # An underflow inside the diagram is multiplied by the number of sets that pass through it.
-    underflows = count * (len(weights) + 1) if heap else 0
-    unlisted = widen_up(rest, 2 * len(weights) + len(heap) + 1, underflows)
-    return Listing(tuple(sets), count, unlisted, lambda k: zdd.summarise(rows, weights**k)[root, 1].item())
