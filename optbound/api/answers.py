@@ -1,29 +1,49 @@
-"""What the public functions return: results that print, and turn into JSON, a table, a plot or a report."""
+"""What the public functions return: results that print, and turn into JSON, a table, a plot or a report.
+
+Each form is imported when it is asked for, since a small run takes less time than importing them all.
+"""
 
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 from optbound.engine import result as engine
 from optbound.engine.options import Options
 from optbound.model.model import Model
-from optbound.output import comparisons, rankings, sheets, solutions, spreadsheet, verdicts
-from optbound.output.files import check_outputs, check_plot, check_report, write_atomically
+from optbound.output.files import (
+    check_outputs,
+    check_plot,
+    check_report,
+    is_table,
+    replacing,
+    write_atomically,
+)
 from optbound.output.json_text import json_text
 from optbound.output.meaning import explained
-from optbound.output.spreadsheet import Sheet
 from optbound.output.text import blocks_text
-from optbound.output.wording import Block, Json
+from optbound.output.wording import Block, Json, spreadsheet_safe
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
+    from optbound.analyses.cut_sets import CutSets
     from optbound.output.charts import Chart
+    from optbound.output.spreadsheet import Sheet
 
 Place = str | os.PathLike[str]
+
+
+class _Found(Protocol):
+    """What an analysis returns."""
+
+    @property
+    def warnings(self) -> Sequence[str]: ...
+
+    def to_dict(self) -> dict[str, Any]: ...
 
 
 class Answer(ABC):
@@ -47,8 +67,8 @@ class Answer(ABC):
     def save(self, path: Place) -> None:
         """Write a table if the name ends in .csv or .xlsx, and the JSON otherwise."""
         check_outputs([os.fspath(path)], self._sources())
-        if spreadsheet.is_table(Path(path)):
-            spreadsheet.write_sheets(Path(path), self._sheets())
+        if is_table(path):
+            self._save_table(Path(path))
         else:
             write_atomically(Path(path), self.json() + "\n")
 
@@ -74,11 +94,13 @@ class Answer(ABC):
         return json_text(self.to_dict())
 
     def csv(self) -> str:
-        return spreadsheet.csv_text(*self._sheets()[0][1:])
+        from optbound.output.spreadsheet import csv_text
+
+        return csv_text(*self._sheets()[0][1:])
 
     def text(self, verbose: bool = False) -> str:
         """What the command prints, with or without `--verbose`."""
-        return blocks_text(self._blocks(self._shown(), verbose))
+        return blocks_text(self._blocks(self._shown(verbose), verbose))
 
     def __repr__(self) -> str:
         return self.text()
@@ -89,7 +111,12 @@ class Answer(ABC):
         notes = (f"Warning: {warning}" for warning in self.warnings)
         return f"<div>{blocks_html([*self._blocks(self._shown(), False), *notes])}</div>"
 
-    def _shown(self) -> Json:
+    def _save_table(self, path: Path) -> None:
+        from optbound.output.spreadsheet import write_sheets
+
+        write_sheets(path, self._sheets())
+
+    def _shown(self, verbose: bool = False) -> Json:
         """The document, without what is too long to show."""
         return self.to_dict()
 
@@ -100,7 +127,7 @@ class Answer(ABC):
     def _blocks(self, document: Json, verbose: bool) -> Iterable[Block]: ...
 
     @abstractmethod
-    def _sheets(self) -> list[Sheet]: ...
+    def _sheets(self) -> list["Sheet"]: ...
 
     @abstractmethod
     def _charts(self, document: Json) -> Iterable["Chart | None"]: ...
@@ -122,10 +149,14 @@ class Solution(Answer, engine.Solution):
         return self.model.sources
 
     def _blocks(self, document: Json, verbose: bool) -> Iterable[Block]:
-        return solutions.solution_blocks(document, verbose)
+        from optbound.output.solutions import solution_blocks
 
-    def _sheets(self) -> list[Sheet]:
-        return sheets.solution_sheets(self.to_dict())
+        return solution_blocks(document, verbose)
+
+    def _sheets(self) -> list["Sheet"]:
+        from optbound.output.sheets import solution_sheets
+
+        return solution_sheets(self.to_dict())
 
     def _charts(self, document: Json) -> Iterable["Chart | None"]:
         from optbound.api.extras import leading_result
@@ -147,12 +178,20 @@ class Solution(Answer, engine.Solution):
 
 
 class _Analysis(Answer):
-    """The answer of an analysis of one model. `results` are those of its JSON."""
+    """The answer of an analysis of one model at given instants."""
 
-    def __init__(self, model: Model, options: Options, document: Json) -> None:
-        self._model, self._options = model, options
-        self._document = explained(model, document, "instant")
-        self.warnings, self.results = self._document["warnings"], self._document["results"]
+    def __init__(self, model: Model, options: Options, found: "_Found") -> None:
+        self._model, self._options, self._found = model, options, found
+        self.warnings = list(dict.fromkeys(found.warnings))
+
+    @cached_property
+    def _document(self) -> dict[str, Any]:
+        return explained(self._model, self._found.to_dict(), "instant")
+
+    @property
+    def results(self) -> list[Json]:
+        """Those of the JSON."""
+        return list(self._document["results"])
 
     def to_dict(self) -> dict[str, Any]:
         return self._document
@@ -167,25 +206,30 @@ class _Analysis(Answer):
 
 
 class Cuts(_Analysis):
-    """What `cuts` returns."""
+    """What `cuts` returns. It prints `most_shown` cuts of each target, since there may be millions."""
+
+    _found: "CutSets"
+    most_shown = 100
+
+    def _shown(self, verbose: bool = False) -> Json:
+        return explained(self._model, self._found.to_dict(None if verbose else self.most_shown), "instant")
 
     def _blocks(self, document: Json, verbose: bool) -> Iterable[Block]:
-        return rankings.cut_blocks(document)
+        from optbound.output.rankings import cut_blocks
 
-    def _sheets(self) -> list[Sheet]:
-        rows = [
-            [
-                result["target"],
-                result["time"],
-                rank,
-                *cut["probability"].values(),
-                " ".join(cut["components"]),
-            ]
-            for result in self.results
-            for rank, cut in enumerate(result["cuts"], 1)
-        ]
-        header = ["target", "time", "rank", "lower", "upper", "components"]
-        return sheets.cut_sheets(self._shown(), Sheet("cuts", header, rows))
+        return cut_blocks(document)
+
+    def _sheets(self) -> list["Sheet"]:
+        from optbound.output.sheets import cut_sheets
+        from optbound.output.spreadsheet import Sheet
+
+        return cut_sheets(self._shown(), Sheet("cuts", self._found.header, self._found.rows()))
+
+    def _save_table(self, path: Path) -> None:
+        if path.suffix.lower() != ".csv":
+            return super()._save_table(path)
+        with replacing(path) as file:
+            file.writelines(self._found.csv_chunks(spreadsheet_safe))
 
     def _charts(self, document: Json) -> Iterable["Chart | None"]:
         from optbound.output.charts import MOST_CHARTS, of_cuts
@@ -210,10 +254,14 @@ class Comparison(Answer):
         return self._model.sources if self._model else ()
 
     def _blocks(self, document: Json, verbose: bool) -> Iterable[Block]:
-        return comparisons.comparison_blocks(document, verbose)
+        from optbound.output.comparisons import comparison_blocks
 
-    def _sheets(self) -> list[Sheet]:
-        return sheets.comparison_sheets(self._document)
+        return comparison_blocks(document, verbose)
+
+    def _sheets(self) -> list["Sheet"]:
+        from optbound.output.sheets import comparison_sheets
+
+        return comparison_sheets(self._document)
 
     def _charts(self, document: Json) -> Iterable["Chart | None"]:
         from optbound.output.charts import of_comparison
@@ -244,10 +292,14 @@ class Verification(Answer):
         return self._model.sources
 
     def _blocks(self, document: Json, verbose: bool) -> Iterable[Block]:
-        return verdicts.verdict_blocks(document["checks"], self._saved_by, verbose)
+        from optbound.output.verdicts import verdict_blocks
 
-    def _sheets(self) -> list[Sheet]:
-        return sheets.verification_sheets(self.to_dict())
+        return verdict_blocks(document["checks"], self._saved_by, verbose)
+
+    def _sheets(self) -> list["Sheet"]:
+        from optbound.output.sheets import verification_sheets
+
+        return verification_sheets(self.to_dict())
 
     def _charts(self, document: Json) -> Iterable["Chart | None"]:
         raise TypeError("verdicts have nothing to plot")

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from optbound.analyses import solve
-from optbound.analyses.cut_sets import dominant_cuts
+from optbound.analyses.cut_sets import cut_sets
 from optbound.engine.options import Options
 from optbound.errors import ModelError
 from optbound.model.gates import Gate
@@ -109,7 +109,7 @@ def _at_an_instant(options: Options, subject: Json) -> Options:
 
 
 def _cuts(model: Model, options: Options, subject: Json) -> Json:
-    document = explained(model, dominant_cuts(model, _at_an_instant(options, subject), _CUTS), "instant")
+    document = explained(model, cut_sets(model, _at_an_instant(options, subject), _CUTS).to_dict(), "instant")
     return document | {"warnings": [note for note in document["warnings"] if note not in model.warnings]}
 
 

@@ -12,6 +12,7 @@ from optbound.engine.options import Options, as_tuple, parse_size
 from optbound.errors import ModelError
 from optbound.model.dependence import Assumption
 from optbound.model.model import Model
+from optbound.output.files import is_table
 from optbound.output.wording import Json
 from optbound.questions.pose import Measure
 
@@ -52,15 +53,16 @@ def solve(
     return Solution(**vars(run(_checked(keywords.pop("model")), make_options(**keywords))))
 
 
-def cuts(model: Model, limit: int = 20, **keywords: Any) -> Cuts:
-    """The `limit` most probable minimal cuts, and a bound on what the rest can add.
+def cuts(model: Model, limit: int | None = None, cutoff: float | None = None, **keywords: Any) -> Cuts:
+    """The most probable minimal cuts, and a bound on what the rest can add.
 
+    limit: how many to list; 20 unless there is a cutoff. cutoff: list all of at least this probability.
     The other keywords are those of `solve` that say what is asked, and the budget.
     """
-    from optbound.analyses.cut_sets import dominant_cuts
+    from optbound.analyses.cut_sets import cut_sets
 
     options = _options("cuts", keywords)
-    return Cuts(model, options, dominant_cuts(_checked(model), options, limit))
+    return Cuts(model, options, cut_sets(_checked(model), options, limit, cutoff))
 
 
 def compare(
@@ -92,7 +94,7 @@ def read_saved(path: Place) -> Json:
     from optbound.formats.common.wording import at
     from optbound.verify import check_format
 
-    if Path(path).suffix.lower() in (".csv", ".xlsx"):
+    if is_table(path):
         raise ModelError(f"{path}: a table cannot be verified; save the result with -o FILE.json")
     text = Files().open(Path(path)).text
     with at(os.fspath(path)):

@@ -9,6 +9,7 @@ from optbound.output.wording import Json, Table, counted, figure, some
 
 _EXAMPLES = 3
 _MOST_LINES = 12
+_EXACT = "an exact diagram"
 # Keys under which a choice holds the choice for one side, or for one form of the system.
 _PARTS = {
     "cuts": "cuts",
@@ -100,7 +101,11 @@ def _pairs(choice: Json, method: str) -> Iterator[str]:
 def _tree(choice: Json, method: str) -> Iterator[str]:
     if method == "hunter":
         edges = choice["tree"]
-        yield f"a tree of {counted(len(edges), 'overlap')}" + f": {_groups(edges, ' with ')}" * bool(edges)
+        yield (
+            f"a tree of {counted(len(edges), 'overlap')}: {_groups(edges, ' with ')}"
+            if edges
+            else "no overlaps"
+        )
 
 
 def _blocks(choice: Json, method: str) -> Iterator[str]:
@@ -157,7 +162,7 @@ def _ends(choice: Json, method: str) -> Iterator[str]:
 def _treatment(record: Any) -> str:
     records = record if isinstance(record, list) else [record]
     names = dict.fromkeys(part.get("method", "a formula") for part in records if isinstance(part, Mapping))
-    return " and ".join("an exact diagram" if name == "exact" else name for name in names) or "a formula"
+    return " and ".join(_EXACT if name == "exact" else name for name in names) or "a formula"
 
 
 def _modules(choice: Json, method: str) -> Iterator[str]:
@@ -171,7 +176,9 @@ def _modules(choice: Json, method: str) -> Iterator[str]:
         kinds = Counter(module["kind"] for module in modules if "kind" in module)
         by_kind = ", ".join(f"{n:,} {kind}" for kind, n in kinds.items())
         yield counted(len(modules), "module") + f": {by_kind}" * bool(kinds)
-        for module in modules:
+        for module in sorted(
+            modules, key=lambda m: (_treatment(m.get("upper")) == _EXACT, -len(m.get("inputs", ())))
+        ):
             if "lower" in module or "upper" in module:
                 lower, upper = _treatment(module.get("lower")), _treatment(module.get("upper"))
                 how = f"by {lower}" if lower == upper else f"lower end by {lower}, upper end by {upper}"
@@ -180,16 +187,15 @@ def _modules(choice: Json, method: str) -> Iterator[str]:
 
 
 def _large_modules(choice: Json, method: str) -> Iterator[str]:
-    kinds = {"exact": "an exact diagram", "lower": "a truncated one from below", "upper": "one from above"}
+    kinds = {"exact": "an exact diagram", "lower": "a diagram from below", "upper": "a diagram from above"}
     for module in choice["large_modules"]:
         built = [
-            f"{words} of {counted(module[key].get('nodes', 0), 'node')}"
-            + (f" (order: {module[key]['order']})" if isinstance(module[key].get("order"), str) else "")
+            words + (f" of {counted(module[key]['nodes'], 'node')}" if "nodes" in module[key] else "")
             for key, words in kinds.items()
             if isinstance(module.get(key), Mapping)
         ]
         if built:
-            yield f"a large module: {', '.join(built)}"
+            yield f"a large module: {' and '.join(built)}"
 
 
 def _sweeps(choice: Json, method: str) -> Iterator[str]:
@@ -211,7 +217,8 @@ def _separators(choice: Json, method: str) -> Iterator[str]:
 
 def _subsystems(choice: Json, method: str) -> Iterator[str]:
     parts = [part["components"] for part in choice["subsystems"]]
-    yield f"{counted(len(parts), 'independent subsystem')}: {some(map(_set, parts), _EXAMPLES)}"
+    if parts:
+        yield f"{counted(len(parts), 'independent subsystem')}: {some(map(_set, parts), _EXAMPLES)}"
 
 
 # A choice's keys, and what to say where each occurs.

@@ -22,6 +22,10 @@ def misleads(path: str | Path, *fitting: str) -> bool:
     return suffix in _FORMATS and suffix not in fitting
 
 
+def is_table(path: str | os.PathLike[str]) -> bool:
+    return Path(path).suffix.lower() in (".csv", ".xlsx")
+
+
 def check_report(path: str | Path) -> None:
     if misleads(path, ".html", ".htm"):
         raise ModelError(

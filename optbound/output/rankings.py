@@ -32,11 +32,11 @@ def _label_table(names: Sequence[str], labels: Mapping[str, str]) -> Table:
 
 def cut_summary(result: Json) -> str:
     shown, count = len(result["cuts"]), result["count"]
-    listed = result.get("listed", shown)
+    listed = result["listed"]
     reason = (result.get("reason") or "").rstrip(".")
     notes = [reason[:1].upper() + reason[1:] + "."] if reason else []
     if shown < listed:
-        notes.append(f"The first {shown:,} are shown; -o FILE.csv saves them all.")
+        notes.append(f"The first {shown:,} are shown; --verbose prints them all, and -o saves them.")
     if count == listed:
         return " ".join([f"Minimal cuts: {listed:,}, all listed.", *notes])
     of = "" if count is None else f" of {count:,}"
@@ -54,7 +54,7 @@ def cut_summary(result: Json) -> str:
 
 
 def _has_probabilities(result: Json) -> bool:
-    return any(cut["probability"]["lower"] > 0 or cut.get("share") is not None for cut in result["cuts"])
+    return any(cut["probability"] != {"lower": 0, "upper": 1} for cut in result["cuts"])
 
 
 def cut_table(result: Json, labels: Mapping[str, str] | None = None) -> Table:

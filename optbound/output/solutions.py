@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from optbound.output import wording
-from optbound.output.choices import choice_table
 from optbound.output.wording import Block, Heading, Json, Table, counted, interval, value
 
 _ONE_SCREEN = 10  # rows of targets; beyond that the largest are shown
@@ -37,6 +36,8 @@ def solution_blocks(solution: Json, verbose: bool = False) -> Iterator[Block]:
         yield answer_table(solution, result)
         yield method_table(result)
         if verbose:
+            from optbound.output.choices import choice_table
+
             yield choice_table(result)
     yield from _absences(solution, verbose)
     yield from further_blocks(solution)

@@ -25,10 +25,6 @@ class Sheet(NamedTuple):
     rows: Iterable[Sequence[Cell]]
 
 
-def is_table(path: str | Path) -> bool:
-    return Path(path).suffix.lower() in (".csv", ".xlsx")
-
-
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
     text = io.StringIO()
     _write_csv(text, chain([header] if header else [], rows))
