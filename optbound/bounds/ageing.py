@@ -3,12 +3,11 @@
 import math
 from abc import abstractmethod
 from bisect import bisect_left
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
-from optbound.bounds.method import Declined, Finding, Method
-from optbound.bounds.reductions import at_time, evaluate_derived, round_robin, solve_derived
+from optbound.bounds.method import Declined, Finding, ReplayedMethod
+from optbound.bounds.reductions import DerivedChoice, Reduction, at_time, round_robin
 from optbound.bounds.registry import methods_for
 from optbound.errors import InfeasibleChoice
 from optbound.model.components import Component, Fixed
@@ -16,17 +15,20 @@ from optbound.model.laws.compound import Hazards
 from optbound.model.laws.processes import Unrepaired, as_process
 from optbound.model.model import Model
 from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, any_of
-from optbound.questions.question import BinaryQuestion, Choice, Question
+from optbound.questions.question import BinaryQuestion, Choice, End, Question
 from optbound.runtime.budget import Budget
+from optbound.runtime.cache import cached
 
-_NEIGHBOURS = 8  # on each side; beyond them, the distance doubles
+_NEIGHBOURS = 8  # Tuning: times tried on each side; beyond them, the distance doubles
+_NO_REPAIR = "needs components without repair"
+_EARLIER_AND_LATER: tuple[tuple[End, int], ...] = (("lower", -1), ("upper", 1))
 
 
-class TimeTransfer(Method[Question]):
-    """Takes a lower end from an earlier time, and an upper end from a later one."""
+class TimeTransfer(ReplayedMethod[Question]):
+    """A method that takes a lower end from an earlier time of a curve, and an upper end from a later one."""
 
+    accepts = ("gates", "network", "survival")
     uses_other_times = True
-    replayed = True
 
     @abstractmethod
     def carry(self, found: Bounds, then: float, now: float) -> Bounds:
@@ -41,32 +43,40 @@ class TimeTransfer(Method[Question]):
             raise Declined("there is no other time to take a bound from")
         here = bisect_left(curve, now, key=lambda other: other.time or 0.0)
         distances = [*range(1, _NEIGHBOURS), *(_NEIGHBOURS << k for k in range(len(curve).bit_length()))]
-        for side, direction in (("lower", -1), ("upper", 1)):
+        for end, direction in _EARLIER_AND_LATER:
             offers = []
             for index in dict.fromkeys(min(max(here + direction * d, 0), len(curve) - 1) for d in distances):
-                then, end = curve[index].time or 0.0, getattr(curve[index], side)
-                if index != here and then < math.inf and end and not known[end.method].uses_other_times:
-                    choice = {"time": then, "method": end.method, "choice": end.choice}
-                    offers.append(Finding(self.carry(end.bounds, then, now), choice, certified=end.certified))
+                then, best = curve[index].time or 0.0, curve[index].best.get(end)
+                if index != here and then < math.inf and best and not known[best.method].uses_other_times:
+                    offers.append((self.carry(best.bounds, then, now), then, best))
             if offers:
-                yield max(offers, key=lambda offer: _tightness(offer.bounds, side))
+                bounds, then, best = max(offers, key=lambda offer: offer[0].tightness(end))
+                choice = {"time": then, "method": best.method, "choice": best.choice}
+                yield Finding(bounds, choice, certified=best.certified)
 
     def evaluate(self, question: Question, choice: Choice) -> Bounds:
-        anchor = at_time(question, choice.get("time"))
-        return self.carry(evaluate_derived(anchor, choice), anchor.time or 0.0, question.time or 0.0)
+        other = at_time(question, choice.get("time"))
+        saved = DerivedChoice.from_json(other, choice)
+        found = saved.admitted(other).evaluate(other, saved.choice)
+        return self.carry(found, other.time or 0.0, question.time or 0.0)
+
+    def certifies(self, question: Question, choice: Choice) -> bool:
+        other = at_time(question, choice.get("time"))
+        saved = DerivedChoice.from_json(other, choice)
+        return saved.method.certifies(other, saved.choice)
 
 
 class Monotone(TimeTransfer):
     """The probability of having failed cannot fall with time."""
 
-    name = "monotone"
+    name, assumes = "monotone", "a coherent system without repair, or survival over a period"
 
     def objection(self, question: Question) -> str | None:
         if not isinstance(question, BinaryQuestion):
             return None
         if question.time is None or question.time == math.inf:
             return "needs a finite mission time"
-        return _remembered(question, "monotone", _unless_lives)
+        return _unless_lives(question)
 
     def carry(self, found: Bounds, then: float, now: float) -> Bounds:
         return found.lower_only() if then <= now else found.upper_only()
@@ -79,13 +89,14 @@ class Ifra(TimeTransfer):
     which means that R(t)^(1/t) cannot rise.
     """
 
-    name = "ifra"
+    name, assumes = "ifra", "independent unrepaired components that age"
 
     def objection(self, question: Question) -> str | None:
-        assert isinstance(question, BinaryQuestion)
+        if not isinstance(question, BinaryQuestion):
+            return _NO_REPAIR
         if question.time is None or question.time == math.inf:
-            return "needs components with life laws, at a finite time"
-        return _remembered(question, "ifra", _unless_ageing)
+            return "needs a finite mission time"
+        return _unless_ageing(question)
 
     def carry(self, found: Bounds, then: float, now: float) -> Bounds:
         if then == 0:
@@ -101,30 +112,39 @@ class Ifra(TimeTransfer):
         return carried.lower_only() if then <= now else carried.upper_only()
 
 
-class TwoHazards(Method[BinaryQuestion]):
+@dataclass(frozen=True)
+class OneHazard(Reduction[Question]):
+    """The system whose components face only their first hazard (0), or only their second (1)."""
+
+    which: int
+
+    def derive(self, question: Question, budget: Budget) -> Question:
+        return question.derived(model=_under_one(question, self.which))
+
+
+class TwoHazards(ReplayedMethod[Question]):
     """The product rule r(p·p′) ≤ r(p)·r(p′), for independent components that must outlast two hazards.
 
     Upper bounds on the reliability under each hazard alone multiply. There is no such rule for lower bounds.
     """
 
-    name = "two-hazards"
+    name, assumes = "two-hazards", "independent unrepaired components, some with a second hazard"
+    accepts = TimeTransfer.accepts
     anytime = True
-    replayed = True
 
-    def objection(self, question: BinaryQuestion) -> str | None:
-        return _remembered(question, "two-hazards", _unless_two_hazards)
+    def objection(self, question: Question) -> str | None:
+        return _unless_two_hazards(question) if isinstance(question, BinaryQuestion) else _NO_REPAIR
 
-    def cost(self, question: BinaryQuestion) -> float:
+    def cost(self, question: Question) -> float:
+        assert isinstance(question, BinaryQuestion)
         return 0.1 + 10 * question.listing_cost
 
-    def search(
-        self, question: BinaryQuestion, budget: Budget, backend: str | None
-    ) -> Iterator[Finding | None]:
+    def search(self, question: Question, budget: Budget, backend: str | None) -> Iterator[Finding | None]:
         best: list[Finding | None] = [None, None]
-        for index, found in round_robin([solve_derived(alone, budget) for alone in _apart(question)]):
-            held = best[index]
-            if found and (not held or _tightness(found.bounds, "lower") > _tightness(held.bounds, "lower")):
-                best[index] = found
+        for which, found in round_robin([OneHazard(which).search(question, budget) for which in (0, 1)]):
+            held = best[which]
+            if found and (not held or found.bounds.tightness("lower") > held.bounds.tightness("lower")):
+                best[which] = found
                 first, second = best
                 if first and second:
                     bounds = any_of([first.bounds, second.bounds]).lower_only()
@@ -132,28 +152,14 @@ class TwoHazards(Method[BinaryQuestion]):
                     continue
             yield None
 
-    def evaluate(self, question: BinaryQuestion, choice: Choice) -> Bounds:
-        derived_choices = choice.get("hazards")
-        if not isinstance(derived_choices, list) or len(derived_choices) != 2:
+    def evaluate(self, question: Question, choice: Choice) -> Bounds:
+        saved = choice.get("hazards")
+        if not isinstance(saved, list) or len(saved) != 2:
             raise InfeasibleChoice("expected a bound for each of the two hazards")
-        return any_of(map(evaluate_derived, _apart(question), derived_choices)).lower_only()
+        return any_of(OneHazard(which).evaluate(question, saved[which]) for which in (0, 1)).lower_only()
 
 
-def _tightness(bounds: Bounds, side: str) -> tuple[float, float]:
-    return (bounds.q_lo, -bounds.p_hi) if side == "lower" else (-bounds.q_hi, bounds.p_lo)
-
-
-def _remembered(
-    question: BinaryQuestion, name: str, reason: Callable[[BinaryQuestion], str | None]
-) -> str | None:
-    """An objection that holds for all times, so that a long curve pays for it once."""
-    key = (name, question.model, question.target, question.dependence)
-    if key not in question.shared:
-        question.shared[key] = reason(question)
-    found: str | None = question.shared[key]
-    return found
-
-
+@cached("curve")
 def _unless_lives(question: BinaryQuestion) -> str | None:
     for c in question.support:
         if not question.model.components[c].has_life:
@@ -161,6 +167,7 @@ def _unless_lives(question: BinaryQuestion) -> str | None:
     return None if question.coherent else "needs a coherent system"
 
 
+@cached("curve")
 def _unless_ageing(question: BinaryQuestion) -> str | None:
     for c in question.support:
         part = as_process(question.model.components[c])
@@ -170,6 +177,7 @@ def _unless_ageing(question: BinaryQuestion) -> str | None:
     return _unless_independent(question)
 
 
+@cached("curve")
 def _unless_two_hazards(question: BinaryQuestion) -> str | None:
     if not any(_hazards(question.model.components[c])[1] != Fixed(NEVER) for c in question.support):
         return "needs an unrepaired component with a second hazard"
@@ -188,14 +196,6 @@ def _hazards(part: Component) -> tuple[Component, Component]:
     return part, Fixed(NEVER)
 
 
-def _apart(question: BinaryQuestion) -> list[Question]:
-    """The question under each hazard alone. Each has a cache of its own, for all times."""
-    key = ("hazards", question.model)
-    if key not in question.shared:
-        columns = zip(*map(_hazards, question.model.components), strict=True)
-        question.shared[key] = [(replace(question.model, components=column), {}) for column in columns]
-    models: list[tuple[Model, dict[Any, Any]]] = question.shared[key]
-    return [at_time(replace(question, model=model, shared=cache), question.time) for model, cache in models]
-
-
-METHODS = (Monotone(), Ifra(), TwoHazards())
+@cached("model")
+def _under_one(question: Question, which: int) -> Model:
+    return replace(question.model, components=tuple(_hazards(c)[which] for c in question.model.components))

@@ -6,11 +6,11 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-EPS = 2.0**-52  # twice the relative error of one rounding
-TINY = 5e-324  # covers the absolute error of one underflow
-LIBM_ULPS = 4  # allowed to exp, log and their kin; the common C libraries stay under 1
+EPS = 2.0**-52  # Proof: twice the relative error of one rounding
+TINY = 5e-324  # Proof: covers the absolute error of one underflow
+LIBM_ULPS = 4  # Proof: allowed to exp, log and their kin; the common C libraries stay under 1
 
 
 def down(x: float) -> float:
@@ -191,6 +191,10 @@ class Bounds(NamedTuple):
         """(upper − lower) / upper, on whichever of q and p has the smaller upper end."""
         lower, upper = (self.q_lo, self.q_hi) if self.q_hi <= self.p_hi else (self.p_lo, self.p_hi)
         return (upper - lower) / upper if upper else 0.0
+
+    def tightness(self, end: Literal["lower", "upper"]) -> tuple[float, float]:
+        """A key that is greater for the bounds that say more about this end of q."""
+        return (self.q_lo, -self.p_hi) if end == "lower" else (-self.q_hi, self.p_lo)
 
     def complement(self) -> Bounds:
         return Bounds(self.p_lo, self.p_hi, self.q_lo, self.q_hi)

@@ -5,6 +5,7 @@ subtracted, so the rounding error is relative, and is bounded by counting operat
 """
 
 import math
+import threading
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,14 +16,14 @@ from optbound.runtime import clock
 from optbound.runtime.budget import Budget
 from optbound.runtime.jit import Floats, Ints
 
-_SMALL = 64  # up to this many states, dense matrices beat sparse ones
-_MOST_DENSE = 2048
-_SQUARED_FROM = 32.0  # the mean number of jumps in the step that is then squared
-_CUT = 1e-305  # Poisson weights below this are dropped
+_SMALL = 64  # Tuning: up to this many states, dense matrices beat sparse ones
+_MOST_DENSE = 2048  # Tuning: states of a matrix that is squared
+_SQUARED_FROM = 32.0  # Tuning: the mean number of jumps in the step that is then squared
+_CUT = 1e-305  # Proof: Poisson weights below this are dropped, and `lost` in `Chain.at` covers them
 
 
 class Chain:
-    """A start vector, moves with their rates, and rows of `watch` that add up the states of interest.
+    """A Markov chain: a start vector, moves with their rates, and rows of `watch` that add up states.
 
     `exits` are the rates of leaving each state. They may be less than the moves' total if the surplus feeds
     at most three further copies of the states, as when moments are wanted. Rates may be eight roundings
@@ -44,6 +45,7 @@ class Chain:
         self.speed = 1.25 * float(self.exits.max()) or 1.0  # the margin keeps 1 − exit/Λ accurate
         out_degree, in_degree = (int(np.bincount(ends, minlength=1).max()) for ends in (sources, targets))
         self._step_roundings = 5 * out_degree + in_degree + 64
+        self._lock = threading.Lock()  # two methods may share the steps
         self._vector = start
         self._watched = [watch @ start]
 
@@ -93,8 +95,8 @@ class Chain:
         """The steps are kept, so the other times of a curve cost next to nothing."""
         budget.reserve(200 * jumps)
         weights = _poisson(jumps)
-        if len(self._watched) < len(weights):
-            matrix = self._transposed()
+        with self._lock:
+            matrix: Any = self._transposed() if len(self._watched) < len(weights) else None
             while len(self._watched) < len(weights):
                 budget.check()
                 vector = matrix @ self._vector

@@ -1,33 +1,35 @@
 """Questions about a whole period, for systems with repair."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from importlib import import_module
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, cast
 
 from optbound.errors import ModelError
 from optbound.model.components import Component, Fixed
 from optbound.model.dependence import Assumption
 from optbound.model.laws.processes import Repairable, as_process
 from optbound.model.model import Model
-from optbound.model.systems import GateSystem, Sets
-from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, add_up, mul_up, widen_up
-from optbound.questions.network import NetworkQuestion
+from optbound.model.systems import GateSystem, Sets, System
+from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, add_up, mul_up
+from optbound.questions.pose import question_type
 from optbound.questions.question import BinaryQuestion, Question
 from optbound.runtime.budget import Budget
-from optbound.selection.bdd.bracket import Plan
+from optbound.runtime.cache import cached
 from optbound.structure.series import StructureFunction
 
-T = TypeVar("T")
+if TYPE_CHECKING:
+    from optbound.questions.network import NetworkQuestion
 
-_MOST_GATES = 20_000  # for a network; no diagram of more is in reach
-_CREW_WORK = 1 << 19  # for the diagram that finds the smallest path
+Change = Callable[[Component], Component]
+
+_MOST_GATES = 20_000  # Tuning: for a network; no diagram of more is in reach
+_CREW_WORK = 1 << 19  # Tuning: for the diagram that finds the smallest path
 
 
 @dataclass(frozen=True)
 class EverDown(Component):
-    """Down once `part` has been."""
+    """A component that is down from the moment when `part` first is."""
 
     part: Component
 
@@ -48,80 +50,76 @@ class SurvivalQuestion(Question):
 
     kind = "survival"
 
+    @staticmethod
+    def of(question: BinaryQuestion) -> "SurvivalQuestion":
+        return SurvivalQuestion(**_fields(question)).derived()
+
     @property
     def period(self) -> float:
         assert self.time is not None
         return self.time
 
-    def kept(self, key: Hashable, make: Callable[[], T]) -> T:
-        """Work that is done once for all times."""
-        full_key = ("survival", self.model, self.target, key)
-        if full_key not in self.shared:
-            self.shared[full_key] = make()
-        value: T = self.shared[full_key]
-        return value
-
     @cached_property
     def instant(self) -> BinaryQuestion:
         """Is it down at the period's end, if no repair ever waits?"""
-        return self._ask(self.model, self.shared)
+        return cast(BinaryQuestion, question_type(self.model)(**_fields(self)).derived())
 
     @cached_property
     def unrepaired(self) -> BinaryQuestion:
         """Is it down at the end, if no repair ever ends? That is so whenever the real system has failed."""
-        return self._variant(EverDown, upper=True)
+        return self.instant.derived(model=self._variant(EverDown, True))
 
     def window(self, count: int) -> BinaryQuestion:
         """The same for any one of `count` equal parts of the period, if no repair waits."""
         length = (Interval.of(self.period) / count).upper
 
         def change(part: Component) -> Component:
-            if not isinstance(part, Repairable) or not part.rates or part.spare or part.starts_down:
+            if not isinstance(part, Repairable) or not part.rate_ranges or part.spare or part.starts_down:
                 return EverDown(part)
             # Down when the window opens, which grows likelier with time, or failing within it.
-            most = add_up(part.down(self.time).q_hi, mul_up(widen_up(part.rates[0], 6), length))
+            most = add_up(part.down(self.time).q_hi, mul_up(part.rate_ranges[0].upper, length))
             most = min(most, part.ever_down(self.period).q_hi)
             return Fixed(Bounds.from_q(most, most))
 
-        return self._ask(self._changed(change, upper=True), {})
+        return self.instant.derived(model=self._changed(change, True))
 
     def snapshot(self, budget: Budget) -> BinaryQuestion:
         """Is it down at the end? If repairs can wait, the components that share crews count as perfect."""
         if self.waiting is not None:
-            return self._variant(_unless_pooled, upper=False)
-        for component in self.model.components:
-            budget.check()
-            component.down(self.time)  # may take a renewal equation, and is remembered
+            return self.instant.derived(model=self._variant(_unless_pooled, False))
+        self.instant.prepare(budget)
         return self.instant
 
+    @cached("curve")
     def all_cuts(self, limit: int, budget: Budget) -> Sets | None:
         """The minimal cuts, if `limit` suffices. With even odds, only a complete list leaves no rest."""
-        cuts, rest = self.kept(("cuts", limit), lambda: self._variant(_even, upper=True).cuts(limit, budget))
+        cuts, rest = self.instant.derived(model=self._variant(_even, True)).cuts(limit, budget)
         return None if rest else cuts
 
     @property
+    @cached("model")
     def parts(self) -> tuple[Component, ...]:
-        return self.kept("parts", lambda: tuple(map(as_process, self.model.components)))
+        """The components, each as a fixed probability or with laws of its own where it can be."""
+        return tuple(map(as_process, self.model.components))
 
     @property
+    @cached("target")
     def support(self) -> list[int]:
-        return self.kept("support", lambda: self.instant.support)
+        return self.instant.support
 
     @property
+    @cached("curve")
     def assumption(self) -> Assumption:
         """Here `associated` speaks of the states of all components at all times."""
-        return self.kept(("assumption", self.dependence), lambda: self.dependence.among(self.support))
+        return self.dependence.among(self.support)
 
+    @cached("target")
     def structure(self, budget: Budget) -> StructureFunction | None:
         """The target as a gate graph, unless a network's would be too large."""
-
-        def convert() -> StructureFunction | None:
-            if not isinstance(self.instant, NetworkQuestion):
-                return self._given().simplified(budget)
-            gates = self.instant.as_gates(budget, _MOST_GATES)
-            return gates and StructureFunction(*gates).simplified(budget)
-
-        return self.kept("structure", convert)
+        if self.instant.kind != "network":
+            return self._given().simplified(budget)
+        gates = cast("NetworkQuestion", self.instant).as_gates(budget, _MOST_GATES)
+        return gates and StructureFunction(*gates).simplified(budget)
 
     @property
     def pool(self) -> list[int]:
@@ -129,53 +127,17 @@ class SurvivalQuestion(Question):
         return [index for index, component in enumerate(self.model.components) if _pooled(component)]
 
     @property
+    @cached("curve")
     def waiting(self) -> str | None:
-        """Why a repair may have to wait for a crew before the system first fails, if it may."""
-        return self.kept("waiting", self._count_crews)
+        """Why a repair may have to wait for a crew before the system first fails, if it may.
 
-    @property
-    def certified(self) -> bool:
-        """Only the first lives are inputs here. Each method answers for what it derives from repairs."""
-        return self.kept("certified", lambda: all(EverDown(self.parts[c]).certified for c in self.support))
-
-    @property
-    def frequency(self) -> Interval | None:
-        return self.instant.frequency
-
-    def answer(self, found: Bounds) -> Bounds:
-        """A bound on the missing sets of a partial list speaks of one instant, so it is of no use here."""
-        if self.instant.answer(NEVER) != NEVER:
-            found = found.lower_only()
-        return found if self.instant.answer(ALWAYS) == ALWAYS else found.upper_only()
-
-    def _given(self) -> StructureFunction:
-        assert isinstance(self.model.system, GateSystem)
-        return StructureFunction(self.model.system.graph, self.model.system.literals[self.target])
-
-    def _variant(self, change: Callable[[Component], Component], upper: bool) -> BinaryQuestion:
-        return self._ask(*self.kept(change, lambda: (self._changed(change, upper), {})))
-
-    def _changed(self, change: Callable[[Component], Component], upper: bool) -> Model:
-        """The model with each component changed, and a coherent envelope of the target."""
-        system = self.model.system
-        if not self.instant.coherent:
-            envelope = self.kept(("envelope", upper), lambda: self._given().envelope(upper))
-            system = GateSystem(envelope.graph, {self.target: envelope.root}, (self.target,))
-        return replace(self.model, system=system, components=tuple(map(change, self.parts)))
-
-    def _ask(self, model: Model, shared: dict[Any, Any]) -> BinaryQuestion:
-        ask = import_module(f"optbound.questions.{model.system.kind}").QUESTION
-        question: BinaryQuestion = ask(
-            model=model, target=self.target, time=self.time, dependence=self.dependence, shared=shared
-        )
-        question.curve = [question]
-        return question
-
-    def _count_crews(self) -> str | None:
-        """Abe's m0: the most components of the pool that can be down while the system is up."""
+        None does if the crews number Abe's m0: the most of the pool that can be down while the system is up.
+        """
         crews, pool = self.model.crews, set(self.pool)
         if crews is None or crews >= len(pool):
             return None
+        from optbound.selection.bdd.bracket import Plan
+
         structure = self.structure(Budget())
         plan = Plan(structure.envelope(upper=False)) if structure else None
         diagram = plan.diagram(_CREW_WORK, Budget()) if plan else None
@@ -185,33 +147,72 @@ class SurvivalQuestion(Question):
         for level, low, high in diagram.rows[1:].tolist():
             counts = plan.components[diagram.order[level]] in pool
             fewest_up += [min(fewest_up[low ^ sign] + counts, fewest_up[high ^ sign]) for sign in (0, 1)]
-        needed = len(pool) - fewest_up[diagram.root]
-        return (
-            f"needs {needed} crews so that no repair waits, but the model has {crews}"
-            if needed > crews
-            else None
-        )
+        if (needed := len(pool) - fewest_up[diagram.root]) > crews:
+            return f"needs {needed} crews so that no repair waits, but the model has {crews}"
+        return None
+
+    @property
+    @cached("curve")
+    def certified(self) -> bool:
+        """Only the first lives are inputs here. Each method answers for what it derives from repairs."""
+        return all(EverDown(self.parts[c]).certified for c in self.support)
+
+    @property
+    def frequency(self) -> Interval | None:
+        return self.instant.frequency
+
+    def answer(self, found: Bounds) -> Bounds:
+        return beyond_one_instant(self.instant, found)
+
+    def _given(self) -> StructureFunction:
+        assert isinstance(self.model.system, GateSystem)
+        return StructureFunction(self.model.system.graph, self.model.system.literals[self.target])
+
+    @cached("curve")
+    def _variant(self, change: Change, upper: bool) -> Model:
+        return self._changed(change, upper)
+
+    def _changed(self, change: Change, upper: bool) -> Model:
+        return replace(self.model, system=self._envelope(upper), components=tuple(map(change, self.parts)))
+
+    @cached("target")
+    def _envelope(self, upper: bool) -> System:
+        """A coherent system that is down whenever the target is (`upper`), or only when it is."""
+        if self.instant.coherent:
+            return self.model.system
+        envelope = self._given().envelope(upper)
+        return GateSystem(envelope.graph, {self.target: envelope.root}, (self.target,))
 
 
 def over_a_period(question: BinaryQuestion) -> Question:
-    """The survival question for the same target and time. Without repair, the two are one.
+    """The survival question for the same target and time. Without repair, the two are one."""
+    return SurvivalQuestion.of(question) if _is_repaired(question) else question
 
-    The sets that a partial list leaves out may hold any component of the model.
+
+def is_complete(question: Question) -> bool:
+    """False if the model is a partial list of cuts or paths."""
+    return question.answer(NEVER) == NEVER and question.answer(ALWAYS) == ALWAYS
+
+
+def beyond_one_instant(question: BinaryQuestion, found: Bounds) -> Bounds:
+    """Bounds on the real system over a period, from those on a list that may be partial.
+
+    A bound on the missing sets speaks of one instant, so it is of no use here.
     """
-    key = ("repaired", question.model, question.target)
-    if key not in question.shared:
-        complete = question.answer(NEVER) == NEVER and question.answer(ALWAYS) == ALWAYS
-        involved = question.support if complete else range(len(question.names))
-        question.shared[key] = any(question.model.components[c].repairable for c in involved)
-    if not question.shared[key]:
-        return question
-    return SurvivalQuestion(
-        model=question.model,
-        target=question.target,
-        time=question.time,
-        dependence=question.dependence,
-        shared=question.shared,
-    )
+    if question.answer(NEVER) != NEVER:
+        found = found.lower_only()
+    return found if question.answer(ALWAYS) == ALWAYS else found.upper_only()
+
+
+@cached("curve")
+def _is_repaired(question: BinaryQuestion) -> bool:
+    """The sets that a partial list leaves out may hold any component of the model."""
+    involved = question.support if is_complete(question) else range(len(question.names))
+    return any(question.model.components[c].repairable for c in involved)
+
+
+def _fields(question: Question) -> dict[str, Any]:
+    return {field.name: getattr(question, field.name) for field in fields(Question)}
 
 
 def check_crews(model: Model) -> None:
@@ -219,7 +220,7 @@ def check_crews(model: Model) -> None:
     pool = sum(map(_pooled, model.components))
     if model.crews is not None and model.crews < pool:
         raise ModelError(
-            f"crews: --measure availability needs a crew for each of the {pool} repairable components, "
+            f"crews: an unavailability needs a crew for each of the {pool} repairable components, "
             f"but the model has {model.crews}; with fewer, only survival can be bounded"
         )
 

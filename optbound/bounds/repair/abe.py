@@ -2,29 +2,33 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
-from optbound.bounds.method import Finding, Method
+from optbound.bounds.method import Finding, ReplayedMethod
 from optbound.bounds.reductions import integer_in
 from optbound.bounds.repair.subsystem import MomentBounds, failure
 from optbound.bounds.repair.triplets import MOST_COMPONENTS, critical_triplets
 from optbound.model.components import Fixed
 from optbound.model.laws.processes import Repairable, Unrepaired
+from optbound.model.systems import Sets
 from optbound.numerics.interval import UNKNOWN, Bounds, any_of
 from optbound.questions.question import Choice
 from optbound.questions.survival import SurvivalQuestion
 from optbound.runtime.budget import Budget
+from optbound.runtime.cache import cached
+from optbound.solvers.problems import SolverStats
 from optbound.structure.series import StructureFunction
 
-_MOST_EFFORT = 8
-_CUT_COUNTS = (4, 16, 64, 256, 4096)
-_CLOSE = 1e-6
+Subsystems = list[tuple[StructureFunction, MomentBounds]]
+
+MOST_EFFORT = 8  # Tuning: benchmarks/over_time.py
+_CUT_COUNTS = (4, 16, 64, 256, 4096)  # Tuning: of the likeliest cuts, for a lower end
+_CLOSE = 1e-6  # Tuning: the gap at which no more cuts are tried
 _MOST_SHOWN = 20  # subsystems in a choice, and components of each
 _MOST_TRIPLETS = 10_000
 
 
-class Abe(Method[SurvivalQuestion]):
+class Abe(ReplayedMethod[SurvivalQuestion]):
     """π1 − π2 ≤ Pr(a failure by t) ≤ π1 − π2 + π3, and their moment-optimal forms.
 
     π_k = E[C(M, k)], where M counts the system's failures in (0, t]. For independent components that
@@ -34,9 +38,9 @@ class Abe(Method[SurvivalQuestion]):
     reliability evaluation of general networks with repairable components.
     """
 
-    name = "abe"
+    name, assumes = "abe", "independent repairable components that never wait for a crew"
+    accepts = ("survival",)
     anytime = True
-    replayed = True
 
     def objection(self, question: SurvivalQuestion) -> str | None:
         if question.assumption != "independent":
@@ -47,24 +51,30 @@ class Abe(Method[SurvivalQuestion]):
         return question.waiting
 
     def cost(self, question: SurvivalQuestion) -> float:
-        if _wants_triplets(question):
+        if question.settings.triplets:
             return 0.0
         return 0.02 + (3e-5 * len(question.support) if question.instant.kind == "network" else 0.0)
 
     def search(self, question: SurvivalQuestion, budget: Budget, backend: str | None) -> Iterator[Finding]:
-        listing, warnings = _triplets(question, budget) if _wants_triplets(question) else ({}, ())
-        for effort in range(_MOST_EFFORT + 1):
-            whole, subsystems = _bound(question, effort, budget)
+        listing, warnings = _triplets(question, budget) if question.settings.triplets else ({}, ())
+        for effort in range(MOST_EFFORT + 1):
+            system, subsystems = _bound(question, effort, budget)
             shown = [_described(question, *item) for item in subsystems if item[1].moments][:_MOST_SHOWN]
             choice = {"effort": effort, "subsystems": shown, **listing}
-            yield Finding(whole.bounds, choice, certified=whole.certified, warnings=warnings)
-            if whole.final:
+            yield Finding(
+                system.bounds, choice, certified=system.certified, stats=SolverStats(warnings=warnings)
+            )
+            if system.final:
                 return
 
     def evaluate(self, question: SurvivalQuestion, choice: Choice) -> Bounds:
-        return _bound(question, integer_in(choice, "effort", 0, _MOST_EFFORT), Budget())[0].bounds
+        return _bound(question, integer_in(choice, "effort", 0, MOST_EFFORT), Budget())[0].bounds
+
+    def certifies(self, question: SurvivalQuestion, choice: Choice) -> bool:
+        return _bound(question, integer_in(choice, "effort", 0, MOST_EFFORT), Budget())[0].certified
 
 
+@cached("question")
 def _bound(
     question: SurvivalQuestion, effort: int, budget: Budget
 ) -> tuple[MomentBounds, list[tuple[StructureFunction, MomentBounds]]]:
@@ -72,7 +82,7 @@ def _bound(
     lower = upper = MomentBounds(UNKNOWN, [], final=False)
     above, two_sided = list[tuple[StructureFunction, MomentBounds]](), False
     if structure is not None:
-        least, most = question.kept("envelopes", lambda: [structure.envelope(up) for up in (False, True)])
+        least, most = _envelopes(question, structure)
         lower, below = _in_series(question, least, effort, budget)
         upper, above = _in_series(question, most, effort, budget)
         two_sided = all(part.two_sided for _, part in below)
@@ -88,18 +98,20 @@ def _bound(
     return MomentBounds(bounds, [], certified, lower.final and upper.final), above
 
 
+@cached("structure")
+def _envelopes(_: SurvivalQuestion, structure: StructureFunction) -> list[StructureFunction]:
+    return [structure.envelope(upper) for upper in (False, True)]
+
+
+@cached("time")
 def _in_series(
     question: SurvivalQuestion, structure: StructureFunction, effort: int, budget: Budget
 ) -> tuple[MomentBounds, list[tuple[StructureFunction, MomentBounds]]]:
     """Bounds are clipped to [0, 1] before they multiply: two negative ones would give a false one."""
-
-    def combine() -> tuple[MomentBounds, list[tuple[StructureFunction, MomentBounds]]]:
-        ends = [failure(question, subsystem, effort, budget) for subsystem in structure.in_series]
-        certified, final = all(end.certified for end in ends), all(end.final for end in ends)
-        whole = MomentBounds(any_of(end.bounds for end in ends), [], certified, final)
-        return whole, list(zip(structure.in_series, ends, strict=True))
-
-    return question.kept(("series", structure, question.time, effort), combine)
+    ends = [failure(question, subsystem, effort, budget) for subsystem in structure.in_series]
+    certified, final = all(end.certified for end in ends), all(end.final for end in ends)
+    system = MomentBounds(any_of(end.bounds for end in ends), [], certified, final)
+    return system, list(zip(structure.in_series, ends, strict=True))
 
 
 def _dominant(question: SurvivalQuestion, most: int, budget: Budget) -> Iterator[StructureFunction]:
@@ -112,9 +124,7 @@ def _dominant(question: SurvivalQuestion, most: int, budget: Budget) -> Iterator
         limit = count if question.instant.kind == "network" else max(count, 256)
         cuts = question.instant.cuts(limit, budget).sets
         likeliest = sorted(sorted(cuts, key=lambda cut: -math.prod(marginals[c].q_hi for c in cut))[:count])
-        yield question.kept(
-            ("dominant", *likeliest), partial(StructureFunction.of_cuts(likeliest).simplified, budget)
-        )
+        yield _of_cuts(question, tuple(likeliest), budget)
         if len(likeliest) < count:
             return
 
@@ -129,15 +139,17 @@ def _described(
     }
 
 
-def _wants_triplets(question: SurvivalQuestion) -> bool:
-    return bool(question.shared.get("options", {}).get("triplets"))
+@cached("structure")
+def _of_cuts(_: SurvivalQuestion, cuts: Sets, budget: Budget) -> StructureFunction:
+    return StructureFunction.of_cuts(cuts).simplified(budget)
 
 
+@cached("curve")
 def _triplets(question: SurvivalQuestion, budget: Budget) -> tuple[Choice, tuple[str, ...]]:
     structure, names = question.structure(budget), question.model.names
     if structure is None or len(structure.support) > MOST_COMPONENTS:
         return {}, (f"triplets are listed for at most {MOST_COMPONENTS} components",)
-    triplets, total = question.kept("triplets", lambda: critical_triplets(structure, _MOST_TRIPLETS))
+    triplets, total = critical_triplets(structure, _MOST_TRIPLETS)
     rows = [
         {"critical": names[critical], "up": [names[c] for c in up], "down": [names[c] for c in down]}
         for critical, up, down in triplets

@@ -1,44 +1,72 @@
 """Esary–Proschan and pairing over a period, on the cuts' own survival probabilities."""
 
-import math
 from collections.abc import Iterator, Sequence
-from itertools import combinations
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import Any
 
 import numpy as np
 
-from optbound.bounds.method import Declined, Finding, Method
+from optbound.bounds.method import ChoiceMethod, Declined, Selected
 from optbound.bounds.reductions import integer_in
 from optbound.bounds.repair.association import unless_time_associated
 from optbound.bounds.repair.markov import small_union
+from optbound.bounds.unions.family import MarginalFamily
 from optbound.errors import InfeasibleChoice
 from optbound.model.laws.processes import Repairable
 from optbound.model.systems import Sets
-from optbound.numerics.interval import UNKNOWN, Bounds, add_up, any_of, mul_up, widen_up
+from optbound.numerics.interval import UNKNOWN, Bounds, add_up, any_of, mul_up
+from optbound.numerics.interval_arrays import product_bound
 from optbound.questions.question import Choice
 from optbound.questions.survival import SurvivalQuestion
 from optbound.runtime.budget import Budget
+from optbound.runtime.cache import cached
 from optbound.solvers import backends
-from optbound.solvers.problems import Matching
+from optbound.solvers.problems import ChoiceProblem, Floats, Ints, Matching, Outcome
 
-_LISTED = (1000, 100_000)  # limits on the number of cuts
-_SOLVED = (16, 64, 512)  # of the riskiest cuts, as Markov chains
-
-
-class Risks(NamedTuple):
-    """Cuts, riskiest first, each with the probability that it is ever all down."""
-
-    cuts: Sets
-    bounds: list[Bounds]
+_LISTED = (1000, 100_000)  # Tuning: limits on the number of cuts
+_SOLVED = (16, 64, 512)  # Tuning: of the riskiest cuts, as Markov chains
+_PAIRS_PER_CUT = 8  # Tuning: candidates, each of which costs a chain
 
 
-class EsaryProschan(Method[SurvivalQuestion]):
+class CutRisks(MarginalFamily):
+    """The events that a cut is all down at some instant of the period, riskiest first."""
+
+    def __init__(self, question: SurvivalQuestion, solved: int, budget: Budget) -> None:
+        self.question, self.budget = question, budget
+        self.cuts, table = _risks(question, solved, budget)
+        super().__init__(table, associated=True)
+
+    def label(self, event: int) -> list[str]:
+        return [self.question.model.names[c] for c in self.cuts[event]]
+
+    def buckets(self) -> tuple[Ints, Ints]:
+        events = np.repeat(np.arange(len(self)), list(map(len, self.cuts)))
+        return events, np.fromiter(chain.from_iterable(self.cuts), np.int64)
+
+    def either(self, pairs: Ints) -> Floats:
+        rows = []
+        for pair in pairs.tolist():
+            together = small_union(self.question, [self.cuts[i] for i in pair], self.budget)
+            rows.append(any_of(Bounds(*self.table[i].tolist()) for i in pair).upper_only().meet(together))
+        return np.array([row.upper_only() for row in rows]).reshape(-1, 4)
+
+
+@dataclass(frozen=True)
+class Factors:
+    """How many of the riskiest cuts get a Markov chain, and which cuts, by rank, are taken in pairs."""
+
+    solved: int
+    pairs: Ints = field(default_factory=lambda: np.zeros((0, 2), np.int64))
+
+
+class EsaryProschan(ChoiceMethod[SurvivalQuestion, Factors]):
     """R(t) ≥ ∏_cuts Pr(the cut is never all down in [0, t]), for time-associated components.
 
     Costs one pass over the cuts, and a small Markov chain for each of the riskiest.
     """
 
-    name = "esary-proschan"
+    name, assumes, accepts = "esary-proschan", "a coherent system of associated components", ("survival",)
 
     def objection(self, question: SurvivalQuestion) -> str | None:
         return unless_time_associated(question)
@@ -46,32 +74,35 @@ class EsaryProschan(Method[SurvivalQuestion]):
     def cost(self, question: SurvivalQuestion) -> float:
         return 0.02 + 10 * question.instant.listing_cost
 
-    def search(self, question: SurvivalQuestion, budget: Budget, backend: str | None) -> Iterator[Finding]:
+    def select(
+        self, question: SurvivalQuestion, budget: Budget, backend: str | None
+    ) -> Iterator[Selected[Factors]]:
         for solved in _SOLVED:
-            risks = _risks(question, solved, budget)
-            if risks is None:
-                raise Declined("there are too many minimal cuts, and over a period all are needed")
-            yield self.finding(question, risks, {"solved": solved}, budget, backend)
-            if len(risks.cuts) <= solved:
+            family = CutRisks(question, solved, budget)
+            yield self.choose(family, solved, backend)
+            if len(family) <= solved:
                 return
 
-    def finding(
-        self, question: SurvivalQuestion, risks: Risks, choice: Choice, budget: Budget, backend: str | None
-    ) -> Finding:
-        return Finding(_product(question, risks, [], budget), choice)
+    def choose(self, family: CutRisks, solved: int, backend: str | None) -> Selected[Factors]:
+        return Selected(Factors(solved))
 
-    def evaluate(self, question: SurvivalQuestion, choice: Choice) -> Bounds:
-        risks = _risks(question, integer_in(choice, "solved", 0, _SOLVED[-1]), Budget())
-        if risks is None:
-            raise InfeasibleChoice("the minimal cuts are too many to list")
-        rank = {frozenset(question.model.names[c] for c in cut): i for i, cut in enumerate(risks.cuts)}
+    def bound(self, question: SurvivalQuestion, choice: Factors, budget: Budget) -> Bounds:
+        family = CutRisks(question, choice.solved, budget)
+        singles = family.table[family.others(choice.pairs.ravel())]
+        return product_bound(np.concatenate([family.either(choice.pairs), singles]))
+
+    def to_json(self, question: SurvivalQuestion, choice: Factors) -> Choice:
+        return {"solved": choice.solved}
+
+    def from_json(self, question: SurvivalQuestion, saved: Choice) -> Factors:
+        solved = integer_in(saved, "solved", 0, _SOLVED[-1])
         try:
-            pairs = [(rank[frozenset(a)], rank[frozenset(b)]) for a, b in choice.get("pairs", [])]
-        except (KeyError, TypeError, ValueError):
-            raise InfeasibleChoice("each pair must be two of the listed cuts") from None
-        if len({i for pair in pairs for i in pair}) != 2 * len(pairs):
-            raise InfeasibleChoice("a cut is used twice")
-        return _product(question, risks, pairs, Budget())
+            return Factors(solved, CutRisks(question, solved, Budget()).find_rows(saved.get("pairs", []), 2))
+        except Declined as why:
+            raise InfeasibleChoice(str(why)) from None
+
+    def replays(self, question: SurvivalQuestion, choice: Choice) -> bool:
+        return True  # the chains are solved again by the same code
 
 
 class Pairing(EsaryProschan):
@@ -83,68 +114,53 @@ class Pairing(EsaryProschan):
     def cost(self, question: SurvivalQuestion) -> float:
         return 4 * super().cost(question)
 
-    def finding(
-        self, question: SurvivalQuestion, risks: Risks, choice: Choice, budget: Budget, backend: str | None
-    ) -> Finding:
-        if question.dependence.assumption != "independent":
-            raise Declined("the joint survival of two cuts is known only for independent components")
-        offered = risks.cuts[: choice["solved"]]
-        overlapping = [
-            (i, j) for i, j in combinations(range(len(offered)), 2) if {*offered[i]} & {*offered[j]}
-        ]
-        candidates = sorted(overlapping, key=sum)[: 8 * choice["solved"]]
-        gains = {}
-        for i, j in candidates:
-            apart = [risks.bounds[i], risks.bounds[j]]
-            gain = _log_survival(small_union(question, [offered[i], offered[j]], budget))
-            if 0 < (gain := gain - sum(map(_log_survival, apart))) < math.inf:
-                gains[i, j] = gain
-        edges = np.array(list(gains), np.int64).reshape(-1, 2)
-        problem = Matching(edges, np.array(list(gains.values()), np.float64))
-        outcome = backends.solve(problem, budget.within(0.8 * budget.remaining()), backend)
-        pairs = [(i, j) for i, j in edges[outcome.chosen].tolist()]
-        named = [[[question.model.names[c] for c in offered[i]] for i in pair] for pair in pairs]
-        thinned = len(offered) < len(risks.cuts) or len(candidates) < len(overlapping)
-        return Finding(
-            _product(question, risks, pairs, budget),
-            {**choice, "pairs": named, "thinned": thinned},
-            outcome.backend,
-            outcome.optimal,
-            variables=outcome.variables,
-            constraints=outcome.constraints,
-            solve_seconds=outcome.seconds,
-            warnings=outcome.warnings,
-        )
+    def choose(self, family: CutRisks, solved: int, backend: str | None) -> Selected[Factors]:
+        problem, thinned = _matching(family, solved)
+        outcome = backends.solve(problem, family.budget.within(0.8 * family.budget.remaining()), backend)
+        return Selected(Factors(solved, problem.edges[outcome.chosen]), outcome.stats, {"thinned": thinned})
+
+    def to_json(self, question: SurvivalQuestion, choice: Factors) -> Choice:
+        return {
+            "solved": choice.solved,
+            "pairs": CutRisks(question, choice.solved, Budget()).name(choice.pairs),
+        }
+
+    def choice_problems(self, question: SurvivalQuestion, budget: Budget) -> list[ChoiceProblem[Any]]:
+        problem, thinned = _matching(CutRisks(question, solved := _SOLVED[1], budget), solved)
+
+        def choice(outcome: Outcome) -> Choice:
+            return self.to_json(question, Factors(solved, problem.edges[outcome.chosen])) | {
+                "thinned": thinned
+            }
+
+        return [ChoiceProblem(problem, choice)]
 
 
-def _product(
-    question: SurvivalQuestion, risks: Risks, pairs: Sequence[tuple[int, int]], budget: Budget
-) -> Bounds:
-    factors = dict(enumerate(risks.bounds))
-    for i, j in pairs:
-        together = small_union(question, [risks.cuts[i], risks.cuts[j]], budget)
-        factors[i] = together.upper_only().meet(any_of([factors[i], factors.pop(j)]).upper_only())
-    return any_of(factors.values()).upper_only()
+def _matching(family: CutRisks, solved: int) -> tuple[Matching, bool]:
+    """The gains of pairs among the riskiest cuts, and whether some pairs that could gain were left out."""
+    if family.question.dependence.assumption != "independent":
+        raise Declined("the joint survival of two cuts is known only for independent components")
+    related = family.related(np.arange(min(solved, len(family))))
+    pairs = related[np.argsort(related.sum(axis=1), kind="stable")[: _PAIRS_PER_CUT * solved]]
+    gains = family.gains(pairs)
+    useful = (gains > 0) & np.isfinite(gains)
+    return Matching(pairs[useful], gains[useful]), solved < len(family) or len(pairs) < len(related)
 
 
-def _risks(question: SurvivalQuestion, solved: int, budget: Budget) -> Risks | None:
-    def assess() -> Risks | None:
-        lists = (question.all_cuts(limit, budget) for limit in _LISTED)
-        cuts = next((found for found in lists if found is not None), None)
-        if cuts is None:
-            return None
-        rough = {}
-        for cut in cuts:
-            budget.check()
-            rough[cut] = _at_most(question, cut)
-        ranked = tuple(sorted(cuts, key=lambda cut: -rough[cut]))
-        bounds = [Bounds.from_q(0, rough[cut]) for cut in ranked]
-        for i, cut in enumerate(ranked[:solved]):
-            closer = question.unrepaired.marginals[cut[0]] if len(cut) == 1 else UNKNOWN
-            bounds[i] = bounds[i].meet(closer.meet(small_union(question, [cut], budget)).upper_only())
-        return Risks(ranked, bounds)
-
-    return question.kept(("risks", question.time, question.dependence, solved), assess)
+@cached("question")
+def _risks(question: SurvivalQuestion, solved: int, budget: Budget) -> tuple[Sets, Floats]:
+    """The cuts, riskiest first, and for each an upper bound on the probability that it is ever all down."""
+    lists = (question.all_cuts(limit, budget) for limit in _LISTED)
+    cuts = next((found for found in lists if found is not None), None)
+    if cuts is None:
+        raise Declined("there are too many minimal cuts, and over a period all are needed")
+    rough = {cut: _at_most(question, cut) for cut in budget.checking(cuts)}
+    ranked = tuple(sorted(cuts, key=lambda cut: -rough[cut]))
+    bounds = [Bounds.from_q(0, rough[cut]) for cut in ranked]
+    for i, cut in enumerate(ranked[:solved]):
+        closer = question.unrepaired.marginals[cut[0]] if len(cut) == 1 else UNKNOWN
+        bounds[i] = bounds[i].meet(closer.meet(small_union(question, [cut], budget)).upper_only())
+    return ranked, np.array(bounds).reshape(-1, 4)
 
 
 def _at_most(question: SurvivalQuestion, cut: Sequence[int]) -> float:
@@ -160,17 +176,11 @@ def _at_most(question: SurvivalQuestion, cut: Sequence[int]) -> float:
     entries = 0.0
     for c in cut:
         part = question.parts[c]
-        if isinstance(part, Repairable) and part.rates and not part.spare:
+        if isinstance(part, Repairable) and part.rate_ranges and not part.spare:
             most = 1.0 if part.starts_down else part.down(question.time).q_hi
-            failures = mul_up(widen_up(part.rates[0], 6), question.period)
+            failures = mul_up(part.rate_ranges[0].upper, question.period)
             entries, down = add_up(mul_up(entries, most), mul_up(down, failures)), mul_up(down, most)
             unrepaired, at_start = mul_up(unrepaired, ever[c].q_hi), at_start * part.starts_down
         else:
             others = mul_up(others, ever[c].q_hi)
     return mul_up(others, min(unrepaired, add_up(at_start, entries)))
-
-
-def _log_survival(bounds: Bounds) -> float:
-    if bounds.q_hi < 0.5:
-        return math.log1p(-bounds.q_hi)
-    return math.log(bounds.p_lo) if bounds.p_lo else -math.inf

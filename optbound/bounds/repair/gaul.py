@@ -1,39 +1,50 @@
 """Gaul's lower bound on the chance that a network stays connected throughout a period."""
 
 from collections.abc import Iterator
-from functools import cache, partial
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
-from optbound.bounds.gaul.evaluation import Failure, Members, bound, subnetwork
+from optbound.bounds.gaul.evaluation import Failure, Members, Systems, bound, subnetwork
 from optbound.bounds.gaul.methods import coarsest_systems, dag_of, read_systems, write_systems
-from optbound.bounds.method import Finding, Method
+from optbound.bounds.method import ChoiceMethod, Selected
 from optbound.bounds.repair.association import unless_time_associated
 from optbound.bounds.repair.markov import small_chain
 from optbound.diagrams.frontier.probabilities import WORSE
 from optbound.errors import InfeasibleChoice
 from optbound.model.systems import Link, Network
-from optbound.numerics.interval import ALWAYS, Bounds, any_of
+from optbound.numerics.interval import ALWAYS, UNKNOWN, Bounds, any_of
 from optbound.questions.network import NetworkQuestion
 from optbound.questions.question import Choice
 from optbound.questions.survival import SurvivalQuestion
 from optbound.runtime.budget import Budget
+from optbound.runtime.cache import cached
 from optbound.structure.network.acyclic import Dag
 from optbound.structure.network.atoms import Member
 from optbound.structure.network.gates import failure_gates
 from optbound.structure.network.relevant import cut_off
 from optbound.structure.series import StructureFunction
 
-_CAPS = (1, 2, 4, 8)  # arcs in an atom; larger ones have no small Markov chain
+_CAPS = (1, 2, 4, 8)  # Tuning: arcs in an atom; larger ones have no small Markov chain
 _DIRECTIONS = ("forward", "backward")
 
 
-class Gaul(Method[SurvivalQuestion]):
+@dataclass(frozen=True)
+class Recursion:
+    """The direction in which the network is swept, as an index, and the members that lead to each node."""
+
+    direction: int
+    systems: Systems
+
+
+class Gaul(ChoiceMethod[SurvivalQuestion, Recursion | None]):
     """R_n ≥ L_n = max L_b R_D, where R_D is the chance that the member D joins its base b to n throughout.
 
     For two terminals and time-associated components. Gaul's upper bound is false under repair: two parallel
-    arcs can keep the network up by turns although neither stays up.
+    arcs can keep the network up by turns although neither stays up. The choice is None if no path joins them.
     """
 
-    name = "gaul"
+    name, assumes, accepts = "gaul", "two terminals and time-associated links", ("survival",)
 
     def objection(self, question: SurvivalQuestion) -> str | None:
         if not isinstance(question.instant, NetworkQuestion) or len(question.instant.network.terminals) != 2:
@@ -43,31 +54,53 @@ class Gaul(Method[SurvivalQuestion]):
     def cost(self, question: SurvivalQuestion) -> float:
         return 0.05 + 1e-3 * len(question.support)
 
-    def search(self, question: SurvivalQuestion, budget: Budget, backend: str | None) -> Iterator[Finding]:
-        dags = _dags(question)
-        if not dags:
-            yield Finding(ALWAYS)
-        failures = [_failure(question, dag, budget) for dag in dags]
+    def select(
+        self, question: SurvivalQuestion, budget: Budget, backend: str | None
+    ) -> Iterator[Selected[Recursion | None]]:
+        if not _dags(question):
+            yield Selected(None)
         for cap in _CAPS:
-            for direction, dag, failure in zip(_DIRECTIONS, dags, failures, strict=False):
-                systems, _ = question.kept((dag, cap), partial(coarsest_systems, dag, cap, budget))
-                choice = {"direction": direction, "members": write_systems(dag, systems)}
-                yield Finding(bound(dag, systems, failure, WORSE, budget), choice)
+            for direction, dag in enumerate(_dags(question)):
+                yield Selected(Recursion(direction, _coarsest(question, dag, cap, budget)))
 
-    def evaluate(self, question: SurvivalQuestion, choice: Choice) -> Bounds:
-        dags = _dags(question)
-        if not dags:
-            return ALWAYS
+    def bound(self, question: SurvivalQuestion, choice: Recursion | None, budget: Budget) -> Bounds:
+        if choice is None:
+            return UNKNOWN if _dags(question) else ALWAYS
+        dag = _dags(question)[choice.direction]
+        return bound(dag, choice.systems, _failure(question, dag, budget), WORSE, budget)
+
+    def to_json(self, question: SurvivalQuestion, choice: Recursion | None) -> Choice:
+        if choice is None:
+            return {}
+        members = write_systems(_dags(question)[choice.direction], choice.systems)
+        return {"direction": _DIRECTIONS[choice.direction], "members": members}
+
+    def from_json(self, question: SurvivalQuestion, saved: Choice) -> Recursion | None:
+        if not _dags(question):
+            return None
         try:
-            dag = dags[_DIRECTIONS.index(choice["direction"])]
-            systems = read_systems(dag, choice["members"])
+            direction = _DIRECTIONS.index(saved["direction"])
+            return Recursion(direction, read_systems(_dags(question)[direction], saved["members"]))
         except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise InfeasibleChoice(f"the choice does not fit the network: {error!r}") from None
-        return bound(dag, systems, _failure(question, dag, Budget()), WORSE, Budget())
+
+    def replays(self, question: SurvivalQuestion, choice: Choice) -> bool:
+        return True  # the members' chains are solved again by the same code
 
 
+@cached("structure")
+def _coarsest(_: SurvivalQuestion, dag: Dag, cap: int, budget: Budget) -> Systems:
+    return coarsest_systems(dag, cap, budget)[0]
+
+
+@cached("structure")
+def _shapes(_: SurvivalQuestion) -> dict[Any, Any]:
+    return {}
+
+
+@cached("question")
 def _dags(question: SurvivalQuestion) -> list[Dag]:
-    """The network, or an acyclic part of it, in both directions. None if the terminals are cut off."""
+    """The network, or an acyclic part of it, in both directions. Empty if the terminals are cut off."""
     assert isinstance(question.instant, NetworkQuestion)
     if cut_off(question.instant.network):
         return []
@@ -77,7 +110,7 @@ def _dags(question: SurvivalQuestion) -> list[Dag]:
 
 def _failure(question: SurvivalQuestion, dag: Dag, budget: Budget) -> Failure:
     ever = question.unrepaired.marginals
-    unrepaired = Members(dag, ever, question.kept("shapes", dict), budget)
+    unrepaired = Members(dag, ever, _shapes(question), budget)
 
     @cache
     def failure(member: Member) -> Bounds:

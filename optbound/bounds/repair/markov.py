@@ -1,34 +1,40 @@
 """The exact answer of a Markov chain, for small systems with exponential laws."""
 
+import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
-from optbound.bounds.method import Declined, Finding, Method
-from optbound.bounds.reductions import integer_in
-from optbound.bounds.repair.states import Explorer, Parts, Space, corners, phases_of, state_count, survival
-from optbound.model.components import Fixed
+from optbound.bounds.method import Declined, Finding, ReplayedMethod
+from optbound.bounds.reductions import Reduced, Reduction, integer_in
+from optbound.bounds.repair.states import Explorer, Space, corners, phases_of, state_count, survival
+from optbound.errors import InfeasibleChoice
+from optbound.model.components import Component, Fixed
 from optbound.numerics.interval import NEVER, UNKNOWN, Bounds, any_of
 from optbound.numerics.uniformisation import Chain
-from optbound.questions.question import Choice
+from optbound.questions.question import BinaryQuestion, Choice
 from optbound.questions.survival import SurvivalQuestion
 from optbound.runtime.budget import Budget
+from optbound.runtime.cache import cached
 from optbound.structure.series import StructureFunction
 
 Shape = TypeVar("Shape", bound=Hashable)
+Members = tuple[tuple[int, Component], ...]  # the components of a chain, each with its index in the structure
 
-_FIRST_STATES, _SMALL, _MOST_STATES = 1 << 7, 1 << 9, 1 << 19
-_MOST_COMPONENTS = 200
-_MOST_FIXED = 14  # each doubles the states to start from
-_WORK_PER_STATE = 2e6  # nanoseconds allowed for solving a chain, for each state that it may have
+_FIRST_STATES, _SMALL, _MOST_STATES = 1 << 7, 1 << 9, 1 << 19  # Tuning: benchmarks/over_time.py
+_MOST_COMPONENTS = 200  # Tuning: a state has a byte for each
+_MOST_FIXED = 14  # Tuning: each doubles the states to start from
+_WORK_PER_STATE = 2e6  # Tuning: nanoseconds allowed for solving a chain, for each state that it may have
 
 
 class Solved(NamedTuple):
+    """The probability of a failure, as a chain gives it."""
+
     bounds: Bounds
     complete: bool  # no state was left out
     sharp: bool  # and the rounding error is slight
 
 
-class Markov(Method[SurvivalQuestion]):
+class Markov(ReplayedMethod[SurvivalQuestion]):
     """The probability of absorption by t, in the chain of the states in which the system is up.
 
     For independent components whose laws are exponential, or gamma with a whole shape. It alone handles
@@ -36,7 +42,7 @@ class Markov(Method[SurvivalQuestion]):
     The choice caps the `states`; the probability of leaving those that were kept goes to the gap.
     """
 
-    name = "markov"
+    name, assumes, accepts = "markov", "few independent components with exponential laws", ("survival",)
     anytime = True
 
     def objection(self, question: SurvivalQuestion) -> str | None:
@@ -63,42 +69,86 @@ class Markov(Method[SurvivalQuestion]):
             states *= 4
 
     def evaluate(self, question: SurvivalQuestion, choice: Choice) -> Bounds:
-        return _bound(question, integer_in(choice, "states", 1, _MOST_STATES), Budget())[0]
+        try:
+            return _bound(question, integer_in(choice, "states", 1, _MOST_STATES), Budget()).bounds
+        except Declined as why:
+            raise InfeasibleChoice(str(why)) from None
+
+
+class OverThePeriod(Reduction[BinaryQuestion]):
+    """For a coherent system whose components stay down, being down at t is having failed by t."""
+
+    def objection(self, question: BinaryQuestion) -> str | None:
+        parts = [question.model.components[c] for c in question.support]
+        if not any(part.timed for part in parts):
+            return "needs components that change with time"
+        if question.time == math.inf or not (question.coherent and all(part.has_life for part in parts)):
+            return "answers survival only, which here differs from being up at one instant"
+        return Markov().objection(SurvivalQuestion.of(question))
+
+    def derive(self, question: BinaryQuestion, budget: Budget) -> SurvivalQuestion:
+        return SurvivalQuestion.of(question)
+
+
+# Without repair, it is a check on the faster `diagram`.
+WITHOUT_REPAIR: Reduced[BinaryQuestion] = Reduced(
+    Markov(),
+    ("gates", "network"),
+    lambda question: {"": OverThePeriod()},
+    lambda question: 0.05 * 2 ** min(len(question.support) / 3, 12),
+)
+
+
+def members_of(question: SurvivalQuestion, structure: StructureFunction) -> Members:
+    """The components in a structure's chain: its own, and if repairs can wait all that share the crews."""
+    involved = sorted({*structure.support, *(question.pool if question.waiting else ())})
+    fixed = sum(isinstance(question.parts[c], Fixed) for c in involved)
+    if len(involved) > _MOST_COMPONENTS or fixed > _MOST_FIXED:
+        raise Declined("there are too many components for a Markov chain")
+    return tuple((c, question.parts[c]) for c in involved)
 
 
 def _bound(question: SurvivalQuestion, states: int, budget: Budget) -> Solved:
     structure = question.structure(budget)
     if structure is None:
         raise Declined("the network is too large")
-    pool = question.pool if question.waiting else []
-    ends = []
-    for subsystem in [structure] if pool else structure.in_series:
-        parts = {c: question.parts[c] for c in sorted({*subsystem.support, *pool})}
-        if len(parts) > _MOST_COMPONENTS or sum(isinstance(p, Fixed) for p in parts.values()) > _MOST_FIXED:
-            raise Declined("there are too many components for a Markov chain")
-        ends.append(solve_chain(question, subsystem, parts, states, budget, pool))
+    queues = question.waiting is not None
+    ends = [
+        _solve(question, subsystem, members_of(question, subsystem), states, queues, budget)
+        for subsystem in ([structure] if queues else structure.in_series)
+    ]
     bounds, complete, sharp = zip(*ends, strict=True)
     return Solved(any_of(bounds), all(complete), all(sharp))
 
 
-def solve_chain(
+@cached("model")
+def explore(
     question: SurvivalQuestion,
     structure: StructureFunction,
-    parts: Parts,
+    members: Members,
     states: int,
+    queues: bool,
     budget: Budget,
-    pool: Sequence[int] = (),
+) -> tuple[list[Space], list[Chain]]:
+    """The first `states` in which the structure is up, and their chain, at each corner of the ranges."""
+    pool, crews = question.pool if queues else (), question.model.crews or 0
+    spaces = [
+        Explorer(structure, corner, True, pool, crews).space(states, budget)
+        for corner in corners(dict(members), structure.coherent)
+    ]
+    return spaces, [space.survival_chain() for space in spaces]
+
+
+@cached("time")
+def _solve(
+    question: SurvivalQuestion,
+    structure: StructureFunction,
+    members: Members,
+    states: int,
+    queues: bool,
+    budget: Budget,
 ) -> Solved:
-    """The probability that a structure of independent parts fails."""
-
-    def explore() -> tuple[list[Space], list[Chain]]:
-        spaces = [
-            Explorer(structure, corner, True, pool, question.model.crews or 0).space(states, budget)
-            for corner in corners(parts, structure.coherent)
-        ]
-        return spaces, [space.survival_chain() for space in spaces]
-
-    spaces, chains = question.kept(("chain", structure, states), explore)
+    spaces, chains = explore(question, structure, members, states, queues, budget)
     if spaces[-1].safe_until(question.period) and spaces[0].safe_until(question.period):
         return Solved(NEVER, True, True)
     if max(chain.work(question.period) for chain in chains) > _WORK_PER_STATE * states:
@@ -122,11 +172,16 @@ def small_chain(
     parts = dict(enumerate(question.parts[c] for c in members))
     if state_count(parts) > _SMALL or question.dependence.among(members) != "independent":
         return UNKNOWN
-    structure = question.kept((build, shape, *parts.values()), lambda: build(shape))
-    return question.kept(
-        ("small", structure, question.time),
-        lambda: solve_chain(question, structure, parts, _SMALL, budget)[0],
-    )
+    return _solve(
+        question, _built(question, build, shape), tuple(parts.items()), _SMALL, False, budget
+    ).bounds
+
+
+@cached("structure")
+def _built(
+    _: SurvivalQuestion, build: Callable[..., StructureFunction], shape: Hashable
+) -> StructureFunction:
+    return build(shape)
 
 
 def small_union(question: SurvivalQuestion, cuts: Sequence[Sequence[int]], budget: Budget) -> Bounds:

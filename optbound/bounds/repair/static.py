@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from statistics import median
 
-from optbound.bounds.method import Finding, Method
-from optbound.bounds.reductions import at_time, evaluate_derived, integer_in, round_robin, solve_derived
+from optbound.bounds.method import Finding, ReplayedMethod
+from optbound.bounds.reductions import Reduction, integer_in, round_robin, solve_derived
 from optbound.bounds.repair.association import unless_time_associated
 from optbound.errors import InfeasibleChoice
 from optbound.model.laws.processes import Repairable
@@ -16,20 +16,59 @@ from optbound.questions.survival import SurvivalQuestion
 from optbound.runtime.budget import Budget
 
 _START, _END, _UNREPAIRED = "down at the start", "down at the end", "down without repair"
-_MOST_WINDOWS = 10**15
+_MOST_WINDOWS = 10**15  # Proof: the count is an exact double
 
 
-class Static(Method[SurvivalQuestion]):
+@dataclass(frozen=True)
+class Event(Reduction[SurvivalQuestion]):
+    """A state of the system that implies a failure in the period, or one that any failure implies.
+
+    The latter is being down in one of so many equal `windows` of the period, if no repair ends within it.
+    """
+
+    name: str
+    windows: int = 1
+
+    @staticmethod
+    def from_json(saved: Choice) -> "Event":
+        if saved.get("event") == _UNREPAIRED:
+            return Event(_UNREPAIRED, integer_in(saved, "windows", 1, _MOST_WINDOWS))
+        if saved.get("event") not in (_START, _END):
+            raise InfeasibleChoice(f"there is no event {saved.get('event')!r}")
+        return Event(saved["event"])
+
+    def to_json(self) -> Choice:
+        return {"event": self.name} | ({"windows": self.windows} if self.name == _UNREPAIRED else {})
+
+    def objection(self, question: SurvivalQuestion) -> str | None:
+        return question.waiting if self.windows > 1 else None
+
+    def derive(self, question: SurvivalQuestion, budget: Budget) -> Question:
+        if self.name == _UNREPAIRED:
+            return question.unrepaired if self.windows == 1 else question.window(self.windows)
+        return question.instant.at(0.0) if self.name == _START else question.snapshot(budget)
+
+    def lift(self, question: SurvivalQuestion, found: Bounds) -> Bounds:
+        if self.name != _UNREPAIRED:
+            return found.lower_only()
+        if self.windows == 1:
+            return found.upper_only()
+        if found.q_hi == 1 or unless_time_associated(question):
+            return Bounds.from_q(0, mul_up(self.windows, found.q_hi))
+        log_survival = (Interval.of(-found.q_hi).log1p() * self.windows).clip(-math.inf, 0)
+        return Bounds.of(q_hi=(-log_survival.expm1()).upper, p_lo=log_survival.exp().lower)
+
+
+class Static(ReplayedMethod[SurvivalQuestion]):
     """Pr(down at 0 or at t) ≤ Pr(a failure by t) ≤ Σ_windows Pr(down, if no repair ends within the window).
 
     With one window it is true for any laws, dependence and number of crews, so there is always an answer.
-    Windows about as long as an exponential repair overstate a rare failure by a factor of 2 or 3 only, on
-    any system that the static methods can bound.
+    Windows about as long as an exponential repair overstate a rare failure by a factor of 2 or 3 only. It
+    costs a few runs of the quick methods for one instant.
     """
 
-    name = "static"
+    name, assumes, accepts = "static", "nothing", ("survival",)
     anytime = True
-    replayed = True
 
     def objection(self, question: SurvivalQuestion) -> str | None:
         return None
@@ -41,55 +80,36 @@ class Static(Method[SurvivalQuestion]):
         self, question: SurvivalQuestion, budget: Budget, backend: str | None
     ) -> Iterator[Finding | None]:
         repairable = [part for c in question.support if isinstance(part := question.parts[c], Repairable)]
-        rates = [part.rates[1] for part in repairable if part.rates and question.waiting is None]
+        rates = [part.rates[1] for part in repairable if part.rates]
         # For cuts of k like components, the best window is the mean repair time over k − 1.
         counts = {int(min(k * question.period * median(rates), _MOST_WINDOWS)) for k in (1, 3) if rates}
-        events: list[Choice] = [{"event": _UNREPAIRED, "windows": n} for n in sorted(counts - {0} | {1})]
-        events.append({"event": _END})
-        if any(part.starts_down for part in repairable):
-            events.append({"event": _START})
+        events = [*(Event(_UNREPAIRED, n) for n in sorted(counts - {0} | {1})), Event(_END)]
+        events += [Event(_START)] * any(part.starts_down for part in repairable)
         for _, found in round_robin([_findings(question, event, budget) for event in events]):
             yield found
 
     def evaluate(self, question: SurvivalQuestion, choice: Choice) -> Bounds:
-        return _carried(question, choice, evaluate_derived(_related(question, choice, Budget()), choice))
+        return Event.from_json(choice).evaluate(question, choice)
+
+    def certifies(self, question: SurvivalQuestion, choice: Choice) -> bool:
+        return Event.from_json(choice).certifies(question, choice)
 
 
-def _findings(question: SurvivalQuestion, event: Choice, budget: Budget) -> Iterator[Finding | None]:
-    for found in solve_derived(_related(question, event, budget), budget):
+def _findings(question: SurvivalQuestion, event: Event, budget: Budget) -> Iterator[Finding | None]:
+    """Those on one event, until even its exact probability could not improve on the best that is known."""
+    if event.objection(question):
+        return
+    for found in solve_derived(event.derive(question, budget), budget):
         if found is None:
             yield None
             continue
-        yield replace(found, bounds=_carried(question, event, found.bounds), choice=event | found.choice)
+        yield replace(found, bounds=event.lift(question, found.bounds), choice=event.to_json() | found.choice)
         q_lo, q_hi = found.bounds[:2]
-        if event["event"] == _UNREPAIRED:
-            at_best = _carried(question, event, Bounds.from_q(0, q_lo)).q_hi
-            beaten = question.upper and question.upper.bounds.q_hi < at_best
+        if event.name == _UNREPAIRED:
+            best = question.best.get("upper")
+            beaten = best and best.bounds.q_hi < event.lift(question, Bounds.from_q(0, q_lo)).q_hi
         else:
-            beaten = question.lower and question.lower.bounds.q_lo > q_hi
+            best = question.best.get("lower")
+            beaten = best and best.bounds.q_lo > q_hi
         if beaten:
             return
-
-
-def _related(question: SurvivalQuestion, event: Choice, budget: Budget) -> Question:
-    if event.get("event") == _START:
-        return at_time(question.instant, 0)
-    if event.get("event") == _END:
-        return question.snapshot(budget)
-    if event.get("event") != _UNREPAIRED:
-        raise InfeasibleChoice(f"there is no event {event.get('event')!r}")
-    windows = integer_in(event, "windows", 1, _MOST_WINDOWS if question.waiting is None else 1)
-    return question.unrepaired if windows == 1 else question.window(windows)
-
-
-def _carried(question: SurvivalQuestion, event: Choice, found: Bounds) -> Bounds:
-    """From bounds on the event to bounds on a failure in the period."""
-    if event["event"] != _UNREPAIRED:
-        return found.lower_only()
-    windows = event["windows"]
-    if windows == 1:
-        return found.upper_only()
-    if found.q_hi == 1 or unless_time_associated(question):
-        return Bounds.from_q(0, mul_up(windows, found.q_hi))
-    log_survival = (Interval.of(-found.q_hi).log1p() * windows).clip(-math.inf, 0)
-    return Bounds.of(q_hi=(-log_survival.expm1()).upper, p_lo=log_survival.exp().lower)

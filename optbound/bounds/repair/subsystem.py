@@ -1,9 +1,9 @@
 """Abe's bounds for one subsystem: as many moments as the effort pays for."""
 
 import math
-from collections.abc import Callable, Hashable
-from functools import cached_property, partial
-from typing import NamedTuple, TypeVar
+from collections.abc import Hashable
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,15 +18,16 @@ from optbound.model.components import Component
 from optbound.model.laws.processes import Repairable, Unrepaired
 from optbound.numerics.convolution import settle
 from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, add_up, widen_up
+from optbound.numerics.uniformisation import Chain
 from optbound.questions.survival import EverDown, SurvivalQuestion
 from optbound.runtime.budget import Budget
+from optbound.runtime.cache import Scope, cached
 from optbound.runtime.jit import Floats
 from optbound.selection.bdd.bracket import Plan
 from optbound.structure.series import StructureFunction
 
-T = TypeVar("T")
-
-_FIRST_WORK = 3e7  # nanoseconds for one moment at effort 0; each further effort allows four times more
+# Tuning: benchmarks/over_time.py. Each further effort allows four times the work of the last.
+_FIRST_WORK = 3e7  # nanoseconds for one moment at effort 0
 _FIRST_STATES, _MOST_STATES = 32, 4096
 _FIRST_DIAGRAM, _MOST_DIAGRAM = 1 << 15, 1 << 25
 _MOST_TUPLES = (1 << 21, 1 << 19, 1 << 17)
@@ -36,7 +37,7 @@ _MOST_LEVEL = 9
 
 
 class MomentBounds(NamedTuple):
-    """`final` says that more effort would gain nothing."""
+    """Bounds on a failure, and the moments that gave them. `final` says that more effort gains nothing."""
 
     bounds: Bounds
     moments: list[Interval]
@@ -70,7 +71,10 @@ def failure(
 
 
 class _Subsystem:
-    """Everything here depends on the effort and not on the clock, so that a result can be replayed."""
+    """The moments of one subsystem, with each range of probabilities at one end (its `corner`).
+
+    Everything here depends on the effort and not on the clock, so that a result can be replayed.
+    """
 
     def __init__(
         self,
@@ -117,16 +121,28 @@ class _Subsystem:
         found = Bounds.from_q(later.q_lo if overlap else total.lower, total.upper)
         return found.meet(start.lower_only())
 
-    def _kept(self, key: Hashable, make: Callable[[], T]) -> T:
-        return self.question.kept((self.structure, key), make)
+    @property
+    def shared(self) -> dict[Any, Any]:
+        return self.question.shared
+
+    def key(self, scope: Scope) -> Hashable:
+        """For the cache, in which the subsystem stands in place of the question's system."""
+        return (
+            self.structure
+            if scope == "structure"
+            else (self.structure, self.corner, self.question.key(scope))
+        )
+
+    @cached("model")
+    def _chain(self) -> Chain:
+        return (
+            Explorer(self.structure, self.parts, absorb=False).space(_MOST_STATES, self.budget).moment_chain()
+        )
 
     def _by_chain(self) -> list[Interval] | None:
         if state_count(self.parts) > min(_FIRST_STATES * 4**self.effort, _MOST_STATES):
             return None
-        explorer = Explorer(self.structure, self.parts, absorb=False)
-        chain = self._kept(
-            ("moments", self.corner), lambda: explorer.space(_MOST_STATES, self.budget).moment_chain()
-        )
+        chain = self._chain()
         if self.exponential and chain.stiff(self.time):
             return None
         return chain.at(self.time, self.budget) if chain.work(self.time) <= 8 * self.work else None
@@ -151,8 +167,15 @@ class _Subsystem:
         points = max((n for n in offered if rule.work(n) <= self.work), default=0)
         if not points:
             return None, False
-        key = (self.corner, self.time, density.tuples, points)
-        return self._kept(key, lambda: rule.moment(points, self.budget)), points == offered[-1]
+        return self._by_quadrature(density, points), points == offered[-1]
+
+    @cached("time")
+    def _by_quadrature(self, density: Density, points: int) -> Interval:
+        return Quadrature(density, self.kinds, self.time).moment(points, self.budget)
+
+    @cached("time")
+    def _by_renewal(self, density: Density, level: int) -> float:
+        return Renewal(density, self.kinds, self.time).moment(level, self.budget)
 
     def _estimate(self, density: Density, first: Interval) -> tuple[Interval | None, bool]:
         """Refines until the error is small beside what three moments leave open."""
@@ -161,8 +184,7 @@ class _Subsystem:
         for level in range(_MOST_LEVEL + 1):
             if (work := rule.work(max(level, 2))) > self.work:
                 return found, work == math.inf
-            key = (self.corner, self.time, density.tuples, level)
-            values.append(self._kept(key, partial(rule.moment, level, self.budget)))
+            values.append(self._by_renewal(density, level))
             if level >= 2:
                 found = settle(values, rule.coarseness(level))
                 scale = (found if density.order == 1 else first).upper
@@ -170,9 +192,10 @@ class _Subsystem:
                     break
         return found, True
 
-    @cached_property
+    @property
+    @cached("structure")
     def plan(self) -> Plan:
-        return self._kept("plan", lambda: Plan(self.structure))
+        return Plan(self.structure)
 
     @cached_property
     def kinds(self) -> list[Component]:
@@ -187,10 +210,17 @@ class _Subsystem:
         """A lower and an upper diagram, which are one if the effort suffices."""
         for effort in range(self.effort + 1):
             most = min(_FIRST_DIAGRAM * 4**effort, _MOST_DIAGRAM)
-            if found := self._kept(("diagram", most), partial(self.plan.diagram, most, self.budget)):
+            if found := self._exact_diagram(most):
                 return found, found
-        table = self._table(self.time)
-        return self._kept((self.corner, self.time, most), lambda: self.plan.bracket(table, most, self.budget))
+        return self._bracket(most)
+
+    @cached("structure")
+    def _exact_diagram(self, work: int) -> Diagram | None:
+        return self.plan.diagram(work, self.budget)
+
+    @cached("time")
+    def _bracket(self, work: int) -> tuple[Diagram, Diagram] | None:
+        return self.plan.bracket(self._table(self.time), work, self.budget)
 
     def _table(self, time: float) -> Floats:
         rows = []
@@ -208,20 +238,22 @@ class _Subsystem:
     def _density(self, order: int) -> Density | None:
         if self.diagrams is None:
             return None
+        lower, upper = (self._tuples(diagram, order) for diagram in self.diagrams)
+        return self._density_of(lower, upper) if lower and upper else None
+
+    @cached("model")
+    def _density_of(self, lower: Tuples, upper: Tuples) -> Density:
         rank = {part: index for index, part in enumerate(self.kinds)}
         kinds = np.array([rank[self.parts[c]] for c in self.plan.components] or [0], np.int64)
-        lower, upper = (self._tuples(diagram, order) for diagram in self.diagrams)
-        if lower is None or upper is None:
-            return None
         return Density(upper, kinds) if self.exact else Excess(upper, kinds, lower)
 
     def _tuples(self, diagram: Diagram, order: int) -> Tuples | None:
         for effort in range(self.effort + 1):
-            most = int(
-                min(_FIRST_WORK * 4**effort / 6**order / _FEWEST_POINTS[order - 1], _MOST_TUPLES[order - 1])
-            )
-            if found := self._kept(
-                (diagram, order, most), partial(tuples_of, diagram, order, most, self.budget)
-            ):
+            most = _FIRST_WORK * 4**effort / 6**order / _FEWEST_POINTS[order - 1]
+            if found := self._tuples_within(diagram, order, int(min(most, _MOST_TUPLES[order - 1]))):
                 return found
         return None
+
+    @cached("structure")
+    def _tuples_within(self, diagram: Diagram, order: int, most: int) -> Tuples | None:
+        return tuples_of(diagram, order, most, self.budget)

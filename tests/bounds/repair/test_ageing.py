@@ -30,7 +30,7 @@ def anchored(data, times, anchor, name):
     """The questions of a curve, of which only one has been solved."""
     curve = Options(times=times).questions(optbound.build(data))
     *_, found = filter(None, methods_for(curve[0].kind)[name].search(curve[anchor], Budget(), None))
-    curve[anchor].lower = curve[anchor].upper = BestBound(found.bounds, name, found.choice, True)
+    curve[anchor].best = dict.fromkeys(("lower", "upper"), BestBound(found.bounds, name, found.choice, True))
     return curve
 
 
