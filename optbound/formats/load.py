@@ -140,7 +140,7 @@ def _read(sources: Sequence[Source], files: Files, options: LoadOptions) -> Mode
     elif kind == "xml":
         from optbound.formats.open_psa.reader import read_open_psa
 
-        model = read_open_psa(sources, files)
+        model = read_open_psa(sources, files, options)
     elif kind == "table":
         from optbound.formats.tables.reader import read_tables
 

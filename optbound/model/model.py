@@ -49,6 +49,7 @@ class Model:
     long_run: bool = False  # whether, with no mission time, `in_long_run` is meant
     settings: Mapping[str, str] = field(default_factory=dict)  # each "parameter" or "house event", by name
     reread: Callable[[Mapping[str, float]], Model] | None = None  # the model with other values of `settings`
+    changes: Mapping[str, float] = field(default_factory=dict)  # the values of --set that are in force
 
     def __repr__(self) -> str:
         return f"<optbound.Model {self.name!r}: {self.system.kind}, {len(self.names)} components>"

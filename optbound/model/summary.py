@@ -61,6 +61,9 @@ def summarise(model: Model) -> Summary:
         parts.append(f"terminals {_terminals(model, system)}" if named else "all nodes are terminals")
     elif isinstance(system, GateSystem) and system.unlisted:
         parts.append("a partial list" if system.unlisted == 1 else f"{system.unlisted:g} dropped")
+    if changes := [f"{name} = {value:g}" for name, value in model.changes.items()]:
+        parts.append(f"with {' and '.join(changes)}" if len(changes) <= 2 else f"{len(changes)} values set")
+        counts["values_set"] = len(changes)
     return Summary(", ".join([*parts, *model.notes]), counts)
 
 

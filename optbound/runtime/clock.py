@@ -8,6 +8,7 @@ from contextlib import contextmanager
 interrupted = threading.Event()  # set while threads are wound up after Ctrl-C
 
 _lock = threading.Lock()
+_starting_up = threading.RLock()
 _pauses = 0
 _paused_at = 0.0
 _excluded = 0.0
@@ -36,10 +37,14 @@ def resume() -> None:
 
 @contextmanager
 def start_up() -> Iterator[None]:
-    """Exclude a one-time cost, such as a heavy import, from time limits and reported times."""
+    """Exclude a one-time cost, such as a heavy import, from time limits and reported times.
+
+    One thread at a time is inside, since two that import a library at once may find it half loaded.
+    """
     pause()
     try:
-        yield
+        with _starting_up:
+            yield
     finally:
         resume()
 
