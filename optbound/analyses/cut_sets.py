@@ -174,10 +174,6 @@ def cut_sets(
     return CutSets(model, asked, warnings, results)
 
 
-def dominant_cuts(model: Model, options: Options, limit: int) -> dict[str, Any]:
-    return cut_sets(model, options, limit).to_dict()
-
-
 def _is_a_list(question: Question) -> bool:
     return isinstance(question, GateQuestion) and question.system.cuts is not None
 

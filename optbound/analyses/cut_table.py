@@ -20,41 +20,44 @@ if TYPE_CHECKING:
 
 Safe = Callable[[object], object]  # makes a cell harmless for a spreadsheet
 
-_DIGITS = 12  # of a probability in the CSV, rounded to the nearest
-_SHARE_DIGITS = 6
+_FORMS = ((12, 0), (6, 0), (12, -1), (12, 1))  # the digits of each figure in the CSV, and its rounding
+_SHIFT = 0.51  # Proof: past the half by more than the error of scaling, which is under 1e-14 of 1e12
+_POWERS = np.array([float(f"1e{power}") for power in (*range(200), *range(-200, 0))])
 _TRIPLES = np.array([list(b"%03d" % number) for number in range(1000)], np.uint8)
 
 
 def header(lists: Sequence[CutList]) -> list[str]:
     width = max((int(cuts.sets.sizes.max(initial=1)) for cuts in lists), default=1)
     components = [f"component_{number}" for number in range(1, width + 1)]
-    return ["target", "time", "lower", "upper", "share", *components]
+    return ["target", "time", "probability", "share", "lower", "upper", *components]
 
 
 def rows(lists: Sequence[CutList]) -> Iterator[list[Any]]:
     width = len(header(lists))
     for cuts in lists:
-        question, shares = cuts.question, cuts.shares
+        question, columns = cuts.question, _figures(cuts)
         for first, end in cuts.sets.chunks():
             for rank, members in enumerate(cuts.sets.part(first, end).tuples(), first):
-                figures = [
-                    cuts.lower.item(rank),
-                    cuts.upper.item(rank),
-                    None if shares is None else shares.item(rank),
-                ]
-                row = [question.target, json_number(question.time), *figures]
+                row = [question.target, json_number(question.time)]
+                row += [None if values is None else values.item(rank) for values in columns]
                 row += [question.names[member] for member in members]
                 yield row + [None] * (width - len(row))
 
 
+def _figures(cuts: CutList) -> list[NDArray[np.float64] | None]:
+    """The middle of each cut's interval, unless the model lacks probabilities; its share; and its ends."""
+    middle = None if cuts.question.model.missing else (cuts.lower + cuts.upper) / 2
+    return [middle, cuts.shares, cuts.lower, cuts.upper]
+
+
 def csv_chunks(lists: Sequence[CutList], safe: Safe) -> Iterator[bytes]:
-    """The same table as `rows`, after its header."""
+    """The same table as `rows`, after its header. The ends of the intervals are rounded outward."""
     headings = header(lists)
     yield ",".join(headings).encode() + b"\n"
     width = sum(heading.startswith("component") for heading in headings)
     endings = np.array([b"," * (width - size) + b"\n" for size in range(width + 1)], object)
     for cuts in lists:
-        question, shares = cuts.question, cuts.shares
+        question, figures = cuts.question, _figures(cuts)
         names = np.empty(len(question.names), object)
         for index in question.support:
             names[index] = _cells(["", safe(question.names[index])])
@@ -62,11 +65,10 @@ def csv_chunks(lists: Sequence[CutList], safe: Safe) -> Iterator[bytes]:
         for first, end in cuts.sets.chunks():
             part = cuts.sets.part(first, end)
             columns = [np.broadcast_to(start, (len(part), len(start)))]
-            columns += [_numbers(values[first:end], _DIGITS) for values in (cuts.lower, cuts.upper)]
             blank = np.full((len(part), 1), ord(","), np.uint8)
-            text = np.hstack(
-                [*columns, blank if shares is None else _numbers(shares[first:end], _SHARE_DIGITS)]
-            )
+            for values, form in zip(figures, _FORMS, strict=True):
+                columns.append(blank if values is None else _numbers(values[first:end], *form))
+            text = np.hstack(columns)
             # Each row is its figures, its names in the model's order, and its ending.
             row_of = np.repeat(np.arange(len(part)), part.sizes)
             members = np.sort(row_of * len(names) + part.members) - row_of * len(names)
@@ -84,13 +86,17 @@ def _cells(cells: Sequence[object]) -> bytes:
     return text.getvalue()[:-1].encode("utf-8", "backslashreplace")
 
 
-def _numbers(values: NDArray[np.float64], digits: int) -> NDArray[np.uint8]:
-    """A row of characters such as ",1.23456e-007" for each value. `digits` is a multiple of 3."""
+def _numbers(values: NDArray[np.float64], digits: int, direction: int) -> NDArray[np.uint8]:
+    """A row of characters such as ",1.23456e-007" for each value, rounded down, to the nearest, or up.
+
+    `digits` is a multiple of 3.
+    """
     exponents = np.floor(np.log10(np.where(values > 0, values, 1.0))).astype(np.int64)
     half = (digits - 1 - exponents) // 2  # the whole power of ten could overflow
-    scaled = np.rint(values * 10.0**half * 10.0 ** (digits - 1 - exponents - half)).astype(np.int64)
+    shift = direction * _SHIFT * ((values > 0) & (values != 1))
+    scaled = np.rint(values * _POWERS[half] * _POWERS[digits - 1 - exponents - half] + shift).astype(np.int64)
     carried = scaled >= 10**digits
-    scaled, exponents = np.where(carried, scaled // 10, scaled), exponents + carried
+    scaled, exponents = np.where(carried, (scaled + 9 * (direction > 0)) // 10, scaled), exponents + carried
     text = np.empty((len(values), digits + 7), np.uint8)
     for column in range(digits - 1, 1, -3):
         scaled, triple = np.divmod(scaled, 1000)

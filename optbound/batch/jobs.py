@@ -9,12 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from optbound.analyses import solve
+from optbound.analyses.totals import plan_totals, requested_totals
 from optbound.engine.options import Options
-from optbound.engine.result import FORMAT
+from optbound.engine.result import FORMAT, heading
 from optbound.errors import ModelError
-from optbound.formats.load import MODEL_SUFFIXES, load
+from optbound.formats.load import MODEL_SUFFIXES, is_model_file, load
 from optbound.model.model import Model
-from optbound.questions.pose import chosen_targets
+from optbound.model.targets import matching_sequences, select_targets
+from optbound.output.meaning import explained
 from optbound.version import __version__
 
 Record = dict[str, Any]  # `file`, `target`, `status`, and either `error` or the keys of a solution
@@ -42,7 +44,8 @@ class Job:
             contents = [hashlib.sha256(Path(source).read_bytes()).hexdigest() for source in sources]
         except OSError:
             return None
-        settings = [__version__, self.options.to_dict(), self.options.mttf, self.keywords, contents]
+        options = [self.options.to_dict(), self.options.mttf, self.options.changes]
+        settings = [__version__, options, self.keywords, contents]
         return hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest()
 
     def opening(self, model: Model) -> Record:
@@ -67,8 +70,29 @@ class Job:
         }
 
     def solve(self, model: Model) -> Record:
-        options = replace(self.options, targets=(self.target,)) if self.target else self.options
-        return solve.run(model, options).to_dict()
+        """A pattern of `--total` or a name of `--set` need only occur in some file of a batch.
+
+        Those that this model lacks are listed as `unmatched`. The record of one target names the totals that
+        it is `part_of`.
+        """
+        options, unmatched = self._options_for(model)
+        extra: Record = {"unmatched": unmatched} if unmatched else {}
+        if self.target:
+            totals = requested_totals(model, options.totals)
+            extra |= {"part_of": [t.name for t in totals if self.target in t.sequences]} if totals else {}
+            options = replace(options, targets=(self.target,), totals=())
+        elif self.options.totals and not (options.totals or options.targets):
+            return heading(model, options, model.warnings) | {"results": []} | extra
+        return explained(model, solve.run(model, options).to_dict()) | extra
+
+    def _options_for(self, model: Model) -> tuple[Options, list[str]]:
+        options = self.options
+        totals = tuple(pattern for pattern in options.totals if matching_sequences(model.system, pattern))
+        known = {*model.names, *model.settings, *(m for group in model.common_cause for m in group.members)}
+        changes = tuple(change for change in options.changes if change[0] in known)
+        unmatched = [f"--total {pattern!r}" for pattern in options.totals if pattern not in totals]
+        unmatched += [f"--set {name!r}" for name, _ in options.changes if name not in known]
+        return replace(options, totals=totals, changes=changes), unmatched
 
     def run(self) -> Record:
         try:
@@ -80,10 +104,15 @@ class Job:
     def split(self, sequences_only: bool) -> list["Job"]:
         """One job for each target. A file that cannot be read stays whole, and fails as a job."""
         try:
-            targets = chosen_targets(self.read(), self.options.targets)
+            model = self.read()
+            options = self._options_for(model)[0]
+            wanted = plan_totals(model, options.targets, options.totals).targets
+            targets = wanted if self.options.totals else select_targets(model.system, wanted)
         except ModelError:
             return [self]
-        if len(targets) < 2 or (sequences_only and not any("/" in target for target in targets)):
+        if len(targets) < 2 or (
+            sequences_only and "sequence" not in {model.meaning(t).kind for t in targets}
+        ):
             return [self]
         return [replace(self, target=target) for target in targets]
 
@@ -99,7 +128,7 @@ def model_files(paths: Iterable[str], leave_out: Iterable[Path]) -> list[str]:
         for folder, subfolders, names in os.walk(path):
             subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
             for file in (Path(folder, name) for name in sorted(names) if not name.startswith(".")):
-                if file.suffix.lower() in MODEL_SUFFIXES and file.resolve() not in skipped:
+                if is_model_file(file) and file.resolve() not in skipped:
                     files.setdefault(file.resolve(), str(file))
     if not files:
         raise ModelError(f"no model file was found; their names end in {', '.join(sorted(MODEL_SUFFIXES))}")

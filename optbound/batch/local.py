@@ -2,6 +2,7 @@
 
 import multiprocessing
 import signal
+import sys
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -10,9 +11,12 @@ from multiprocessing.process import BaseProcess
 
 from optbound.batch.jobs import Job, Record
 
+_MOST_ON_WINDOWS = 61  # processes that one call there can wait for
+
 
 def run_locally(jobs: Sequence[Job], workers: int) -> Iterator[Record]:
     """Records as they arrive. A job whose process dies is tried once more."""
+    workers = min(workers, _MOST_ON_WINDOWS) if sys.platform == "win32" else workers
     context = multiprocessing.get_context("spawn")  # a fork would copy locks that other threads hold
     waiting, retried = deque(jobs), set()
     processes: dict[Connection, BaseProcess] = {}

@@ -3,20 +3,18 @@
 import logging
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from optbound.cli import arguments
 from optbound.errors import ModelError
-from optbound.output import wording
 from optbound.output.files import check_outputs
-from optbound.output.text import table_text
-from optbound.output.wording import Json, Table, printable
+from optbound.output.wording import printable
 
 if TYPE_CHECKING:
-    from optbound.batch.jobs import Job
+    from optbound.batch.jobs import Job, Record
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,7 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "-o",
         "--output",
         metavar="FILE",
-        help="save as JSON Lines, or as CSV if it ends in .csv; a rerun resumes",
+        help="save a table (.csv, .xlsx), or else JSON Lines; a rerun resumes",
     )
     printed = parser.add_mutually_exclusive_group()
     printed.add_argument("--json", action="store_true", help="print JSON Lines instead of a table")
@@ -43,8 +41,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     from optbound.batch.cluster import run_on_cluster
     from optbound.batch.jobs import Job, model_files
-    from optbound.batch.journal import CSV_HEADER, Journal, csv_lines, json_line
+    from optbound.batch.journal import HEADER, Journal, csv_lines, json_line
     from optbound.batch.local import run_locally
+    from optbound.batch.summary import check_matched, grand_total, summary_text
 
     journal = Journal(args.output) if args.output else None
     outputs = journal.paths if journal else []
@@ -55,13 +54,28 @@ def run(args: Namespace) -> int:
     if args.split or (args.scheduler and len(jobs) == 1):
         jobs = [part for job in jobs for part in job.split(sequences_only=not args.split)]
     workers = _workers(args, len(jobs))
-    records = {(r["file"], r["target"]): r for r in (journal.resume(jobs) if journal else ())}
-    if records:
+    saved = journal.resume(jobs) if journal else []
+    if saved:
         logging.getLogger("optbound").info(
-            "Resuming: %d of %d jobs are saved already.", len(records), len(jobs)
+            "Resuming: %d of %d jobs are saved already.", len(saved), len(jobs)
         )
     spell = json_line if args.json else csv_lines if args.csv else lambda _: ""
-    print(CSV_HEADER * args.csv, *map(spell, records.values()), sep="", end="", flush=True)
+    print((",".join(HEADER) + "\n") * args.csv, end="", flush=True)
+    records, warned = {}, set[str]()
+
+    def receive(record: "Record") -> None:
+        if "error" in record:
+            print(printable(f"failed: {record['file']}: {record['error']}"), file=sys.stderr)
+        for warning in record.get("warnings", ()):
+            if warning not in warned:  # the files of one plant would all say the same
+                print(printable(f"warning: {record['file']}: {warning}"), file=sys.stderr)
+            warned.add(warning)
+        print(spell(record), end="", flush=True)
+        results = [{**result, "methods": None} for result in record.get("results", ())]
+        records[record["file"], record["target"]] = {**record, "results": results}  # without the bulk
+
+    for record in saved:
+        receive(record)
     pending = [job for job in jobs if job.key not in records]
     if args.scheduler:
         arrivals = run_on_cluster(pending, args.scheduler)
@@ -72,18 +86,20 @@ def run(args: Namespace) -> int:
             for record in arrivals:
                 if journal:
                     journal.add(record)
-                for note in [record["error"]] if "error" in record else record["warnings"]:
-                    kind = "failed" if "error" in record else "warning"
-                    print(printable(f"{kind}: {record['file']}: {note}"), file=sys.stderr)
-                print(spell(record), end="", flush=True)
-                results = [{**result, "methods": None} for result in record.get("results", ())]
-                records[record["file"], record["target"]] = {**record, "results": results}  # without the bulk
+                receive(record)
                 advance()
     finally:
-        done = [records[job.key] for job in jobs if job.key in records]
-        if done and not (args.json or args.csv):
-            print(_summary(done, len(jobs)))
-    return int(any(record["status"] == "failed" for record in done))
+        total = grand_total(jobs, records)
+        if journal:
+            if total:
+                journal.add(total)
+            journal.close()
+        if total:
+            print(spell(total), end="")
+        if records and not (args.json or args.csv):
+            print(summary_text(jobs, records, total))
+    check_matched(list(records.values()))
+    return int(any(record["status"] == "failed" for record in records.values()))
 
 
 def _workers(args: Namespace, jobs: int) -> int:
@@ -117,23 +133,3 @@ def _progress(total: int, done: int) -> Iterator[Callable[[], None]]:
     ) as progress:
         task = progress.add_task("", total=total, completed=done)
         yield lambda: progress.advance(task)
-
-
-def _summary(records: Sequence[Json], total: int) -> str:
-    """One line for each job, with its widest result."""
-    rows = []
-    for record in records:
-        if record["status"] == "failed":
-            rows.append([record["file"], record["target"] or "", "", "", "", "failed"])
-            continue
-        results = record["results"]
-        widest = max(results, key=lambda result: result["gap"])
-        subject = wording.heading(widest) + (f" (widest of {len(results)})" if results[1:] else "")
-        figures = [wording.interval(widest["unreliability"]), wording.gap(widest["gap"])]
-        seconds = sum(result["seconds"] for result in results)
-        rows.append([record["file"], subject, *figures, f"{seconds:.2f}", wording.outcome(widest)])
-    failed = sum(record["status"] == "failed" for record in records)
-    counts = f"{len(records) - failed} solved, {failed} failed"
-    counts += f", {total - len(records)} not run" if total > len(records) else ""
-    quantity = next((wording.quantities(r)[0] for r in records if "options" in r), "unreliability")
-    return table_text(Table(["file", "target", quantity, "gap", "seconds", "status"], rows)) + f"\n\n{counts}"

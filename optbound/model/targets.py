@@ -32,9 +32,7 @@ def select_sequences(system: System, pattern: str) -> list[str]:
     """The sequences that `--total` adds up for this name or pattern. Each has a frequency."""
     if not isinstance(system, GateSystem):
         raise ModelError(f"--total adds up the sequences of event trees, which a {system.kind} model lacks")
-    found = [pattern] if pattern in system.literals or pattern in system.refusals else []
-    found = found or _members(system, pattern) or _matching(system.sequences, pattern)
-    found = found or [name for total in _matching(system.totals, pattern) for name in system.totals[total]]
+    found = matching_sequences(system, pattern)
     if not found:
         hint = _hint(pattern, [*system.sequences, *system.totals])
         cause = f"no sequence matches {pattern!r}{hint}" if system.sequences else "the model has no sequences"
@@ -44,6 +42,15 @@ def select_sequences(system: System, pattern: str) -> list[str]:
         if name not in system.frequencies:
             raise ModelError(f"--total: {name!r} has no frequency, because no initiating event gives it one")
     return list(dict.fromkeys(found))
+
+
+def matching_sequences(system: System, pattern: str) -> list[str]:
+    """The target or total of that name, or else the sequences that match, or else the totals that do."""
+    if not isinstance(system, GateSystem):
+        return []
+    found = [pattern] if pattern in system.literals or pattern in system.refusals else []
+    found = found or _members(system, pattern) or _matching(system.sequences, pattern)
+    return found or [name for total in _matching(system.totals, pattern) for name in system.totals[total]]
 
 
 def _matching(names: Iterable[str], pattern: str) -> list[str]:

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 import optbound
-from optbound.analyses.cut_sets import dominant_cuts
+from optbound.analyses.cut_sets import cut_sets
 from optbound.engine.options import Options
 from optbound.runtime.budget import Budget
 from tests.oracle import random_case, truth_table
@@ -47,7 +47,7 @@ def test_the_cuts_command_bounds_each_cut_and_the_rest(setting):
     rng = random.Random(setting)
     for _ in range(25):
         case = random_case(rng, setting)
-        (result,) = dominant_cuts(case.model, Options(time_limit=60), 2)["results"]
+        (result,) = cut_sets(case.model, Options(time_limit=60), 2).to_dict()["results"]
         cuts = [{case.model.names.index(name) for name in cut["components"]} for cut in result["cuts"]]
         for members, cut in zip(cuts, result["cuts"], strict=True):
             exact = sum(weight for state, weight in case.law.items() if members <= state)

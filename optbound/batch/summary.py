@@ -1,0 +1,132 @@
+"""What a whole batch comes to: the grand totals over its files, and the table that sums it up."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from optbound.analyses.totals import add_frequencies
+from optbound.batch.jobs import Job, Record
+from optbound.engine.result import FORMAT
+from optbound.errors import ModelError
+from optbound.output import wording
+from optbound.output.solutions import total_blocks
+from optbound.output.text import blocks_text, table_text
+from optbound.output.wording import Table
+
+Records = Mapping[tuple[str, str | None], Record]  # by the key of the job
+
+
+def grand_total(jobs: Sequence[Job], records: Records) -> Record | None:
+    """A last record, of no file, with each total over all files. `left_out` names files that gave none."""
+    terms: defaultdict[str, list[Record]] = defaultdict(list)
+    for record in (records[job.key] for job in jobs if job.key in records):
+        for name, result in _summands(record):
+            own = {key: result[key] for key in ("target", "time", "frequency", "certified")}
+            terms[name].append({"file": record["file"], **own})
+    missing = (job.file for job in jobs if records.get(job.key, {}).get("status") != "ok")
+    left_out, totals = list(dict.fromkeys(missing)), []
+    for name, own_terms in terms.items():
+        # A file that does not depend on time counts at every time.
+        for time in dict.fromkeys(term["time"] for term in own_terms if term["time"] is not None) or [None]:
+            chosen = [term for term in own_terms if term["time"] in (None, time)]
+            total = {"name": name, "kind": "pattern", "time": time}
+            total |= {"certified": all(term["certified"] for term in chosen)}
+            total |= {"left_out": left_out} if left_out else {}
+            sequences = ({key: term[key] for key in ("file", "target", "frequency")} for term in chosen)
+            totals.append(total | add_frequencies(sequences))
+    return (
+        {"file": None, "target": None, "status": "total", "format": FORMAT, "totals": totals}
+        if totals
+        else None
+    )
+
+
+def check_matched(records: Sequence[Record]) -> None:
+    """Refuse a pattern or name that every file lacks. A file that failed may have had it."""
+    for option in records[0].get("unmatched", ()) if records else ():
+        if all(option in record.get("unmatched", ()) for record in records):
+            raise ModelError(f"{option} matches nothing in any file")
+
+
+def summary_text(jobs: Sequence[Job], records: Records, total: Record | None) -> str:
+    """A row for each job, or with totals for each file; then the counts; then the grand totals."""
+    done = [records[job.key] for job in jobs if job.key in records]
+    failed = sum(record["status"] == "failed" for record in done)
+    counts = f"{len(done) - failed} solved, {failed} failed"
+    counts += f", {len(jobs) - len(done)} not run" if len(jobs) > len(done) else ""
+    if total is None:
+        return f"{table_text(_by_job(done))}\n\n{counts}"
+    parts = [table_text(_by_file(done, total["totals"])), counts, blocks_text(total_blocks(total["totals"]))]
+    if left_out := total["totals"][0].get("left_out"):
+        lacking = f"{wording.counted(len(left_out), 'file')}: {wording.some(left_out, 3)}"
+        parts.append(blocks_text([f"The plant's total may be larger, because this one lacks {lacking}"]))
+    return "\n\n".join(parts)
+
+
+def _summands(record: Record) -> Iterator[tuple[str, Record]]:
+    """Each result of a record with the name of each total that it is part of."""
+    names = defaultdict(list)
+    for total in record.get("totals", ()):
+        for sequence in total["sequences"] if total["kind"] == "pattern" else ():
+            names[sequence["target"], total["time"]].append(total["name"])
+    for result in record.get("results", ()):
+        yield from ((name, result) for name in record.get("part_of", names[result["target"], result["time"]]))
+
+
+def _by_job(records: Sequence[Record]) -> Table:
+    """Each job with its widest result."""
+    rows = []
+    for record in records:
+        if not (results := record["results"]):
+            rows.append([record["file"], record["target"] or "", *[""] * 4, _outcome([record])])
+            continue
+        widest = max(results, key=lambda result: result["gap"])
+        subject = wording.heading(widest) + (f" (widest of {len(results)})" if results[1:] else "")
+        figures = [wording.quantities(widest)[0], wording.bound(widest), wording.gap(widest["gap"])]
+        rows.append([record["file"], subject, *figures, _seconds([record]), wording.outcome(widest)])
+    quantities = {row[2] for row in rows} - {""}
+    header = ["file", "target", "quantity", "value", "gap", "seconds", "status"]
+    if len(quantities) > 1:
+        return Table(header, rows)
+    header[3] = quantities.pop() if quantities else "value"
+    return Table(header[:2] + header[3:], [row[:2] + row[3:] for row in rows])
+
+
+def _by_file(records: Sequence[Record], totals: Sequence[Record]) -> Table:
+    """Each file's part of each total, largest first."""
+    of_file = defaultdict(list)
+    for record in records:
+        of_file[record["file"]].append(record)
+    rows, shown = [], set[str]()
+    for total in totals:
+        terms: defaultdict[str, list[Any]] = defaultdict(list)
+        for sequence in total["sequences"]:
+            terms[sequence["file"]].append(sequence)
+        sums = ({"file": file} | add_frequencies(own) for file, own in terms.items())
+        name = (total["name"] + wording.when(total)) * (len(totals) > 1)
+        for part in add_frequencies(sums)["sequences"]:
+            own = of_file[part["file"]]
+            figures = [
+                wording.value(part["frequency"], 6),
+                wording.percent(part["share"]),
+                wording.gap(part["gap"]),
+            ]
+            rows.append([part["file"], name, *figures, _seconds(own), _outcome(own)])
+        shown.update(terms)
+    rows += [[file, *[""] * 5, _outcome(own)] for file, own in of_file.items() if file not in shown]
+    return Table(
+        ["file", "total", "frequency", "share", "gap", "seconds", "status"], rows
+    ).without_empty_columns()
+
+
+def _seconds(records: Sequence[Record]) -> str:
+    return f"{sum(result['seconds'] for record in records for result in record['results']):.2f}"
+
+
+def _outcome(records: Sequence[Record]) -> str:
+    results = [result for record in records for result in record["results"]]
+    if any(record["status"] == "failed" for record in records):
+        return "failed"
+    return (
+        wording.outcome(max(results, key=lambda result: result["gap"])) if results else "no sequence matches"
+    )
