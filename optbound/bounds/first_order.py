@@ -1,104 +1,135 @@
 """Bounds from one cut and one path. They need no list, so they answer on a gate graph of any size."""
 
-import math
-from abc import abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from __future__ import annotations
 
-from optbound.bounds.method import Finding, Method
-from optbound.bounds.unions.method import FEW_COMPONENTS, LIMITS, listed, objection_to, sides_of
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optbound.bounds.method import ON_SETS, ChoiceMethod, Selected
 from optbound.errors import InfeasibleChoice
-from optbound.model.systems import Sets
-from optbound.numerics import interval_arrays
-from optbound.numerics.interval import UNKNOWN, Bounds, add_down, add_up, all_of
+from optbound.numerics.interval import ALWAYS, UNKNOWN, Bounds, add_down, add_up, all_of
+from optbound.numerics.interval_arrays import P_HI, Q_LO, complement, sum_up
 from optbound.questions.events import EventQuestion
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Choice
 from optbound.runtime.budget import Budget
-from optbound.structure.evaluate import frechet_by_gate, lightest_by_gate, suffices
+from optbound.runtime.cache import cached
+from optbound.structure.evaluate import frechet_by_gate
 
-Asked = GateQuestion | EventQuestion
+if TYPE_CHECKING:
+    from optbound.questions.network import NetworkQuestion
 
-_KEYS = {"cuts": "cut", "paths": "path"}
+    WithSets = GateQuestion | NetworkQuestion
+    Asked = WithSets | EventQuestion
+
+_SIDES = {"cut": "cuts", "path": "paths"}
+_FEW_COMPONENTS = 30  # Tuning: up to here all the sets are listed in milliseconds, and the best is taken.
+_LISTED = 2000
 
 
-class OneCutOnePath(Method[Asked]):
-    """The system is at least as likely to fail as any cut is to be down, and dually for paths."""
+@dataclass(frozen=True)
+class CutAndPath:
+    """A cut and a path, each as component indices or None."""
+
+    cut: tuple[int, ...] | None = None
+    path: tuple[int, ...] | None = None
+
+
+class OneCutOnePath(ChoiceMethod["Asked", CutAndPath]):
+    """A system fails at least as often as any one cut is down, and works as often as any one path is up."""
+
+    accepts = ON_SETS
 
     @abstractmethod
-    def weight(self, event: Bounds) -> float:
-        """An event's share of a sum that is least for the best set."""
+    def weights(self, events: NDArray[np.float64]) -> NDArray[np.float64]:
+        """For rows of bounds on events, each one's share of a sum that is least for the best set."""
 
     @abstractmethod
     def all_occur(self, events: Sequence[Bounds]) -> Bounds:
         """A lower bound on the probability that all the events occur."""
 
-    def _unchosen(self, question: GateQuestion, budget: Budget) -> Bounds:
+    def without_choice(self, question: WithSets, budget: Budget) -> Bounds:
         return UNKNOWN
 
     def cost(self, question: Asked) -> float:
-        if isinstance(question, EventQuestion) or question.listed is not None:
+        if isinstance(question, EventQuestion):
             return 0.2 * question.listing_cost
-        return 1e-6 * len(question.graph.nodes)
+        if not isinstance(question, GateQuestion):
+            return 5e-4 + 1e-6 * question.size
+        return (
+            2e-4 + 1e-6 * len(question.graph.nodes)
+            if question.listed is None
+            else 0.02 * question.listing_cost
+        )
 
-    def search(self, question: Asked, budget: Budget, backend: str | None) -> Iterator[Finding | None]:
-        if isinstance(question, EventQuestion):
-            yield Finding(self.evaluate(question, {}))
+    def select(self, question: Asked, budget: Budget, backend: str | None) -> Iterator[Selected[CutAndPath]]:
+        choice = CutAndPath()
+        if isinstance(question, EventQuestion) or not question.coherent:
+            yield Selected(choice)
             return
-        bounds = self._unchosen(question, budget)
-        choice: Choice = {}
-        if bounds != UNKNOWN or not question.coherent:
-            yield Finding(bounds)
-        for side, members in self._sets(question, budget) if question.coherent else ():
-            bounds = bounds.meet(self._from_set(question, side, members))
-            choice = choice | {_KEYS[side]: [question.names[member] for member in members]}
-            yield Finding(bounds, choice)
+        weights = {"path": self.weights(complement(question.table)), "cut": self.weights(question.table)}
+        for key, weight in weights.items():
+            members = question.lightest_set(_SIDES[key], weight, budget)
+            if members is not None:
+                choice = replace(choice, **{key: tuple(members)})
+            yield Selected(choice)
+        if not isinstance(question, GateQuestion) or len(question.support) > _FEW_COMPONENTS:
+            return
+        for key, weight in weights.items():
+            sets = (question.cuts if key == "cut" else question.paths)(_LISTED, budget).sets
+            # Weights are rounded, so near equals are told apart by the bounds themselves.
+            near = sorted(sets, key=lambda members: weight[list(members)].sum())[:_FEW_COMPONENTS]
+            for members in near:
+                held = getattr(choice, key)
+                old, new = (
+                    self._all_of(question, key, s) if s is not None else UNKNOWN for s in (held, members)
+                )
+                if (new.q_lo, -new.p_hi) > (old.q_lo, -old.p_hi):
+                    choice = replace(choice, **{key: members})
+            yield Selected(choice)
 
-    def evaluate(self, question: Asked, choice: Choice) -> Bounds:
+    def bound(self, question: Asked, choice: CutAndPath, budget: Budget) -> Bounds:
         if isinstance(question, EventQuestion):
-            events = [Bounds(*row).complement() for row in question.table.tolist()]
-            likeliest = Bounds.of(max((event.p_lo for event in events), default=0.0))
-            return self.all_occur(events).complement().meet(likeliest)
-        bounds = self._unchosen(question, Budget())
-        index = {name: component for component, name in enumerate(question.names)}
-        for side, key in _KEYS.items():
-            if (names := choice.get(key)) is None:
+            absent = [Bounds(*row).complement() for row in question.table.tolist()]
+            likeliest = Bounds.of(max((event.p_lo for event in absent), default=0.0))
+            return self.all_occur(absent).complement().meet(likeliest)
+        bounds = self.without_choice(question, budget)
+        for key, members in (("cut", choice.cut), ("path", choice.path)):
+            if members is None:
                 continue
-            if not isinstance(names, list) or not all(isinstance(n, str) and n in index for n in names):
-                raise InfeasibleChoice(f"the {key} must be a list of components")
-            members = {index[name] for name in names}
-            if not question.coherent or not _suffices(question, side, members):
+            if not _is_set(question, key, members):
                 raise InfeasibleChoice(f"the components listed are not a {key}")
-            bounds = bounds.meet(self._from_set(question, side, sorted(members)))
+            found = self._all_of(question, key, members)
+            bounds = bounds.meet(found if key == "cut" else found.complement())
         return bounds
 
-    def _sets(self, question: GateQuestion, budget: Budget) -> Iterator[tuple[str, Sequence[int]]]:
-        """For each side a good set from one pass, and then in a small system the best of all."""
-        given, sides, passed = question.listed, sides_of(question), []
-        for side in sides:
-            budget.check()
-            weights = {c: self.weight(_event(question, side, c)) for c in question.support}
-            members: Sequence[int] | None
-            if given is None:
-                members = lightest_by_gate(question.graph, _goal(question, side), weights, budget)
-            else:
-                members = _lightest(given, weights) if side == sides[0] else _light_blocker(given, weights)
-            if members is not None:
-                passed.append((side, weights, members))
-                yield side, members
-        for side, weights, members in passed if len(question.support) <= FEW_COMPONENTS else ():
-            sets = listed(question, side, LIMITS[1], budget).sets
-            # Weights are rounded, so near equals are told apart by the bounds themselves.
-            near = sorted(sets, key=lambda s: sum(map(weights.__getitem__, s)))[:FEW_COMPONENTS]
-            best = max(
-                [members, *near],
-                key=lambda s: _strength(self.all_occur([_event(question, side, c) for c in s])),
-            )
-            if best is not members:
-                yield side, best
+    def to_json(self, question: Asked, choice: CutAndPath) -> Choice:
+        sets = {"cut": choice.cut, "path": choice.path}
+        return {key: [question.model.names[c] for c in own] for key, own in sets.items() if own is not None}
 
-    def _from_set(self, question: GateQuestion, side: str, members: Sequence[int]) -> Bounds:
-        bounds = self.all_occur([_event(question, side, member) for member in members])
-        return bounds if side == "cuts" else bounds.complement()
+    def from_json(self, question: Asked, saved: Choice) -> CutAndPath:
+        index, sets = {name: c for c, name in enumerate(question.model.names)}, {}
+        for key in _SIDES.keys() & saved.keys():
+            names = saved[key]
+            if not isinstance(names, list) or not all(isinstance(n, str) and n in index for n in names):
+                raise InfeasibleChoice(f"the {key} must be a list of components")
+            sets[key] = tuple(sorted({index[name] for name in names}))
+        return CutAndPath(**sets)
+
+    def _all_of(self, question: WithSets, key: str, members: Sequence[int]) -> Bounds:
+        """That all of a cut is down, or all of a path is up."""
+        events = [question.marginals[member] for member in sorted(set(members))]
+        return self.all_occur(events if key == "cut" else [event.complement() for event in events])
+
+
+@cached("target")
+def _is_set(question: WithSets, key: str, members: tuple[int, ...]) -> bool:
+    return question.is_set(_SIDES[key], members)
 
 
 class Frechet(OneCutOnePath):
@@ -108,25 +139,33 @@ class Frechet(OneCutOnePath):
     Fréchet, Fundamenta Mathematicae 25 (1935).
     """
 
-    name = "frechet"
+    name, assumes = "frechet", "nothing"
+    module_cost = 0.0
 
     def objection(self, question: Asked) -> str | None:
         return None
 
-    def weight(self, event: Bounds) -> float:
-        return event.p_hi
+    def weights(self, events: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.ascontiguousarray(events[:, P_HI])
 
     def all_occur(self, events: Sequence[Bounds]) -> Bounds:
         if not events:
-            return Bounds.of(q_lo=1.0)
+            return ALWAYS
         rarest, *others = sorted(events, key=lambda event: (event.q_lo, -event.p_hi))
-        missed = interval_arrays.sum_up(event.p_hi for event in others)
+        missed = sum_up(event.p_hi for event in others)
         return Bounds.of(q_lo=add_down(rarest.q_lo, -missed), p_hi=add_up(missed, rarest.p_hi))
 
-    def _unchosen(self, question: GateQuestion, budget: Budget) -> Bounds:
-        if question.listed is not None:  # the cut and the path say as much
-            return UNKNOWN
-        return frechet_by_gate(question.graph, question.root, question.marginals, budget)
+    def without_choice(self, question: WithSets, budget: Budget) -> Bounds:
+        if (
+            isinstance(question, GateQuestion) and question.listed is None
+        ):  # else the cut and path say as much
+            return _by_gate(question, budget)
+        return UNKNOWN
+
+
+@cached("question")
+def _by_gate(question: GateQuestion, budget: Budget) -> Bounds:
+    return frechet_by_gate(question.graph, question.root, question.marginals, budget)
 
 
 class MaxMin(OneCutOnePath):
@@ -135,53 +174,24 @@ class MaxMin(OneCutOnePath):
     Linear in the graph. Barlow and Proschan, Statistical Theory of Reliability and Life Testing (1975).
     """
 
-    name = "max-min"
+    name, assumes = "max-min", "a coherent system of associated components"
+    module_cost = 0.0
 
     def objection(self, question: Asked) -> str | None:
-        return objection_to(question, needs_association=True)
+        if isinstance(question, EventQuestion):
+            return "needs associated events" if question.assumption == "none" else None
+        if not question.coherent:
+            return "needs a coherent system, with no negation"
+        return "needs associated components" if question.assumption == "none" else None
 
-    def weight(self, event: Bounds) -> float:
-        if event.p_hi < 0.5:
-            return -math.log1p(-event.p_hi)
-        return -math.log(event.q_lo) if event.q_lo else 1e9
+    def weights(self, events: NDArray[np.float64]) -> NDArray[np.float64]:
+        """−log q, from whichever of q and p holds more digits."""
+        with np.errstate(divide="ignore"):
+            weights = -np.where(events[:, P_HI] < 0.5, np.log1p(-events[:, P_HI]), np.log(events[:, Q_LO]))
+        return np.minimum(weights, 1e9)
 
     def all_occur(self, events: Sequence[Bounds]) -> Bounds:
         return all_of(events).lower_only()
-
-
-def _lightest(sets: Sets, weights: Mapping[int, float]) -> Sequence[int] | None:
-    return min(sets, key=lambda members: sum([weights.get(c, 0.0) for c in members]), default=None)
-
-
-def _light_blocker(sets: Sets, weights: Mapping[int, float]) -> list[int] | None:
-    """A light set that meets all the given ones: a path for cuts, and a cut for paths."""
-    if not all(sets):
-        return None
-    taken: set[int] = set()
-    for members in sorted(sets, key=len):
-        if taken.isdisjoint(members):
-            taken.add(min(members, key=weights.__getitem__))
-    return sorted(taken)
-
-
-def _suffices(question: GateQuestion, side: str, members: set[int]) -> bool:
-    if (given := question.listed) is None:
-        return suffices(question.graph, _goal(question, side), members)
-    if side == sides_of(question)[0]:
-        return any(map(members.issuperset, given))
-    return not any(map(members.isdisjoint, given))
-
-
-def _strength(bounds: Bounds) -> tuple[float, float]:
-    return bounds.q_lo, -bounds.p_hi
-
-
-def _goal(question: GateQuestion, side: str) -> int:
-    return question.root ^ (side == "paths")
-
-
-def _event(question: GateQuestion, side: str, component: int) -> Bounds:
-    return question.marginals[component] if side == "cuts" else question.marginals[component].complement()
 
 
 METHODS = (Frechet(), MaxMin())

@@ -1,10 +1,13 @@
 """Questions about a gate graph."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
 
 from optbound.model.gates import GateGraph
 from optbound.model.systems import GateSystem, Sets
@@ -13,6 +16,7 @@ from optbound.questions.question import BinaryQuestion, SetList
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.runtime.cache import cached
+from optbound.structure.evaluate import lightest_by_gate, suffices
 from optbound.structure.modules import ModuleTree, split_modules
 from optbound.structure.simplify import simplify
 
@@ -89,6 +93,34 @@ class GateQuestion(BinaryQuestion):
         if self.system.paths is not None:
             return SetList(self.system.paths, 0.0)
         return self._derived(limit, budget, dual=True)
+
+    def lightest_set(self, side: str, weights: NDArray[np.float64], budget: Budget) -> Sequence[int] | None:
+        """A cut or path whose components' weights have a small sum, from one pass. None if there is none."""
+        weight = weights.tolist()
+        if self.listed is None:
+            return lightest_by_gate(self.graph, self.root ^ (side == "paths"), weight, budget)
+        if self._lists_these(side):
+            sets = budget.checking(self.listed)
+            return min(sets, key=lambda members: sum([weight[c] for c in members]), default=None)
+        if not all(self.listed):
+            return None
+        taken: set[int] = set()  # a path meets every cut, and a cut every path
+        for members in budget.checking(sorted(self.listed, key=len)):
+            if taken.isdisjoint(members):
+                taken.add(min(members, key=weight.__getitem__))
+        return sorted(taken)
+
+    def is_set(self, side: str, members: Iterable[int]) -> bool:
+        """Whether the components are a cut, or a path, minimal or not."""
+        given = set(members)
+        if self.listed is None:
+            return self.coherent and suffices(self.graph, self.root ^ (side == "paths"), given)
+        if self._lists_these(side):
+            return any(map(given.issuperset, self.listed))
+        return not any(map(given.isdisjoint, self.listed))
+
+    def _lists_these(self, side: str) -> bool:
+        return (side == "paths") == (self.system.paths is not None)
 
     def simplified(self, budget: Budget, certain: Mapping[int, bool] | None = None) -> tuple[GateGraph, int]:
         """An equivalent graph and root, given the components whose state is certain."""

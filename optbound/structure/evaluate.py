@@ -48,7 +48,7 @@ def _most_for(least: int, uppers: list[float]) -> float:
 
 
 def lightest_by_gate(
-    graph: GateGraph, goal: int, weights: Mapping[int, float], budget: Budget
+    graph: GateGraph, goal: int, weights: Mapping[int, float] | Sequence[float], budget: Budget
 ) -> list[int] | None:
     """Components that together make a literal of a coherent graph true, or None if it never is.
 

@@ -1,15 +1,19 @@
 import copy
 import json
+import math
+import random
 from pathlib import Path
 
 import pytest
 
 import optbound
 from optbound.engine.result import checksum, interval_checksum
-from optbound.verify import verify
+from optbound.verification.document import verify
+from optbound.verification.verdicts import accepted
+from tests.oracle import SETTINGS, random_case, result_holds
 
-INSTANCES = Path(__file__).parent.parent / "instances"
-SAVED = Path(__file__).parent / "saved"  # never regenerate these: add to them
+INSTANCES = Path(__file__).parents[2] / "instances"
+SAVED = Path(__file__).parents[1] / "saved"  # never regenerate these: add to them
 
 
 @pytest.mark.parametrize("path", sorted(INSTANCES.iterdir()), ids=lambda path: path.name)
@@ -144,3 +148,86 @@ def test_a_narrowed_mean_time_to_failure_is_rejected():
     assert not rejections(saved, model)
     saved["mean_time_to_failure"][0]["lower"] *= 1.000001
     assert "altered" in rejections(saved, model)
+
+
+def resealed(saved):
+    """Redo every checksum, as someone who knows the format would after an edit."""
+    for result in saved["results"]:
+        for entry in result["methods"]:
+            if entry["status"] == "ran":
+                entry.update(checksum=checksum(entry), interval_checksum=interval_checksum(entry))
+    return saved
+
+
+def test_an_estimate_stays_one_when_its_checksums_are_redone():
+    model = optbound.load(INSTANCES / "pump-station.toml")
+    saved = optbound.solve(model, methods=["abe"], times=[1000], gap=0.5, time_limit=60).to_dict()
+    saved["results"][0]["certified"] = row(saved, "abe")["certified"] = True
+    assert "called certified" in rejections(resealed(saved), model)
+
+
+@pytest.mark.parametrize("version", [optbound.__version__, "0.1.0"])
+def test_the_allowance_for_rounding_does_not_swallow_the_smaller_side(version):
+    pair = {
+        "components": {name: {"q": 7e-7} for name in "ab"},
+        "system": {"kind": "cuts", "cuts": [["a", "b"]]},
+    }
+    model = optbound.build(pair)
+    saved = optbound.solve(model).to_dict() | {"version": version}
+    for entry in (saved["results"][0], *(m for m in saved["results"][0]["methods"] if m["status"] == "ran")):
+        entry["reliability"] = {"lower": 1.0, "upper": 1.0}
+    assert rejections(resealed(saved), model)
+
+
+@pytest.mark.parametrize("version", [optbound.__version__, "0.1.0"])
+@pytest.mark.parametrize("setting", SETTINGS)
+def test_no_edit_that_makes_an_interval_false_is_accepted(setting, version):
+    rng, caught = random.Random(setting + version), 0
+    for _ in range(12):
+        case = random_case(rng, setting, most=5)
+        saved = json.loads(json.dumps(optbound.solve(case.model, time_limit=60).to_dict()))
+        assert accepted(verify(saved, case.model))
+        result, side = saved["results"][0], rng.choice(["unreliability", "reliability"])
+        truth = float(case.truth if side == "unreliability" else 1 - case.truth)
+        smaller = min(truth, 1 - truth)
+        end, sign = rng.choice([("lower", 1), ("upper", -1)])
+        false = truth + sign * max(smaller * rng.choice([1e-8, 1e-3, 0.5]), 4 * math.ulp(truth))
+        for entry in (result, *(m for m in result["methods"] if m["status"] == "ran")):
+            entry[side][end] = false
+        assert not result_holds(result, case.truth)
+        result.update(gap=1e300, status="exhausted")
+        caught += not accepted(verify(resealed(saved | {"version": version}), case.model, time_limit=2))
+    assert caught == 12
+
+
+def old(name):
+    path = SAVED / name
+    saved = json.loads(path.read_text())
+    return saved, optbound.load(model_of(path), **saved["model"]["load_options"])
+
+
+def with_unreadable_record(saved, name):
+    row(saved, name)["choice"] = {"cut": "no list", "modules": 1, "large_modules": [{"module": 10**6}]}
+    return resealed(saved)
+
+
+def test_an_old_interval_is_proved_again_when_its_record_no_longer_fits():
+    saved, model = old("many-modules.xml.result.json")
+    checks = verify(with_unreadable_record(with_unreadable_record(saved, "diagram"), "frechet"), model, 600)
+    assert [check.verdict for check in checks] == ["reproved", "reproved", "not checked"] and accepted(checks)
+    assert "infeasible" in rejections(saved | {"version": optbound.__version__}, model)
+
+
+def test_an_old_interval_that_solving_again_excludes_is_rejected():
+    saved, model = old("derived-cuts.xml.result.json")
+    for entry in (saved["results"][0], row(saved, "diagram")):
+        entry["unreliability"] = {"lower": 0.5, "upper": 0.5}
+        entry["reliability"] = {"lower": 0.5, "upper": 0.5}
+    assert "excludes the saved interval" in rejections(resealed(saved), model)
+
+
+def test_an_old_interval_that_cannot_be_proved_in_time_is_unconfirmed():
+    saved, model = old("large-module.xml.result.json")
+    checks = verify(with_unreadable_record(saved, "diagram"), model, time_limit=1e-9)
+    assert not accepted(checks) and {check.verdict for check in checks} == {"unconfirmed"}
+    assert all("not known to be false" in check.remark for check in checks)

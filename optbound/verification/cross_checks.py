@@ -1,0 +1,27 @@
+"""Checks that use neither the record nor the code that made it."""
+
+import numpy as np
+
+from optbound.questions.gates import GateQuestion
+from optbound.runtime.budget import Budget
+from optbound.structure.evaluate import truth_table
+
+# Tuning: 4,608 states take milliseconds. A large tree is all but constant at most densities.
+_DENSITIES = (0.003, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9)
+_STATES_EACH = 512
+
+
+def simplification_agrees(question: GateQuestion, budget: Budget) -> bool:
+    """Whether the simplified graph and its modules agree with the model's own gates on seeded random states.
+
+    This is a test and not a proof: a rewrite that is wrong in very few states passes.
+    """
+    rng, states = np.random.default_rng(0), _STATES_EACH * len(_DENSITIES)
+    chances = np.repeat(_DENSITIES, _STATES_EACH)
+    columns = {
+        c: int.from_bytes(np.packbits(rng.random(states) < chances).tobytes()) for c in question.support
+    }
+    columns |= {c: down * (2**states - 1) for c, down in question.certain.items()}
+    tree = question.module_tree(budget)
+    graphs = (question.graph, question.root), (tree.graph, tree.root), question.simplified(budget)
+    return len({truth_table(graph, root, columns, states, budget) for graph, root in graphs}) == 1

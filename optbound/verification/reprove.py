@@ -1,0 +1,55 @@
+"""Proves a saved interval again, by solving its question until the new interval lies inside it."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from optbound.bounds.registry import automatic_names
+from optbound.engine.options import Options
+from optbound.engine.race import Race
+from optbound.engine.scheduler import run_until_done
+from optbound.numerics.interval import UNKNOWN, Bounds
+from optbound.questions.question import Question
+from optbound.runtime import clock
+from optbound.runtime.budget import Budget
+from optbound.verification.claims import OTHER_VERSION, follows
+
+_NARROWER = (
+    0.1,
+    1e-3,
+    1e-6,
+    0.0,
+)  # Tuning: gaps to aim at, against the saved one. The truth may be near an end.
+
+
+class _Decided(Exception):
+    pass
+
+
+def prove_again(
+    question: Question, claim: Bounds, certified: bool, named: Iterable[str], budget: Budget
+) -> Bounds:
+    """The best interval that was found before it settled the claim, or the budget ended.
+
+    `named` are the methods that the saved result used. A `certified` claim takes no estimate as proof.
+    """
+    proven = question.answer(UNKNOWN)
+
+    def decide(races: Sequence[Race]) -> None:
+        nonlocal proven
+        for end, best in races[0].question.best.items():
+            if best.certified or not certified:
+                found = best.bounds.lower_only() if end == "lower" else best.bounds.upper_only()
+                proven = proven.meet(question.answer(found))
+        if follows(claim, proven, OTHER_VERSION) or proven.meet(claim).empty:
+            raise _Decided
+
+    by_name = tuple(name for name in named if name not in automatic_names(question.kind))
+    attempts = [(by_name, 0.0)] * bool(by_name) + [((), factor * claim.gap) for factor in _NARROWER]
+    with suppress(_Decided):
+        for methods, gap in dict.fromkeys(attempts):
+            race = Race(question.derived(), Options(gap=gap, methods=methods), clock.now())
+            if run_until_done([race], replace(budget, gap=gap), decide):
+                raise KeyboardInterrupt
+            decide([race])
+    return proven

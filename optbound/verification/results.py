@@ -1,0 +1,103 @@
+"""Checks one saved result: the interval for one target at one time."""
+
+from optbound.numerics.interval import UNKNOWN, Bounds
+from optbound.questions.gates import GateQuestion
+from optbound.questions.question import End, Question
+from optbound.runtime.budget import Budget
+from optbound.verification import cross_checks
+from optbound.verification.claims import ENDS, OTHER_VERSION, follows, one_end, read
+from optbound.verification.records import Evaluated, evaluate_row
+from optbound.verification.verdicts import Check, Json, require
+
+
+def check_result(
+    question: Question, result: Json, subject: str, other_version: bool, budget: Budget
+) -> list[Check]:
+    """One check for each end, and one for each other row that no longer replays. May raise Rejected."""
+    require(result["dependence"] == question.dependence.label, "the stated dependence is not the one used")
+    require(question.certified or not result["certified"], "it is called certified, but its inputs are not")
+    chosen, claim = result["chosen"], read(result)
+    rows = [
+        evaluate_row(question, row, other_version, row["name"] in (chosen["lower"], chosen["upper"]))
+        for row in result["methods"]
+        if row["status"] == "ran"
+    ]
+    holders = {end: _holder(question, result, end, rows) for end in ENDS}
+    _check_derived_figures(question, result, claim, budget.gap)
+    stale = any(row.stale for row in holders.values())
+    gates = getattr(question, "instant", question)  # a question about a period rests on one about an instant
+    if isinstance(gates, GateQuestion) and (stale or any(row.replayed for row in rows)):
+        agrees = cross_checks.simplification_agrees(gates, Budget())
+        require(agrees, "the simplified gates differ from the model's own on a random state; this is a bug")
+    checks = {
+        end: _from_record(one_end(claim, end), row, end) for end, row in holders.items() if not row.stale
+    }
+    if stale:
+        checks |= _reproved(question, result, holders, budget)
+    others = [row for row in rows if row.stale and row.name not in chosen.values()]
+    return [checks[end]._replace(subject=f"{subject}, {end} end") for end in ENDS] + [
+        Check(f"{subject}, {row.name}", "not checked", f"it holds neither end, and {row.stale}")
+        for row in others
+    ]
+
+
+def _holder(question: Question, result: Json, end: End, rows: list[Evaluated]) -> Evaluated:
+    """The row from which an end follows. `compare` gives a method several rows."""
+    name, claim, nothing = result["chosen"][end], one_end(read(result), end), question.answer(UNKNOWN)
+    own = [row for row in rows if row.name == name] or [Evaluated(name or "", nothing, nothing, True)]
+    own = [row for row in own if follows(claim, row.claimed) or follows(claim, row.proven)]
+    require(bool(own), f"the {end} end is tighter than {name or 'any method'} gives")
+    own = [row for row in own if row.certified or not result["certified"]]
+    require(bool(own), "it is wrongly called certified")
+    return min(own, key=lambda row: bool(row.stale))
+
+
+def _check_derived_figures(question: Question, result: Json, claim: Bounds, gap: float) -> None:
+    require(not Bounds.of(*claim).empty, "the unreliability and the reliability contradict each other")
+    require(result["gap"] >= claim.gap, "the gap is smaller than that of the interval")
+    require(result["status"] != "converged" or claim.gap <= gap, "it is wrongly called converged")
+    if "frequency" in result:
+        needed, stated = question.frequency and question.frequency * claim.q, result["frequency"]
+        fits = needed and stated["lower"] <= needed.lower and needed.upper <= stated["upper"]
+        require(bool(fits), "the frequency does not follow from the interval")
+
+
+def _from_record(claim: Bounds, row: Evaluated, end: End) -> Check:
+    remark = row.name or "trivial"
+    if row.replayed:
+        remark += "; its own computation was repeated, not independently checked"
+    return Check("", "replayed" if row.replayed else "recomputed", remark + _rounding(claim, row.proven, end))
+
+
+def _reproved(
+    question: Question, result: Json, holders: dict[End, Evaluated], budget: Budget
+) -> dict[End, Check]:
+    from optbound.verification.reprove import prove_again
+
+    stale, claim = [end for end in ENDS if holders[end].stale], read(result)
+    wanted = claim if len(stale) == 2 else one_end(claim, stale[0])
+    named = [row["name"] for row in result["methods"] if row["status"] == "ran"]
+    proven = prove_again(question, wanted, result["certified"], named, budget)
+    found = f"[{proven.q_lo!r}, {proven.q_hi!r}]"
+    require(
+        not proven.meet(claim).empty, f"solving it again gives {found}, which excludes the saved interval"
+    )
+    checks = {}
+    for end in stale:
+        own = one_end(claim, end)
+        if follows(own, proven, OTHER_VERSION):
+            remark = f"{holders[end].name}'s record no longer replays, so it was solved again"
+            checks[end] = Check("", "reproved", remark + _rounding(own, proven, end))
+        else:
+            why = "the time ran out" if budget.expired() else "no method could go further"
+            remark = f"it is not known to be false, but solving it again gave {found} when {why}"
+            checks[end] = Check("", "unconfirmed", remark)
+    return checks
+
+
+def _rounding(claim: Bounds, proven: Bounds, end: End) -> str:
+    return (
+        ""
+        if follows(claim, proven)
+        else f"; this run rounds differently, and proves {getattr(proven.q, end)!r}"
+    )
