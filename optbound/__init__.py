@@ -7,24 +7,35 @@ from optbound.errors import ModelError
 from optbound.version import __version__
 
 if TYPE_CHECKING:
-    from optbound.analyses.solve import solve
-    from optbound.engine.result import Solution
+    from optbound.api.answers import Solution
+    from optbound.api.functions import compare, cuts, solve, verify
     from optbound.formats.graphs.reader import from_networkx
     from optbound.formats.instance.reader import build
     from optbound.formats.load import load
     from optbound.model.model import Model
 
-__all__ = ["Model", "ModelError", "Solution", "__version__", "build", "from_networkx", "load", "solve"]
+__all__ = [
+    "Model",
+    "ModelError",
+    "Solution",
+    "__version__",
+    "build",
+    "compare",
+    "cuts",
+    "from_networkx",
+    "load",
+    "solve",
+    "verify",
+]
 
 # Imported on first use, so that `optbound --help` loads neither numpy nor pydantic.
 _HOMES = {
     "Model": "model.model",
-    "Solution": "engine.result",
+    "Solution": "api.answers",
     "build": "formats.instance.reader",
     "from_networkx": "formats.graphs.reader",
     "load": "formats.load",
-    "solve": "analyses.solve",
-}
+} | dict.fromkeys(("solve", "cuts", "compare", "verify"), "api.functions")
 
 
 def __getattr__(name: str) -> Any:

@@ -76,6 +76,7 @@ class Method(ABC, Generic[Q]):
     backends: tuple[str, ...] = ()  # those that can make its choice
     anytime: bool = False  # yields after each short step, so it needs no share of the time set aside
     uses_other_times: bool = False  # is instant, and runs last because it builds on `question.curve`
+    builds: bool = False  # may build diagrams or tables, whose state the cache shares among methods
     replayed: ClassVar[bool] = False
 
     @abstractmethod
@@ -165,4 +166,4 @@ class ReplayedMethod(Method[Q]):
     `evaluate` passes the recorded settings to the same builder.
     """
 
-    replayed = True
+    builds = replayed = True

@@ -83,7 +83,7 @@ class Reduced(Method[Q]):
     ) -> None:
         self.method, self.accepts, self._reductions, self._cost = method, accepts, reductions, cost
         self.name, self.assumes, self.automatic = method.name, method.assumes, method.automatic
-        self.backends, self.anytime = method.backends, method.anytime
+        self.backends, self.anytime, self.builds = method.backends, method.anytime, method.builds
 
     def objection(self, question: Q) -> str | None:
         reasons = [reduction.objection(question) for reduction in self._reductions(question).values()]

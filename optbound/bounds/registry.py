@@ -75,6 +75,7 @@ _MODULES: dict[str, tuple[str, ...]] = {
         "gaul.methods",
         "diagram.network",
         "network.methods",
+        "first_order",
         "markov",
         "ageing",
     ),
@@ -87,6 +88,18 @@ _MODULES: dict[str, tuple[str, ...]] = {
 }
 KINDS = tuple(_MODULES)
 _registered: list[Method[Any]] = []
+
+
+def automatic_names(kind: str) -> tuple[str, ...]:
+    return tuple(AUTOMATIC)
+
+
+def all_names() -> list[str]:
+    return list(CATALOGUE)
+
+
+def why_not_for(name: str, kind: str) -> str:
+    return CATALOGUE[name].needs
 
 
 def register(method: Method[Any]) -> None:

@@ -10,7 +10,6 @@ from optbound.bounds.method import Finding
 from optbound.engine.options import Options, json_number
 from optbound.model.model import Model
 from optbound.numerics.interval import UNKNOWN, Bounds, Interval
-from optbound.questions.question import Choice
 from optbound.version import __version__
 
 FORMAT = 1
@@ -40,7 +39,7 @@ def heading(model: Model, options: Options, warnings: Sequence[str]) -> dict[str
         "format": FORMAT,
         "version": __version__,
         "model": {"name": model.name, "sha256": model.digest, "load_options": dict(model.load_options)},
-        "options": options.to_dict(),
+        "options": options.to_dict() | ({"set": dict(model.changes)} if model.changes else {}),
         "warnings": list(dict.fromkeys(warnings)),
     }
 
@@ -49,8 +48,8 @@ def heading(model: Model, options: Options, warnings: Sequence[str]) -> dict[str
 class Row:
     """One method's part in a result.
 
-    `finding` is the latest that moved an end. If the other end still rests on an earlier one, that one's
-    choice is `earlier_choice`. `details` holds further JSON keys.
+    `finding` is the latest that moved an end. If the other end still rests on an earlier one, that one is
+    `earlier`. `details` holds further JSON keys.
     """
 
     name: str
@@ -58,7 +57,7 @@ class Row:
     reason: str | None = None
     bounds: Bounds = UNKNOWN
     finding: Finding | None = None
-    earlier_choice: Choice | None = None
+    earlier: Finding | None = None
     certified: bool = True
     seconds: float = 0.0
     details: dict[str, Any] = field(default_factory=dict)
@@ -77,12 +76,12 @@ class Row:
             **self.details,
             "choice": self.finding.choice,
         }
-        if self.earlier_choice is not None:
-            entry["earlier_choice"] = self.earlier_choice
+        if self.earlier is not None:
+            entry["earlier_choice"] = self.earlier.choice
         return entry | {"checksum": checksum(entry), "interval_checksum": interval_checksum(entry)}
 
 
-@dataclass
+@dataclass(repr=False)
 class Result:
     """The interval for one target at one time. `history` pairs seconds into the run with the bounds then."""
 
@@ -98,6 +97,10 @@ class Result:
     frequency: Interval | None = None
     history: list[tuple[float, Bounds]] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        at = "" if self.time is None else f" at {self.time:g}"
+        return f"<Result {self.target!r}{at}: [{self.bounds.q_lo!r}, {self.bounds.q_hi!r}], {self.status}>"
 
     @property
     def unreliability(self) -> Interval:
@@ -135,7 +138,7 @@ class Solution:
     """What `solve` returns.
 
     Public are `to_dict()`, `warnings`, and `results` with their `target`, `time`, `unreliability`,
-    `reliability`, `gap`, `status` and `certified`. It prints as a table, in a notebook too.
+    `reliability`, `gap`, `status` and `certified`.
     """
 
     model: Model
@@ -150,13 +153,3 @@ class Solution:
             "results": [result.to_dict() for result in self.results],
             **self.details,
         }
-
-    def __repr__(self) -> str:
-        from optbound.output.text import solution_text
-
-        return solution_text(self.to_dict())
-
-    def _repr_html_(self) -> str:
-        from optbound.output.html import solution_html
-
-        return solution_html(self.to_dict())

@@ -1,0 +1,108 @@
+"""One admissible method at work on one question."""
+
+import logging
+from collections.abc import Iterator
+from typing import Any
+
+from optbound.bounds.method import Declined, Finding, Method
+from optbound.engine.result import Row, Status
+from optbound.errors import ModelError
+from optbound.numerics.interval import UNKNOWN, Bounds
+from optbound.questions.question import Question
+from optbound.runtime import clock
+from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
+
+
+def lower_key(bounds: Bounds) -> tuple[float, float]:
+    """Greater for a tighter lower end."""
+    return bounds.q_lo, -bounds.p_hi
+
+
+def upper_key(bounds: Bounds) -> tuple[float, float]:
+    return -bounds.q_hi, bounds.p_lo
+
+
+def failure(name: str, error: Exception, warnings: list[str]) -> str:
+    """Note that a method raised an error, and return the reason for its row."""
+    logging.getLogger("optbound").debug("%s failed", name, exc_info=error)
+    reason = f"failed with {type(error).__name__}: {error}"
+    warnings.append(f"{name} {reason}")
+    return reason
+
+
+class MethodRun:
+    """A method's search, and the best ends that it has given. An error in it costs only its own row.
+
+    `progress` pairs the seconds that it had used with its bounds then, on what the model lists. `share` is
+    the time that it was last given, if it is not an anytime method.
+    """
+
+    def __init__(self, method: Method[Any], question: Question, backend: str | None) -> None:
+        self.method = method
+        self.question = question
+        self.backend = backend if backend in method.backends else None
+        self.cost = method.cost(question)
+        self.row = Row(method.name, "skipped")
+        self.warnings: list[str] = []
+        self.ended: Status | None = None
+        self.started = False
+        self.progress: list[tuple[float, Bounds]] = [(0.0, UNKNOWN)]
+        self.share = 0.0
+        self.last_step = 0.0
+        self._steps: Iterator[Finding | None] | None = None
+        self._ends: tuple[Finding, Finding] | None = None
+
+    def step(self, budget: Budget) -> Finding | None:
+        """Advance to the next yield. The budget counts on the first step only."""
+        began = clock.now()
+        try:
+            if self._steps is None:
+                self.started = True
+                self._steps = self.method.search(self.question, budget, self.backend)
+            return next(self._steps)
+        except StopIteration:
+            self._end("time_limit" if budget.expired() else "exhausted", "it found nothing to add")
+        except Declined as why:
+            self._end("exhausted", str(why))
+        except OutOfTime:
+            self._end("time_limit", None)
+        except (OutOfMemory, MemoryError):
+            self._end("memory_limit", "the memory limit was reached")
+        except ModelError:
+            raise
+        except Exception as error:
+            self._end("exhausted", failure(self.method.name, error, self.warnings))
+        finally:
+            self.last_step = clock.now() - began
+            self.row.seconds += self.last_step
+        return None
+
+    def stop(self) -> None:
+        """Let the method release its memory and its workers. A later step starts its search anew."""
+        getattr(self._steps, "close", lambda: None)()
+        self._steps = None
+
+    def record(self, finding: Finding) -> None:
+        """Keep a finding if it is at least as tight as the earlier ones at either end."""
+        self.warnings += finding.stats.warnings
+        lower, upper = self._ends or (finding, finding)
+        if lower_key(finding.bounds) >= lower_key(lower.bounds):
+            lower = finding
+        if upper_key(finding.bounds) >= upper_key(upper.bounds):
+            upper = finding
+        if finding is not lower and finding is not upper:
+            return
+        self._ends = lower, upper
+        other, bounds = (
+            lower if finding is upper else upper,
+            lower.bounds.lower_only().meet(upper.bounds.upper_only()),
+        )
+        self.row.status, self.row.finding = "ran", finding
+        self.row.earlier = None if other is finding else other
+        self.row.certified = lower.certified and upper.certified and self.question.certified
+        self.row.bounds = self.question.answer(bounds)
+        if bounds != self.progress[-1][1]:
+            self.progress.append((self.row.seconds, bounds))
+
+    def _end(self, status: Status, reason: str | None) -> None:
+        self.ended, self.row.reason = status, reason
