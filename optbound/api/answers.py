@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from optbound.analyses.cut_sets import CutSets
     from optbound.output.charts import Chart
     from optbound.output.spreadsheet import Sheet
+    from optbound.verification.verdicts import Check
 
 Place = str | os.PathLike[str]
 
@@ -277,9 +278,11 @@ class Comparison(Answer):
 class Verification(Answer):
     """What `verify` returns. It is true if the result was `accepted`; `checks` give each verdict."""
 
-    def __init__(self, model: Model, checks: Sequence[Any], saved_by: object) -> None:
+    def __init__(self, model: Model, checks: Sequence["Check"], saved_by: object) -> None:
+        from optbound.verification.verdicts import accepted
+
         self._model, self._saved_by, self.checks, self.warnings = model, saved_by, list(checks), []
-        self.accepted = not any(check.verdict in ("rejected", "unconfirmed") for check in checks)
+        self.accepted = accepted(checks)
 
     def __bool__(self) -> bool:
         return self.accepted

@@ -76,7 +76,7 @@ def report(
         setattr(extras, name, {**document, "results": about or document["results"]})
     times = () if subject["time"] is None else (float(subject["time"]),)
     asked = replace(options, targets=(subject["target"],), times=times, gap=_GAP, methods=(), backend=None)
-    asked = replace(asked, mttf=False, triplets=False)
+    asked = replace(asked, mttf=False, triplets=False, totals=(), samples=None)
     wanted: dict[str, Callable[[Model, Options, Json], Any]] = {"cuts": _cuts}
     if times and 0 < times[0] < math.inf and "curve" not in subject and _lacks_a_curve(model, solution):
         wanted["curve"] = _curve

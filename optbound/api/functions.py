@@ -7,16 +7,17 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from optbound.analyses.changes import changed
 from optbound.api.answers import Answer, Comparison, Cuts, Place, Solution, Verification
 from optbound.engine.options import Options, as_tuple, parse_size
-from optbound.errors import ModelError
+from optbound.errors import ModelError, suggest
 from optbound.model.dependence import Assumption
 from optbound.model.model import Model
 from optbound.output.files import is_table
 from optbound.output.wording import Json
 from optbound.questions.pose import Measure
 
-_SHARED = ("time_limit", "gap", "assume", "targets", "times", "measure", "memory_limit")
+_SHARED = ("time_limit", "gap", "assume", "targets", "times", "measure", "memory_limit", "changes")
 
 
 def solve(
@@ -33,6 +34,8 @@ def solve(
     memory_limit: str | float | None = None,
     mttf: bool = False,
     triplets: bool = False,
+    totals: Iterable[str] | None = None,
+    changes: Mapping[str, float] | None = None,
 ) -> Solution:
     """The tightest guaranteed interval for each target and time, within the budget.
 
@@ -40,7 +43,9 @@ def solve(
     gap: stop at this relative width; 0 asks for everything the time allows.
     methods: run only these, each to its end. backend: the solver for their choices.
     assume: "independent", "associated" or "none", in place of the model's own dependence.
-    targets: gates, sequences or levels. times: mission times.
+    targets: gates, sequences or levels, or shell patterns of them. times: mission times.
+    totals: patterns of sequences whose frequencies are added up.
+    changes: other values for probabilities of being down, parameters and house events, by name.
     measure: with repair, "survival" throughout [0, t], or "availability" at t (math.inf: the long run).
     memory_limit: bytes, or text such as "4G". The default is half of what is available.
     mttf: also bound the mean time to failure. triplets: have `abe` list its critical triplets.
@@ -50,7 +55,7 @@ def solve(
     keywords = dict(locals())
     from optbound.analyses.solve import run
 
-    return Solution(**vars(run(_checked(keywords.pop("model")), make_options(**keywords))))
+    return Solution(**vars(run(_checked(keywords.pop("model")), _options(**keywords))))
 
 
 def cuts(model: Model, limit: int | None = None, cutoff: float | None = None, **keywords: Any) -> Cuts:
@@ -61,8 +66,8 @@ def cuts(model: Model, limit: int | None = None, cutoff: float | None = None, **
     """
     from optbound.analyses.cut_sets import cut_sets
 
-    options = _options("cuts", keywords)
-    return Cuts(model, options, cut_sets(_checked(model), options, limit, cutoff))
+    model, options = _prepared(model, keywords)
+    return Cuts(model, options, cut_sets(model, options, limit, cutoff))
 
 
 def compare(
@@ -75,24 +80,28 @@ def compare(
     """
     from optbound.analyses.compare import run
 
-    options = _options("compare", keywords, "methods")
-    return Comparison(model, run(_checked(model), options, as_tuple(backends), repeat).to_dict())
+    model, options = _prepared(model, keywords, "methods")
+    return Comparison(model, run(model, options, as_tuple(backends), repeat).to_dict())
 
 
-def verify(result: Solution | Json | Place, model: Model) -> Verification:
-    """Check a result of `solve` against its model. `result` is a Solution, its dictionary, or a JSON file."""
-    from optbound.verify import check_format, verify
+def verify(result: Solution | Json | Place, model: Model, time_limit: float | None = 60) -> Verification:
+    """Check a result of `solve` against its model. `result` is a Solution, its dictionary, or a JSON file.
+
+    time_limit: seconds for solving again, where the record of another version no longer replays.
+    """
+    from optbound.verification.document import check_format, verify
 
     if isinstance(result, Answer):
         result = json.loads(result.json())
     saved = read_saved(result) if isinstance(result, str | os.PathLike) else check_format(result)
-    return Verification(model, verify(saved, _checked(model)), saved.get("version"))
+    checks = verify(saved, _checked(model), math.inf if time_limit is None else time_limit)
+    return Verification(model, checks, saved.get("version"))
 
 
 def read_saved(path: Place) -> Json:
     from optbound.formats.common.text import Files
     from optbound.formats.common.wording import at
-    from optbound.verify import check_format
+    from optbound.verification.document import check_format
 
     if is_table(path):
         raise ModelError(f"{path}: a table cannot be verified; save the result with -o FILE.json")
@@ -105,12 +114,14 @@ def read_saved(path: Place) -> Json:
         return check_format(document)
 
 
-def make_options(
+def _options(
     time_limit: float | None = 10,
     methods: Iterable[str] | None = None,
     targets: Iterable[str] | None = None,
     times: Iterable[float] | None = None,
     memory_limit: str | float | None = None,
+    totals: Iterable[str] | None = None,
+    changes: Mapping[str, float] | None = None,
     **as_they_are: Any,
 ) -> Options:
     """From the keywords of `solve`, which may give one name or number in place of a list."""
@@ -120,14 +131,18 @@ def make_options(
         targets=tuple(map(str, as_tuple(targets))),
         times=tuple(map(float, as_tuple(times))),
         memory_limit=parse_size(memory_limit),
+        totals=as_tuple(totals),
+        changes=tuple(dict(changes or {}).items()),
         **as_they_are,
     )
 
 
-def _options(function: str, keywords: Mapping[str, Any], *also: str) -> Options:
+def _prepared(model: Model, keywords: Mapping[str, Any], *also: str) -> tuple[Model, Options]:
+    """The model with its changes, and the options, for the functions that share keywords with `solve`."""
     for name in keywords.keys() - {*_SHARED, *also}:
-        raise TypeError(f"{function}() got an unexpected keyword argument {name!r}")
-    return make_options(**keywords)
+        raise TypeError(f"unexpected keyword argument {name!r}{suggest(name, (*_SHARED, *also))}")
+    options = _options(**keywords)
+    return changed(_checked(model), options.changes), options
 
 
 def _checked(model: object) -> Model:

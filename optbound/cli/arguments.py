@@ -7,6 +7,8 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+from optbound.errors import ModelError
+
 if TYPE_CHECKING:
     from optbound.engine.options import Options
     from optbound.model.model import Model
@@ -46,14 +48,24 @@ def add_reading(parser: ArgumentParser) -> None:
     )
 
 
-def add_question(parser: ArgumentParser) -> None:
+def add_question(parser: ArgumentParser, totals: bool = True) -> None:
     add = parser.add_argument_group("what to ask").add_argument
     add(
         "--target",
         action="append",
         default=[],
         metavar="NAME",
-        help="a gate, INITIATOR/SEQUENCE or level (repeatable)",
+        help="a gate, INITIATOR/SEQUENCE or level, or a pattern such as 'Fire/*' (repeatable)",
+    )
+    if totals:
+        about = "add up the frequencies of the matching sequences (repeatable)"
+        add("--total", action="append", default=[], metavar="PATTERN", help=about)
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="replace a probability of being down, a parameter or a house event (repeatable)",
     )
     add(
         "--time",
@@ -126,9 +138,12 @@ def _names(listed: str | None) -> list[str] | None:
 
 
 def read_model(args: Namespace, **keywords: Any) -> "Model":
+    """With the changes of `--set`. The options take precedence over `keywords`, which are for `load`."""
+    from optbound.analyses.changes import changed
     from optbound.formats.load import load
 
-    return load(*args.files, **(keywords | load_keywords(args)))
+    model = load(*args.files, **(keywords | load_keywords(args)))
+    return changed(model, _changes(getattr(args, "set", ())))
 
 
 def read_options(args: Namespace) -> "Options":
@@ -151,4 +166,21 @@ def read_options(args: Namespace) -> "Options":
         memory_limit=parse_size(args.memory_limit),
         mttf=getattr(args, "mttf", False),
         triplets=getattr(args, "triplets", False),
+        totals=tuple(getattr(args, "total", ())),
+        changes=tuple(_changes(args.set).items()),
     )
+
+
+def _changes(assignments: Iterable[str]) -> dict[str, float]:
+    changes: dict[str, float] = {}
+    for assignment in assignments:
+        name, _, spelled = map(str.strip, assignment.rpartition("="))
+        try:
+            value = float({"true": "1", "false": "0"}.get(spelled.lower(), spelled))
+        except ValueError:
+            name = ""
+        if not name:
+            raise ModelError(f"--set needs NAME=VALUE with a number, true or false, not {assignment!r}")
+        if changes.setdefault(name, value) is not value and changes[name] != value:
+            raise ModelError(f"--set gives {name!r} two values")
+    return changes

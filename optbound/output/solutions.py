@@ -19,9 +19,7 @@ _APPROXIMATIONS = {"rare_event": "rare-event sum", "min_cut_upper_bound": "min-c
 
 
 def what_was_read(document: Json) -> str:
-    model, changes = document["model"], document.get("options", {}).get("set")
-    changed = ", ".join(f"{name} = {str(to).lower()}" for name, to in (changes or {}).items())
-    return f"Read {model['name']}: {model['read']['line']}" + (f"; set {changed}" if changed else "")
+    return f"Read {document['model']['name']}: {document['model']['read']['line']}"
 
 
 def solution_blocks(solution: Json, verbose: bool = False) -> Iterator[Block]:
