@@ -7,10 +7,10 @@ from typing import Any
 
 from optbound.errors import ModelError
 from optbound.formats.common import limits
+from optbound.formats.common.fields import one_way
 from optbound.formats.common.numbers import is_number, parse_number
 from optbound.formats.common.wording import quoted
 from optbound.formats.graphs.reader import Graph
-from optbound.formats.instance.fields import one_way
 
 _TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]"]|[^\s\[\]"]+')
 Pairs = list[tuple[str, Any, int]]  # key, text or further pairs, and the offset of the key

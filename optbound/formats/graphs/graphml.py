@@ -3,10 +3,10 @@
 from xml.etree.ElementTree import Element
 
 from optbound.errors import ModelError
+from optbound.formats.common.fields import one_way
 from optbound.formats.common.wording import quoted
 from optbound.formats.common.xml import element_lines, parse_xml
 from optbound.formats.graphs.reader import Graph
-from optbound.formats.instance.fields import one_way
 
 
 def parse_graphml(text: str) -> Graph:

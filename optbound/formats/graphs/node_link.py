@@ -3,9 +3,9 @@
 from typing import Any
 
 from optbound.errors import ModelError
+from optbound.formats.common.fields import one_way
 from optbound.formats.common.wording import quoted
 from optbound.formats.graphs.reader import Graph
-from optbound.formats.instance.fields import one_way
 
 
 def parse_node_link(data: dict[str, Any]) -> Graph:

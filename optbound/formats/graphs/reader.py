@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 from optbound.errors import ModelError
 from optbound.formats.common.data import digest, plain
+from optbound.formats.common.fields import fixed_component, one_way, side
 from optbound.formats.common.networks import NetworkBuilder, terminal_names
 from optbound.formats.common.options import LoadOptions, Terminals, as_terminals
 from optbound.formats.common.text import canonical
 from optbound.formats.common.wording import at, quoted, some
-from optbound.formats.instance.fields import fixed_component, one_way, side
 from optbound.model.components import Component
 from optbound.model.model import Model
 

@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 
 from optbound.errors import ModelError
+from optbound.formats.common.fields import fixed_component, folded, one_way, side
 from optbound.formats.common.networks import NetworkBuilder
 from optbound.formats.common.numbers import is_number
 from optbound.formats.common.options import LoadOptions
 from optbound.formats.common.wording import quoted, some
-from optbound.formats.instance.fields import fixed_component, folded, one_way, side
 from optbound.formats.tables.rows import Row, Sheet, read_sheet
 from optbound.model.model import Model
 

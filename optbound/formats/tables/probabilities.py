@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 
 from optbound.errors import ModelError
+from optbound.formats.common.fields import fixed_component, folded, side
 from optbound.formats.common.numbers import is_number
 from optbound.formats.common.wording import quoted, some
-from optbound.formats.instance.fields import fixed_component, folded, side
 from optbound.formats.tables.rows import Row, Sheet, read_sheet
 from optbound.model.components import Component
 

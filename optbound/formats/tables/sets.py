@@ -4,9 +4,9 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 
 from optbound.errors import ModelError, suggest
+from optbound.formats.common.fields import folded
 from optbound.formats.common.numbers import is_number
 from optbound.formats.common.wording import quoted, some
-from optbound.formats.instance.fields import folded
 from optbound.formats.tables.probabilities import EVENT, SET, SET_VALUE, repeated_events
 from optbound.formats.tables.rows import Row, Sheet, read_sheet
 
