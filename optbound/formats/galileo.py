@@ -4,10 +4,13 @@ import re
 from collections.abc import Iterator
 
 from optbound.errors import ModelError
-from optbound.formats.common.formulas import Formula, gate_system
+from optbound.formats.common.formulas import Formula, gate_system, names_used
+from optbound.formats.common.names import look_alikes
 from optbound.formats.common.numbers import parse_number, parse_probability
-from optbound.formats.common.parts import Parts
-from optbound.formats.common.wording import at, quoted
+from optbound.formats.common.options import LoadOptions
+from optbound.formats.common.parts import MISSING, Parts
+from optbound.formats.common.wording import at, quoted, some
+from optbound.formats.instance.reader import read_component
 from optbound.model.components import Component, Fixed
 from optbound.model.gates import GateBuilder
 from optbound.model.laws.lives import Exponential
@@ -17,11 +20,19 @@ from optbound.numerics.interval import Bounds, Interval
 
 _TOKEN = re.compile(r'"[^"\n]*"|(?://|#).*|/\*(?s:.*?)(?:\*/|\Z)|[;="\n]|(?:(?!//|/\*)[^\s;="])+')
 _DYNAMIC = re.compile(r"(pand|por|seq|[wch]sp|spare|[fpr]dep|mutex|\d*insp\d*|ru)\b.*")
-_NEUTRAL = {"cov": 1, "res": 0, "repl": 1, "phases": 1}  # the values at which these change nothing
+_NEUTRAL = {"cov": 1, "res": 0, "repl": 1}  # the values at which these change nothing
+# The other lives, by their attributes. These mean what they do in Storm.
+_LAWS = {
+    frozenset({"lambda", "phases"}): ("gamma", {"lambda": "rate", "phases": "shape"}),
+    frozenset({"rate", "shape"}): ("weibull", {"rate": "scale", "shape": "shape"}),
+    frozenset({"mean", "stddev"}): ("lognormal", {"mean": "mu", "stddev": "sigma"}),
+}
+_ATTRIBUTES = {"prob", "repair", "dorm", *_NEUTRAL}.union(*_LAWS)
 
 
-def read_galileo(text: str, name: str) -> Model:
+def read_galileo(text: str, name: str, options: LoadOptions) -> Model:
     top = None
+    given: dict[str, dict[str, float]] = {}
     gates: dict[str, Formula] = {}
     parts = Parts()
     for line, tokens in _statements(text):
@@ -39,14 +50,44 @@ def read_galileo(text: str, name: str) -> Model:
                 raise ModelError(f"{quoted(subject)} is defined twice")
             with at(quoted(subject)):
                 if rest[1:2] == ["="] and not _DYNAMIC.fullmatch(rest[0].lower()):
-                    parts.declare(subject, _basic_event(rest))
+                    given[subject] = _attributes(rest)
+                    parts.declare(subject, _basic_event(given[subject]))
+                elif not rest and not options.probabilities:
+                    parts.declare(subject, MISSING)
                 else:
                     gates[subject] = _gate(rest, f"line {line}")
     if top is None:
         raise ModelError('the statement toplevel "NAME"; is missing')
-    builder = GateBuilder()
+    used = dict.fromkeys([top, *names_used(gates.values())])
+    for event in used if not parts.names and not options.probabilities else ():
+        if event not in gates:
+            parts.declare(event, MISSING)
+    builder, warnings = GateBuilder(), _warnings(given)
     events = {event: builder.component(index) for index, event in enumerate(parts.names)}
-    return Model(name, gate_system(builder, gates, events, top), tuple(parts.names), tuple(parts.components))
+    system = gate_system(builder, gates, events, [top], warnings)
+    warnings += look_alikes([event for event in parts.names if len(event) > 1], "events")
+    if idle := [event for event in parts.names if event not in used]:
+        warnings.append(f"no gate uses the events {some(idle)}")
+    keys = {key for numbers in given.values() for key in numbers}
+    notes = {"shape": "a Weibull rate as its scale", "stddev": "mean and stddev as those of the logarithm"}
+    return parts.model(
+        name,
+        system,
+        warnings=tuple(warnings),
+        notes=tuple(note for key, note in notes.items() if key in keys),
+    )
+
+
+def _warnings(given: dict[str, dict[str, float]]) -> list[str]:
+    warnings = []
+    if both := [name for name, numbers in given.items() if "prob" in numbers and numbers.get("lambda")]:
+        warnings.append(f"{some(both)} fail at the rate lambda, though prob=0 may mean that they never fail")
+    if small := [name for name, numbers in given.items() if numbers.get("rate", 1) < 1]:
+        warnings.append(
+            f"the Weibull rate of {some(small)} is taken as a scale, a time, as Storm does; "
+            "if it is a rate, write its reciprocal"
+        )
+    return warnings
 
 
 def _statements(text: str) -> Iterator[tuple[int, list[str]]]:
@@ -87,26 +128,43 @@ def _gate(tokens: list[str], place: str) -> Formula:
     return Formula("atleast", inputs, place, int(vote[1] or vote[3]))
 
 
-def _basic_event(tokens: list[str]) -> Component:
+def _attributes(tokens: list[str]) -> dict[str, float]:
+    """The attributes of a basic event that matter."""
     if len(tokens) % 3 or set(tokens[1::3]) != {"="}:
         raise ModelError("expected attributes such as lambda=0.001; is a semicolon missing?")
     numbers = {}
     for key, text in zip(map(str.lower, tokens[::3]), tokens[2::3], strict=True):
-        if key not in ("lambda", "prob", "repair", "dorm", *_NEUTRAL) or key in numbers:
+        if key not in _ATTRIBUTES or key in numbers:
             raise ModelError(
                 f"the attribute {quoted(key)} is {'repeated' if key in numbers else 'not supported'}"
             )
         with at(key):
             numbers[key] = (parse_probability if key == "prob" else parse_number)(text.strip('"'))
-            if not 0 <= numbers[key] <= 1e100:
+            if key != "mean" and not 0 <= numbers[key] <= 1e100:
                 raise ModelError(f"must be from 0 to 1e100, not {text}")
             if numbers[key] != _NEUTRAL.get(key, numbers[key]):
                 raise ModelError(f"only {key}={_NEUTRAL[key]} is supported")
-    # dorm matters only under a spare gate.
+            if key == "phases" and not numbers[key].is_integer():
+                raise ModelError(f"must be a whole number, not {text}")
+    idle = {"dorm", *_NEUTRAL, *["phases"] * (numbers.get("phases") == 1)}  # dorm matters under a spare gate
+    return {key: number for key, number in numbers.items() if key not in idle}
+
+
+def _basic_event(numbers: dict[str, float]) -> Component:
     rate, repair = numbers.get("lambda"), numbers.get("repair")
-    if "prob" in numbers and not rate and not repair:
+    keys = frozenset(numbers.keys() - {"repair", "prob"})
+    if "prob" in numbers and keys <= {"lambda"} and not rate and not repair:
         return Fixed(Bounds.from_q(numbers["prob"], numbers["prob"]))
-    if rate is None or numbers.get("prob"):
-        raise ModelError("give either prob, or lambda with or without repair")
-    life = Exponential(Interval.of(rate))
+    if numbers.get("prob") or (keys != {"lambda"} and keys not in _LAWS):
+        raise ModelError(
+            f"{some(numbers, 5) or 'this'} is not supported as it stands; give prob, or one of lambda, "
+            "lambda with phases, rate with shape and mean with stddev, with or without repair"
+        )
+    if keys in _LAWS:
+        law, names = _LAWS[keys]
+        table = {"life": {"law": law, **{names[key]: numbers[key] for key in keys}}}
+        return read_component(
+            table | ({"repair": {"law": "exponential", "rate": repair}} if repair else {}), ()
+        )
+    life = Exponential(Interval.of(numbers["lambda"]))
     return Repairable(life, Exponential(Interval.of(repair))) if repair else Unrepaired(life)

@@ -14,13 +14,10 @@ from optbound.formats import industry
 from optbound.formats.common.data import digest, parse_json, parse_toml, plain
 from optbound.formats.common.options import LoadOptions, as_terminals
 from optbound.formats.common.text import Files, Source, unpacked_name
+from optbound.formats.common.unread import unread_text
 from optbound.formats.common.wording import at
-from optbound.formats.graphs.gml import parse_gml
-from optbound.formats.graphs.graphml import parse_graphml
-from optbound.formats.graphs.node_link import parse_node_link
-from optbound.formats.graphs.reader import read_graph
 from optbound.model.model import Model
-from optbound.model.systems import Network
+from optbound.model.systems import GateSystem, Network
 
 _FORMATS = {
     ".toml": "toml",
@@ -31,7 +28,10 @@ _FORMATS = {
     ".gml": "gml",
     ".dft": "galileo",
     ".csv": "table",
+    ".mtx": "table",
     ".tsv": "table",
+    ".xlsx": "table",
+    ".xlsm": "table",
 }
 MODEL_SUFFIXES = industry.SUFFIXES.union(_FORMATS)  # a file with another suffix is told by its content
 
@@ -55,11 +55,13 @@ def load(
     sources: str | Iterable[object] | None = None,
     probabilities: bool = True,
 ) -> Model:
-    """Read one model from one file, from several Open-PSA files, or from cut lists and their probabilities.
+    """Read one model from one file, or from several Open-PSA files or tables.
 
-    For networks, `terminals` lists the nodes that must stay connected, source first, or is "all"; `directed`
-    makes links one-way; and `p` is the reliability of links that the file gives none. For lists of cuts or
-    paths, `complete=False` says that some are missing, and `dropped` bounds their probability.
+    For networks, `terminals` lists the nodes that must stay connected, source first, or is "all"; with
+    `sources`, each must be reached from any of those. `directed` makes the links that do not say one-way,
+    `undirected` makes all two-way, and `p` is the reliability of links that the file gives none. For lists of
+    cuts or paths, `complete=False` says that some are missing, and `dropped` bounds their probability.
+    With `probabilities=False`, components need none, which is enough for listing cuts.
 
     Raises ModelError, with the file, the place and the cause, if the input is unusable.
     """
@@ -76,18 +78,18 @@ def load(
         probabilities,
     )
     distinct = {os.path.realpath(path): Path(path) for path in paths}
-    return _load(list(distinct.values()), Files(), options)
+    return _load(list(distinct.values()), Files(advice=industry.BINARY), options)
 
 
 def is_model_file(path: Path) -> bool:
-    """Whether the file's name says that it is a model."""
-    return unpacked_name(path).suffix.lower() in MODEL_SUFFIXES
+    """Whether the file's name says that it is a model. Excel's lock files start with ~$."""
+    return unpacked_name(path).suffix.lower() in MODEL_SUFFIXES and not path.name.startswith("~$")
 
 
 def _load(paths: Sequence[Path], files: Files, options: LoadOptions) -> Model:
     try:
         with _collector_paused():
-            model = _read([files.open(path) for path in paths], files, options)
+            model = _read([source for path in paths for source in files.open_all(path)], files, options)
     except ModelError as error:  # a guessed encoding may be the real cause
         raise ModelError("; note that ".join([str(error), *files.warnings[:1]])) from None
     return replace(
@@ -119,25 +121,23 @@ def _collector_paused() -> Iterator[None]:
 
 
 def _format(source: Source) -> str:
-    found = _FORMATS.get(source.suffix) or next(
-        (name for name, sign in _SIGNS if re.search(sign, source.text, re.MULTILINE)), "table"
-    )
-    return "graphml" if found == "xml" and re.search(r"<(\w+:)?graphml[\s>]", source.text[:10_000]) else found
+    found = "table" if source.sheet else _FORMATS.get(source.suffix)
+    found = found or next((name for name, sign in _SIGNS if re.search(sign, source.text, re.MULTILINE)), None)
+    if found == "xml" and re.search(r"<(\w+:)?graphml[\s>]", source.text[:10_000]):
+        return "graphml"
+    own = {"xml": "<opsa-mef", "json": '"system"'}.get(found or "", "\0") in source.text
+    foreign = found in (None, "xml", "json", "table") and not own and not source.sheet
+    if foreign and (refusal := unread_text(source.text, source.suffix)):
+        raise ModelError(f"{source.name}: {refusal}")
+    return found or "table"
 
 
 def _read(sources: Sequence[Source], files: Files, options: LoadOptions) -> Model:
-    # The larger readers are imported on use, so that none pays for the libraries of another.
-    first, native = sources[0], next(filter(None, map(industry.recognise, sources)), None)
-    kind = native or _format(first)
-    for other in () if native else sources[1:]:
-        if kind not in ("xml", "table") or _format(other) != kind:
-            raise ModelError(
-                f"{first.name} and {other.name} cannot make one model, as Open-PSA files or cut lists can; "
-                "`optbound batch` solves each on its own"
-            )
-    if native:
+    # Each reader is imported on use, so that none pays for the libraries of another.
+    first = sources[0]
+    if native := next(filter(None, map(_industrial, sources)), None):
         model = industry.read(native, sources, files, options)
-    elif kind == "xml":
+    elif (kind := _shared_format(sources)) == "xml":
         from optbound.formats.open_psa.reader import read_open_psa
 
         model = read_open_psa(sources, files, options)
@@ -150,23 +150,45 @@ def _read(sources: Sequence[Source], files: Files, options: LoadOptions) -> Mode
             model = _read_one(first, kind, options)
     if model.digest:  # instance data, whose reader has weighed the options
         return model
-    network = isinstance(model.system, Network)
+    system = model.system
+    listed = isinstance(system, GateSystem) and bool(system.cuts or system.paths)
     with at(first.name):
-        ignored = options.unused(network=network, listed=kind == "table" and not network)
+        ignored = options.unused(network=isinstance(system, Network), listed=listed)
     return replace(model, warnings=(*ignored, *model.warnings))
 
 
+def _industrial(source: Source) -> str | None:
+    """OpenFTA's trees have a suffix that SAPHIRE uses too."""
+    openfta = source.suffix == ".fta" and unread_text(source.text, "")
+    return None if openfta else industry.recognise(source)
+
+
+def _shared_format(sources: Sequence[Source]) -> str:
+    kind, *others = map(_format, sources)
+    for other, source in zip(others, sources[1:], strict=True):
+        if kind not in ("xml", "table") or other != kind:
+            raise ModelError(
+                f"{sources[0].name} and {source.name} cannot make one model, as tables or Open-PSA can; "
+                "`optbound batch` solves each on its own"
+            )
+    return kind
+
+
 def _read_one(source: Source, kind: str, options: LoadOptions) -> Model:
-    name = source.stem
     if kind == "galileo":
         from optbound.formats.galileo import read_galileo
 
-        return read_galileo(source.text, name)
-    if kind in ("gml", "graphml"):
-        return read_graph((parse_gml if kind == "gml" else parse_graphml)(source.text), name, options)
-    data = parse_toml(source.text) if kind == "toml" else parse_json(source.text)
-    if isinstance(data, dict) and "nodes" in data and "system" not in data:
-        return read_graph(parse_node_link(plain(data)), name, options)
-    from optbound.formats.instance.reader import read_instance
+        return read_galileo(source.text, source.stem, options)
+    data = parse_toml(source.text) if kind == "toml" else parse_json(source.text) if kind == "json" else None
+    if kind in ("toml", "json") and not (isinstance(data, dict) and "nodes" in data and "system" not in data):
+        from optbound.formats.instance.reader import read_instance
 
-    return read_instance(data, name, options)
+        return read_instance(data, source.stem, options)
+    from optbound.formats.graphs import gml, graphml, node_link
+    from optbound.formats.graphs.reader import read_graph
+
+    if kind == "graphml":
+        graph = graphml.parse_graphml(source.text, bool(options.undirected))
+    else:
+        graph = gml.parse_gml(source.text) if kind == "gml" else node_link.parse_node_link(plain(data))
+    return read_graph(graph, source.stem, options)

@@ -57,8 +57,11 @@ def summarise(model: Model) -> Summary:
             parts.append(f"{count:,} {noun.removesuffix('s') if count == 1 else noun}{brackets}")
     system = model.system
     if isinstance(system, Network):
-        named = len(system.terminals) <= 2 or not _joins_all(model, system)
-        parts.append(f"terminals {_terminals(model, system)}" if named else "all nodes are terminals")
+        fed, sources = _terminals(model, system)
+        if sources:
+            parts.append(f"from {sources} to {fed}")
+        else:
+            parts.append("all nodes are terminals" if _joins_all(model, system) else f"terminals {fed}")
     elif isinstance(system, GateSystem) and system.unlisted:
         parts.append("a partial list" if system.unlisted == 1 else f"{system.unlisted:g} dropped")
     if changes := [f"{name} = {value:g}" for name, value in model.changes.items()]:
@@ -70,7 +73,7 @@ def summarise(model: Model) -> Summary:
 def meaning(model: Model, target: str) -> Meaning:
     system = model.system
     if isinstance(system, Network):
-        return Meaning("disconnection", _terminals(model, system))
+        return Meaning("disconnection", " from ".join(filter(None, _terminals(model, system))))
     if isinstance(system, GateSystem) and (target in system.frequencies or target in system.sequences):
         return Meaning("sequence", model.labels.get(target, ""))
     return Meaning("level" if system.kind == "multistate" else "failure", model.labels.get(target, ""))
@@ -105,23 +108,20 @@ def _counts(model: Model) -> dict[str, int]:
 
 
 def _joins_all(model: Model, network: Network) -> bool:
-    """Whether every node is a terminal and none is set apart as a source."""
-    everyone = len(network.terminals) == model.counts.get("nodes", len(network.nodes))
-    return everyone and network.sources == 1 and not model.counts.get("one_way_links")
+    return 2 < len(network.terminals) == model.counts.get("nodes", len(network.nodes))
 
 
-def _terminals(model: Model, network: Network) -> str:
+def _terminals(model: Model, network: Network) -> tuple[str, str]:
+    """Words for the terminals, and for the sources if it matters which they are."""
+
     def listed(nodes: Sequence[int], last: str) -> str:
         names = [model.labels.get(name, name) for name in (network.nodes[node] for node in nodes[:4])]
         if len(nodes) > 4:
             names[3] = f"{len(nodes) - 3:,} more"
         return f"{', '.join(names[:-1])} {last} {names[-1]}" if len(names) > 1 else names[0]
 
-    terminals = network.terminals
-    if _joins_all(model, network) and len(terminals) > 2:
-        return f"all {len(terminals):,} nodes"
+    terminals, everyone = network.terminals, _joins_all(model, network)
     sources, fed = terminals[: network.sources], terminals[network.sources :]
     if not fed or (len(sources) == 1 and not model.counts.get("one_way_links")):
-        return listed(terminals, "and")
-    others = len(fed) > 4 and len(terminals) == model.counts.get("nodes", len(network.nodes))
-    return f"{'all other nodes' if others else listed(fed, 'and')} from {listed(sources, 'or')}"
+        return f"all {len(terminals):,} nodes" if everyone else listed(terminals, "and"), ""
+    return "all other nodes" if everyone and len(fed) > 2 else listed(fed, "and"), listed(sources, "or")

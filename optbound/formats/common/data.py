@@ -6,6 +6,8 @@ import re
 import tomllib
 from collections import Counter
 from collections.abc import Mapping, Set
+from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 from optbound.errors import ModelError
@@ -16,9 +18,43 @@ _TOO_DEEP = f"lists and tables are nested more than {limits.DATA_DEPTH} deep; na
 _SEQUENCES = (list, tuple, range)
 _KEY_PART = r"""[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\."""
 _DEEP_KEY = re.compile(rf"(?:^|[\[{{,])(?:{_KEY_PART}){{{limits.DATA_DEPTH}}}", re.MULTILINE)
+_LONG_LIST = re.compile(r"^[ \t]*(cuts|paths|edges|arcs)[ \t]*=[ \t]*(?=\[)", re.MULTILINE)
+_NAME = r"""(?:"[^"\\\x00-\x1f\x7f]*+"|0|[1-9][0-9]{0,17}+)"""  # written alike in TOML and JSON
+_NAMES = rf"\[[ \t\n]*+{_NAME}(?:[ \t\n]*+,[ \t\n]*+{_NAME})*+[ \t\n]*+\]"
+_LONG = 100_000  # Tuning: characters that tomllib reads in a twentieth of a second
 
 
 def parse_toml(text: str) -> dict[str, Any]:
+    _refuse_long_lists(text)
+    if len(text) > _LONG and (data := _with_long_list(text)):
+        return data
+    return _parse_toml(text)
+
+
+def _with_long_list(text: str) -> dict[str, Any] | None:
+    """The data, if its bulk is a plain list of lists of names. json reads that 30 times as fast."""
+    key = _LONG_LIST.search(text)
+    lists = re.compile(rf"\[([ \t\n]*+{_NAMES}(?:[ \t\n]*+,[ \t\n]*+{_NAMES})*+)[ \t\n]*+,?[ \t\n]*+\]")
+    if key is None or (found := lists.match(text, key.end())) is None:
+        return None
+    mark = hashlib.sha256(text.encode()).hexdigest()  # which the text cannot hold
+    with suppress(ModelError):  # the message is to give the line in the whole text
+        data = _parse_toml(f'{text[: key.end()]}"{mark}"{text[found.end() :]}')
+        if isinstance(system := data.get("system"), dict) and system.get(key[1]) == mark:
+            system[key[1]] = json.loads(f"[{found[1]}]")
+            return data
+    return None
+
+
+def _refuse_long_lists(text: str) -> None:
+    """Refuses too many cuts or paths before time and memory go into reading them."""
+    if text.count("[") > limits.SETS + 1 and (key := re.search(r"""\b(cuts|paths)"?\s*[=:]\s*\[""", text)):
+        end = re.compile(r"\][\s,]*+\]").search(text, key.end())
+        if text.count("[", key.end(), end.start() if end else len(text)) > limits.SETS:
+            raise ModelError(f"{key[1]}: a list may have {limits.SETS:,} sets at most")
+
+
+def _parse_toml(text: str) -> dict[str, Any]:
     if _DEEP_KEY.search(text):  # tomllib takes quadratic time and memory over such a key
         raise ModelError(_TOO_DEEP)
     try:
@@ -35,6 +71,7 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 
 def parse_json(text: str) -> Any:
+    _refuse_long_lists(text)
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except RecursionError:
@@ -46,7 +83,7 @@ def parse_json(text: str) -> Any:
 
 
 def plain(value: Any, depth: int = 0) -> Any:
-    """A copy made of dicts with text keys, lists and Python scalars. Other objects are kept as they are."""
+    """The value in dicts with text keys, lists and Python scalars. Other objects are kept as they are."""
     if (type(value) is str and value.isascii()) or type(value) in (float, bool) or value is None:
         return value
     if isinstance(value, str):
@@ -59,6 +96,8 @@ def plain(value: Any, depth: int = 0) -> Any:
         return value
     if depth > limits.DATA_DEPTH:
         raise ModelError(_TOO_DEEP)
+    if type(value) is list and len(value) > 100 and _ascii_lists(value):  # the bulk of a large model
+        return value
     if isinstance(value, _SEQUENCES):
         return [plain(item, depth + 1) for item in value]
     if type(value) is dict or isinstance(value, Mapping):
@@ -66,6 +105,15 @@ def plain(value: Any, depth: int = 0) -> Any:
     if isinstance(value, Set):
         return [plain(item, depth + 1) for item in sorted(value, key=str)]
     return plain(value.tolist(), depth + 1) if hasattr(value, "tolist") else value  # numpy
+
+
+def _ascii_lists(value: list[Any]) -> bool:
+    members = chain.from_iterable
+    return (
+        set(map(type, value)) == {list}
+        and set(map(type, members(value))) == {str}
+        and all(map(str.isascii, members(value)))
+    )
 
 
 def digest(content: object, options: Mapping[str, Any]) -> str:

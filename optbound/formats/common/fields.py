@@ -1,30 +1,65 @@
-"""The names that columns and attributes go by, and the probability that a row of them gives."""
+"""The one vocabulary of column headings and graph attributes: what each heading means, and in which unit."""
 
 import re
-from collections.abc import Iterable
+from fractions import Fraction
 from functools import lru_cache
+from typing import Literal
 
 from optbound.errors import ModelError
-from optbound.formats.common.numbers import parse_probability
 from optbound.formats.common.wording import quoted
-from optbound.model.components import Fixed
-from optbound.numerics.interval import Bounds
 
+# "either" is a probability that does not say whether it is that of being up or down.
+Role = Literal["p", "q", "either", "rate", "mtbf", "repair_rate", "mttr", "component", "directed", "label"]
+PROBABILITIES = ("p", "q", "either")
+TIMED = ("rate", "mtbf", "repair_rate", "mttr")
+
+_OWNER = "(link|edge|line|branch|node|vertex|site|event|component)?"
 _CHANCE = "(p|pr|prob|probability)"
 _UP = "up|success|survival|working|works"
 _DOWN = "down|fail(ure|ed|s)?|outage"
-_SIDES = {
-    "p": f"p|(link|edge)?(reliability|availability|{_CHANCE}(of)?({_UP})|({_UP}){_CHANCE})|rel",
-    "q": f"q({_DOWN})?|(link|edge|event)?"
+_ROLES: dict[Role, str] = {
+    "p": f"p|{_OWNER}(reliability|availability|{_CHANCE}(of)?({_UP})|({_UP}){_CHANCE})|rel",
+    "q": f"q({_DOWN})?|pfd(avg)?|{_OWNER}"
     f"(un(reliability|availability)|{_CHANCE}(of)?({_DOWN})|({_DOWN}){_CHANCE})",
-    "either": "(link|edge|event)?prob(ability)?",
+    "either": f"({_OWNER}|calc(ulated)?)prob(ability)?",
+    "component": "component",
+    "directed": "(is)?(direct(ed)?|oneway)",
+    "label": "label|desc(ription)?",
 }
+_STEMS: dict[Role, str] = {  # a unit may follow
+    "rate": "(fail(ure)?|fault|hazard)-?rate|failure-?frequency|lambda|λ|failures(?=per|/)|(?=fits?(rate)?$)",
+    "mtbf": "mtbf|mttf|meantime(between|to)failures?",
+    "repair_rate": "repair-?rate",
+    "mttr": "mttr|mdt|meantimetorepair|(mean)?repair-?time|meandowntime",
+}
+_HOURS = {
+    "s|secs?|seconds?": Fraction(1, 3600),
+    "mins?|minutes?": Fraction(1, 60),
+    "h|hrs?|hours?": Fraction(1),
+    "d|days?": Fraction(24),
+    "weeks?": Fraction(168),
+    "months?": Fraction(730),
+    "a|y|yrs?|years?|annum": Fraction(8760),
+}
+_MULTIPLES = {
+    "": 1,
+    "thousand|1000|1e3": 10**3,
+    r"million|1e6|10\^6|10⁶": 10**6,
+    r"billion|1e9|10\^9|10⁹": 10**9,
+}
+_NAMED_RATES = {"fit": 10**9, "fits": 10**9, "fitrate": 10**9, "fpmh": 10**6}  # failures in so many hours
+
 _BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _SCALES = re.compile(
     r"pp[mb]|‰|mille|million|1e|\b10 ?[-⁻^*]|[x×] ?10|\blog|nines"
-    r"|\bfit|\bmin|(/|per) ?h|1 ?- ?[pq]|\b\d\d? ?%"
+    r"|\bfit|\bmin|(/|per) ?(h|y|an?\b|annum|day)|1 ?- ?[pq]|\b\d\d? ?%"
 )
-_BLANKS = ("", "-", "na", "n/a", "null", "none")
+# P and Q are also power, pressure and flow.
+PHYSICAL_UNIT = re.compile(
+    r"(?<![a-z])([kmg]?(wh?|var?|v)|p\.?u|per.unit|m?bar[ag]?|[hkm]?pa|psi[ag]?|gpm|lps|dbm?|k?m|mm|kg"
+    r"|(m3|m³|l)/\w+|load|(re)?active|power|pressure|flow)(?![a-z])"
+)
+_BLANKS = frozenset(("", "-", "na", "n/a", "nan", "<na>", "null", "none"))
 
 
 def folded(heading: str) -> str:
@@ -32,51 +67,76 @@ def folded(heading: str) -> str:
     return re.sub(r"percent|[\W_]", "", _BRACKETED.sub("", heading.casefold()))
 
 
-@lru_cache(maxsize=256)
-def side(heading: str) -> str | None:
-    """Which probability a heading names: "p", "q", or "either" if it does not say."""
+def is_blank(text: str) -> bool:
+    """Whether a value is one of the ways to write that there is none."""
+    return text.strip().lower() in _BLANKS
+
+
+@lru_cache(maxsize=1024)
+def role(heading: str) -> Role | None:
+    """What the values under a heading are, or None if that is not known."""
+    if folded(heading) in ("p", "q") and PHYSICAL_UNIT.search(_remark(heading)):
+        return None
     spellings = folded(re.sub(r"[()\[\]]", "", heading)), folded(heading)  # P(fail) is not p
-    return next(
-        (name for text in spellings for name, form in _SIDES.items() if re.fullmatch(form, text)), None
-    )
+    named = (name for text in spellings for name, form in _ROLES.items() if re.fullmatch(form, text))
+    return next(named, None) or _timed(heading)[0]
+
+
+def gives_failures(heading: str) -> bool:
+    """Whether the values under a heading say how likely a failure is."""
+    return role(heading) in (*PROBABILITIES, "rate", "mtbf")
+
+
+def unit_of(heading: str) -> str:
+    """What follows the name of a rate or time in its heading."""
+    return _timed(heading)[1]
 
 
 @lru_cache(maxsize=256)
-def _check_brackets(heading: str) -> None:
-    """What stands in brackets is skipped as a remark, unless it could change what the numbers mean."""
-    remark = "".join(_BRACKETED.findall(heading.casefold()))
-    if _SCALES.search(remark):
+def in_hours(unit: str, rate: bool) -> Fraction:
+    """The factor that turns a time in this unit into hours, or a rate into one per hour."""
+    if rate and unit in _NAMED_RATES:
+        return Fraction(1, _NAMED_RATES[unit])
+    for word, hours in _HOURS.items():
+        if not rate and re.fullmatch(word, unit):
+            return hours
+        for multiple, size in _MULTIPLES.items() if rate else ():
+            span = f"({multiple})({word})"
+            if re.fullmatch(rf"(failures|repairs|occ|f|1)?(per|/){span}|({word})\^?[-⁻−][1¹]", unit):
+                return 1 / (hours * size)
+    known = "per hour, per year, per million hours or FIT" if rate else "hours, days or years"
+    raise ModelError(f"the unit {quoted(unit)} is not known; use {known}")
+
+
+def squeezed(text: str) -> str:
+    """A heading or unit in lower case, without spaces and brackets."""
+    return re.sub(r"[\s_.,:;()\[\]]", "", text.casefold())
+
+
+def _timed(heading: str) -> tuple[Role | None, str]:
+    """The role and unit of a rate or time. Other words after its name, as in "MTBF source", make it none."""
+    text, words = squeezed(heading), "|".join([*_HOURS, *_NAMED_RATES])
+    for name, stem in _STEMS.items():
+        if match := re.match(f"{_OWNER}({stem})(λ|lambda|mtbf|mttf|mttr)?(-|in(?=[a-z]))?", text):
+            unit = text[match.end() :]
+            in_brackets = not re.sub(f"^{_OWNER}({stem})", "", squeezed(_BRACKETED.sub("", heading)))
+            if not unit or in_brackets or re.match(rf"(failures|1)?(per|/)|({words})(\W|$)", unit):
+                return name, unit
+    return None, ""
+
+
+def _remark(heading: str) -> str:
+    return "".join(_BRACKETED.findall(heading.casefold()))
+
+
+@lru_cache(maxsize=256)
+def check_brackets(heading: str) -> None:
+    """What stands in brackets after a probability is skipped, unless it could change what that means."""
+    if _SCALES.search(_remark(heading)):
         raise ModelError(f"{quoted(heading)} may have another scale; give plain probabilities or percentages")
-    opposite = f"{_DOWN}|unavail|unreliab|los[st]|broken" if side(heading) == "p" else rf"\b({_UP})\b"
-    if re.search(rf"{opposite}|\bnot?\b", remark):
+    opposite = f"{_DOWN}|unavail|unreliab|los[st]|broken" if role(heading) == "p" else rf"\b({_UP})\b"
+    if re.search(rf"{opposite}|\bnot?\b", _remark(heading)):
         raise ModelError(f"{quoted(heading)} may be the chance of being up or down; rename it to p or q")
-
-
-def fixed_component(fields: Iterable[tuple[str, object]], either: str | None = None) -> Fixed | None:
-    """The component that these headings and values give, if any. `either` settles a bare "probability"."""
-    given = []
-    for heading, value in fields:
-        meaning = side(heading)
-        if meaning is None or value is None or (isinstance(value, str) and value.strip().lower() in _BLANKS):
-            continue
-        if meaning == "either" and (meaning := either) is None:
-            raise ModelError(f"{quoted(heading)} may be the chance of being up or down; rename it to p or q")
-        _check_brackets(heading)
-        ends = _ends(value, percent="%" in heading or "percent" in heading.lower())
-        given.append(Bounds.from_p(*ends) if meaning == "p" else Bounds.from_q(*ends))
-    if len(given) == 1:
-        return Fixed(given[0])
-    if any(abs(a.q_lo - given[0].q_lo) + abs(a.q_hi - given[0].q_hi) > 1e-12 for a in given[1:]):
-        raise ModelError("its probabilities contradict each other; p and q must sum to 1")
-    return Fixed(min(given, key=lambda bounds: bounds.gap)) if given else None
-
-
-def _ends(value: object, percent: bool) -> tuple[float, float]:
-    pair = value if isinstance(value, list | tuple) and len(value) == 2 else (value,)
-    ends = [parse_probability(str(end), percent=percent) for end in pair]
-    if ends[0] > ends[-1]:
-        raise ModelError(f"the range {ends} must have its smaller end first")
-    return ends[0], ends[-1]
 
 
 def one_way(value: object) -> bool | None:

@@ -1,13 +1,13 @@
 """From named gates with the usual connectives to a gate graph."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import reduce
 from itertools import chain
 from typing import NamedTuple
 
 from optbound.errors import ModelError, suggest
 from optbound.formats.common import limits
-from optbound.formats.common.wording import at, cycle, quoted
+from optbound.formats.common.wording import at, cycle, quoted, some
 from optbound.model.gates import GateBuilder
 from optbound.model.systems import GateSystem
 from optbound.runtime.recursion import Step, descend
@@ -62,9 +62,13 @@ def _vote(builder: GateBuilder, least: int, inputs: Sequence[int]) -> int:
 
 
 def gate_system(
-    builder: GateBuilder, gates: Mapping[str, Formula], events: Mapping[str, int], top: str | None = None
+    builder: GateBuilder,
+    gates: Mapping[str, Formula],
+    events: Mapping[str, int],
+    tops: Sequence[str] | None,
+    warnings: list[str],
 ) -> GateSystem:
-    """Resolve `gates` over the literals of `events`. The roots are `top`, or else the unused gates."""
+    """Resolve `gates` over the literals of `events`. The roots are `tops`, or else the unused gates."""
     literals: dict[str, int] = {}
     trail: dict[str, None] = {}
     used: set[str] = set()
@@ -98,9 +102,27 @@ def gate_system(
         if name in events:
             raise ModelError(f"{node.place}: {quoted(name)} is also the name of a component")
         descend(gate(name))
-    if top is not None and top not in gates:
-        if top not in events:
+    for top in tops or ():
+        if top not in gates and top not in events:
             raise ModelError(f"the top {quoted(top)} is not defined{suggest(top, gates)}")
-        literals[top] = events[top]
-    roots = tuple(name for name in gates if name not in used) if top is None else (top,)
-    return GateSystem(builder.graph(), literals, roots)
+        literals.setdefault(top, events.get(top, 0))
+    unused = [name for name in gates if name not in used]
+    if tops and (stray := [name for name in unused if name not in tops]):
+        warnings.append(f"the system does not use the gates {some(stray)}")
+    elif not tops and len(unused) > 1:
+        warnings.append(
+            f"no gate uses {some(unused, 5)}, so each is solved as a top event; "
+            "check that none was left out of its parent"
+        )
+    return GateSystem(builder.graph(), literals, tuple(dict.fromkeys(tops or unused)))
+
+
+def names_used(formulas: Iterable[Formula]) -> Iterator[str]:
+    """The names among the inputs of these formulas, and of those nested in them."""
+    pending = list(formulas)
+    for formula in pending:
+        for item in formula.inputs:
+            if isinstance(item, Formula):
+                pending.append(item)
+            else:
+                yield item

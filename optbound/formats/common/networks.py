@@ -1,17 +1,29 @@
 """From named nodes and links, in whatever file they came, to a network model."""
 
+import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
+from itertools import chain
+from typing import Any
 
 from optbound.errors import ModelError, suggest
+from optbound.formats.common.attributes import Attributes, Remarks
+from optbound.formats.common.names import look_alikes
 from optbound.formats.common.options import LoadOptions, Terminals
-from optbound.formats.common.parts import Parts
+from optbound.formats.common.parts import MISSING, Parts
+from optbound.formats.common.reach import out_of_reach
 from optbound.formats.common.text import canonical
-from optbound.formats.common.wording import quoted, some
+from optbound.formats.common.wording import at, quoted, some
 from optbound.model.components import Component, Fixed
 from optbound.model.model import Model
-from optbound.model.systems import Link, Network
+from optbound.model.systems import Links, Network
 from optbound.numerics.interval import Bounds
+
+_EQUIPMENT = re.compile(
+    r"(cable|line|link|fib(er|re)|pipe|transformer|trafo|switch|breaker|router|server|pump|valve|overhead"
+    r"|underground|aerial|buried|radio|microwave|copper|road|bus|substation)s?",
+    re.IGNORECASE,
+)
 
 
 def terminal_names(terminals: Terminals, nodes: Collection[str]) -> list[str]:
@@ -35,122 +47,243 @@ def terminal_names(terminals: Terminals, nodes: Collection[str]) -> list[str]:
 
 
 class NetworkBuilder:
-    """A link or node fails with a component of its own, or with a named one that others may share."""
+    """Collects the nodes and links of a network.
+
+    A link or node fails with a component of its own, or with a named one that others may share.
+    """
 
     def __init__(self, options: LoadOptions, parts: Parts | None = None) -> None:
         self.parts = parts or Parts()
-        self.warnings: list[str] = []
+        self.remarks = Remarks()
+        self.labels: dict[str, str] = {}
+        self.nodes: dict[str, int] = {}
+        self.awaited: dict[str, str] = {}  # shared components with no probability yet, and who named them
+        self._options = options
         self._default = None if options.p is None else Fixed(Bounds.from_p(options.p, options.p))
-        self._nodes: dict[str, int] = {}
-        self._links: list[tuple[int, int, bool, str | int]] = []
+        self._tails: list[int] = []
+        self._heads: list[int] = []
+        self._directed: list[bool] = []
+        self._causes: list[str | int] = []  # for each link, the index of its component, or a shared name
         self._failing: dict[int, str | int] = {}
-        self._awaited: dict[str, str] = {}  # shared components with no probability yet, and who named them
 
     def node(self, name: str) -> int:
-        return self._nodes.setdefault(canonical(name), len(self._nodes))
+        return self.nodes.setdefault(canonical(name), len(self.nodes))
 
-    def link(
-        self, tail: str, head: str, directed: bool, component: Component | None, shared: str | None = None
+    def add_links(
+        self,
+        tails: Sequence[str],
+        heads: Sequence[str],
+        directed: Sequence[bool],
+        components: Sequence[Component | None],
+        shared: Sequence[str | None],
+        place: Callable[[int], str],
     ) -> None:
-        owner = f"the link from {quoted(tail)} to {quoted(head)}" if component is None else ""
-        source = self._source(f"{tail}{'->' if directed else '--'}{head}", component, shared, owner)
-        self._links.append((self.node(tail), self.node(head), directed, source))
+        """Each argument has an entry for each link. `place` names a link in messages."""
+        directed = [False] * len(tails) if self._options.undirected else directed
+        index = {
+            name: self.node(name)
+            for name in dict.fromkeys(chain.from_iterable(zip(tails, heads, strict=True)))
+        }
+        self._tails += map(index.__getitem__, tails)
+        self._heads += map(index.__getitem__, heads)
+        self._directed += directed
+        first, add, default = len(self._causes), self.parts.add, self._default
+        try:
+            for tail, head, one_way, given, name in zip(
+                tails, heads, directed, components, shared, strict=True
+            ):
+                if name is None and (known := given or default):
+                    self._causes.append(add(f"{tail}{'->' if one_way else '--'}{head}", known))
+                else:
+                    owner = f"the link from {quoted(tail)} to {quoted(head)}" if given is None else ""
+                    self._causes.append(
+                        self._cause(f"{tail}{'->' if one_way else '--'}{head}", given, name, owner)
+                    )
+        except ModelError as error:
+            raise ModelError(f"{place(len(self._causes) - first)}: {error}".removeprefix(": ")) from None
+
+    def read_links(
+        self, tails: Sequence[str], heads: Sequence[str], rows: Attributes, directed: bool, lines: bool = True
+    ) -> None:
+        """The links of a table or graph. `directed` holds for those that do not say."""
+        one_way = [directed if stated is None else stated for stated in rows.one_way]
+        self.add_links(
+            tails, heads, one_way, rows.components, rows.shared, rows.place if lines else lambda _: ""
+        )
+        self.labels |= rows.labels(self.parts.names[c] if isinstance(c, int) else c for c in self._causes)
+        self._note_types(rows, "links")
+
+    def read_nodes(self, names: Sequence[str], rows: Attributes) -> None:
+        """Nodes that can fail, from a table or graph."""
+        for row, name in enumerate(names):
+            if rows.states_failure(row):
+                with at(rows.place(row)):
+                    self.failing_node(name, rows.components[row], rows.shared[row])
+        self._note_types(rows, "nodes")
 
     def failing_node(self, name: str, component: Component | None, shared: str | None = None) -> None:
-        self._failing[self.node(name)] = self._source(name, component, shared, f"the node {quoted(name)}")
+        if self.node(name) in self._failing:
+            raise ModelError(f"the node {quoted(name)} is given twice")
+        self._failing[self.node(name)] = self._cause(name, component, shared, f"the node {quoted(name)}")
 
-    def network(self, terminals: Terminals | None) -> Network:
-        if not self._nodes:
+    def share(self, name: str, component: Component) -> None:
+        """Give its probability to a component that links or nodes name."""
+        if name not in self.parts.causes:
+            self.parts.declare(name, component)
+        elif self.parts.components[self.parts.causes[name][0]] != component:
+            raise ModelError(
+                f"the component {quoted(name)} was given another probability before; all that name it "
+                "fail as one, so if it is a kind of equipment, head its column 'kind'"
+            )
+
+    def model(
+        self, name: str, terminals: Terminals | None, sources: Terminals | None, **others: Any
+    ) -> Model:
+        """`others` are further fields of the model."""
+        if not self.nodes:
             raise ModelError("the network has no links")
-        for shared, owner in self._awaited.items():
+        for shared, owner in self.awaited.items():
             if shared not in self.parts.causes:
                 self.parts.declare(shared, self._fallback(owner))
-        chosen = self._terminals(terminals)
-        self._note_parallel_links()
-        names = list(self._nodes)
-        failing = {}
-        for node, source in self._failing.items():
-            failing[node], *others = self._causes(source)
-            if others:
-                raise ModelError(
-                    f"the node {quoted(names[node])} cannot be in a common-cause group; links can"
-                )
-        links = []
-        for tail, head, directed, source in self._links:
-            *leading, last = self._causes(source)
-            for cause in leading:  # a link with several causes of failure is a series of links
-                links.append(Link(tail, len(names), cause, directed))
-                tail = len(names)
-                names.append(self._fresh_node(tail))
-            links.append(Link(tail, head, last, directed))
-        return Network(tuple(names), tuple(links), chosen, failing)
-
-    def model(self, name: str, terminals: Terminals | None) -> Model:
-        network = self.network(terminals)
-        parts = self.parts
-        return Model(
-            name, network, tuple(parts.names), tuple(parts.components), warnings=tuple(self.warnings)
+        names = list(self.nodes)
+        fed, count = self._terminals(terminals, sources)
+        warnings = self.remarks.warnings
+        warnings += look_alikes(names, "nodes") + self._parallel_links(names)
+        failing = {node: self._only_cause(cause, names[node]) for node, cause in self._failing.items()}
+        links = self._links(names)
+        network = Network(tuple(names), links, fed, failing, count)
+        warnings += out_of_reach(network, links)
+        return self.parts.model(
+            name,
+            network,
+            warnings=tuple(warnings),
+            notes=tuple(self.remarks.notes),
+            labels=self.labels,
+            counts=self._counts(),
+            **others,
         )
 
-    def _source(self, name: str, component: Component | None, shared: str | None, owner: str) -> str | int:
+    def _cause(self, name: str, component: Component | None, shared: str | None, owner: str) -> str | int:
         if shared is None:
             return self.parts.add(name, component or self._fallback(owner))
-        if component is None:
-            self._awaited.setdefault(shared, owner)
+        if component is not None:
+            self.share(shared, component)
         elif shared not in self.parts.causes:
-            self.parts.declare(shared, component)
-        elif self.parts.components[self.parts.causes[shared][0]] != component:
-            raise ModelError(f"the component {quoted(shared)} was given another probability before")
+            self.awaited.setdefault(shared, owner)
         return shared
 
     def _fallback(self, owner: str) -> Component:
-        if self._default is None:
+        if self._default is None and self._options.probabilities:
+            unread = "".join(f"; note that {w}" for w in self.remarks.warnings[-1:] if " ignored" in w)
             raise ModelError(
-                f"{owner} has no probability; give it p or q, or fill in all such links with --p"
+                f"{owner} has no probability; give it p or q, or fill in all such links with --p{unread}"
             )
-        return self._default
+        return self._default or MISSING
 
-    def _causes(self, source: str | int) -> Sequence[int]:
-        return (source,) if isinstance(source, int) else self.parts.causes[source]
+    def _indices(self, cause: str | int) -> Sequence[int]:
+        return (cause,) if isinstance(cause, int) else self.parts.causes[cause]
+
+    def _only_cause(self, cause: str | int, node: str) -> int:
+        first, *others = self._indices(cause)
+        if others:
+            raise ModelError(f"the node {quoted(node)} cannot be in a common-cause group; links can")
+        return first
+
+    def _links(self, names: list[str]) -> Links:
+        """A link with several causes of failure becomes a series of links, whose nodes join `names`."""
+        if not self.parts.groups:
+            own = [c if isinstance(c, int) else self.parts.causes[c][0] for c in self._causes]
+            return Links(self._tails, self._heads, own, self._directed)
+        links = Links([], [], [], [])
+        for tail, head, one_way, cause in zip(
+            self._tails, self._heads, self._directed, self._causes, strict=True
+        ):
+            causes = self._indices(cause)
+            between = range(len(names), len(names) + len(causes) - 1)
+            names += map(self._fresh_node, between)
+            links.tails.extend([tail, *between])
+            links.heads.extend([*between, head])
+            links.components.extend(causes)
+            links.directed.extend([one_way] * len(causes))
+        return links
 
     def _fresh_node(self, index: int) -> str:
         name = f"#{index}"
-        while name in self._nodes:
+        while name in self.nodes:
             name += "'"
         return name
 
-    def _terminals(self, terminals: Terminals | None) -> tuple[int, ...]:
-        if not terminals:
+    def _counts(self) -> dict[str, int]:
+        causes, components, default = self._causes, self.parts.components, self._default
+        sharers = Counter[str | int](
+            cause for cause in chain(causes, self._failing.values()) if isinstance(cause, str)
+        )
+        taking = (components[c if isinstance(c, int) else self._indices(c)[0]] is default for c in causes)
+        return {
+            "nodes": len(self.nodes),
+            "links": len(causes),
+            "one_way_links": sum(self._directed),
+            "default_links": sum(taking) if default else 0,
+            "sharing_links": sum(sharers[cause] > 1 for cause in causes) if sharers else 0,
+        }
+
+    def _terminals(
+        self, terminals: Terminals | None, sources: Terminals | None
+    ) -> tuple[tuple[int, ...], int]:
+        """The terminals, with the sources first, and how many the sources are."""
+        if not terminals and not sources:
             raise ModelError(
                 "name the nodes that must stay connected, with --terminals A,B or --terminals all"
             )
-        names = terminal_names(terminals, self._nodes)
-        alone = len(names) == 1
-        everyone = names == ["all"] or (names[-1] == "all" and "all" not in self._nodes)
-        if everyone:
-            names[-1:] = self._nodes
-            if alone and any(directed for _, _, directed, _ in self._links):
-                self.warnings.append(
-                    f"the first node, {quoted(names[0])}, is taken as the source; "
-                    "name another with --terminals SOURCE,all"
-                )
-        for name in names:
-            if name not in self._nodes:
-                hint = suggest(name, self._nodes) or f"; the nodes are {some(self._nodes, 5)}"
-                raise ModelError(f"the terminal {quoted(name)} is not a node{hint}")
-        if len(names) < 2 and not everyone:
+        feeding = self._found(terminal_names(sources or [], self.nodes), "source")
+        names = terminal_names(terminals or "all", self.nodes)
+        everyone = names == ["all"] or (names[-1] == "all" and "all" not in self.nodes)
+        if names == ["all"] and not feeding and any(self._directed):
+            self.remarks.warnings.append(
+                f"the first node, {quoted(next(iter(self.nodes)))}, is taken as the source; "
+                "name another with --terminals SOURCE,all"
+            )
+        if len(names) < 2 and not everyone and not feeding:
             raise ModelError(f"{quoted(names[0])} is the only terminal; name at least two, or all")
-        return tuple(dict.fromkeys(self._nodes[name] for name in names))
+        named = self._found(names[:-1] if everyone else names, "terminal")
+        chosen = tuple(dict.fromkeys(chain(feeding, named, self.nodes.values() if everyone else ())))
+        if len(chosen) == len(feeding):
+            raise ModelError("every terminal is a source; name the nodes to be fed with --terminals")
+        return chosen, len(feeding) or 1
 
-    def _note_parallel_links(self) -> None:
+    def _found(self, names: Sequence[str], what: str) -> list[int]:
+        for name in names:
+            if name not in self.nodes:
+                hint = suggest(name, self.nodes) or f"; the nodes are {some(self.nodes, 5)}"
+                raise ModelError(f"the {what} {quoted(name)} is not a node{hint}")
+        return list(dict.fromkeys(self.nodes[name] for name in names))
+
+    def _parallel_links(self, names: Sequence[str]) -> list[str]:
         """Links with components of their own are noted, since a repeated row may be an oversight."""
-        counts = Counter(
-            (tail, head, directed) if directed or tail < head else (head, tail, directed)
-            for tail, head, directed, source in self._links
-            if isinstance(source, int) and tail != head
-        )
-        names = list(self._nodes)
-        if repeated := [f"{names[a]} - {names[b]}" for (a, b, _), count in counts.items() if count > 1]:
-            self.warnings.append(
-                f"repeated links are taken as parallel links that fail apart: {some(repeated)}"
+        size = len(names)
+        pairs = [
+            2 * (tail * size + head) + one_way if one_way or tail < head else 2 * (head * size + tail)
+            for tail, head, one_way, cause in zip(
+                self._tails, self._heads, self._directed, self._causes, strict=True
+            )
+            if tail != head and isinstance(cause, int)
+        ]
+        ends = [divmod(pair // 2, size) for pair, count in Counter(pairs).items() if count > 1]
+        repeated = some(f"{names[tail]} - {names[head]}" for tail, head in ends)
+        return [f"repeated links are taken as parallel links that fail apart: {repeated}"] if ends else []
+
+    def _note_types(self, rows: Attributes, what: str) -> None:
+        """A `component` may be a kind of equipment, if it has a plain name and each row its own figure."""
+        if not any(rows.shared):
+            return
+        typed = None not in rows.shared and None not in rows.components
+        kinds = [
+            name
+            for name, count in Counter(rows.shared).items()
+            if name and count > 1 and (_EQUIPMENT.fullmatch(name) or (typed and not re.search(r"\d", name)))
+        ]
+        if kinds:
+            self.remarks.warnings.append(
+                f"all {what} with the same component fail as one: {some(kinds)}; "
+                "if that is a kind of equipment, head its column 'kind'"
             )

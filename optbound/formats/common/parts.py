@@ -2,18 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from optbound.errors import ModelError, suggest
 from optbound.formats.common.wording import quoted
-from optbound.model.components import Component
-from optbound.model.model import CommonCause
+from optbound.model.components import Component, Fixed
+from optbound.model.model import CommonCause, Model
+from optbound.model.systems import System
+from optbound.numerics.interval import UNKNOWN
+
+MISSING = Fixed(UNKNOWN)  # stands for each component that was given no probability
 
 
 @dataclass
 class Parts:
-    """`causes` gives each declared name the components of which any one brings it down.
+    """The components of a model, in the order of their indices.
 
-    That is the component of that name, or for a member of a common-cause group the group's events.
+    `causes` gives each declared name the components of which any one brings it down. That is the component
+    of that name, or for a member of a common-cause group the group's events.
     """
 
     names: list[str] = field(default_factory=list)
@@ -42,3 +48,11 @@ class Parts:
         if name not in self.causes:
             raise ModelError(f"{quoted(name)} is not among the components{suggest(name, self.causes)}")
         return self.causes[name]
+
+    def model(self, name: str, system: System, **others: Any) -> Model:
+        """The model of these components. `others` are further fields of it."""
+        missing = tuple(index for index, component in enumerate(self.components) if component is MISSING)
+        names, components = tuple(self.names), tuple(self.components)
+        return Model(
+            name, system, names, components, common_cause=tuple(self.groups), missing=missing, **others
+        )

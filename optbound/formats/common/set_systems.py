@@ -1,12 +1,13 @@
 """From a list of cuts or paths to a gate system."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, cached_property
+from itertools import chain
 
 from optbound.errors import ModelError
 from optbound.formats.common.parts import Parts
-from optbound.model.gates import GateBuilder
-from optbound.model.systems import GateSystem
+from optbound.model.gates import Gate, GateBuilder, GateGraph
+from optbound.model.systems import GateSystem, Sets
 from optbound.structure.absorb import absorb
 
 
@@ -19,15 +20,49 @@ def unlisted(complete: bool | None, dropped: float | None) -> float:
 
 def set_system(sets: Sequence[Sequence[str]], parts: Parts, *, paths: bool, rest: float) -> GateSystem:
     """The system of these cuts or paths over the declared names of `parts`."""
-    builder = GateBuilder()
-    inner, outer = (builder.any, builder.all) if paths else (builder.all, builder.any)
-    if paths or all(len(causes) == 1 for causes in parts.causes.values()):
-        minimal = absorb([index for name in names for index in parts.causes[name]] for names in sets)
+    causes = parts.causes
+    if all(len(indices) == 1 for indices in causes.values()):
+        index = {name: indices[0] for name, indices in causes.items()}.__getitem__
+        minimal = absorb([list(map(index, names)) for names in sets])
+    elif paths:
+        minimal = absorb([index for name in names for index in causes[name]] for names in sets)
+    else:  # written out over common-cause events, the cuts would multiply
+        builder = GateBuilder()
+        down = {name: builder.any(map(builder.component, indices)) for name, indices in causes.items()}
+        top = builder.any([builder.all([down[name] for name in names]) for names in sets])
+        return GateSystem(builder.graph(), {"top": top}, ("top",), unlisted=rest)
+    graph = _SetGraph(minimal, paths)
+    cuts, kept_paths = (None, minimal) if paths else (minimal, None)
+    return GateSystem(graph, {"top": graph.top}, ("top",), cuts, kept_paths, rest)
+
+
+def set_counts(given: int, system: GateSystem) -> dict[str, int]:
+    """The counts of a model's summary, for a list of `given` sets."""
+    minimal = system.cuts or system.paths
+    return {"cuts": given, "gates": 0} if minimal is None else {"absorbed_sets": given - len(minimal)}
+
+
+class _SetGraph(GateGraph):
+    """The gates of minimal cuts or paths. They are made on first use, as the set methods never need them."""
+
+    _sets: Sets
+    _paths: bool
+
+    def __init__(self, sets: Sets, paths: bool) -> None:
+        vars(self).update(_sets=sets, _paths=paths)
+
+    @property
+    def top(self) -> int:
+        """The last node, after one for each component and for each set of several."""
+        sets = self._sets
+        components = len(set(chain.from_iterable(sets)))
+        return 2 * (components + sum(len(members) > 1 for members in sets) + (len(sets) > 1))
+
+    @cached_property
+    def nodes(self) -> tuple[Gate | int, ...]:
+        builder = GateBuilder()
+        inner, outer = (builder.any, builder.all) if self._paths else (builder.all, builder.any)
         literal = cache(builder.component)
-        top = outer([inner(map(literal, members)) for members in minimal])
-        cuts, kept_paths = (None, minimal) if paths else (minimal, None)
-        return GateSystem(builder.graph(), {"top": top}, ("top",), cuts, kept_paths, rest)
-    # Written out over common-cause events, the cuts would multiply.
-    down = {name: builder.any(map(builder.component, causes)) for name, causes in parts.causes.items()}
-    top = outer([inner([down[name] for name in names]) for names in sets])
-    return GateSystem(builder.graph(), {"top": top}, ("top",), unlisted=rest)
+        top = outer([inner(map(literal, members)) for members in self._sets])
+        assert top == self.top
+        return builder.graph().nodes

@@ -4,12 +4,14 @@ import codecs
 import re
 import stat
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from optbound.errors import ModelError
 from optbound.formats.common import limits
+from optbound.formats.common.unread import unread_bytes
+from optbound.formats.common.wording import at, quoted
 
 _MARKS = (  # the UTF-32 marks begin like the UTF-16 ones
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -24,11 +26,15 @@ _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,200}?encoding\s*=\s*["']([\w.-]+)["'
 
 @dataclass(frozen=True)
 class Source:
-    """A file's text, with "\\n" for every line end. `name` is its path, safe to print."""
+    """A file's text, with "\\n" for every line end. `name` is its path, safe to print.
+
+    A `sheet` of a workbook is a source of its own, as tab-separated text.
+    """
 
     path: Path
     name: str
     text: str
+    sheet: str = ""
 
     @property
     def suffix(self) -> str:
@@ -46,28 +52,60 @@ def unpacked_name(path: Path) -> Path:
 class Files:
     """Opens the files of one model, and keeps what was read and what the user should be told.
 
-    A file among the `known` is not read again.
+    A file among the `known` is not read again. `advice` says, by suffix, what to do with a binary file.
     """
 
-    def __init__(self, known: Iterable[Source] = ()) -> None:
-        self._known = {source.path: source for source in known}
+    def __init__(self, known: Iterable[Source] = (), advice: Mapping[str, str] | None = None) -> None:
         self.opened: list[Source] = []
         self.warnings: list[str] = []
+        self._known: dict[Path, dict[str, Source]] = {}
+        for source in known:
+            self._known.setdefault(source.path, {})[source.sheet] = source
+        self._advice = advice or {}
         self._spare_bytes = limits.FILE_BYTES
 
     def open(self, path: Path) -> Source:
-        if path in self._known:
-            self.opened.append(self._known[path])
-            return self.opened[-1]
+        """A text file."""
+        source, *_ = self.open_all(path)
+        if source.sheet:
+            raise ModelError(f"{source.name}: a workbook cannot be read here")
+        return source
+
+    def open_all(self, path: Path) -> list[Source]:
+        """A text file, or the sheets of a workbook."""
+        sources = list(self._known[path].values()) if path in self._known else self._read(path)
+        self.opened += sources
+        return sources
+
+    def _read(self, path: Path) -> list[Source]:
         name = str(path) if str(path).isprintable() else repr(str(path))
-        text = self._decode(self._bytes(path, name), name)
-        if "\0" in text:
-            raise ModelError(f"{name}: this is not a text file; save a spreadsheet as CSV first")
-        text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-        if not text or text.isspace():
+        data = self._bytes(path, name)
+        if data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data:
+            sources = self._sheets(path, name, data)
+        else:
+            binary = self._advice.get(path.suffix.lower())
+            if refusal := unread_bytes(data):
+                raise ModelError(f"{name}: {binary or refusal}")
+            text = self._decode(data, name)
+            if "\0" in text:
+                self.warnings.clear()
+                raise ModelError(f"{name}: {binary or 'this is neither a text file nor an .xlsx workbook'}")
+            text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+            sources = [] if not text or text.isspace() else [Source(path, name, text)]
+        if not sources:
             raise ModelError(f"{name}: the file is empty")
-        self.opened.append(Source(path, name, text))
-        return self.opened[-1]
+        return sources
+
+    def _sheets(self, path: Path, name: str, data: bytes) -> list[Source]:
+        from optbound.formats.common.workbook import sheets
+
+        with at(name):
+            texts = sheets(data, self._spare_bytes + len(data))
+        self._spare_bytes -= sum(map(len, texts.values())) - len(data)
+        return [
+            Source(path, f"{name}, sheet {quoted(title)}", text, title or " ")
+            for title, text in texts.items()
+        ]
 
     def _bytes(self, path: Path, name: str) -> bytes:
         try:

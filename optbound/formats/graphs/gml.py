@@ -39,11 +39,15 @@ def parse_gml(text: str) -> Graph:
     graph = Graph(attributes, bool(one_way(attributes.get("directed"))))
     graph.nodes = list(zip(names, items["node"], strict=True))
     graph.aliases = list(zip(aliases, names, strict=True))
+    named = [(str(node["name"]), name) for name, node in graph.nodes if "name" in node]  # as igraph writes it
+    graph.aliases += named
+    if names == ids:
+        graph.labels = {name: label for label, name in graph.aliases if label != name}
     for edge in items["edge"]:
         for end in (edge["source"], edge["target"]):
             if end not in name_of:
                 raise ModelError(f"an edge ends at {quoted(end)}, which is the id of no node")
-        graph.links.append((name_of[edge["source"]], name_of[edge["target"]], edge))
+        graph.links.append((name_of[edge.pop("source")], name_of[edge.pop("target")], edge))
     return graph
 
 

@@ -3,13 +3,16 @@
 from xml.etree.ElementTree import Element
 
 from optbound.errors import ModelError
-from optbound.formats.common.fields import one_way
-from optbound.formats.common.wording import quoted
+from optbound.formats.common.fields import gives_failures, is_blank, one_way
+from optbound.formats.common.wording import quoted, some
 from optbound.formats.common.xml import element_lines, parse_xml
 from optbound.formats.graphs.reader import Graph
 
+_STRUCTURE = ("id", "source", "target", "sourceport", "targetport")
 
-def parse_graphml(text: str) -> Graph:
+
+def parse_graphml(text: str, undirected: bool = False) -> Graph:
+    """`undirected` says that the user has settled the direction of the links."""
     root = parse_xml(text)
 
     def error(element: Element, cause: str) -> ModelError:
@@ -30,9 +33,15 @@ def parse_graphml(text: str) -> Graph:
         }
         for kind in ("graph", "node", "edge")
     }
+    defaults["graph"] = {
+        name: value for name, value in defaults["graph"].items() if name not in defaults["edge"]
+    }
 
     def attributes(element: Element) -> dict[str, str]:
-        values = dict(defaults[element.tag])
+        own = {
+            key: value for key, value in element.items() if key not in _STRUCTURE
+        }  # some editors write these
+        values = defaults[element.tag] | own
         for data in element.findall("data"):
             key = required(data, "key")
             values[by_id.get(key, key)] = (data.text or "").strip()
@@ -46,6 +55,7 @@ def parse_graphml(text: str) -> Graph:
             raise error(element, f"<{kind}> is not supported")
     graph = Graph(attributes(graphs[0]), bool(one_way(graphs[0].get("edgedefault"))))
     linked = {required(edge, end) for edge in root.iter("edge") for end in ("source", "target")}
+    failing_groups, misdrawn = [], 0
     for inner in graphs[0].iter("graph"):  # a node may hold a graph, as a group does in an editor
         default = inner.get("edgedefault") if inner is not graphs[0] else None
         for element in inner:
@@ -53,13 +63,36 @@ def parse_graphml(text: str) -> Graph:
                 node, values = required(element, "id"), attributes(element)
                 if element.find("graph") is None or node in linked:  # a mere group is no terminal
                     graph.nodes.append((node, values))
-                if label := values.get("label") or values.get("name") or element.findtext("data/*/NodeLabel"):
+                elif any(
+                    gives_failures(k) and not is_blank(v)
+                    for k, v in values.items() - defaults["node"].items()
+                ):
+                    failing_groups.append(node)
+                drawn = element.findtext("data/*/NodeLabel") or values.get("mainText")
+                for label in filter(None, (drawn, values.get("name"), values.get("label"))):
                     graph.aliases.append((label.strip(), node))
+                    graph.labels[node] = label.strip()
             elif element.tag == "edge":
                 values = attributes(element)
                 if stated := element.get("directed") or values.get("directed") or default:
                     values["directed"] = stated
+                if (arrows := element.find("data/*/Arrows")) is not None:  # as yEd draws the link
+                    heads = [arrows.get(end, "none") != "none" for end in ("source", "target")]
+                    one_way_link = (
+                        graph.directed if not stated else stated.lower() in ("true", "directed", "1")
+                    )
+                    misdrawn += heads != [False, True] if one_way_link else heads[0] != heads[1]
                 graph.links.append((required(element, "source"), required(element, "target"), values))
             elif element.tag not in ("data", "desc"):
                 raise error(element, f"{quoted(element.tag)} does not belong in a <graph>")
+    if failing_groups:
+        graph.warnings.append(
+            f"the probabilities of the groups {some(failing_groups)} are ignored, as no link touches them; "
+            "to make the nodes of a group fail as one, give them the same component"
+        )
+    if misdrawn and not undirected:
+        graph.warnings.append(
+            f"the arrows drawn on {misdrawn:,} links differ from the file, which makes links "
+            + ("one-way; --undirected reads all as two-way" if graph.directed else "two-way")
+        )
     return graph

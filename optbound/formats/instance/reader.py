@@ -10,7 +10,7 @@ from optbound.formats.common import limits
 from optbound.formats.common.common_cause import Expander, fractions
 from optbound.formats.common.data import digest, plain
 from optbound.formats.common.options import LoadOptions
-from optbound.formats.common.parts import Parts
+from optbound.formats.common.parts import MISSING, Parts
 from optbound.formats.common.times import parse_times
 from optbound.formats.common.wording import at, quoted
 from optbound.formats.instance import schema
@@ -50,6 +50,11 @@ def read_instance(data: object, name: str, options: LoadOptions) -> Model:
         raise ModelError(f"system.kind: unknown kind {quoted(kind)}{hint}")
     ignored = options.unused(network=kind == "network", listed=kind in ("cuts", "paths"))
     model = _multistate(content) if kind == "multistate" else _binary(content, options)
+    if model.labels:
+        members = (member for group in model.common_cause for member in group.members)
+        named = {*model.names, *members, *model.system.all_targets, *getattr(model.system, "nodes", ())}
+        for key in model.labels.keys() - named:
+            raise ModelError(f"labels: nothing in the model is named {quoted(key)}{suggest(key, named)}")
     return replace(
         model,
         name=content.get("name") or name,
@@ -61,10 +66,12 @@ def read_instance(data: object, name: str, options: LoadOptions) -> Model:
 def _multistate(content: dict[str, Any]) -> Model:
     from optbound.formats.instance.multistate import build_multistate
 
-    model = build_multistate({key: value for key, value in content.items() if key != "groups"})
-    groups = validate(schema.Groups, {"groups": content.get("groups", {})}).groups
+    common = schema.Groups.model_fields
+    model = build_multistate({key: value for key, value in content.items() if key not in common})
+    rest = validate(schema.Groups, {key: value for key, value in content.items() if key in common})
     parts = Parts(causes={name: (index,) for index, name in enumerate(model.names)})
-    return replace(model, dependence=_dependence(model.dependence.assumption, groups, parts))
+    dependence = _dependence(model.dependence.assumption, rest.groups, parts)
+    return replace(model, dependence=dependence, labels=rest.labels)
 
 
 def _binary(content: dict[str, Any], options: LoadOptions) -> Model:
@@ -76,23 +83,23 @@ def _binary(content: dict[str, Any], options: LoadOptions) -> Model:
                 raise ModelError(f"{key}: an events model has no components")
         if file.dependence == "independent":
             raise ModelError("dependence: for an events model it is 'associated' or 'none'")
-    parts = _parts(file)
-    system, warnings = read_system(file, parts, options)
-    return Model(
-        name="",
-        system=system,
-        names=tuple(parts.names),
-        components=tuple(parts.components),
+    parts = _parts(file, options)
+    return replace(
+        read_system(file, parts, options),
         dependence=_dependence(file.dependence or ("none" if events else "independent"), file.groups, parts),
         times=_times(file.time),
         crews=file.crews,
-        common_cause=tuple(parts.groups),
-        warnings=tuple(warnings),
+        labels=file.labels,
     )
 
 
-def _parts(file: schema.InstanceFile) -> Parts:
-    declared = {name: read_component(spec, ("components", name)) for name, spec in file.components.items()}
+def _parts(file: schema.InstanceFile, options: LoadOptions) -> Parts:
+    declared = {
+        name: MISSING
+        if spec == {} and not options.probabilities
+        else read_component(spec, ("components", name))
+        for name, spec in file.components.items()
+    }
     parts = Parts()
     members = {member for group in file.common_cause.values() for member in group.members}
     for name, component in declared.items():

@@ -117,7 +117,7 @@ class FaultTreeSpec(Table):
 
     kind: Literal["fault-tree"]
     gates: Annotated[dict[Name, GateSpec], Field(min_length=1)]
-    top: Name | None = None
+    top: Name | Names | None = None
 
 
 class BlocksSpec(Table):
@@ -125,7 +125,7 @@ class BlocksSpec(Table):
 
     kind: Literal["blocks"]
     blocks: Annotated[dict[Name, BlockSpec], Field(min_length=1)]
-    top: Name | None = None
+    top: Name | Names | None = None
 
 
 class EventsSpec(Table):
@@ -144,6 +144,7 @@ class NetworkSpec(Table):
     arcs: list[Edge] = Field([])
     nodes: dict[Name, Name] = Field({}, description="The component of each node that can fail.")
     terminals: Names | Literal["all"] | None = None
+    sources: Names | None = Field(None, description="Each terminal must be reached from any of these.")
     directed: Flag = False
 
 
@@ -159,6 +160,7 @@ class InstanceFile(Table):
     time: Time | list[Time] | str | None = Field(None, description="A number, a list or START:STOP:STEP.")
     crews: Annotated[Count, Field(ge=1)] | None = Field(None, description="Repairs that can run at once.")
     components: dict[Name, Any] = Field({})  # each is checked apart, as a FixedSpec or a LifeSpec
+    labels: dict[Name, str] = Field({})
     groups: dict[Name, GroupSpec] = Field({})
     common_cause: dict[Name, CommonCauseSpec] = Field({})
     system: Annotated[SystemSpec, Field(discriminator="kind")]
@@ -167,4 +169,5 @@ class InstanceFile(Table):
 class Groups(Table):
     """The part of a multistate file that is read as for binary systems."""
 
+    labels: dict[Name, str] = Field({})
     groups: dict[Name, GroupSpec] = Field({})

@@ -1,1 +1,1 @@
-"""Delimited text: edge lists, cut lists and tables of probabilities."""
+"""Tables, as delimited text or in workbooks: links, gates, cuts, and the probabilities of their parts."""

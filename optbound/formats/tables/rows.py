@@ -2,18 +2,23 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
 from optbound.errors import ModelError
+from optbound.formats.common import limits
+from optbound.formats.common.attributes import Attributes, Owner, Remarks
+from optbound.formats.common.fields import role
 from optbound.formats.common.text import canonical
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")  # commas late, since they may be decimal
 _COMMENT = re.compile(r"^ *(?:#(?:[ #].*)?|//.*|sep=.)$", re.MULTILINE)
 _QUOTED = re.compile(r'"[^"\n]*"')
 _HEADER_WITHIN = 50  # rows
+_HEAD = 100_000  # characters that show the delimiter and the header
+_BLANK_RUN = {mark: re.compile(rf"[^\S\n{mark}]") for mark in _DELIMITERS}
 
 
 class Row(NamedTuple):
@@ -25,12 +30,39 @@ class Row(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """`titles` are the rows above the header."""
+    """A table: the `titles` above its header, that header if it has one, and its rows."""
 
     titles: list[Row]
     header: Row | None
     rows: list[Row]
     delimiter: str = ""
+
+    @property
+    def headings(self) -> list[str]:
+        return self.header.cells if self.header else []
+
+    def column(self, column: int) -> list[str]:
+        return [cells[column] if column < len(cells) else "" for _, cells in self.rows]
+
+    def without_repeated_header(self) -> "Sheet":
+        """Files that were joined repeat their header."""
+        headings = self.headings
+        return self._replace(rows=[row for row in self.rows if row.cells != headings])
+
+    def attributes(self, owner: Owner, remarks: Remarks, without: Container[int]) -> Attributes:
+        """What the columns, other than those in `without`, say of each row."""
+        self.checked_rows()
+        columns: dict[str, list[str]] = {}
+        for column, heading in enumerate(self.headings):
+            if heading and column not in without and (role(heading) or column < limits.COLUMNS):
+                if len(columns) > 2 * limits.COLUMNS:
+                    raise ModelError(f"there may be {limits.COLUMNS} columns with a meaning at most")
+                while heading in columns:
+                    heading += " "
+                columns[heading] = self.column(column)
+                if role(heading) not in (None, "component", "directed", "label"):
+                    self.check_decimal_commas(column)
+        return Attributes(columns, len(self.rows), owner, lambda row: f"line {self.rows[row].line}", remarks)
 
     def check_decimal_commas(self, column: int) -> None:
         """Between commas, an unquoted 0,95 reads as 0 and spills into the next column."""
@@ -43,15 +75,29 @@ class Sheet(NamedTuple):
                         "write probabilities with a decimal point, even 0.0"
                     )
 
-    def checked_rows(self) -> Iterator[Row]:
+    def checked_rows(self) -> list[Row]:
         """The rows, none wider than the header: an unquoted comma would shift cells unnoticed."""
-        for row in self.rows:
-            if self.header is not None and len(row.cells) > len(self.header.cells):
+        width = len(self.headings)
+        for line, cells in self.rows if width else ():
+            if len(cells) > width:
                 raise ModelError(
-                    f"line {row.line}: there are {len(row.cells)} cells but {len(self.header.cells)} "
+                    f"line {line}: there are {len(cells)} cells but {width} "
                     "headings; give every column a heading, and quote a cell that holds the delimiter"
                 )
-            yield row
+        return self.rows
+
+
+def head(text: str) -> str:
+    """The first lines of a text, which are enough to tell what kind of table it is."""
+    if len(text) <= _HEAD:
+        return text
+    start = text[: text.rfind("\n", 0, _HEAD) + 1]
+    return start[: start.rfind("\n", 0, start.rfind('"')) + 1] if start.count('"') % 2 else start
+
+
+def comment(text: str, pattern: str) -> re.Match[str] | None:
+    """The first comment near the top whose words fit the pattern."""
+    return re.search(rf"^[ \t]*(?:#|%|//)+[ \t]*(?:{pattern})", text[:10_000], re.MULTILINE | re.IGNORECASE)
 
 
 def read_sheet(text: str, is_header: Callable[[Sequence[str]], bool], keep_spaces: bool = False) -> Sheet:
@@ -59,8 +105,12 @@ def read_sheet(text: str, is_header: Callable[[Sequence[str]], bool], keep_space
 
     With `keep_spaces`, spaces part cells only under such a header or between quotes.
     """
-    text = _COMMENT.sub("", canonical(text))
-    lines = _QUOTED.sub("", text[:100_000]).split("\n")
+    if text.count("\n") > limits.ROWS:
+        raise ModelError(f"a table may have {limits.ROWS:,} lines at most")
+    text = canonical(text)
+    if any(mark in text for mark in ("#", "//", "sep=")):
+        text = _COMMENT.sub("", text)
+    lines = _QUOTED.sub("", text[:_HEAD]).split("\n")
     counts = {mark: sum(mark in line.strip(" ") for line in lines) for mark in _DELIMITERS}
     spaced, counts[" "] = counts[" "], 0
     if spaced > 2 * max(counts.values()):  # names may hold spaces, so these count only if they prevail
@@ -83,7 +133,7 @@ def _header_position(
     text: str, delimiter: str, is_header: Callable[[Sequence[str]], bool], least_cells: int
 ) -> int | None:
     with suppress(ModelError):  # the delimiter may be the wrong one
-        for position, row in enumerate(islice(_rows(text[:100_000], delimiter), _HEADER_WITHIN)):
+        for position, row in enumerate(islice(_rows(text[:_HEAD], delimiter), _HEADER_WITHIN)):
             one_heading = delimiter == " " and least_cells > 1 and is_header([" ".join(row.cells)])
             if len(row.cells) >= least_cells and is_header(row.cells) and not one_heading:
                 return position
@@ -95,14 +145,14 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
         text = text.replace("\t", " ")
     elif '" ' in text:
         text = re.sub(f'" ++(?=[{delimiter}\n]|$)', '"', text)
-    lines = (f"{line}\n" for line in text.split("\n"))
+    untidy = '"' in text or _BLANK_RUN[delimiter].search(text)
+    lines = (f"{line}\n" for line in text.split("\n")) if untidy else text.split("\n")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     line = 1
     try:
         for cells in reader:
-            cells = [
-                cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.strip() for cell in cells
-            ]
+            if untidy:
+                cells = [c[2:-1] if c.startswith('="') and c.endswith('"') else c.strip() for c in cells]
             while cells and not cells[-1]:
                 cells.pop()
             if cells:

@@ -1,27 +1,53 @@
 """Lists of cuts or paths, as other tools export them."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from optbound.errors import ModelError, suggest
+from optbound.formats.common import limits
 from optbound.formats.common.fields import folded
 from optbound.formats.common.numbers import is_number
 from optbound.formats.common.wording import quoted, some
-from optbound.formats.tables.probabilities import EVENT, SET, SET_VALUE, repeated_events
-from optbound.formats.tables.rows import Row, Sheet, read_sheet
+from optbound.formats.tables.components import EVENT, SET, SET_VALUE, repeated_events
+from optbound.formats.tables.rows import Row, Sheet, head, read_sheet
 
 _MEMBERS = rf"(basic)?events|components|members|({EVENT})\d+"
-_COUNTS = rf"{SET}|id|no|number|index|rank|order|size|count|"  # whole numbers here are not names
+_COUNTS = rf"{SET}|\w*cs|id|no|number|index|rank|order|size|count|"  # whole numbers here are not names
 _TITLE = re.compile(r"(cut|path) ?sets? (of|for|in|from) ", re.IGNORECASE)
 _PATHS = re.compile(r"(?<![a-z])(paths|(path|tie)[ _-]?sets?)(?![a-z])", re.IGNORECASE)
 _MARK = r"[,;*&|·∧\t\n]| AND "
 _SEVERAL = "the row may hold several sets; give each a line, with one kind of mark between its names"
 _BRACKETS = "{}[]()\"' "
+_DISPLAYING = re.compile(
+    r"Displaying ([\d,]{1,15}) (?:of ([\d,]{1,15}) )?cut sets", re.IGNORECASE
+)  # SAPHIRE's
+TOO_MANY = f"a list may have {limits.SETS:,} sets at most"
 
 
-def read_sets(text: str, name: str, events: Collection[str]) -> tuple[list[list[str]], bool]:
-    """The sets of the file `name`, and whether they are paths. Every member must be one of `events`."""
+class Listed(NamedTuple):
+    """The sets of a file, whether they are paths, and whether it says that it leaves some out."""
 
+    sets: list[list[str]]
+    paths: bool
+    partial: bool
+
+
+def read_sets(text: str, name: str, events: Collection[str]) -> Listed:
+    """The sets of the file `name`. Every member must be one of `events`."""
+    if text.count("\n") > limits.SETS:  # if each set has one line, there is no need to read on
+        start = head(text)
+        others = _filled_lines(start) - len(_read(start, name, events).sets)
+        if others < 100 and _filled_lines(text) - others > limits.SETS:
+            raise ModelError(TOO_MANY)
+    return _read(text, name, events)
+
+
+def _filled_lines(text: str) -> int:
+    return text.rstrip("\n").count("\n") + 1 - len(re.findall(r"\n(?=[\n#]|[ ,;\t]+\n)", text))
+
+
+def _read(text: str, name: str, events: Collection[str]) -> Listed:
     def is_header(cells: Sequence[str]) -> bool:
         headings = list(map(folded, cells))
         headed = any(re.fullmatch(f"{SET}|{_MEMBERS}", heading) for heading in headings)
@@ -34,20 +60,51 @@ def read_sets(text: str, name: str, events: Collection[str]) -> tuple[list[list[
     for title in sheet.titles:  # it must not be a set that would be lost
         if all(word in events for word in _words(" ".join(title.cells), rf"{_MARK}|\s")):
             raise ModelError(f"line {title.line}: a set stands above the header")
-    headings = [folded(cell) for cell in sheet.header.cells] if sheet.header else []
-    sets = []
-    for row in _members(sheet, headings, events) if headings else sheet.rows:
-        try:
-            sets.append(_one_set(row.cells, events))
-        except ModelError as error:
-            raise ModelError(f"line {row.line}: {error}") from None
+    sheet, partial = _without_summary(sheet) if _DISPLAYING.search(head(text)) else (sheet, False)
+    headings = list(map(folded, sheet.headings))
+    sets = _sets(_members(sheet, headings, events) if headings else sheet.rows, events)
     kinds = [heading for heading in headings if re.fullmatch(SET, heading)]
     above = text.split("\n", sheet.rows[0].line - 1)[:-1] if sheet.rows else []
     if not kinds and any(map(_PATHS.search, [name, *above])):
         raise ModelError(
             "its name or title speaks of paths; say which it lists with the header cuts or paths"
         )
-    return sets, any("path" in heading for heading in kinds)
+    return Listed(sets, any("path" in heading for heading in kinds), partial)
+
+
+def _without_summary(sheet: Sheet) -> tuple[Sheet, bool]:
+    """A report of SAPHIRE without its row of totals, and whether that says that it shows only some cuts."""
+    totals = [(row, said) for row in sheet.rows if (said := _DISPLAYING.search(" ".join(row.cells)))]
+    if sheet.header is None or not totals:
+        return sheet, False
+    if len(totals) > 1:
+        raise ModelError(
+            f"line {totals[1][0].line}: the cuts of a second result start here; give each a file"
+        )
+    (total, said), (line, headings) = totals[0], sheet.header
+    if not headings[0] and total.cells[0]:  # the header starts one cell to the right of the rows
+        headings = headings[1:]
+    rows = [row for row in sheet.rows if row is not total]
+    return sheet._replace(header=Row(line, headings), rows=rows), said[2] not in (None, said[1])
+
+
+def _sets(rows: Iterable[Row], events: Collection[str]) -> list[list[str]]:
+    """Most rows are plain names with one mark between them, which is tried first as it is far quicker."""
+    own = {name: name for name in events}.__getitem__  # each name is then held once
+    simple = not any(re.search(rf"{_MARK}|[{{}}\[\]()\"']|^AND$", name) for name in events)
+    sets, mark = [], " "
+    for line, cells in rows:
+        whole = len(cells) > 1 or cells[0] in events or not simple
+        try:
+            sets.append(list(map(own, cells if whole else cells[0].split(mark))))
+            continue
+        except KeyError:
+            mark = found[0] if (found := re.search(f" ?({_MARK}) ?", cells[0])) else " "
+        try:
+            sets.append(_one_set(cells, events))
+        except ModelError as error:
+            raise ModelError(f"line {line}: {error}") from None
+    return sets
 
 
 def _members(sheet: Sheet, headings: list[str], events: Collection[str]) -> Iterator[Row]:
@@ -58,7 +115,7 @@ def _members(sheet: Sheet, headings: list[str], events: Collection[str]) -> Iter
 
     assert sheet.header is not None
     header_line, header = sheet.header
-    rows = [row for row in sheet.rows if row.cells != header and not _is_total(row, events)]
+    rows = [row for row in sheet.without_repeated_header().rows if not _is_total(row, events)]
     sheet = sheet._replace(rows=rows)
     members = sorted({*columns(_MEMBERS), *repeated_events(headings)})
     single = [] if members else columns(EVENT)[:1]
@@ -67,9 +124,9 @@ def _members(sheet: Sheet, headings: list[str], events: Collection[str]) -> Iter
     while chosen[-1] + 1 < len(headings) and not header[chosen[-1] + 1]:
         chosen.append(chosen[-1] + 1)
     for column, heading in enumerate(headings):
-        cells = [cell for row in rows if (cell := row.cell(column)) and cell != row.cell(chosen[0])]
-        unread = column not in chosen and not re.fullmatch(_COUNTS, heading)
-        if unread and cells and 2 * sum(cell in events for cell in cells) >= len(cells):
+        unread = rows if column not in chosen and not re.fullmatch(_COUNTS, heading) else []
+        cells = [cell for row in unread if (cell := row.cell(column)) and cell != row.cell(chosen[0])]
+        if cells and 2 * sum(cell in events for cell in cells) >= len(cells):
             raise ModelError(
                 f"line {header_line}: the column {quoted(header[column])} holds names of events; "
                 "if they belong to the sets, head their columns event1, event2, ..."
@@ -93,7 +150,12 @@ def _members(sheet: Sheet, headings: list[str], events: Collection[str]) -> Iter
 
 
 def _is_total(row: Row, events: Collection[str]) -> bool:
-    return folded(row.cells[0]) == "total" and not any(cell in events for cell in row.cells)
+    first = row.cells[0]
+    return (
+        "total" in first.lower()
+        and folded(first) == "total"
+        and not any(cell in events for cell in row.cells)
+    )
 
 
 def _several_rows_a_set(sheet: Sheet, label_column: int, columns: list[int]) -> Iterator[Row]:

@@ -1,0 +1,308 @@
+"""From the columns of a table, or the attributes in a graph, to components. Both are read by these rules."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any, Literal, TypeVar
+
+from optbound.errors import ModelError
+from optbound.formats.common import fields, limits
+from optbound.formats.common.fields import folded, is_blank, role
+from optbound.formats.common.numbers import is_number, parse_number, parse_probability
+from optbound.formats.common.wording import at, quoted, some
+from optbound.model.components import Component, Fixed
+from optbound.model.model import Model
+from optbound.numerics.interval import Bounds, Interval, add_down, add_up
+
+Owner = Literal["link", "node", "event"]
+Value = str | tuple[str, ...]  # a tuple is a range
+Columns = Mapping[str, Sequence[Value]]
+T = TypeVar("T")
+
+LAW_KEYS = ("life", "second_hazard", "repair", "spares", "start", "idle", "needed", "test")
+
+_FOREIGN = {"link": "node|vertex|site", "node": "link|edge|line|branch", "event": "$"}
+_ABOUT_FAILURE = re.compile(
+    "fail|fault|reliab|avail|prob(?!e|lem)|outage|surviv|uptime|downtime|repair|mt[bt][fr]|lambda|hazard"
+    "|^(life|spares|pf|pof|for|sla)$|missiontime|testinterval"
+)
+_ABOUT_DIRECTION = re.compile("direct(ion|ed)|twoway|oneway")
+_ABOUT_SIZE = re.compile(
+    "^([xyzrgb]|lat|lon|lng|no|key|cap)$|id$|index|number|unnamed|latitude|longitude|coord|pos|elev|size|width"
+    "|length|dist|miles|km|capac|cost|speed|bandwidth|delay|latency|volt|diam|demand|popul|year|date|time"
+    "|lanes|count|degree|central|between|closeness|rank|cluster|alpha|opacity|resist|react"
+)
+_AGREE = 0.02  # Tuning: two figures for one thing, each rounded for display, differ by less
+_QUANTITY = re.compile(r"(.*[\d.])\s*([^\W\d].*|/.*)")
+
+
+@dataclass
+class Remarks:
+    """What the user is told of the reading: `warnings`, and `notes` for the summary."""
+
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    _with_unit: dict[bool, str] = field(default_factory=dict)
+
+    def note(self, note: str) -> None:
+        if note not in self.notes:
+            self.notes.append(note)
+
+    def timed(self, heading: str, has_unit: bool) -> None:
+        """Rates and times are turned into hours if all have a unit, and used as written if none has."""
+        self._with_unit.setdefault(has_unit, heading)
+        if len(self._with_unit) > 1:
+            raise ModelError(
+                f"{quoted(self._with_unit[True])} has a unit but {quoted(self._with_unit[False])} has none; "
+                "add it to the heading, as in 'MTTR (h)' or 'failure rate (per year)'"
+            )
+        if has_unit:
+            self.note("times in hours")
+
+
+class Attributes:
+    """The attributes of some links, nodes or events, as text by heading. `place` names a row in messages.
+
+    Each list has an entry for each row, None where the row does not say: its `components`, the `shared`
+    component that it fails with, and whether it is `one_way`.
+    """
+
+    def __init__(
+        self,
+        columns: Columns,
+        count: int,
+        owner: Owner,
+        place: Callable[[int], str],
+        remarks: Remarks,
+        laws: Mapping[int, Mapping[str, Any]] | None = None,
+    ) -> None:
+        self._columns, self._count, self._owner, self.place = columns, count, owner, place
+        self._remarks = remarks
+        self._unread = {heading: None for heading in columns if not self._applies(heading)}
+        self._given = self._headed(*fields.PROBABILITIES, *fields.TIMED)
+        self._percent = {
+            heading: self._in_percent(heading) for heading in self._headed(*fields.PROBABILITIES)
+        }
+        self.components = self._each(self._given, self._component)
+        for row, table in (laws or {}).items():
+            from optbound.formats.instance.reader import read_component
+
+            with at(place(row)):
+                self.components[row] = read_component(table, ())
+        self.shared = self._each(self._headed("component")[-1:], _name)
+        self.one_way = self._each(self._directions(), _direction)
+        self._warn_of_unread()
+
+    @classmethod
+    def of_tables(
+        cls, tables: Sequence[Mapping[str, Any]], owner: Owner, place: Callable[[int], str], remarks: Remarks
+    ) -> "Attributes":
+        """From one mapping for each row. These may also hold ranges, and laws as in an instance file."""
+        columns: dict[str, list[Value]] = {}
+        laws, read = {}, set()
+        for row, table in enumerate(tables):
+            if any(_is_law(table.get(key)) for key in ("life", "needed")):
+                laws[row] = {key: table[key] for key in ("p", "q", *LAW_KEYS) if key in table}
+            for heading, value in table.items():
+                if heading not in columns:
+                    read.update([heading] if role(heading) or folded(heading) == "type" else [])
+                    if len(read) > limits.COLUMNS:
+                        raise ModelError(f"there may be {limits.COLUMNS} attributes with a meaning at most")
+                    columns[heading] = [""] * len(tables) if heading in read else []
+                if row in laws and heading in laws[row]:
+                    continue
+                text = tuple(map(str, value)) if isinstance(value, list | tuple) else str(value)
+                if heading in read:
+                    columns[heading][row] = text
+                else:  # only its values matter
+                    columns[heading].append(text)
+        return cls(columns, len(tables), owner, place, remarks, laws)
+
+    @property
+    def gives_failures(self) -> bool:
+        return any(map(fields.gives_failures, self._given))
+
+    def states_failure(self, row: int) -> bool:
+        return self.components[row] is not None or self.shared[row] is not None
+
+    def labels(self, names: Iterable[str]) -> dict[str, str]:
+        """The label of each row that has one, by these names of the rows."""
+        for heading in self._headed("label")[-1:]:
+            pairs = zip(names, self._columns[heading], strict=True)
+            return {
+                name: label for name, label in pairs if isinstance(label, str) and label not in ("", name)
+            }
+        return {}
+
+    def _applies(self, heading: str) -> bool:
+        if role(heading) == "directed" and self._owner != "link":
+            return False
+        return role(heading) is not None and not re.match(_FOREIGN[self._owner], folded(heading))
+
+    def _headed(self, *roles: str) -> list[str]:
+        return [heading for heading in self._columns if role(heading) in roles and self._applies(heading)]
+
+    def _each(self, headings: Sequence[str], read: Callable[[dict[str, Value]], T | None]) -> list[T | None]:
+        """What `read` makes of each row's values that are not blank. Equal rows are read once."""
+        if not headings:
+            return [None] * self._count
+        rows = list(zip(*(self._columns[heading] for heading in headings), strict=True))
+        made: dict[tuple[Value, ...], T | None] = dict.fromkeys(rows)
+        for row in made:
+            try:
+                made[row] = read({h: v for h, v in zip(headings, row, strict=True) if not _is_blank(v)})
+            except ModelError as error:
+                raise ModelError(f"{self.place(rows.index(row))}: {error}") from None
+        return list(map(made.__getitem__, rows))
+
+    def _directions(self) -> list[str]:
+        headings = self._headed("directed")
+        for heading in self._columns:  # as Gephi writes it
+            if self._owner == "link" and not headings and folded(heading) == "type":
+                kinds = {str(value).lower() for value in set(self._columns[heading])}
+                headings += [heading] * (kinds <= {"directed", "undirected", ""})
+        return sorted(headings, key=lambda heading: heading != "directed")
+
+    def _in_percent(self, heading: str) -> bool:
+        """A column of availabilities such as 99.9 needs no sign, if it cannot be anything else."""
+        if "%" in heading or "percent" in heading.lower():
+            return True
+        values = (value for value in self._columns[heading] if not _is_blank(value))
+        if role(heading) == "p" and folded(heading) != "p" and _all_within(values, 50, 100):
+            self._remarks.note(f"{quoted(heading)} in percent")
+            return True
+        return False
+
+    def _component(self, row: dict[str, Value]) -> Component | None:
+        given = [self._bounds(heading, value) for heading, value in row.items() if heading in self._percent]
+        if len(given) == len(row) == 1:
+            return Fixed(given[0])
+        timed = {heading: value for heading, value in row.items() if heading not in self._percent}
+        if not given:
+            return self._process(timed)
+        if any(abs(a.q_lo - given[0].q_lo) + abs(a.q_hi - given[0].q_hi) > 1e-12 for a in given[1:]):
+            raise ModelError("its probabilities contradict each other; p and q must sum to 1")
+        if timed and not _explains(timed, given[0]):
+            self._unread |= dict.fromkeys(timed)
+        return Fixed(min(given, key=lambda bounds: bounds.gap))
+
+    def _bounds(self, heading: str, value: Value) -> Bounds:
+        if role(heading) == "either" and self._owner != "event":
+            raise ModelError(f"{quoted(heading)} may be the chance of being up or down; rename it to p or q")
+        fields.check_brackets(heading)
+        percent = self._percent[heading]
+        if isinstance(value, tuple) and len(value) == 2:
+            least, most = (parse_probability(end, percent=percent) for end in value)
+            if least > most:
+                raise ModelError(f"the range {[least, most]} must have its smaller end first")
+        else:
+            least = most = parse_probability(str(value), percent=percent)
+        down = Bounds(least, most, add_down(1.0, -most), add_up(1.0, -least))
+        return down.complement() if role(heading) == "p" else down
+
+    def _process(self, row: dict[str, Value]) -> Component | None:
+        if not any(map(fields.gives_failures, row)):
+            self._unread |= dict.fromkeys(row)
+            return None
+        from optbound.model.laws.lives import Exponential
+        from optbound.model.laws.processes import Repairable, Unrepaired
+
+        fail, mend = _rates(row, self._remarks)
+        life = Exponential(Interval.of(fail))
+        return Repairable(life, Exponential(Interval.of(mend))) if mend else Unrepaired(life)
+
+    def _warn_of_unread(self) -> None:
+        bare = self._owner != "event" and None in self.components
+        unread = [heading for heading in self._unread if heading not in self._directions()]
+        numbers = [heading for heading in unread if self._may_matter(heading, bare)]
+        if numbers:
+            self._remarks.warnings.append(
+                f"the {self._owner}s' {some(numbers, 5)} {'is' if len(numbers) == 1 else 'are'} ignored; "
+                "a failure is given by p or q, or else by a failure rate or MTBF, with MTTR for repair"
+            )
+        for heading in unread if self._owner == "link" else ():
+            if _ABOUT_DIRECTION.search(folded(heading)) and not all(map(_is_blank, self._columns[heading])):
+                self._remarks.warnings.append(
+                    f"the links' {quoted(heading)} is ignored; one-way links are marked by 'directed'"
+                )
+
+    def _may_matter(self, heading: str, bare: bool) -> bool:
+        """Whether unread values may be meant as failure data. `bare` says that some rows have none."""
+        name, about_failure = folded(heading), _ABOUT_FAILURE.search(folded(heading)) or role(heading)
+        if not about_failure and (not bare or _ABOUT_SIZE.search(name)):
+            return False
+        values = {str(value) for value in set(self._columns[heading]) if not _is_blank(value)}
+        if about_failure:
+            return any(re.search(r"\d", value) for value in values) and role(heading) != "directed"
+        if fields.PHYSICAL_UNIT.search(heading.casefold()) or not values or not all(map(is_number, values)):
+            return False
+        fractions = _all_within(values, 0, 1) and any(0 < _number(value) < 1 for value in values)
+        unexplained = self._owner == "link" and not any(self.components) and name not in ("weight", "value")
+        return fractions or unexplained or _all_within(values, 90, 100)
+
+
+def _rates(row: Mapping[str, Value], remarks: Remarks) -> tuple[Fraction, Fraction]:
+    """The failure rate, and the repair rate or 0."""
+    rates: dict[bool, Fraction] = {}
+    for heading, value in row.items():
+        with at(quoted(heading)):
+            number, unit = str(value), fields.unit_of(heading)
+            if not is_number(number) and (quantity := _QUANTITY.fullmatch(number.strip())):
+                number, unit = quantity[1], fields.squeezed(quantity[2])
+            is_rate = role(heading) in ("rate", "repair_rate")
+            amount = Fraction(parse_number(number)) * (fields.in_hours(unit, is_rate) if unit else 1)
+            if "%" in number or not (1e-100 <= amount <= 1e100 or (is_rate and amount == 0)):
+                raise ModelError(f"must be a number from 1e-100 to 1e100, not {quoted(value)}")
+        remarks.timed(heading, bool(unit))
+        rate = amount if is_rate else 1 / amount
+        if not math.isclose(rates.setdefault(fields.gives_failures(heading), rate), rate, rel_tol=_AGREE):
+            raise ModelError(f"its {some(row, 4)} contradict each other")
+    return rates.get(True, Fraction(0)), rates.get(False, Fraction(0))
+
+
+def _explains(timed: Mapping[str, Value], down: Bounds) -> bool:
+    """Whether a probability is the long-run unavailability that these rates and times give."""
+    try:
+        fail, mend = _rates(timed, Remarks())
+    except ModelError:
+        return False
+    return bool(mend) and math.isclose(fail / (fail + mend), down.q_hi, rel_tol=5 * _AGREE)
+
+
+def _is_law(value: object) -> bool:
+    return isinstance(value, Mapping) or hasattr(value, "cdf")
+
+
+def _is_blank(value: Value) -> bool:
+    return isinstance(value, str) and is_blank(value)
+
+
+def _name(row: dict[str, Value]) -> str | None:
+    return next(map(str, row.values()), None)
+
+
+def _direction(row: dict[str, Value]) -> bool | None:
+    return next(map(fields.one_way, row.values()), None)
+
+
+def _number(value: Value) -> float:
+    try:
+        return parse_number(str(value).replace(",", "."))
+    except ModelError:
+        return math.nan
+
+
+def _all_within(values: Iterable[Value], least: float, most: float) -> bool:
+    """Whether there are values, and all are numbers in this range."""
+    inside = (least <= _number(value) <= most for value in values)
+    return next(inside, False) and all(inside)
+
+
+def long_run(model: Model) -> Model:
+    """MTBF and MTTR give an availability with no mission time, so a model of those needs none."""
+    timed = [part for part in {id(part): part for part in model.components}.values() if part.timed]
+    if not timed or not all(part.repairable for part in timed):
+        return model
+    return replace(model, long_run=True, notes=(*model.notes, "in the long run unless --time is given"))
