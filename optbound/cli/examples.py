@@ -17,12 +17,12 @@ def run(args: Namespace) -> int:
     if not source.is_dir():  # a checkout keeps them beside the package
         source = package.parent / "instances"
     folder = Path(args.folder)
-    examples = sorted(path for path in source.iterdir() if path.is_file())
-    missing = [path for path in examples if not (folder / path.name).exists()]
+    examples = sorted(path.relative_to(source) for path in source.rglob("*") if path.is_file())
+    missing = [path for path in examples if not (folder / path).exists()]
     try:
-        folder.mkdir(parents=True, exist_ok=True)
         for path in missing:
-            (folder / path.name).write_bytes(path.read_bytes())
+            (folder / path).parent.mkdir(parents=True, exist_ok=True)
+            (folder / path).write_bytes((source / path).read_bytes())
     except OSError as error:
         raise ModelError(f"cannot write to {args.folder!r}: {error.strerror}") from None
     kept = f", and left {len(examples) - len(missing)} that were there" if missing != examples else ""

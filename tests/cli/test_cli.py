@@ -93,7 +93,9 @@ def test_methods_lists_every_backend_as_installed(cli):
 def test_examples_are_copied_but_never_over_a_file(cli, tmp_path, instances):
     (tmp_path / "bridge.toml").write_text("mine")
     assert cli("examples", tmp_path)[0] == 0
-    assert sorted(os.listdir(tmp_path)) == sorted(os.listdir(instances))
+    assert {p.relative_to(tmp_path) for p in tmp_path.rglob("*")} == {
+        p.relative_to(instances) for p in instances.rglob("*")
+    }
     assert (tmp_path / "bridge.toml").read_text() == "mine"
 
 

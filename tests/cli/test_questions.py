@@ -1,0 +1,58 @@
+"""The questions that follow the first answer, from the command line."""
+
+import csv
+import json
+
+import openpyxl
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["tank-fire.xml", "--set", "batery=1"], "did you mean 'battery'"),
+        (["tank-fire.xml", "--set", "battery"], "NAME=VALUE"),
+        (["tank-fire.xml", "--set", "battery=low"], "NAME=VALUE"),
+        (["tank-fire.xml", "--set", "battery=nan"], "finite"),
+        (["tank-fire.xml", "--set", "battery=0", "--set", "battery=1"], "two values"),
+        (["tank-fire.xml", "--target", "Flood/*"], "'Flood/*'"),
+        (["tank-fire.xml", "--total", "Flood/*"], "matches 'Flood/*'"),
+        (["bridge.toml", "--total", "top"], "no frequency"),
+    ],
+)
+def test_a_question_that_cannot_be_answered_exits_2_and_says_why(cli, instances, arguments, cause):
+    status, output, errors = cli("solve", instances / arguments[0], *arguments[1:])
+    assert (status, output) == (2, "") and cause in errors
+
+
+def test_a_total_with_a_change_is_shown_saved_and_verified(cli, instances, tmp_path):
+    model, saved = instances / "tank-fire.xml", tmp_path / "r.json"
+    call = ("solve", model, "--total", "Fire/*", "--set", "fires-per-year=0.5")
+    output = cli(*call, "-o", saved)[1]
+    assert "fires-per-year = 0.5" in output and "frequency  0.5 (12 digits" in output
+    assert output.index("PutOut") < output.index("Damage") < output.index("TankLost") and "99.6%" in output
+    assert cli("verify", saved, model, "-o", tmp_path / "checks.csv")[0] == 0
+    assert (tmp_path / "checks.csv").read_text().startswith("subject,verdict,remark")
+    cli(*call, "-o", tmp_path / "r.csv")
+    with open(tmp_path / "r.csv", newline="") as file:
+        total = list(csv.DictReader(file))[-1]
+    assert total["quantity"] == "total_frequency" and float(total["lower"]) <= 0.5 <= float(total["upper"])
+    assert "cannot be verified" in cli("verify", tmp_path / "r.csv", model)[2]
+
+
+def test_cuts_take_changes_and_a_cutoff(cli, instances, tmp_path):
+    call = ("cuts", instances / "bridge.toml", "--set", "a=1", "--cutoff", 0.005)
+    printed = cli(*call, "--json", "-o", tmp_path / "c.xlsx")[1]
+    cuts = [cut["components"] for cut in json.loads(printed)["results"][0]["cuts"]]
+    assert cuts[0] == ["a", "b"] and sorted(cuts[1:]) == [["a", "c", "e"], ["d", "e"]]
+    assert openpyxl.load_workbook(tmp_path / "c.xlsx")["cuts"].max_row == 4
+    assert "0.005 or more: 3 of 4" in cli(*call, "-o", tmp_path / "c.csv")[1]
+    assert len((tmp_path / "c.csv").read_text().splitlines()) == 4
+
+
+def test_a_short_list_of_cuts_says_why(cli, hard_cuts, tmp_path):
+    model = hard_cuts(60, 100)
+    model["system"] = {"kind": "paths", "paths": model["system"]["cuts"]}
+    (tmp_path / "m.json").write_text(json.dumps(model))
+    output = cli("cuts", tmp_path / "m.json", "--limit", 5000, "--time-limit", 1e-6)[1]
+    assert "time ran out" in " ".join(output.split())
