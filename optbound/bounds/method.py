@@ -88,7 +88,10 @@ class Method(ABC, Generic[Q]):
         """A quick guess at the seconds until the first finding. The cheapest method runs first."""
 
     def postponement(self, question: Q) -> float:
-        """The seconds that the other methods should have had before this one's next step, if that is long."""
+        """The seconds that the other methods should have had before this one's next step, if that is long.
+
+        A negative number says that it will reach the exact answer in time if it has the machine to itself.
+        """
         return 0.0
 
     @abstractmethod

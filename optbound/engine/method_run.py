@@ -13,15 +13,6 @@ from optbound.runtime import clock
 from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
 
 
-def lower_key(bounds: Bounds) -> tuple[float, float]:
-    """Greater for a tighter lower end."""
-    return bounds.q_lo, -bounds.p_hi
-
-
-def upper_key(bounds: Bounds) -> tuple[float, float]:
-    return -bounds.q_hi, bounds.p_lo
-
-
 def failure(name: str, error: Exception, warnings: list[str]) -> str:
     """Note that a method raised an error, and return the reason for its row."""
     logging.getLogger("optbound").debug("%s failed", name, exc_info=error)
@@ -50,7 +41,7 @@ class MethodRun:
         self.share = 0.0
         self.last_step = 0.0
         self._steps: Iterator[Finding | None] | None = None
-        self._ends: tuple[Finding, Finding] | None = None
+        self.ends: tuple[Finding, ...] = ()  # the findings behind its lower and its upper end
 
     def step(self, budget: Budget) -> Finding | None:
         """Advance to the next yield. The budget counts on the first step only."""
@@ -85,14 +76,14 @@ class MethodRun:
     def record(self, finding: Finding) -> None:
         """Keep a finding if it is at least as tight as the earlier ones at either end."""
         self.warnings += finding.stats.warnings
-        lower, upper = self._ends or (finding, finding)
-        if lower_key(finding.bounds) >= lower_key(lower.bounds):
+        lower, upper = self.ends or (finding, finding)
+        if finding.bounds.tightness("lower") >= lower.bounds.tightness("lower"):
             lower = finding
-        if upper_key(finding.bounds) >= upper_key(upper.bounds):
+        if finding.bounds.tightness("upper") >= upper.bounds.tightness("upper"):
             upper = finding
         if finding is not lower and finding is not upper:
             return
-        self._ends = lower, upper
+        self.ends = lower, upper
         other, bounds = (
             lower if finding is upper else upper,
             lower.bounds.lower_only().meet(upper.bounds.upper_only()),
@@ -103,6 +94,11 @@ class MethodRun:
         self.row.bounds = self.question.answer(bounds)
         if bounds != self.progress[-1][1]:
             self.progress.append((self.row.seconds, bounds))
+
+    def discard(self, reason: str) -> None:
+        """End the run, and forget what it found."""
+        self.row, self.ends = Row(self.method.name, "skipped", seconds=self.row.seconds), ()
+        self._end("exhausted", reason)
 
     def _end(self, status: Status, reason: str | None) -> None:
         self.ended, self.row.reason = status, reason

@@ -22,6 +22,8 @@ _NEWCOMER = 30  # before that, a method waits until this many times its guessed 
 _LEAST_WEIGHT = 1 / 40
 _IDLE_WEIGHT = 0.4  # for a run that is not narrowing but is close to the best
 
+_LAST = 1e9  # a place behind all others
+
 
 class Outlook(NamedTuple):
     """The seconds that a question has had, and those that it can still expect."""
@@ -33,10 +35,14 @@ class Outlook(NamedTuple):
 def queue(race: Race, outlook: Outlook) -> list[tuple[float, MethodRun]]:
     """The runs that can use a turn, each with its place, first in line first."""
     waiting = race.waiting
-    under_way = [run for run in waiting if run.started and run.method.anytime]
     if race.options.methods:  # each to its end, so all alike
-        places = [(run.row.seconds + 1e-9 * run.cost + (run.share > 0) * 1e6, run) for run in waiting]
+        places = [(run.row.seconds + 1e-9 * run.cost + (run.share > 0) * _LAST, run) for run in waiting]
         return sorted(places, key=lambda entry: entry[0])
+    asked = {run: run.method.postponement(race.question) if run.started else 0.0 for run in waiting}
+    if finishing := [run for run in waiting if asked[run] < 0]:
+        return [(0.0, finishing[0])]
+    postponed = {run for run in waiting if asked[run] > outlook.spent - run.row.seconds}
+    under_way = [run for run in waiting if run.started and run.method.anytime and run not in postponed]
     gains = {run: _forecast(run, race.bounds, outlook.left / 2) for run in waiting if run.started}
     most = max(gains.values(), default=0.0)
     # The others wait only while some method is expected to reach the wanted gap.
@@ -49,10 +55,9 @@ def queue(race: Race, outlook: Outlook) -> list[tuple[float, MethodRun]]:
             weight = max(gains[run] / most if most else 0.0, _least_weight(run, race))
             place = (run.row.seconds + (0.0 if run.method.anytime else run.share * _GROWTH / 2)) / weight
         else:
-            place = min(run.cost * _NEWCOMER, latest + 1e-3 * run.cost) if under_way else run.cost
-        if run.started and (postponement := run.method.postponement(race.question)):
-            others = outlook.spent - run.row.seconds
-            place = 1e6 + postponement if others < postponement else run.row.seconds / 4
+            place = min(run.cost * (_NEWCOMER if under_way else 1), latest + 1e-3 * math.log1p(run.cost))
+        if asked[run]:
+            place = _LAST + asked[run] if run in postponed else run.row.seconds / 4
         places.append((place, run))
     return sorted(places, key=lambda entry: entry[0])
 

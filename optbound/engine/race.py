@@ -1,13 +1,14 @@
 """The admissible methods of one question, and the intersection of their intervals."""
 
 import threading
+from collections.abc import Mapping
 from dataclasses import replace
 from types import MappingProxyType
 
 from optbound.bounds.method import Finding
 from optbound.bounds.registry import all_names, automatic_names, methods_for, why_not_for
 from optbound.engine.method_run import MethodRun as MethodRun
-from optbound.engine.method_run import failure, lower_key, upper_key
+from optbound.engine.method_run import failure
 from optbound.engine.options import Options
 from optbound.engine.result import Result, Row, Status
 from optbound.errors import ModelError
@@ -23,6 +24,16 @@ _WHY_NOT = {
     "memory_limit": "the memory limit was reached",
     "interrupted": "the run was interrupted",
 }
+
+
+def _tightened(best: Mapping[End, BestBound], run: MethodRun, finding: Finding) -> dict[End, BestBound]:
+    new = BestBound(finding.bounds, run.method.name, lambda: finding.choice, finding.certified)
+    ends: tuple[End, End] = ("lower", "upper")
+    return {end: max(best.get(end, new), new, key=lambda b: b.bounds.tightness(end)) for end in ends}
+
+
+def _intersection(best: Mapping[End, BestBound]) -> Bounds:
+    return best["lower"].bounds.lower_only().meet(best["upper"].bounds.upper_only())
 
 
 class Race:
@@ -115,24 +126,37 @@ class Race:
 
     def record(self, run: MethodRun, finding: Finding) -> None:
         """Enter a finding in its method's row, and intersect it with the best ends so far."""
-        found = finding.bounds
-        new = BestBound(found, run.method.name, lambda: finding.choice, finding.certified)
         with self._lock:
             run.record(finding)
-            lower, upper = self._best.get("lower", new), self._best.get("upper", new)
-            lower = new if lower_key(found) > lower_key(lower.bounds) else lower
-            upper = new if upper_key(found) > upper_key(upper.bounds) else upper
-            bounds = lower.bounds.lower_only().meet(upper.bounds.upper_only())
-            if bounds.empty:
-                raise ModelError(
-                    f"target {self.question.target!r}: {lower.method} gives an unreliability of at least "
-                    f"{bounds.q_lo!r}, but {upper.method} at most {bounds.q_hi!r}. Either no distribution "
-                    "fits the input and its stated dependence, or this is a bug in optbound."
-                )
-            if bounds != self.bounds:
+            best = _tightened(self._best, run, finding)
+            while _intersection(best).empty:
+                self._resolve_contradiction(best)
+                best = {}
+                for other in self.runs:
+                    for each in other.ends:
+                        best = _tightened(best, other, each)
+            if (bounds := _intersection(best)) != self.bounds:
                 self._history.append((clock.now() - self._started, self.question.answer(bounds)))
-            self._best["lower"], self._best["upper"], self.bounds = lower, upper, bounds
+            self._best.update(best)
+            self.bounds = bounds
             self._sharp |= finding.sharp
+
+    def _resolve_contradiction(self, best: Mapping[End, BestBound]) -> None:
+        """An estimate gives way to a bound that is certain. Two certain ones stop the run."""
+        lower, upper = best["lower"], best["upper"]
+        if lower.certified == upper.certified or lower.method == upper.method:
+            raise ModelError(
+                f"target {self.question.target!r}: {lower.method} gives an unreliability of at least "
+                f"{lower.bounds.q_lo!r}, but {upper.method} at most {upper.bounds.q_hi!r}. Either no "
+                "distribution fits the input and its stated dependence, or this is a bug in optbound."
+            )
+        certain, estimate = (lower, upper) if lower.certified else (upper, lower)
+        reason = f"its estimate contradicts the bound of {certain.method}, and is not used"
+        self.notes.append(f"target {self.question.target!r}, {estimate.method}: {reason}")
+        self._sharp = False
+        for run in self.runs:
+            if run.method.name == estimate.method:
+                run.discard(reason)
 
     def close(self, budget: Budget) -> None:
         """Run the methods that build on the neighbouring times."""

@@ -10,7 +10,7 @@ from optbound.engine.options import Options
 from optbound.engine.scheduler import run_until_done
 from optbound.numerics.interval import Bounds
 from optbound.runtime import clock
-from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
+from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime, usable_cores
 
 
 def scripted(name, *steps, cost=0.0, anytime=True):
@@ -156,3 +156,77 @@ def test_slow_laws_are_worked_out_under_the_deadline(instances):
     with pytest.raises(OutOfTime):
         question.prepare(Budget(deadline=0.0))
     assert len(question.marginals) == len(question.names)
+
+
+def test_a_step_that_never_yields_starves_nobody(solve):
+    def hog(question, budget):
+        while not budget.expired():
+            time.sleep(0.001)
+        yield None
+
+    if usable_cores() < 2:
+        pytest.skip("needs a second thread")
+    _, result, _ = solve(
+        scripted("modular", hog), scripted("pairing", (0.2, 0.2), cost=0.01, anytime=False), time_limit=600
+    )
+    assert result["status"] == "converged" and result["chosen"] == {"lower": "pairing", "upper": "pairing"}
+
+
+@pytest.fixture
+def ticking(monkeypatch):
+    """A clock that only the methods move, and one thread, so that a run is the same on every machine."""
+    now = [0.0]
+    monkeypatch.setattr(clock, "now", lambda: now[0])
+    monkeypatch.setattr("optbound.engine.options.usable_cores", lambda: 1)
+    return now
+
+
+def test_time_goes_to_the_method_that_narrows_and_all_get_a_turn(solve, ticking):
+    def narrowing(question, budget):
+        for step in itertools.count(1):
+            ticking[0] += 0.01
+            yield Finding(Bounds.from_q(0.1, 0.1 + 0.01 / step))
+
+    def stalled(question, budget):
+        while True:
+            ticking[0] += 0.01
+            yield Finding(Bounds.from_q(0.0, 0.9))
+
+    methods = (
+        scripted("modular", stalled),
+        scripted("diagram", narrowing, cost=1),
+        scripted("lp", stalled, cost=1e6),
+    )
+    _, _, rows = solve(*methods, time_limit=10, gap=1e-9)
+    assert rows["diagram"]["seconds"] > 7 and rows["modular"]["seconds"] > 0 and rows["lp"]["seconds"] > 0
+
+
+def test_a_method_that_ran_out_of_its_share_gets_a_longer_one(solve, ticking):
+    def needs_two_seconds(question, budget):
+        enough = budget.remaining() >= 2
+        ticking[0] += min(2, budget.remaining())
+        if not enough:
+            raise OutOfTime
+        yield Finding(Bounds.from_q(0.2, 0.3))
+
+    def stalled(question, budget):
+        while True:
+            ticking[0] += 0.01
+            yield Finding(Bounds.from_q(0.0, 0.9))
+
+    _, result, _ = solve(scripted("modular", stalled), scripted("hunter", needs_two_seconds, anytime=False))
+    assert result["unreliability"] == {"lower": 0.2, "upper": 0.3}
+
+
+@pytest.mark.parametrize("estimate_first", [True, False])
+def test_an_estimate_gives_way_to_a_certain_bound(solve, estimate_first):
+    def estimate(question, budget):
+        yield Finding(Bounds.from_q(0.4, 0.5), certified=False)
+
+    methods = (
+        scripted("abe", estimate, cost=1e-9 * (not estimate_first)),
+        scripted("static", (0.0, 0.1), cost=1e-10),
+    )
+    solution, result, rows = solve(*methods)
+    assert result["unreliability"] == {"lower": 0.0, "upper": 0.1} and result["certified"]
+    assert rows["abe"]["status"] == "skipped" and "contradicts" in solution["warnings"][0]

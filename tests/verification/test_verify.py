@@ -16,7 +16,9 @@ INSTANCES = Path(__file__).parents[2] / "instances"
 SAVED = Path(__file__).parents[1] / "saved"  # never regenerate these: add to them
 
 
-@pytest.mark.parametrize("path", sorted(INSTANCES.iterdir()), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "path", sorted(filter(Path.is_file, INSTANCES.iterdir())), ids=lambda path: path.name
+)
 def test_every_instance_solves_and_verifies(cli, tmp_path, path):
     saved = tmp_path / "result.json"
     status, _, errors = cli("solve", path, "-o", saved, "--time-limit", 1)
