@@ -6,16 +6,22 @@ given by their first indices, and none is empty.
 
 import math
 from collections.abc import Iterable
+from fractions import Fraction
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optbound.numerics.interval import EPS, TINY, Bounds, down, up
-from optbound.solvers.problems import Floats, Ints
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
 
 Q_LO, Q_HI, P_LO, P_HI = range(4)
 ONE_RUN = np.zeros(1, np.int64)
 
-_LIBM = 16  # roundings allowed to log1p and expm1 together; NumPy's vector versions err by up to 4 ulps each
+# Proof: NumPy's log1p and expm1 err by at most 4 ulps each, that is 8 roundings. An error in the sum of the
+# logarithms is not magnified, since 1 − exp(−s) grows more slowly than s.
+_LIBM = 16
 
 
 def below(x: Floats, roundings: int) -> Floats:
@@ -84,6 +90,12 @@ def corner(table: Floats, upper: bool) -> Floats:
     return table_of(np.where(rare, q, 0), np.where(rare, q, 1), np.where(rare, 0, p), np.where(rare, 1, p))
 
 
+def exact_upper_ends(table: Floats, literals: Ints) -> list[Fraction]:
+    """The most probability that each literal has: 2k is the event of row k, and 2k + 1 its complement."""
+    most, others = (table[:, ends].ravel()[literals].tolist() for ends in ([Q_HI, P_HI], [P_LO, Q_LO]))
+    return [min(Fraction(a), 1 - Fraction(b)) for a, b in zip(most, others, strict=True)]
+
+
 def all_of(table: Floats, starts: Ints) -> Floats:
     """The intersection of each run of independent events."""
     longest = int(np.diff(starts, append=len(table)).max(initial=0))
@@ -131,3 +143,43 @@ def spans(starts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
     """The ranges start, start + 1, … of the given lengths end to end, and where each begins among them."""
     firsts = np.cumsum(lengths) - lengths
     return np.arange(lengths.sum()) + np.repeat(starts - firsts, lengths), firsts
+
+
+def no_pairs() -> Ints:
+    return np.zeros((0, 2), np.int64)
+
+
+def all_pairs(count: int) -> Ints:
+    return np.column_stack(np.triu_indices(count, 1))
+
+
+def distinct_pairs(pairs: Ints, count: int) -> Ints:
+    """The rows (i, j) with i < j < count that occur in either order, sorted."""
+    first, second = pairs.T
+    keys = np.sort((np.minimum(first, second) * count + np.maximum(first, second))[first != second])
+    return np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], max(1, count)))
+
+
+def pair_count(groups: Ints) -> int:
+    """How many pairs of places hold the same group."""
+    sizes = np.bincount(groups)
+    return int((sizes * (sizes - 1) // 2).sum())
+
+
+def pairs_within(items: Ints, groups: Ints, count: int, window: int | None = None) -> Ints:
+    """The distinct pairs of items in the same group, at most `window` places apart. `groups` is sorted."""
+    places = np.arange(len(items))
+    following = np.minimum(np.cumsum(np.bincount(groups))[groups] - 1 - places, window or len(items))
+    partners, _ = spans(places + 1, following)
+    return distinct_pairs(np.column_stack([items.repeat(following), items[partners]]), count)
+
+
+def quadratic_values(matrix: Floats) -> Floats:
+    """Σ_{i≤j} matrix[i, j] x_i x_j for every x in {0, 1}ⁿ, at the index whose bit i is x_i."""
+    values = np.zeros(1)
+    for j in range(len(matrix)):
+        added = matrix[j, j : j + 1]
+        for i in range(j):
+            added = np.append(added, added + matrix[i, j])
+        values = np.append(values, values + added)
+    return values

@@ -13,7 +13,7 @@ from optbound.questions.question import Question
 
 Floats = NDArray[np.float64]
 
-_SLACK = 8 * EPS
+_SLACK = 8 * EPS  # Tuning: any widening is true; this much absorbs a user's own few roundings
 
 
 @dataclass(eq=False, kw_only=True)
@@ -57,6 +57,3 @@ class EventQuestion(Question):
 def _widened(values: Floats) -> tuple[Floats, Floats]:
     slack = np.where((values == 0) | (values == 1), 0.0, values * _SLACK + TINY)
     return values - slack, np.minimum(1.0, values + slack)
-
-
-QUESTION = EventQuestion

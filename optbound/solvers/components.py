@@ -5,18 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from optbound.solvers.problems import Ints, Matching
-
-
-def piece_of(edges: Ints, nodes: int) -> Ints:
-    """For each node, the smallest node connected to it."""
-    label = np.arange(nodes)
-    ends = edges
-    while len(ends := ends[ends[:, 0] != ends[:, 1]]):
-        np.minimum.at(label, np.maximum(ends[:, 0], ends[:, 1]), np.minimum(ends[:, 0], ends[:, 1]))
-        while not np.array_equal(above := label[label], label):
-            label = above
-        ends = label[ends]
-    return label
+from optbound.structure.connected import piece_of
 
 
 def batches(problem: Matching, size: int) -> Iterator[tuple[Ints, Matching]]:

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from optbound.runtime.budget import Budget
-from optbound.solvers import backends
 from optbound.solvers.problems import BinaryProgram, Constraints, Floats, Ints, Outcome
 
+# Tuning, from benchmarks/choices.py.
 _CORE_ITEMS = 300  # a backend decides about this many items,
 _CORE_SETS = 800  # among this many sets
 _SWEEPS = 24
@@ -105,22 +105,28 @@ class Packing:
         return max(choices, key=lambda chosen: float(self.gains[chosen].sum()))
 
 
-def improve(
-    packing: Packing, start: Ints, scores: Floats, budget: Budget, backend: str | None
-) -> tuple[Ints, Outcome, bool]:
-    """Let a backend choose again, among the best-scoring sets. Also says whether that left some out.
+@dataclass(frozen=True, eq=False)
+class Core:
+    """The part of a packing that a backend decides: which sets of `offered` join those of `fixed`."""
 
-    In a large packing only the items of the start's heaviest sets are freed, and nothing is proven.
-    """
-    start = start[np.argsort(-packing.gains[start], kind="stable")]
-    freed = max(1, int(np.searchsorted(np.cumsum(packing.sizes[start]), _CORE_ITEMS, side="right")))
-    start, fixed = start[:freed], start[freed:]
-    blocked = np.logical_or.reduceat(packing.holders(fixed)[packing.items] >= 0, packing.starts)
-    free = np.flatnonzero(~blocked)
-    offered = np.union1d(free[np.argsort(-scores[free], kind="stable")[:_CORE_SETS]], start)
-    entries = np.isin(packing.owners, offered)
-    rows = Constraints.packing(packing.items[entries], np.searchsorted(offered, packing.owners[entries]))
-    program = BinaryProgram(packing.gains[offered], rows, np.searchsorted(offered, start))
-    outcome = backends.solve(program, budget, backend)
-    chosen = np.append(fixed, offered[outcome.chosen])
-    return chosen, replace(outcome, optimal=outcome.optimal and not len(fixed)), len(offered) < len(packing)
+    program: BinaryProgram
+    offered: Ints
+    fixed: Ints
+
+    @staticmethod
+    def of(packing: Packing, start: Ints, scores: Floats) -> Core:
+        """The best-scoring sets. In a large packing only the items of the start's heaviest sets are freed."""
+        start = start[np.argsort(-packing.gains[start], kind="stable")]
+        freed = max(1, int(np.searchsorted(np.cumsum(packing.sizes[start]), _CORE_ITEMS, side="right")))
+        start, fixed = start[:freed], start[freed:]
+        blocked = np.logical_or.reduceat(packing.holders(fixed)[packing.items] >= 0, packing.starts)
+        free = np.flatnonzero(~blocked)
+        offered = np.union1d(free[np.argsort(-scores[free], kind="stable")[:_CORE_SETS]], start)
+        entries = np.isin(packing.owners, offered)
+        rows = Constraints.packing(packing.items[entries], np.searchsorted(offered, packing.owners[entries]))
+        return Core(
+            BinaryProgram(packing.gains[offered], rows, np.searchsorted(offered, start)), offered, fixed
+        )
+
+    def chosen(self, outcome: Outcome) -> Ints:
+        return np.append(self.fixed, self.offered[outcome.chosen])

@@ -3,12 +3,12 @@
 import numpy as np
 
 from optbound.runtime.budget import Budget
-from optbound.solvers.components import piece_of
 from optbound.solvers.problems import Floats, Ints
+from optbound.structure.connected import piece_of
 
 
 def heaviest_forest(edges: Ints, weights: Floats, nodes: int, budget: Budget) -> Ints:
-    """The edges of a maximum spanning forest, heaviest first, by Borůvka's algorithm."""
+    """The indices of a maximum spanning forest's edges, heaviest first, by Borůvka's algorithm."""
     live, ends = np.arange(len(edges)), edges
     taken = [live[:0]]
     while len(live):
@@ -26,4 +26,4 @@ def heaviest_forest(edges: Ints, weights: Floats, nodes: int, budget: Budget) ->
         crossing = ends[:, 0] != ends[:, 1]
         live, ends = live[crossing], ends[crossing]
     forest = np.concatenate(taken)
-    return edges[forest[np.argsort(-weights[forest], kind="stable")]]
+    return forest[np.argsort(-weights[forest], kind="stable")]

@@ -5,12 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
+from optbound.numerics.interval_arrays import quadratic_values
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget
 from optbound.solvers import backends
 from optbound.solvers.problems import BinaryProgram, Constraints, Floats, Ints, Outcome, Row
 
-_ENUMERATED = 18  # the most items that `search` decides exactly
+# Tuning, from benchmarks/backends.py.
+ENUMERATED = 18  # the most items that `search` decides exactly
 _PROGRAMMED = 40  # and that a backend is asked to
 _PASSES = 8
 
@@ -37,29 +39,65 @@ class Subset:
         return starts, self.pairs.ravel()[order ^ 1], self.costs[order >> 1]
 
 
-def solve(problem: Subset, budget: Budget, backend: str | None) -> Outcome:
-    """Search locally, then decide the closest calls exactly. That is optimal if they are all there are."""
-    started, size, name = clock.now(), len(problem.profit), backend or "search"
-    certain = problem.margins(np.ones(size)) >= 0  # worth having whatever else is taken
-    x = _local_search(problem, certain.astype(np.float64), 1 if name == "greedy" else _PASSES, budget)
-    if name == "greedy":
-        return Outcome(x, backend=name, variables=size, seconds=clock.now() - started)
-    contested = np.flatnonzero(~certain & (problem.profit > 0))
-    most = _ENUMERATED if name == "search" else _PROGRAMMED
-    free = contested[np.argsort(-problem.profit[contested], kind="stable")[:most]]
-    if name != "search" and size <= most:
-        free = np.arange(size)
-    start, x[free] = x[free], 0.0
-    profit, costs = problem.margins(x)[free], _cost_matrix(problem, free)
+@dataclass(frozen=True, eq=False)
+class Core:
+    """The items that are decided exactly, with what they add to the others as `taken` leaves those.
+
+    `complete` says that those others are certain, so that the core's optimum is the problem's.
+    """
+
+    items: Ints
+    taken: Floats
+    profit: Floats
+    costs: Floats
+    complete: bool
+
+    @staticmethod
+    def of(problem: Subset, most: int, budget: Budget, passes: int = _PASSES) -> "Core":
+        """Search locally, and free the `most` profitable items that are not worth having whatever else is."""
+        certain = problem.margins(np.ones(len(problem.profit))) >= 0
+        taken = _local_search(problem, certain.astype(np.float64), passes, budget)
+        contested = np.flatnonzero(~certain & (problem.profit > 0))
+        items = contested[np.argsort(-problem.profit[contested], kind="stable")[:most]]
+        others = taken.copy()
+        others[items] = 0.0
+        profit = problem.margins(others)[items]
+        return Core(items, taken, profit, _cost_matrix(problem, items), len(contested) <= most)
+
+    @cached_property
+    def program(self) -> BinaryProgram:
+        """The items, and one more variable for each costly pair, which is forced to 1 when both are taken."""
+        ends = enumerate(np.argwhere(self.costs).tolist(), len(self.items))
+        rows = Constraints.of(Row({i: 1, j: 1, both: -1}, upper=1) for both, (i, j) in ends)
+        start = np.flatnonzero(self._extended(self.taken[self.items]))
+        return BinaryProgram(np.append(self.profit, -self.costs[self.costs != 0]), rows, start)
+
+    def enumerated(self, budget: Budget) -> Outcome:
+        best = int(quadratic_values(np.diag(self.profit) - self.costs).argmax())
+        return Outcome(self._extended((best >> np.arange(len(self.items)) & 1) * 1.0), optimal=True)
+
+    def chosen(self, outcome: Outcome) -> Ints:
+        """The whole subset, given a solution of the program."""
+        assert outcome.values is not None
+        taken = self.taken.copy()
+        taken[self.items] = outcome.values[: len(self.items)]
+        return np.flatnonzero(taken)
+
+    def _extended(self, x: Floats) -> Floats:
+        return np.append(x, np.outer(x, x)[self.costs != 0])
+
+
+def solve(problem: Subset, budget: Budget, backend: str | None) -> tuple[Ints, Outcome]:
+    """A subset, and how it was found. It is optimal if the core was complete and solved."""
+    started, name = clock.now(), backend or "search"
+    most = {"search": ENUMERATED, "greedy": 0}.get(name, _PROGRAMMED)
+    core = Core.of(problem, most, budget, 1 if name == "greedy" else _PASSES)
     if name == "search":
-        outcome = Outcome(_enumerate(profit, costs), optimal=True, backend=name, variables=size)
+        outcome = replace(core.enumerated(budget), backend=name, variables=len(problem.profit))
     else:
-        outcome = backends.solve(_linearised(profit, costs, start), budget, name)
-    assert outcome.values is not None
-    x[free] = outcome.values[: len(free)]
-    return replace(
-        outcome, values=x, optimal=outcome.optimal and len(contested) <= most, seconds=clock.now() - started
-    )
+        outcome = backends.solve(core.program, budget, name)
+    optimal = outcome.optimal and core.complete and name != "greedy"
+    return core.chosen(outcome), replace(outcome, optimal=optimal, seconds=clock.now() - started)
 
 
 def _local_search(problem: Subset, x: Floats, passes: int, budget: Budget) -> Floats:
@@ -90,28 +128,3 @@ def _cost_matrix(problem: Subset, items: Ints) -> Floats:
     matrix = np.triu(np.outer(problem.base[items], problem.base[items]), 1)
     matrix[pairs[inside].min(axis=1), pairs[inside].max(axis=1)] += problem.costs[inside]
     return matrix
-
-
-def _enumerate(profit: Floats, costs: Floats) -> Floats:
-    best = int(quadratic_values(np.diag(profit) - costs).argmax())
-    return (best >> np.arange(len(profit)) & 1).astype(np.float64)
-
-
-def quadratic_values(matrix: Floats) -> Floats:
-    """Σ_{i≤j} matrix[i, j] x_i x_j for every x in {0, 1}ⁿ, at the index whose bit i is x_i."""
-    values = np.zeros(1)
-    for j in range(len(matrix)):
-        added = matrix[j, j : j + 1]
-        for i in range(j):
-            added = np.append(added, added + matrix[i, j])
-        values = np.append(values, values + added)
-    return values
-
-
-def _linearised(profit: Floats, costs: Floats, start: Floats) -> BinaryProgram:
-    """One more variable for each costly pair, which is forced to 1 when both items are taken."""
-    first, second = np.nonzero(costs)
-    ends = enumerate(zip(first.tolist(), second.tolist(), strict=True), len(profit))
-    rows = Constraints.of(Row({i: 1, j: 1, both: -1}, upper=1) for both, (i, j) in ends)
-    ones = np.flatnonzero(np.append(start, start[first] * start[second]))
-    return BinaryProgram(np.append(profit, -costs[first, second]), rows, ones)

@@ -64,11 +64,12 @@ class _Worker:
 
     def ask(self, module: str, problem: Problem | None, budget: Budget) -> Outcome:
         self.requests.put(pickle.dumps((module, problem, budget.remaining())))
+        grace = budget.deadline + _GRACE_SECONDS  # the budget may also be revoked before its deadline
         while True:
             try:
                 reply = self.replies.get(timeout=_POLL_SECONDS)
             except queue.Empty:
-                if clock.now() > budget.deadline + _GRACE_SECONDS:
+                if budget.expired() and clock.now() > (grace := min(grace, clock.now() + _GRACE_SECONDS)):
                     raise Overran("overran its time and was stopped") from None
                 if problem is not None and self._memory() > budget.spare_memory():
                     raise Stopped("reached the memory limit and was stopped") from None

@@ -1,22 +1,41 @@
 """Kopociński's bound, on the best pairing of the cuts or paths."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Self
 
 import numpy as np
 
+from optbound.bounds.method import Selected
 from optbound.bounds.unions.family import Family
-from optbound.bounds.unions.method import Selection, UnionMethod, solver_share
+from optbound.bounds.unions.labels import Labels
+from optbound.bounds.unions.method import UnionMethod
+from optbound.bounds.unions.parts import notes
 from optbound.numerics.interval import Bounds
-from optbound.numerics.interval_arrays import product_bound
+from optbound.numerics.interval_arrays import Ints, no_pairs, product_bound
 from optbound.questions.question import Choice
 from optbound.runtime.budget import Budget, OutOfTime
+from optbound.selection.unions.candidates import rounds, solver_share
 from optbound.solvers import backends
-from optbound.solvers.problems import Ints, Matching
 
-_QUICK = 5000  # with more edges than this, a greedy answer comes first
+_QUICK = 5000  # Tuning: with more edges than this, a greedy answer comes first
 
 
-class Pairing(UnionMethod):
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """Rows of two events. No event is in two rows."""
+
+    pairs: Ints = field(default_factory=no_pairs)
+
+    def to_json(self, labels: Labels) -> Choice:
+        return {"pairs": labels.of(self.pairs)}
+
+    @classmethod
+    def from_json(cls, labels: Labels, saved: Choice) -> Self:
+        return cls(labels.find_rows(saved.get("pairs"), 2))
+
+
+class Pairing(UnionMethod[Pairs]):
     """R ≥ ∏_pairs Q_ij · ∏_singles Q_j, where Q is the probability that none of these cuts is down.
 
     True for any pairing of the cuts of associated components, and dually of the paths. The best one is a
@@ -25,36 +44,26 @@ class Pairing(UnionMethod):
     dependent survival times of critical paths.
     """
 
-    name = "pairing"
-    backends = backends.MATCHING
+    name, assumes = "pairing", "a coherent system of associated components"
+    choice_type, backends = Pairs, backends.MATCHING
     needs_association = True
-    passes = 3
+    passes, module_cost = 3, 20
 
-    def select(self, family: Family, budget: Budget, backend: str | None) -> Iterator[Selection]:
-        for later, (pairs, thinned) in enumerate(family.rounds(budget)):
-            problem = matching_problem(family, pairs, budget)
+    def bound_union(self, family: Family, choice: Pairs) -> Bounds:
+        singles = family.table[family.others(choice.pairs.ravel())]
+        return product_bound(np.concatenate([family.scan(family.either, choice.pairs, Budget()), singles]))
+
+    def select_union(self, family: Family, budget: Budget, backend: str | None) -> Iterator[Selected[Pairs]]:
+        for later, candidates in enumerate(rounds(family, budget)):
+            problem = candidates.matching(budget)
             slow = len(problem.weights) > _QUICK and not later and backend != "greedy"
             for name in ("greedy", backend) if slow else (backend,):
                 outcome = backends.solve(problem, solver_share(family, budget), name)
-                chosen = problem.edges[outcome.chosen]
-                yield Selection({"pairs": family.name(chosen)}, outcome, thinned, _paired(family, chosen))
+                yield Selected(Pairs(problem.edges[outcome.chosen]), outcome.stats, notes(candidates.thinned))
             if outcome.late:
                 raise OutOfTime
             if outcome.warnings:
                 return
-
-    def bound(self, family: Family, choice: Choice) -> Bounds:
-        return _paired(family, family.find_rows(choice.get("pairs"), 2))
-
-
-def _paired(family: Family, pairs: Ints) -> Bounds:
-    singles = family.table[family.others(pairs.ravel())]
-    return product_bound(np.concatenate([family.scan(family.either, pairs, Budget()), singles]))
-
-
-def matching_problem(family: Family, pairs: Ints, budget: Budget) -> Matching:
-    gains = family.scan(family.gains, pairs, budget)
-    return Matching(pairs[gains > 0], gains[gains > 0])
 
 
 METHODS = (Pairing(),)

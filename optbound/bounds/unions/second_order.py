@@ -2,28 +2,51 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from optbound.bounds.unions.family import Family, all_pairs
-from optbound.bounds.unions.method import Selection, UnionMethod, solver_share
+from optbound.bounds.method import Selected
+from optbound.bounds.unions.family import Family
+from optbound.bounds.unions.labels import Labels
+from optbound.bounds.unions.method import UnionMethod
+from optbound.bounds.unions.parts import notes
 from optbound.errors import InfeasibleChoice
-from optbound.numerics import interval_arrays
+from optbound.numerics import interval_arrays as arrays
 from optbound.numerics.interval import Bounds, Interval
-from optbound.numerics.interval_arrays import Q_HI, Q_LO
+from optbound.numerics.interval_arrays import Q_HI, Q_LO, Floats, Ints
 from optbound.questions.question import Choice
 from optbound.runtime.budget import Budget, OutOfTime
+from optbound.selection.unions.candidates import afford, solver_share
 from optbound.solvers import backends, subset
-from optbound.solvers.problems import Floats, Ints
 
-_ROUNDS = (200_000, 4_000_000)  # pairs times their width
+_ROUNDS = (200_000, 4_000_000)  # Tuning: pairs times their width (benchmarks/pairing.py)
+_MOST_WORK = 16_000_000  # Tuning: the same for a saved choice, which must not exhaust the memory
+
+
+@dataclass(frozen=True, eq=False)
+class Likeliest:
+    """How many of the likeliest events are used, and those among them that Kounias's bound takes."""
+
+    count: int = 1
+    subset: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+
+    def to_json(self, labels: Labels) -> Choice:
+        return {"likeliest": self.count, "subset": labels.of(self.subset)}
+
+    @classmethod
+    def from_json(cls, labels: Labels, saved: Choice) -> Self:
+        if type(count := saved.get("likeliest")) is not int:
+            raise InfeasibleChoice(f"{count!r} is not a number of events")
+        return cls(count, labels.find(saved.get("subset")))
 
 
 class Overlaps(NamedTuple):
-    """For distinct `events`: P_j ≥ single_j, and P_ij ≤ base_i · base_j + the excess of the pair, if listed.
+    """Bounds on the probabilities of some distinct `events`, singly and in pairs.
 
-    The pairs index `events`. Independent pairs need no entry, which keeps sparse families sparse.
+    P_j ≥ single_j, and P_ij ≤ base_i · base_j + the excess of the pair, if it is listed. The pairs index
+    `events`. Independent pairs need no entry, which keeps sparse families sparse.
     """
 
     events: Ints
@@ -46,26 +69,31 @@ class Overlaps(NamedTuple):
         size = len(self.events)
         before, after = (np.append(0.0, np.cumsum(base)[:-1]) for base in (self.base, self.base[::-1]))
         listed = np.bincount(self.pairs.ravel(), self.excess.repeat(2), size)
-        return interval_arrays.above(self.base * (before + after[::-1]) + listed, size + 2)
+        return arrays.above(self.base * (before + after[::-1]) + listed, size + 2)
 
     def sums(self) -> tuple[Interval, Interval]:
         """A point below S1 = Σ P_j, and one above S2 = Σ_{i<j} P_ij."""
         s1, twice_s2 = (
-            interval_arrays.sum_down(self.single.tolist()),
-            interval_arrays.sum_up(self.row_sums().tolist()),
+            arrays.sum_down(self.single.tolist()),
+            arrays.sum_up(self.row_sums().tolist()),
         )
         return Interval.of(s1), Interval.of(twice_s2) * 0.5
 
 
-def overlaps(family: Family, events: Ints, budget: Budget) -> Overlaps:
-    table = family.table[events]
-    if family.apart_independent:
-        pairs, base = family.related(events), table[:, Q_HI]
-    else:
-        pairs, base = all_pairs(np.arange(len(events))), np.zeros(len(events))
-    joint = family.scan(family.joint, events[pairs], budget)[:, 1]
-    excess = np.maximum(0.0, interval_arrays.difference_up(joint, base[pairs].prod(axis=1), 1))
-    return Overlaps(events, table[:, Q_LO], base, pairs, excess)
+def overlaps(family: Family, count: int, budget: Budget) -> Overlaps:
+    """Those of the `count` likeliest events."""
+    if (Overlaps, count) not in family.shared:
+        events = family.ranking[:count]
+        table = family.table[events]
+        if family.apart_independent:
+            pairs, base = family.related(events), table[:, Q_HI]
+        else:
+            pairs, base = arrays.all_pairs(count), np.zeros(count)
+        joint = family.scan(family.joint, events[pairs], budget)[:, 1]
+        excess = np.maximum(0.0, arrays.difference_up(joint, base[pairs].prod(axis=1), 1))
+        family.shared[Overlaps, count] = Overlaps(events, table[:, Q_LO], base, pairs, excess)
+    found: Overlaps = family.shared[Overlaps, count]
+    return found
 
 
 def bonferroni(moments: Overlaps) -> float:
@@ -85,13 +113,11 @@ def dawson_sankoff(moments: Overlaps) -> float:
 
 def de_caen(moments: Overlaps) -> float:
     """Σ_i P_i² / Σ_j P_ij. Each term grows with P_i, so a lower bound may stand in for it."""
-    shares = moments.single / interval_arrays.above(moments.single + moments.row_sums(), 1)
-    return interval_arrays.sum_down(
-        interval_arrays.below(moments.single * interval_arrays.below(shares, 1), 1).tolist()
-    )
+    shares = moments.single / arrays.above(moments.single + moments.row_sums(), 1)
+    return arrays.sum_down(arrays.below(moments.single * arrays.below(shares, 1), 1).tolist())
 
 
-class SecondOrder(UnionMethod):
+class SecondOrder(UnionMethod[Likeliest]):
     """The best of the lower bounds of Dawson and Sankoff, de Caen, and Kounias on the union of the cuts.
 
     They hold under any dependence and for any part of the list. Kounias's subset is a binary quadratic
@@ -99,53 +125,53 @@ class SecondOrder(UnionMethod):
     (1967); de Caen, Discrete Mathematics 169 (1997); Kounias, Ann. Math. Statist. 39 (1968).
     """
 
-    name = "second-order"
-    backends = ("search", *backends.BINARY)
+    name, assumes = "second-order", "a coherent system; tight only when joint probabilities are known"
+    choice_type, backends = Likeliest, ("search", *backends.BINARY)
     upper = False
-    passes = 1.8
+    passes, module_cost = 1.8, 10
 
-    def select(self, family: Family, budget: Budget, backend: str | None) -> Iterator[Selection]:
+    def bound_union(self, family: Family, choice: Likeliest) -> Bounds:
+        if not 1 <= choice.count <= len(family):
+            raise InfeasibleChoice(f"{choice.count!r} is not a usable number of events")
+        if (Overlaps, choice.count) not in family.shared and choice.count > _affordable(family, _MOST_WORK):
+            raise InfeasibleChoice(f"{choice.count} events have too many pairs")
+        family.others(choice.subset)
+        kept = np.argsort(family.ranking)[choice.subset]
+        if np.any(kept >= choice.count):
+            raise InfeasibleChoice(f"the subset must lie among the {choice.count} likeliest events")
+        moments = overlaps(family, choice.count, Budget())
+        kounias = bonferroni(moments.within(kept)) if len(kept) else 0.0
+        return Bounds.of(q_lo=max(dawson_sankoff(moments), de_caen(moments), kounias))
+
+    def select_union(
+        self, family: Family, budget: Budget, backend: str | None
+    ) -> Iterator[Selected[Likeliest]]:
         for work in _ROUNDS:
-            family.afford((work - _ROUNDS[0]) // family.width, budget)
+            afford((work - _ROUNDS[0]) // family.width, budget)
             count = _affordable(family, work)
-            moments = overlaps(family, family.ranking[:count], budget)
-            family.afford(len(moments.pairs) - _ROUNDS[0], budget)  # sorting and summing them takes as long
+            moments = overlaps(family, count, budget)
+            afford(len(moments.pairs) - _ROUNDS[0], budget)  # sorting and summing them takes as long
             problem = subset.Subset(moments.single, moments.base, moments.pairs, moments.excess)
-            outcome = subset.solve(problem, solver_share(family, budget), backend)
-            kept = np.array(outcome.chosen, np.int64)
-            choice = {"likeliest": count, "subset": [family.labels[e] for e in moments.events[kept].tolist()]}
-            yield Selection(choice, outcome, count < len(family), _best(moments, moments.within(kept)))
+            kept, outcome = subset.solve(problem, solver_share(family, budget), backend)
+            yield Selected(Likeliest(count, moments.events[kept]), outcome.stats, notes(count < len(family)))
             if outcome.late:
                 raise OutOfTime
             if count == len(family) or outcome.warnings:
                 return
 
-    def bound(self, family: Family, choice: Choice) -> Bounds:
-        count, chosen = choice.get("likeliest"), family.find(choice.get("subset"))
-        if type(count) is not int or not 1 <= count <= _affordable(family, _ROUNDS[-1]):
-            raise InfeasibleChoice(f"{count!r} is not a usable number of events")
-        family.others(chosen)
-        kept = np.argsort(family.ranking)[chosen]
-        if np.any(kept >= count):
-            raise InfeasibleChoice(f"the subset must lie among the {count} likeliest events")
-        moments = overlaps(family, family.ranking[:count], Budget())
-        return _best(moments, moments.within(kept))
-
-
-def _best(moments: Overlaps, chosen: Overlaps) -> Bounds:
-    kounias = bonferroni(chosen) if len(chosen.events) else 0.0
-    return Bounds.of(q_lo=max(dawson_sankoff(moments), de_caen(moments), kounias))
-
 
 def _affordable(family: Family, work: int) -> int:
-    """How many of the likeliest events have few enough dependent pairs."""
+    """How many of the likeliest events have few enough related pairs."""
     most = max(1, work // family.width)
     dense = min(len(family), math.isqrt(2 * most) + 1)
     if dense == len(family) or not family.apart_independent:
         return dense
-    events, buckets = family.ranked_buckets(*family.buckets())
+    events, buckets = family.buckets()
+    buckets, ranks = np.divmod(
+        np.sort(buckets * len(family) + np.argsort(family.ranking)[events]), len(family)
+    )
     earlier = np.arange(len(buckets)) - np.searchsorted(buckets, buckets)
-    pairs = np.cumsum(np.bincount(events, earlier, len(family))[family.ranking])
+    pairs = np.cumsum(np.bincount(ranks, earlier, len(family)))
     return max(dense, int(np.searchsorted(pairs, most, side="right")))
 
 

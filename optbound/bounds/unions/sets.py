@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from optbound.bounds.unions.family import Family
 from optbound.model.dependence import Dependence
-from optbound.numerics import interval_arrays
+from optbound.numerics import interval_arrays as arrays
 from optbound.numerics.interval import ALWAYS, TINY
 from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO
 from optbound.solvers.problems import Floats, Ints
@@ -37,13 +37,12 @@ class SetFamily(Family):
         dependence: Dependence,
         upper: bool,
     ) -> None:
-        self._sets, self._names = sets, names
         # The member -1 always occurs. It stands in for nothing, so that no run is empty.
         self._lengths = np.array([len(members) or 1 for members in sets], np.int64)
         mentions = np.fromiter(itertools.chain.from_iterable(members or (-1,) for members in sets), np.int64)
         used, members = np.unique(mentions, return_inverse=True)
         rows = np.tile(np.array(ALWAYS), (len(used), 1))
-        rows[used >= 0] = interval_arrays.corner(marginals[used[used >= 0]], upper)
+        rows[used >= 0] = arrays.corner(marginals[used[used >= 0]], upper)
         groups, kinds = _groups(used, dependence)
         order = np.argsort(groups, kind="stable")  # so that within a set, each group is one run
         self._rows, self._groups, self._kinds = rows[order], groups[order], kinds[order]
@@ -56,9 +55,6 @@ class SetFamily(Family):
         self.width = max(1, len(mentions) // max(1, len(sets))) * (1 if self.independent else 4)
         table = self._all(self._members, self._starts, self._rows[self._members])
         super().__init__(table, associated=not np.any(kinds == _ARBITRARY))
-
-    def label(self, event: int) -> list[str]:
-        return [self._names[member] for member in self._sets[event]]
 
     def buckets(self) -> tuple[Ints, Ints]:
         if self.independent or not self.apart_independent:
@@ -84,8 +80,8 @@ class SetFamily(Family):
         most = self.table[pairs, Q_HI].min(axis=1)
         return np.column_stack(
             [
-                interval_arrays.below(both[:, 0], steps),
-                np.minimum(interval_arrays.above(both[:, 1], steps), most),
+                arrays.below(both[:, 0], steps),
+                np.minimum(arrays.above(both[:, 1], steps), most),
             ]
         )
 
@@ -98,16 +94,12 @@ class SetFamily(Family):
             members, starts, shared = self._compare(own, other)
             common = (shared & (self._kinds[members] == _FREE))[:, None]
             rests.append(self._all(members, starts, np.where(common, ALWAYS, self._rows[members])))
-        factor = interval_arrays.all_of(np.where(common, self._rows[members], ALWAYS), starts)
-        union = interval_arrays.all_of(
-            *interval_arrays.side_by_side(
-                factor, interval_arrays.any_of(*interval_arrays.side_by_side(*rests))
-            )
-        )
+        factor = arrays.all_of(np.where(common, self._rows[members], ALWAYS), starts)
+        union = arrays.all_of(*arrays.side_by_side(factor, arrays.any_of(*arrays.side_by_side(*rests))))
         if not self.independent:
             core = self._all(members, starts, np.where(shared[:, None], self._rows[members], ALWAYS))
-            union = interval_arrays.meet(interval_arrays.meet(union, core), super().either(pairs))
-        return interval_arrays.table_of(q_hi=union[:, Q_HI], p_lo=union[:, P_LO])
+            union = arrays.meet(arrays.meet(union, core), super().either(pairs))
+        return arrays.table_of(q_hi=union[:, Q_HI], p_lo=union[:, P_LO])
 
     def union(self, blocks: Ints) -> Floats:
         """Exact for independent members, by inclusion and exclusion."""
@@ -115,7 +107,7 @@ class SetFamily(Family):
         if size == 2:
             return self.either(blocks)
         if not self.independent:
-            return interval_arrays.meet(super().union(blocks), self._core(blocks))
+            return arrays.meet(super().union(blocks), self._core(blocks))
         added, taken = self.table[blocks, Q_HI].sum(axis=1), np.zeros(len(blocks))
         for order in range(2, size + 1):
             subsets = list(itertools.combinations(range(size), order))
@@ -123,7 +115,7 @@ class SetFamily(Family):
             terms = np.multiply.reduceat(self._rows[members, Q_HI if order % 2 else Q_LO], starts)
             (added if order % 2 else taken)[:] += terms.reshape(-1, len(subsets)).sum(axis=1)
         steps = 2**size * (1 + int(self._lengths[blocks].sum(axis=1).max(initial=0)))
-        return interval_arrays.table_of(q_hi=interval_arrays.difference_up(added, taken, steps))
+        return arrays.table_of(q_hi=arrays.difference_up(added, taken, steps))
 
     def gains(self, blocks: Ints) -> Floats:
         """For a pair, log(1 + covariance / (Q_i Q_j)), in logarithms so that 1e-20 keeps its digits."""
@@ -138,7 +130,7 @@ class SetFamily(Family):
 
     @cached_property
     def _log_members(self) -> Floats:
-        return np.maximum(interval_arrays.log_survival(interval_arrays.complement(self._rows)), np.log(TINY))
+        return np.maximum(arrays.log_survival(arrays.complement(self._rows)), np.log(TINY))
 
     @cached_property
     def _log_odds(self) -> Floats:
@@ -147,7 +139,7 @@ class SetFamily(Family):
 
     def _compare(self, own: Ints, other: Ints) -> tuple[Ints, Ints, NDArray[np.bool_]]:
         """The members of the sets `own` in runs, and whether the matching set of `other` has each."""
-        places, starts = interval_arrays.spans(self._starts[own], self._lengths[own])
+        places, starts = arrays.spans(self._starts[own], self._lengths[own])
         members = self._members[places]
         keys = np.repeat(other * len(self._rows), self._lengths[own]) + members
         return members, starts, self._keys.take(np.searchsorted(self._keys, keys), mode="clip") == keys
@@ -155,7 +147,7 @@ class SetFamily(Family):
     def _mentions(self, blocks: Ints) -> Ints:
         """The sorted keys (row, member), once for each set of the row that has the member."""
         lengths = self._lengths[blocks]
-        places, _ = interval_arrays.spans(self._starts[blocks.ravel()], lengths.ravel())
+        places, _ = arrays.spans(self._starts[blocks.ravel()], lengths.ravel())
         offsets = np.repeat(np.arange(len(blocks)) * len(self._rows), lengths.sum(axis=1))
         return np.sort(offsets + self._members[places])
 
@@ -178,27 +170,27 @@ class SetFamily(Family):
         core = self._all(
             members, starts, np.where((counts == blocks.shape[1])[:, None], self._rows[members], ALWAYS)
         )
-        return interval_arrays.table_of(q_hi=core[:, Q_HI], p_lo=core[:, P_LO])
+        return arrays.table_of(q_hi=core[:, Q_HI], p_lo=core[:, P_LO])
 
     def _all(self, members: Ints, starts: Ints, rows: Floats) -> Floats:
         """The intersection of each run of members, whose probabilities are `rows`."""
         if self.independent:
-            return interval_arrays.all_of(rows, starts)
+            return arrays.all_of(rows, starts)
         first = np.diff(self._groups[members], prepend=-1) != 0
         first[starts] = True
         runs = np.flatnonzero(first)
         lengths = np.diff(runs, append=len(members))
-        product = interval_arrays.all_of(rows, runs)
+        product = arrays.all_of(rows, runs)
         misses = np.add.reduceat(rows[:, P_HI], runs)
         arbitrary = (self._kinds[members[runs]] == _ARBITRARY) & (lengths > 1)
-        frechet = np.where(misses > 0, interval_arrays.above(misses, int(lengths.max(initial=0))), 0.0)
-        inside = interval_arrays.table_of(
+        frechet = np.where(misses > 0, arrays.above(misses, int(lengths.max(initial=0))), 0.0)
+        inside = arrays.table_of(
             np.where(arbitrary, 0.0, product[:, Q_LO]),
             np.minimum.reduceat(rows[:, Q_HI], runs),
             np.maximum.reduceat(rows[:, P_LO], runs),
             np.where(arbitrary, frechet, product[:, P_HI]),
         )
-        return interval_arrays.all_of(inside, np.searchsorted(runs, starts))
+        return arrays.all_of(inside, np.searchsorted(runs, starts))
 
 
 def _groups(used: Ints, dependence: Dependence) -> tuple[Ints, Ints]:

@@ -3,13 +3,12 @@ import math
 from fractions import Fraction
 
 import optbound
-from optbound.bounds import first_order
-from optbound.bounds.unions import blocks, esary_proschan, hailperin, hunter, pairing, second_order
+from optbound.bounds.registry import methods_for
 from optbound.questions.pose import pose
 from optbound.runtime.budget import Budget
 
-MODULES = (first_order, esary_proschan, pairing, hunter, second_order, blocks, hailperin)
-METHODS = {method.name: method for module in MODULES for method in module.METHODS}
+NAMES = ("frechet", "max-min", "esary-proschan", "pairing", "hunter", "second-order", "blocks", "lp")
+METHODS = {name: methods_for("gates")[name] for name in NAMES}
 
 
 def cut_model(cuts, q, kind="cuts", **keys):
@@ -26,7 +25,7 @@ def event_model(probabilities, joint=None, dependence="none"):
 
 
 def last_finding(name, model, backend=None, assume=None):
-    return list(METHODS[name].search(pose(model, assume=assume)[0], Budget(), backend))[-1]
+    return list(filter(None, METHODS[name].search(pose(model, assume=assume)[0], Budget(), backend)))[-1]
 
 
 def all_down(cuts, q):

@@ -81,12 +81,12 @@ def test_pairing_and_its_relatives(cuts, q, below, above):
     assert reliability("hunter", model)[0] == near(below[1])
     assert reliability("second-order", model)[1] == near(min(above[1:]))
     family = family_of(cuts, q, upper=False)
-    moments = second_order.overlaps(family, np.arange(len(cuts)), Budget())
-    subset = family.find(list(second_order.SecondOrder().select(family, Budget(), None))[-1].choice["subset"])
+    moments = second_order.overlaps(family, len(cuts), Budget())
+    subset = list(second_order.SecondOrder().select_union(family, Budget(), None))[-1].choice.subset
     figures = (
         second_order.dawson_sankoff(moments),
         second_order.de_caen(moments),
-        second_order.bonferroni(moments.within(subset)),
+        second_order.bonferroni(moments.within(np.argsort(family.ranking)[subset])),
     )
     assert [1 - figure for figure in figures] == near(list(above[1:]))
 

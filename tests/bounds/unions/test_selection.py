@@ -36,9 +36,9 @@ def systems(seed, counts):
 
 def on_cuts(name, cuts, q, backend):
     question = pose(cut_model(cuts, q))[0]
-    finding = list(METHODS[name].search(question, Budget(), backend))
+    finding = list(filter(None, METHODS[name].search(question, Budget(), backend)))
     last = [f for f in finding if "paths" not in f.choice][-1]
-    assert last.optimal and last.backend == backend and not last.warnings
+    assert last.stats.optimal and last.stats.backend == backend and not last.stats.warnings
     return last.bounds
 
 
@@ -119,7 +119,7 @@ def test_lp_on_marginals_is_sharp(backend):
         finding = last_finding("lp", question.model, backend)
         expected = extremes(states, failed, question.table[:, 0], question.table[:, 1])
         assert [finding.bounds.q_lo, finding.bounds.q_hi] == pytest.approx(expected, abs=1e-6)
-        assert finding.optimal
+        assert finding.stats.optimal
 
 
 @pytest.mark.parametrize("backend", exact_backends("lp"))
@@ -137,4 +137,4 @@ def test_lp_on_pairs_is_sharp(backend, count, scale):
         "lp", event_model((scale * joint).diagonal().tolist(), (scale * joint).tolist()), backend
     )
     assert [finding.bounds.q_lo / scale, finding.bounds.q_hi / scale] == pytest.approx(expected, rel=1e-6)
-    assert finding.optimal
+    assert finding.stats.optimal

@@ -10,11 +10,12 @@ from fractions import Fraction
 import pytest
 
 import optbound
-from optbound.bounds.unions import blocks, family, hunter, method, second_order
+from optbound.bounds.unions import family, method, second_order
 from optbound.bounds.unions.hailperin import implicants
 from optbound.errors import InfeasibleChoice
 from optbound.questions.pose import pose
 from optbound.runtime.budget import Budget, OutOfTime
+from optbound.selection.unions import blocks, candidates
 from optbound.solvers import packing, subset
 from tests.bounds.unions.helpers import METHODS, any_down, cut_model, event_model, last_finding
 from tests.oracle import SETTINGS, check_method, holds, random_case, random_law
@@ -53,13 +54,13 @@ def moments(law, events):
 def test_as_if_the_system_were_large(name, setting, monkeypatch):
     """With every cap tiny, small systems take the ways of large ones: thinned, truncated, never listed."""
     for module, constant, value in [
-        (family, "_ROUNDS", (6, 24)),
-        (family, "_SPARSE", 0),
+        (candidates, "_ROUNDS", (6, 24)),
+        (candidates, "_SPARSE", 0),
+        (candidates, "_FEW", 2),
         (family, "_CHUNK", 8),
         (method, "LIMITS", (2, 5)),
-        (hunter, "_FEW", 2),
         (second_order, "_ROUNDS", (6, 24)),
-        (subset, "_ENUMERATED", 1),
+        (subset, "ENUMERATED", 1),
         (blocks, "_CANDIDATES", (3, 2, 2)),
         (packing, "_CORE_ITEMS", 3),
         (implicants, "_ENUMERATED", 0),
@@ -172,18 +173,18 @@ def test_lp_is_sharp_far_below_the_tolerance_of_its_solver(rare, backend):
     for model, ends in [(cuts, (3, 7)), (either, (2, 4))]:
         finding = last_finding("lp", model, backend)
         assert (finding.bounds.q_lo / rare, finding.bounds.q_hi / rare) == pytest.approx(ends)
-        assert finding.optimal and finding.sharp
+        assert finding.stats.optimal and finding.sharp
 
 
 def test_enumerating_the_states_keeps_to_the_deadline():
     question = pose(cut_model([[1, 2], [2, 3]], 0.1))[0]
     with pytest.raises(OutOfTime):
-        implicants.implicants(question, False, Budget(deadline=-math.inf))
+        implicants.implicants_of(question, False, Budget(deadline=-math.inf))
 
 
 @pytest.mark.parametrize("name", ["pairing", "blocks", "second-order"])
 def test_a_choice_that_could_not_be_evaluated_in_time_is_not_made(name, monkeypatch):
-    monkeypatch.setattr(family, "_SECONDS_PER_MEMBER", 1e4)
+    monkeypatch.setattr(candidates, "_SECONDS_PER_MEMBER", 1e4)
     steps = METHODS[name].search(pose(cut_model([A, B, C], 0.3))[0], Budget().within(1e3), None)
     with pytest.raises(OutOfTime):
         next(steps)

@@ -3,19 +3,25 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from optbound.bounds.method import Declined, Finding, Method
-from optbound.bounds.unions.hailperin import marginals, moments
-from optbound.bounds.unions.method import Asked, BestSelection, Selection, finding_from, keep_best, parts_of
-from optbound.numerics.interval import UNKNOWN, Bounds
+from optbound.bounds.method import ON_SETS, Declined, Selected
+from optbound.bounds.unions.hailperin.implicants import implicants_of
+from optbound.bounds.unions.hailperin.marginals import LiteralWeights, markov_bound
+from optbound.bounds.unions.hailperin.moments import PairWeights
+from optbound.bounds.unions.lists import Asked, event_family, is_given
+from optbound.bounds.unions.parts import PartedMethod, Parts, notes
+from optbound.numerics.interval import Bounds
 from optbound.questions.events import EventQuestion
 from optbound.questions.question import Choice
 from optbound.runtime.budget import Budget, OutOfTime
+from optbound.selection.unions import literal_weights, pair_weights
 from optbound.solvers import backends
+
+Weights = LiteralWeights | PairWeights
 
 _ENDS = ["lower", "upper"]  # the first is as a rule quick or hopeless, and leaves its time to the second
 
 
-class Hailperin(Method[Asked]):
+class Hailperin(PartedMethod[Asked, Weights]):
     """The range of the unreliability over all joint laws with the given marginals, and pairs if given.
 
     The program has a variable for each state, and takes them in as they are found to help. What is reported
@@ -24,25 +30,51 @@ class Hailperin(Method[Asked]):
     Amer. Math. Monthly 72 (1965).
     """
 
-    name = "lp"
+    name, assumes, accepts = "lp", "nothing", ON_SETS
     backends = backends.LINEAR
 
     def objection(self, question: Asked) -> str | None:
         return None
 
+    def part_keys(self, question: Asked) -> list[str]:
+        return _ENDS
+
+    def bound_part(self, question: Asked, key: str, choice: Weights, budget: Budget) -> Bounds:
+        return choice.bound(question, key, budget)
+
+    def part_to_json(self, question: Asked, key: str, choice: Weights) -> Choice:
+        return choice.to_json(question)
+
+    def part_from_json(self, question: Asked, key: str, saved: Choice) -> Weights:
+        in_pairs = isinstance(question, EventQuestion) and question.joint is not None
+        return (PairWeights if in_pairs else LiteralWeights).from_json(question, saved)
+
+    def replays(self, question: Asked, choice: Choice) -> bool:
+        sides = {"lower": "paths", "upper": "cuts"}
+        return any(end in choice and not is_given(question, side) for end, side in sides.items())
+
+    # What follows only guides choices.
+
     def cost(self, question: Asked) -> float:
         # It makes no use of independence, so then nearly any other method is a better bet.
         return (0.05 + 5 * question.listing_cost) * (20 if question.assumption == "independent" else 1)
 
-    def search(self, question: Asked, budget: Budget, backend: str | None) -> Iterator[Finding | None]:
-        best: dict[str, BestSelection] = {}
+    def is_sharp(self, question: Asked, selected: Selected[Parts[Weights]]) -> bool:
+        thinned = any(part.notes for part in selected.choice.values())
+        return bool(selected.stats.optimal) and not thinned and question.dependence.assumption == "none"
+
+    def select(
+        self, question: Asked, budget: Budget, backend: str | None
+    ) -> Iterator[Selected[Parts[Weights]]]:
+        best: dict[str, Selected[Weights]] = {}
         late, reason = False, "its program gave no bound"
         for end in _ENDS:
             share = budget.within(budget.remaining() / (1 if end == _ENDS[-1] else 3))
             try:
-                for bounds, selection in _select(question, end, share, backend):
-                    keep_best(best, end, BestSelection(bounds, selection))
-                    yield _finding(question, best)
+                for selected in _rounds(question, end, share, backend):
+                    both = self.improved(question, best, end, selected, share)
+                    proven = bool(both.stats.optimal) and len(best) == len(_ENDS)
+                    yield replace(both, stats=replace(both.stats, optimal=proven))
             except OutOfTime:
                 late = True
             except Declined as why:
@@ -52,32 +84,17 @@ class Hailperin(Method[Asked]):
         if not best:
             raise Declined(reason)
 
-    def evaluate(self, question: Asked, choice: Choice) -> Bounds:
-        bounds = UNKNOWN
-        for end, part in parts_of(choice, _ENDS).items():
-            if isinstance(question, EventQuestion) and question.joint is not None:
-                bounds = bounds.meet(moments.bound(question, end, part))
-            else:
-                bounds = bounds.meet(marginals.bound(question, end, part))
-        return bounds
 
-
-def _select(
-    question: Asked, end: str, budget: Budget, backend: str | None
-) -> Iterator[tuple[Bounds, Selection]]:
+def _rounds(question: Asked, end: str, budget: Budget, backend: str | None) -> Iterator[Selected[Weights]]:
+    """The weights of each round of column generation."""
     if isinstance(question, EventQuestion) and question.joint is not None:
-        return moments.select(question, end, budget, backend)
-    return marginals.select(question, end, budget, backend)
-
-
-def _finding(question: Asked, best: dict[str, BestSelection]) -> Finding:
-    finding = finding_from(best)
-    whole = len(best) == len(_ENDS) and not any(side.selection.thinned for side in best.values())
-    proven = whole and bool(finding.optimal)
-    unstructured = question.dependence.assumption == "none"
-    return replace(
-        finding, optimal=bool(finding.optimal) and len(best) == len(_ENDS), sharp=proven and unstructured
-    )
+        ranking = event_family(question).ranking
+        for events, weights, stats in pair_weights.generate(question.joint, ranking, end, budget, backend):
+            yield Selected(PairWeights(events, weights), stats, notes(len(events) < len(ranking)))
+        return
+    ways = implicants_of(question, end == "upper", budget)
+    for found, stats in literal_weights.generate(ways, question.table, markov_bound, budget, backend):
+        yield Selected(LiteralWeights(found), stats, notes(not ways.exact))
 
 
 METHODS = (Hailperin(),)

@@ -1,30 +1,24 @@
-"""Between a solver's duals and the exact arithmetic that checks them."""
+"""The exact arithmetic in which Hailperin's weights are checked."""
 
 from fractions import Fraction
 
-import numpy as np
-
 from optbound.errors import InfeasibleChoice
 from optbound.numerics.interval import Bounds, Interval
-from optbound.solvers.problems import Floats, Ints, rescaled
+from optbound.numerics.interval_arrays import Ints
 
+# Proof: a sum of 2^13 such weights is exact in a double, and one of 2^22 fits a 64-bit integer.
 BITS = 40
-_COMMON = 720720  # a multiple of every denominator up to 16
 
 
-def whole(duals: Floats) -> Ints:
-    """Whole numbers in the proportions of the duals, and small ones if those are simple fractions."""
-    scaled = duals * _COMMON
-    if np.abs(scaled - np.rint(scaled)).max(initial=0) > 0.03 or np.abs(scaled).max(initial=0) > 2**BITS:
-        scaled = rescaled(duals, BITS)
-    weights = np.rint(scaled).astype(np.int64)
-    return weights // max(1, int(np.gcd.reduce(weights.ravel())))
-
-
-def checked(weight: object, least: int) -> int:
-    if type(weight) is not int or not least <= weight <= 2**BITS:
-        raise InfeasibleChoice(f"a weight must be a whole number from {least} to 2^{BITS}, not {weight!r}")
+def read_weight(weight: object) -> int:
+    if type(weight) is not int or abs(weight) > 2**BITS:
+        raise InfeasibleChoice(f"a weight must be a whole number up to 2^{BITS}, not {weight!r}")
     return weight
+
+
+def check_weights(weights: Ints, least: int) -> None:
+    if weights.min(initial=0) < least or weights.max(initial=0) > 2**BITS:
+        raise InfeasibleChoice(f"each weight must be a whole number from {least} to 2^{BITS}")
 
 
 def at_most(probability: Fraction) -> Bounds:

@@ -11,33 +11,43 @@ from collections.abc import Sequence
 import numpy as np
 
 from optbound.bounds.method import Declined
-from optbound.bounds.unions.method import LIMITS, Asked, listed
+from optbound.bounds.unions.lists import LIMITS, Asked, listed
 from optbound.model.gates import FALSE, TRUE, GateBuilder, GateGraph
 from optbound.numerics.interval import EPS
 from optbound.questions.events import EventQuestion
 from optbound.questions.gates import GateQuestion
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget
+from optbound.runtime.cache import cached
 from optbound.solvers.problems import Floats, Ints, indicator
 from optbound.structure.evaluate import lightest_by_gate, truth_table
 
 Implicant = tuple[int, ...]
+Lightest = tuple[list[Implicant], int | None]
 
-_ENUMERATED = 16  # components
+_ENUMERATED = 16  # Tuning: up to this many components, all states are tried
+_FOUND = 1000  # Tuning: the implicants that one search returns
 
 
 class Implicants(ABC):
-    """If the event occurs, so does an implicant, except with a probability of at most `rest`.
+    """The implicants of one event. If it occurs, so does one of them, but for a probability of `rest`.
 
     `exact` says that the converse holds too, so that the program's optimum is the sharp bound.
     """
 
     rest = 0.0
     exact = True
+    _latest: tuple[bytes, Lightest] | None = None
+
+    def lightest(self, weights: Ints, budget: Budget) -> Lightest:
+        """Some of the lightest, and a lower bound on the weight of any; None if there is none."""
+        latest = self._latest  # the selection and the bound ask about the same weights in turn
+        if latest is None or latest[0] != weights.tobytes():
+            latest = self._latest = weights.tobytes(), self._search(weights, _FOUND, budget)
+        return latest[1]
 
     @abstractmethod
-    def lightest(self, weights: Ints, count: int, budget: Budget) -> tuple[list[Implicant], int | None]:
-        """Up to `count` of the lightest, and a lower bound on the weight of any; None if there is none."""
+    def _search(self, weights: Ints, count: int, budget: Budget) -> Lightest: ...
 
     def cover(self, costs: Floats, budget: Budget) -> Floats | None:
         """Cheap weights under which no implicant is lighter than 1, if some are at hand."""
@@ -45,11 +55,13 @@ class Implicants(ABC):
 
 
 class _Listed(Implicants):
+    """Implicants that are written out, end to end."""
+
     def __init__(self, literals: Ints, lengths: Ints, rest: float = 0.0) -> None:
         self._literals, self._ends = literals, np.append(0, np.cumsum(lengths))
         self.rest, self.exact = rest, not rest
 
-    def lightest(self, weights: Ints, count: int, budget: Budget) -> tuple[list[Implicant], int | None]:
+    def _search(self, weights: Ints, count: int, budget: Budget) -> Lightest:
         # The running sum may wrap round, which the differences undo.
         loads = np.diff(np.append(0, np.cumsum(weights[self._literals]))[self._ends])
         shuffled = np.random.default_rng(0).permutation(len(loads))  # equals should not all be alike
@@ -69,7 +81,7 @@ class _InGraph(Implicants):
         path = lightest_by_gate(self._graph, self._root ^ 1, dict(enumerate(costs.tolist())), budget)
         return None if path is None else indicator(path, len(costs))
 
-    def lightest(self, weights: Ints, count: int, budget: Budget) -> tuple[list[Implicant], int | None]:
+    def _search(self, weights: Ints, count: int, budget: Budget) -> Lightest:
         with clock.start_up():
             from optbound.diagrams.cut_sets import SetFinder
 
@@ -79,12 +91,14 @@ class _InGraph(Implicants):
             if listing.count == 0:
                 return [], None
             raise Declined("the cuts and paths are too many to search")
-        # The search compares rounded products, and cannot order those that underflow.
+        # Proof: the search compares products of at most len(weights) rounded factors, each within 64 EPS,
+        # and cannot order those that underflow, which takes a weight of more than 600 units.
         load = min(*(int(weights[list(found)].sum()) for found in listing.sets), math.floor(600 * unit))
         return list(listing.sets), max(0, load - math.floor(unit * (len(weights) + 100) * 64 * EPS))
 
 
-def implicants(question: Asked, failure: bool, budget: Budget) -> Implicants:
+@cached("question")
+def implicants_of(question: Asked, failure: bool, budget: Budget) -> Implicants:
     """The implicants of the system's failure, or else of its success."""
     if isinstance(question, EventQuestion):
         events = range(len(question.table))

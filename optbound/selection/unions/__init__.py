@@ -1,0 +1,1 @@
+"""Heuristics for the bounds on unions of events."""

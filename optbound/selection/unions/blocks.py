@@ -1,0 +1,151 @@
+"""The choice of `blocks`: small connected blocks, grown one event at a time, and parts of Hunter's tree."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from optbound.numerics import interval_arrays as arrays
+from optbound.numerics.interval_arrays import Floats, Ints
+from optbound.runtime.budget import Budget, OutOfTime
+from optbound.selection.unions.candidates import rounds, solver_share
+from optbound.solvers import backends
+from optbound.solvers.packing import Core, Packing
+from optbound.solvers.problems import Matching, SolverStats
+from optbound.solvers.spanning_tree import heaviest_forest
+from optbound.structure.connected import piece_of
+
+if TYPE_CHECKING:
+    from optbound.bounds.unions.family import Family
+
+# Tuning, from benchmarks/choices.py.
+_LEVELS = (0.5, 0.75, 0.9, 1.0)  # shares of the tree's edges, heaviest first, whose pieces are offered
+_CANDIDATES = (20_000, 8_000, 4_000)  # blocks of 3, 4 and 5 events, for a family of up to 1,000
+
+
+class BlockSearch:
+    """The candidate blocks of a family, as a set packing whose first sets are subtrees of one forest.
+
+    `start` is the best packing so far. `thinned` says that some blocks were not offered.
+    """
+
+    def __init__(self, family: Family, budget: Budget) -> None:
+        self._family, candidates = family, next(rounds(family, budget))
+        self.thinned, self._links = candidates.thinned, candidates.matching(budget)
+        trees, self._forest = clusters(family, candidates.pairs, budget)
+        self._trees = np.arange(len(trees))
+        self._packing = trees + Layer(self._links.edges, self._links.weights).packing(len(family))
+        self._matching = backends.solve(self._links, solver_share(family, budget))
+        self.start = self._packing.swap_in(
+            len(trees) + np.array(self._matching.chosen, np.int64), self._trees
+        )
+
+    def packings(self, budget: Budget, backend: str | None) -> Iterator[tuple[Ints, SolverStats]]:
+        """The start, and then the backend's choice among larger blocks."""
+        name = backend or self._matching.backend
+        trivial = not len(self._packing)
+        yield self.start, replace(self._matching.stats, backend=name, optimal=trivial and backend != "greedy")
+        if trivial:
+            return
+        scores, late = self.enlarge(budget, guided=backend != "greedy")
+        if backend == "greedy":
+            chosen = self._packing.best_of(self.start, self._packing.greedy(self._packing.gains))
+            yield chosen, SolverStats(backend, False, len(self._packing), len(self._family))
+            return
+        core = self.core(scores)
+        outcome = backends.solve(core.program, solver_share(self._family, budget), backend)
+        yield core.chosen(outcome), replace(outcome.stats, optimal=outcome.optimal and not len(core.fixed))
+        if late or outcome.late:
+            raise OutOfTime
+
+    def enlarge(self, budget: Budget, guided: bool) -> tuple[Floats, bool]:
+        """Add the blocks of 3 to 5 events. Returns every candidate's score, and whether the time ran out."""
+        family, layer = self._family, Layer(self._links.edges, self._links.weights)
+        scores = self._packing.promise(budget)
+        for most in _CANDIDATES:
+            share = budget.within(0.6 * budget.remaining())
+            try:
+                own = scores[len(scores) - len(layer.gains) :]
+                layer, cut = grow(
+                    family, layer, own, self._links, most * max(1000, len(family)) // 1000, share
+                )
+                packing = self._packing + layer.packing(len(family))
+                self._packing, scores, self.thinned = packing, packing.promise(share), self.thinned or cut
+            except OutOfTime:
+                self.thinned = True
+                return scores, True
+            if guided:
+                chosen = packing.swap_in(packing.greedy(scores * packing.gains / packing.sizes), self._trees)
+                self.start = packing.best_of(self.start, chosen)
+        return scores, False
+
+    def core(self, scores: Floats) -> Core:
+        core = Core.of(self._packing, self.start, scores)
+        self.thinned |= len(core.offered) < len(self._packing)
+        return core
+
+    def arranged(self, chosen: Ints) -> tuple[tuple[Ints, ...], Ints]:
+        """The chosen small blocks by size, and the edges of the chosen subtrees."""
+        packing, small = self._packing, chosen >= len(self._trees)
+        holder, sizes = packing.holders(chosen[~small])[self._forest], packing.sizes[chosen[small]]
+        starts = packing.starts[chosen[small]]
+        layers = tuple(packing.items[starts[sizes == k, None] + np.arange(k)] for k in np.unique(sizes))
+        return layers, self._forest[(holder[:, 0] == holder[:, 1]) & (holder[:, 0] >= 0)]
+
+
+class Layer(NamedTuple):
+    """Blocks of one size, as sorted rows, with their positive gains."""
+
+    blocks: Ints
+    gains: Floats
+
+    def packing(self, count: int) -> Packing:
+        return Packing(count, self.blocks.ravel(), np.full(len(self.gains), self.blocks.shape[1]), self.gains)
+
+
+def grow(
+    family: Family, layer: Layer, scores: Floats, links: Matching, most: int, budget: Budget
+) -> tuple[Layer, bool]:
+    """Add a linked event to each block. Beyond `most` results, use the best blocks and links, and say so."""
+    blocks, size = layer.blocks, layer.blocks.shape[1]
+    tails = links.edges.ravel()
+    order = np.lexsort((-links.weights.repeat(2), tails))
+    degrees = np.bincount(tails, minlength=len(family))
+    starts, reach = np.cumsum(degrees) - degrees, degrees[blocks]
+    # Each block of the next size is reached in several ways.
+    thinned = int(reach.sum()) > most * size
+    if thinned:
+        blocks = blocks[np.argsort(-scores, kind="stable")[: max(len(family) // 2, most // 16)]]
+        reach = np.minimum(degrees[blocks], max(1, most // blocks.size))
+    places, _ = arrays.spans(starts[blocks].ravel(), reach.ravel())
+    grown = np.sort(np.column_stack([blocks.repeat(reach.sum(axis=1), axis=0), tails[order[places] ^ 1]]))
+    grown = grown[(np.diff(grown) > 0).all(axis=1)]
+    grown = grown[np.lexsort(grown.T)]
+    grown = grown[np.diff(grown, axis=0, prepend=-1).any(axis=1)]
+    gains = family.scan(family.gains, grown, budget)
+    return Layer(grown[gains > 0], gains[gains > 0]), thinned
+
+
+def clusters(family: Family, pairs: Ints, budget: Budget) -> tuple[Packing, Ints]:
+    """Subtrees of the heaviest forest, smaller ones first, scored by Hunter's bound; and that forest."""
+    count = len(family)
+    overlaps = family.scan(family.joint, pairs, budget)[:, 0]
+    taken = heaviest_forest(pairs, overlaps, count, budget)
+    forest, saved = pairs[taken], overlaps[taken]
+    found = Layer(arrays.no_pairs(), np.zeros(0)).packing(count)
+    before = np.full(count, 2)
+    for level in _LEVELS:
+        edges = forest[: round(level * len(forest))]
+        piece = piece_of(edges, count)
+        sizes = np.bincount(piece, minlength=count)
+        added = arrays.totals(piece, family.table[:, arrays.Q_HI], count)
+        unions = arrays.table_of(q_hi=added - arrays.totals(piece[edges[:, 0]], saved[: len(edges)], count))
+        gains = family.gains_from(unions, arrays.totals(piece, family.log_survival, count), 2)
+        new = (sizes > before) & (gains > 0) & (unions[:, arrays.Q_HI] < 1)
+        members = np.argsort(piece, kind="stable")
+        found += Packing(count, members[new[piece[members]]], sizes[new], gains[new])
+        before = np.maximum(before, sizes)
+    return found, forest

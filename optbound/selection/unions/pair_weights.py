@@ -1,0 +1,94 @@
+"""Column generation for Hailperin's program on events that are known singly and in pairs.
+
+A column is a state of the events, as a bit mask. A row says that the states add up to one joint probability.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from optbound.numerics.interval_arrays import Floats, Ints, quadratic_values
+from optbound.runtime.budget import Budget, OutOfTime
+from optbound.selection.unions.literal_weights import integer_weights
+from optbound.solvers import backends
+from optbound.solvers.problems import Constraints, LinearProgram, Outcome, SolverStats, rescaled
+
+# Tuning: a wrong value costs time or tightness only.
+_SIZES = (8, 12, 16, 20)  # the numbers of events that are tried in turn
+_COLUMNS = 300  # taken in at a time
+_PENALTY = 1e4  # for missing a probability; it keeps the program feasible and its duals bounded
+_TOLERANCE = 1e-7
+
+
+def generate(
+    joint: tuple[Floats, Floats], ranking: Ints, end: str, budget: Budget, backend: str | None
+) -> Iterator[tuple[Ints, Ints, SolverStats]]:
+    """Ever more of the likeliest events, with the weights of each round."""
+    states, stats = np.zeros(0, np.int64), SolverStats()
+    for size in sorted({min(size, len(ranking)) for size in _SIZES}):
+        events, (first, second) = ranking[:size], np.triu_indices(size)
+        targets = rescaled(np.add(*joint)[events[first], events[second]], 10)
+        states = np.union1d(states, 1 << first | 1 << second)
+        for sense in (1,) if end == "upper" else (-1, 0):
+            for duals, outcome, used in _rounds(targets, size, sense, states, budget, backend):
+                states, stats = used, outcome.stats if sense else stats
+                yield events, integer_weights(duals if end == "upper" else -duals), stats
+            if outcome.values is None:
+                return
+            # If every probability was met, there is no need to look for a proof that they cannot be.
+            if outcome.values[: 2 * len(targets)].sum() < _TOLERANCE:
+                break
+
+
+def _rounds(
+    targets: Floats, size: int, sense: int, states: Ints, budget: Budget, backend: str | None
+) -> Iterator[tuple[Floats, Outcome, Ints]]:
+    """Maximise `sense` times the union, adding states that the duals undervalue. Yields those in use too."""
+    seconds = 0.0
+    while True:
+        outcome = backends.solve(
+            _program(targets, size, sense, states), budget.within(0.9 * budget.remaining()), backend
+        )
+        outcome = replace(outcome, seconds=(seconds := seconds + outcome.seconds))
+        if outcome.duals is None or outcome.values is None or not outcome.optimal:
+            yield 0 * targets, replace(outcome, values=None, optimal=False), states
+            if outcome.late:
+                raise OutOfTime
+            return
+        matrix = np.zeros((size, size))
+        matrix[np.triu_indices(size)] = outcome.duals
+        excess = quadratic_values(matrix) - sense
+        own = excess[states]
+        excess[states] = excess[0] = 0.0
+        fresh = np.flatnonzero(excess < -_TOLERANCE)
+        if len(fresh) > _COLUMNS:
+            fresh = fresh[np.argpartition(excess[fresh], _COLUMNS)[:_COLUMNS]]
+        used = states[outcome.values[2 * len(targets) :] > 0]
+        yield outcome.duals, replace(outcome, optimal=not len(fresh)), used
+        if not len(fresh):
+            return
+        spared = np.argsort(own, kind="stable")[: 5 * _COLUMNS]
+        states = (
+            np.union1d(np.append(states[spared], used), fresh)
+            if len(states) > 8 * _COLUMNS
+            else np.append(states, fresh)
+        )
+
+
+def _program(targets: Floats, size: int, sense: int, states: Ints) -> LinearProgram:
+    """Its variables are the shortfall and the excess of each row, and then the states' probabilities."""
+    first, second = np.triu_indices(size)
+    rows, columns = np.nonzero(states >> first[:, None] & states >> second[:, None] & 1)
+    count = len(targets)
+    constraints = Constraints(
+        np.concatenate([np.arange(count), np.arange(count), rows]),
+        np.append(np.arange(2 * count), columns + 2 * count),
+        np.concatenate([np.ones(count), -np.ones(count), np.ones(len(rows))]),
+        targets,
+        targets,
+    )
+    objective = np.append(
+        np.full(2 * count, -_PENALTY if sense else -1.0), np.full(len(states), float(sense))
+    )
+    return LinearProgram(objective, constraints)
