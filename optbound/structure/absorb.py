@@ -1,52 +1,60 @@
-"""Keep the minimal sets of a family."""
+"""Absorption: keep the minimal sets of a family."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from functools import cache
-from itertools import groupby
+from collections.abc import Iterable, Sequence
+from itertools import chain, compress
+
+import numpy as np
 
 from optbound.model.systems import Sets
+from optbound.runtime import clock
+
+# Tuning (benchmarks/pairing.py): bit masks take quadratic time, with a tiny constant. A trie takes linear
+# time, unless the sets are long and share few elements among them.
+_FEW_SETS = 20_000
+_LONG, _FEW_ELEMENTS = 12, 512
 
 
 def absorb(family: Iterable[Iterable[int]]) -> Sets:
-    """The sets that hold no other, each once and sorted inside, in their first order.
-
-    The supersets of a set are those that hold each of its elements. That intersection starts from the rarest
-    element, so sparse families take near-linear time; where every element is common, it runs on bit masks.
-    """
-    sets = list(dict.fromkeys(tuple(sorted(set(members))) for members in family))
+    """The sets that hold no other, each once and sorted inside, in their first order."""
+    sets = [tuple(sorted(set(members))) for members in family]
     if () in sets:
         return ((),)
+    if len(sets) > _FEW_SETS:
+        starts = np.append(0, np.cumsum(np.fromiter(map(len, sets), np.int64, len(sets))))
+        members = np.fromiter(chain.from_iterable(sets), np.int64, starts[-1])
+        if len(members) <= _LONG * len(sets) or np.count_nonzero(np.bincount(members)) > _FEW_ELEMENTS:
+            with clock.start_up():
+                from optbound.structure.set_trie import minimal_rows
+
+            return tuple(compress(sets, minimal_rows(members, starts).tolist()))
+    return _by_masks(list(dict.fromkeys(sets)))
+
+
+def _by_masks(sets: Sequence[tuple[int, ...]]) -> Sets:
+    """The supersets of a set are the larger sets that hold each of its elements. Bit k stands for set k."""
     by_size = sorted(sets, key=len, reverse=True)
-    holders: defaultdict[int, set[int]] = defaultdict(set)
+    holders: defaultdict[int, list[int]] = defaultdict(list)
     for position, members in enumerate(by_size):
-        if len(members) > len(by_size[-1]):
-            for element in members:
-                holders[element].add(position)
-
-    @cache
-    def mask(element: int) -> int:
-        bits = bytearray(len(sets) // 8 + 1)
-        for position in holders[element]:
-            bits[position >> 3] |= 1 << (position & 7)
-        return int.from_bytes(bits, "little")
-
-    rare = max(32, len(sets) // 512)
-    absorbed: set[int] = set()
-    absorbed_mask = larger = 0
-    for _, group in groupby(by_size, len):
-        equals, all_larger = list(group), (1 << larger) - 1
-        for members in equals if larger else ():
-            rarest_first = sorted((holders[element] for element in members), key=len)
-            if len(rarest_first[0]) <= rare:
-                absorbed.update(position for position in set.intersection(*rarest_first) if position < larger)
-            else:
-                supersets = all_larger
-                for element in members:
-                    supersets &= mask(element)
-                if supersets:
-                    absorbed_mask |= supersets
-        larger += len(equals)
-    absorbed.update(position for position, bit in enumerate(f"{absorbed_mask:b}"[::-1]) if bit == "1")
-    gone = {by_size[position] for position in absorbed}
+        for element in members if len(members) > len(by_size[-1]) else ():
+            holders[element].append(position)
+    masks = {element: _mask(positions) for element, positions in holders.items()}
+    absorbed = larger = 0
+    for position, members in enumerate(by_size):
+        if len(members) < len(by_size[position - 1]):
+            larger = (1 << position) - 1
+        supersets = larger
+        for element in members:
+            if not (supersets := supersets & masks.get(element, 0)):
+                break
+        else:
+            absorbed |= supersets
+    gone = {by_size[position] for position, bit in enumerate(f"{absorbed:b}"[::-1]) if bit == "1"}
     return tuple(members for members in sets if members not in gone)
+
+
+def _mask(positions: list[int]) -> int:
+    bits = bytearray(positions[-1] // 8 + 1)
+    for position in positions:
+        bits[position >> 3] |= 1 << (position & 7)
+    return int.from_bytes(bits, "little")
