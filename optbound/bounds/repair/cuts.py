@@ -12,6 +12,7 @@ from optbound.bounds.reductions import integer_in
 from optbound.bounds.repair.association import unless_time_associated
 from optbound.bounds.repair.markov import small_union
 from optbound.bounds.unions.family import MarginalFamily
+from optbound.bounds.unions.labels import Labels
 from optbound.errors import InfeasibleChoice
 from optbound.model.laws.processes import Repairable
 from optbound.model.systems import Sets
@@ -35,10 +36,8 @@ class CutRisks(MarginalFamily):
     def __init__(self, question: SurvivalQuestion, solved: int, budget: Budget) -> None:
         self.question, self.budget = question, budget
         self.cuts, table = _risks(question, solved, budget)
+        self.naming = Labels(len(table), self.cuts, question.model.names)
         super().__init__(table, associated=True)
-
-    def label(self, event: int) -> list[str]:
-        return [self.question.model.names[c] for c in self.cuts[event]]
 
     def buckets(self) -> tuple[Ints, Ints]:
         events = np.repeat(np.arange(len(self)), list(map(len, self.cuts)))
@@ -97,7 +96,9 @@ class EsaryProschan(ChoiceMethod[SurvivalQuestion, Factors]):
     def from_json(self, question: SurvivalQuestion, saved: Choice) -> Factors:
         solved = integer_in(saved, "solved", 0, _SOLVED[-1])
         try:
-            return Factors(solved, CutRisks(question, solved, Budget()).find_rows(saved.get("pairs", []), 2))
+            return Factors(
+                solved, CutRisks(question, solved, Budget()).naming.find_rows(saved.get("pairs", []), 2)
+            )
         except Declined as why:
             raise InfeasibleChoice(str(why)) from None
 
@@ -122,7 +123,7 @@ class Pairing(EsaryProschan):
     def to_json(self, question: SurvivalQuestion, choice: Factors) -> Choice:
         return {
             "solved": choice.solved,
-            "pairs": CutRisks(question, choice.solved, Budget()).name(choice.pairs),
+            "pairs": CutRisks(question, choice.solved, Budget()).naming.of(choice.pairs),
         }
 
     def choice_problems(self, question: SurvivalQuestion, budget: Budget) -> list[ChoiceProblem[Any]]:
