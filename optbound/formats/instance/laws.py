@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, WrapValidator, model_validator
 
 from optbound.errors import ModelError, suggest
 from optbound.formats.common.wording import quoted
-from optbound.formats.instance.validation import Count, Number, Table
+from optbound.formats.instance.validation import Count, Number, Probability, Table
 from optbound.model.components import Component
+from optbound.model.expressions.program import TIME, Computed, Operand, Program
 from optbound.model.laws.compound import Hazards
 from optbound.model.laws.lives import Exponential, Frozen, Gamma, Law, Lognormal, Weibull
 from optbound.model.laws.processes import Repairable, Unrepaired, with_spares
 from optbound.numerics.interval import Interval
+from optbound.numerics.rationals import ONE, ZERO, Real
 
 # The ranges keep products of a few parameters and times inside the doubles.
 Positive = Annotated[Number, Field(ge=1e-100, le=1e100)]
 Shape = Annotated[Number, Field(ge=0.02, le=1e4)]
 
+_DEFAULTS = (None, 0, "up")  # of the keys of a component
 _KEYS = {  # one key of each group
     "exponential": (("rate", "mean"),),
     "weibull": (("shape",), ("scale",)),
@@ -100,12 +104,22 @@ def _law(given: LawSpec | Law) -> Law:
 LawInput = Annotated[LawSpec, WrapValidator(_from_scipy)]
 
 
+class ProofTestSpec(Table):
+    """Periodic tests, before which a failure stays hidden."""
+
+    interval: Positive
+    first: Annotated[Number, Field(ge=0)] | None = Field(None, description="By default, `interval`.")
+    duration: Annotated[Number, Field(ge=0)] = Field(0.0, description="The component is down during a test.")
+    coverage: Probability = Field(1.0, description="The share of the failure rate that tests reveal.")
+
+
 class LifeSpec(Table):
     """A component with a `life`, or a duty cycle: `idle` and `needed` in turn, and down while needed."""
 
     life: LawInput | None = None
     second_hazard: LawInput | None = Field(None, description="An independent life; the shorter one counts.")
     repair: LawInput | None = None
+    test: ProofTestSpec | None = None
     spares: Annotated[Count, Field(le=1000)] = Field(0, description="Cold spares. With repair, at most 1.")
     start: Literal["up", "down"] = "up"
     idle: LawInput | None = None
@@ -125,6 +139,8 @@ class LifeSpec(Table):
             return Repairable(idle, needed, self.start == "down", duty=True)
         if self.life is None:
             raise ModelError("the key 'life' is missing")
+        if self.test is not None:
+            return self._tested()
         life = _law(self.life)
         if self.second_hazard is not None:
             life = Hazards(life, _law(self.second_hazard))
@@ -138,3 +154,58 @@ class LifeSpec(Table):
         if self.spares and self.start == "down":
             raise ModelError("start: a unit with a cold spare starts up")
         return Repairable(life, repair, self.start == "down", spare=self.spares == 1)
+
+    def _tested(self) -> Component:
+        assert self.test is not None
+        given = {key: value for key, value in self if value not in _DEFAULTS}
+        given = {k: v.model_dump(exclude_none=True) if isinstance(v, Table) else v for k, v in given.items()}
+        if not all(
+            key == "test" or (key in ("life", "repair") and _is_exponential(given[key])) for key in given
+        ):
+            raise ModelError("test: it takes an exponential life, and no other key but an exponential repair")
+        if self.test.duration > self.test.interval:
+            raise ModelError("test: the duration cannot be longer than the interval")
+        if self.test.duration and self.repair is None:
+            raise ModelError("test: with a duration it needs a repair law too")
+        program = Program()
+        rate = None if self.test.duration else program.value(_rate(program, given["life"]), None).interval()
+        return Computed(program, down_probability(program, given), "its test", rate)
+
+
+def down_probability(program: Program, spec: Mapping[str, Any]) -> Operand:
+    """A checked component's probability of being down, as an expression. Its numbers may be `Real`s."""
+    call = program.call
+    if "q" in spec or "p" in spec:
+        return Real.of(spec["q"]) if "q" in spec else call("sub", (ONE, Real.of(spec["p"])))
+    spec = {key: value for key, value in spec.items() if value not in _DEFAULTS}
+    life, repair, test = (spec.get(key) for key in ("life", "repair", "test"))
+    if spec.keys() == {"life"} and isinstance(life, dict) and life["law"] == "weibull":
+        return call("Weibull", (Real.of(life["scale"]), Real.of(life["shape"]), ZERO, TIME))
+    laws = [law for law in (life, repair) if law is not None]
+    if spec.keys() - {"life", "repair", "test", "start"} or not all(map(_is_exponential, laws)):
+        raise ModelError(
+            "uncertain values are possible in q, in p, in a Weibull life with no other key, and in an "
+            "exponential life with an exponential repair or a test"
+        )
+    rate, *mend = (_rate(program, law) for law in laws)
+    if test is None:
+        return call("GLM", (Real.of(spec.get("start") == "down"), rate, *(mend or [ZERO]), TIME))
+    interval, coverage = Real.of(test["interval"]), Real.of(test.get("coverage", 1))
+    first, duration = Real.of(test.get("first", interval)), Real.of(test.get("duration", 0))
+    revealed = call("mul", (rate, coverage))
+    numbers = [revealed, *mend, interval, first]
+    if duration.upper:
+        numbers = [revealed, *numbers, ZERO, duration, ZERO, ONE, ZERO]
+    tested = call("periodic-test", (*numbers, TIME))
+    if coverage == ONE:
+        return tested
+    hidden = call("exponential", (call("mul", (rate, call("sub", (ONE, coverage)))), TIME))
+    return call("add", (tested, call("mul", (hidden, call("sub", (ONE, tested))))))
+
+
+def _is_exponential(law: object) -> bool:
+    return isinstance(law, dict) and law["law"] == "exponential"
+
+
+def _rate(program: Program, law: Mapping[str, Any]) -> Operand:
+    return Real.of(law["rate"]) if "rate" in law else program.call("div", (ONE, Real.of(law["mean"])))
