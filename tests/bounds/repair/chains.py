@@ -82,57 +82,123 @@ def random_system(rng, most=5):
 
 
 def exact_failure(data, fails, time, pick=min):
-    """Pr(a system failure by `time`). A state counts the failed units, and queues the repairs."""
-    specs, crews = data["components"], data.get("crews", math.inf)
-    pool = [name for name, spec in specs.items() if "repair" in spec and "spares" not in spec]
+    """Pr(a system failure by `time`), with each range of probabilities at the end that `pick` gives."""
+    specs = {
+        n: {"q": pick(s["q"])} if isinstance(s.get("q"), list) else s for n, s in data["components"].items()
+    }
+    return Process(specs, data.get("crews", math.inf)).ever_down(fails, time)
 
-    def is_down(state):
-        return fails(
-            {name for name, lost in zip(specs, state[0], strict=True) if lost > specs[name].get("spares", 0)}
-        )
 
-    def moves(state):
-        counts, queue = state
-        for i, (name, spec) in enumerate(specs.items()):
-            fail, mend = spec.get("life") or spec.get("idle"), spec.get("repair") or spec.get("needed")
-            if fail and fail["rate"] and counts[i] <= spec.get("spares", 0):
-                after = (*counts[:i], counts[i] + 1, *counts[i + 1 :])
-                yield (
-                    (after, (*queue, name) if name in pool and crews < math.inf else queue),
-                    Decimal(fail["rate"]),
-                )
-            if mend and counts[i] and (name not in queue or queue.index(name) < crews):
-                after = (*counts[:i], counts[i] - 1, *counts[i + 1 :])
-                yield (after, tuple(other for other in queue if other != name)), Decimal(mend["rate"])
+def stages(law):
+    return [Decimal(law["rate"])] * law.get("shape", 1)
 
-    with localcontext(prec=80):
-        chances = [spec.get("q", float(spec.get("start") == "down")) for spec in specs.values()]
-        chances = [Decimal(pick(q) if isinstance(q, list) else q) for q in chances]
-        queue = tuple(name for name in pool if specs[name].get("start") == "down" and crews < math.inf)
-        now = {}
-        for counts in itertools.product((0, 1), repeat=len(specs)):
-            if chance := math.prod(q if lost else 1 - q for q, lost in zip(chances, counts, strict=True)):
-                state = "failed" if is_down((counts, queue)) else (counts, queue)
-                now[state] = now.get(state, 0) + chance
-        table, pending = {"failed": []}, list(now)
+
+def phases(spec):
+    """For each phase of a component whether it is down and its moves, and the phase in which it starts."""
+    if "q" in spec:
+        return [(False, []), (True, [])], 0
+    life, mend = stages(spec.get("life") or spec["idle"]), spec.get("repair") or spec.get("needed")
+    if "second_hazard" in spec:
+        life = [life[0] + stages(spec["second_hazard"])[0]]
+    if not mend:
+        life *= 1 + spec.get("spares", 0)
+        return [*((False, [(i + 1, rate)]) for i, rate in enumerate(life)), (True, [])], 0
+    rates = life + stages(mend)
+    if "spares" in spec:
+        return [(False, [(1, rates[0])]), (False, [(2, rates[0]), (0, rates[1])]), (True, [(1, rates[1])])], 0
+    cycle = [(i >= len(life), [((i + 1) % len(rates), rate)]) for i, rate in enumerate(rates)]
+    return cycle, len(life) * (spec.get("start") == "down")
+
+
+class Process:
+    """The Markov chain of all components. A state has their phases, and the queue for the crews.
+
+    A shock is a rate at which some unrepaired components all go down.
+    """
+
+    def __init__(self, specs, crews=math.inf, shocks=()):
+        self.specs, self.crews, self.shocks = specs, crews, shocks
+        self.pool = [
+            n for n, spec in specs.items() if "repair" in spec and "spares" not in spec and crews < math.inf
+        ]
+        with localcontext(prec=80):
+            self.phases = {name: phases(spec) for name, spec in specs.items()}
+
+    def down(self, state):
+        return {
+            name for name, phase in zip(self.specs, state[0], strict=True) if self.phases[name][0][phase][0]
+        }
+
+    def starts(self):
+        options = [
+            [(0, 1 - Decimal(spec["q"])), (1, Decimal(spec["q"]))]
+            if "q" in spec
+            else [(self.phases[name][1], 1)]
+            for name, spec in self.specs.items()
+        ]
+        queue = tuple(name for name in self.pool if self.specs[name].get("start") == "down")
+        for picks in itertools.product(*options):
+            if chance := math.prod((chance for _, chance in picks), start=Decimal(1)):
+                yield (tuple(phase for phase, _ in picks), queue), chance
+
+    def moves(self, state):
+        now, queue = state
+        for i, name in enumerate(self.specs):
+            table = self.phases[name][0]
+            for phase, rate in table[now[i]][1] if name not in queue[int(min(self.crews, 99)) :] else ():
+                after = queue
+                if name in self.pool and table[phase][0] != table[now[i]][0]:
+                    after = (*queue, name) if table[phase][0] else tuple(n for n in queue if n != name)
+                if rate:
+                    yield ((*now[:i], phase, *now[i + 1 :]), after), rate
+        for hit, rate in self.shocks:
+            yield (
+                (tuple(1 if n in hit else x for n, x in zip(self.specs, now, strict=True)), queue),
+                Decimal(rate),
+            )
+
+    def chain(self, fails=lambda down: False):
+        """The probabilities at the start and each state's moves, with all that fail lumped into one state."""
+
+        def lumped(state):
+            return "failed" if fails(self.down(state)) else state
+
+        start = {}
+        for state, chance in self.starts():
+            start[lumped(state)] = start.get(lumped(state), 0) + chance
+        table, pending = {"failed": []}, list(start)
         while pending:
             if (state := pending.pop()) not in table:
-                table[state] = [("failed" if is_down(after) else after, rate) for after, rate in moves(state)]
+                table[state] = [(lumped(after), rate) for after, rate in self.moves(state)]
                 pending += [after for after, _ in table[state]]
-        speed = max(sum(rate for _, rate in row) for row in table.values()) + Decimal(1)
-        for state, row in table.items():
-            table[state] = [
-                (state, 1 - sum(rate for _, rate in row) / speed),
-                *((s, r / speed) for s, r in row),
-            ]
-        jumps, weight, failed, alive = speed * Decimal(time), Decimal(1), 0, 0
-        for k in range(1, int(jumps + 20 * jumps.sqrt()) + 70):
-            failed += weight * now.get("failed", 0)
-            alive += weight * sum(chance for state, chance in now.items() if state != "failed")
-            weight, before, now = weight * jumps / k, now, {}
-            for state, chance in before.items():
-                for after, share in table[state]:
-                    now[after] = now.get(after, 0) + chance * share
+        return start, table
+
+    def ever_down(self, fails, time):
+        with localcontext(prec=80):
+            return _transient(*self.chain(fails), lambda state: state == "failed", time)
+
+    def down_at(self, fails, time):
+        with localcontext(prec=80):
+            return _transient(
+                *self.chain(), lambda state: state != "failed" and fails(self.down(state)), time
+            )
+
+
+def _transient(now, table, counts, time):
+    speed = max(sum(rate for _, rate in row) for row in table.values()) + Decimal("0.1")
+    steps = {
+        s: [(s, 1 - sum(r for _, r in row) / speed), *((t, r / speed) for t, r in row)]
+        for s, row in table.items()
+    }
+    counted = set(filter(counts, table))
+    jumps, weight, failed, alive = speed * Decimal(time), Decimal(1), 0, 0
+    for k in range(1, int(jumps + 20 * jumps.sqrt()) + 70):
+        failed += weight * sum(chance for state, chance in now.items() if state in counted)
+        alive += weight * sum(chance for state, chance in now.items() if state not in counted)
+        weight, before, now = weight * jumps / k, now, {}
+        for state, chance in before.items():
+            for after, share in steps[state]:
+                now[after] = now.get(after, 0) + chance * share
     q = Fraction(failed) / (Fraction(failed) + Fraction(alive))
     # An answer that is a double, such as a fixed probability, must not be spoilt by the 80th digit.
     doubles = [Fraction(float(q)), 1 - Fraction(float(1 - q))]
