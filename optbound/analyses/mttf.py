@@ -1,49 +1,162 @@
-"""The mean time to failure of a system without repair: the integral of its reliability, tail included.
+"""The mean time to failure of a system.
 
-The reliability R cannot rise, so its values at a cell's ends enclose the cell. Where the components are
-independent and their laws analytic, a Gauss rule with a proven error does far better. Beyond the last
-cell, R(t) ≤ Σ E[X_i²] / t², because some life X_i must still be running.
+Without repair it is the integral of the reliability R, tail included. R cannot rise, so its values at a
+cell's ends enclose the cell. Where the components are independent and their laws analytic, a Gauss rule with
+a proven error does far better. Beyond the last cell, R(t) ≤ Σ E[X_i²] / t², because some life X_i must still
+be running.
+
+With repair it is the mean time until the system's Markov chain first reaches a state in which it is down.
 """
 
 import heapq
 import math
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from optbound.bounds.reductions import at_time
+from optbound.analyses.claims import Verdict, apart, inside, judged
+from optbound.analyses.repeated import Solver
+from optbound.bounds.method import Declined
+from optbound.bounds.repair.markov import Markov
+from optbound.bounds.repair.markov import mean_times_to_failure as by_markov_chain
 from optbound.engine.options import Options, json_number
-from optbound.engine.race import Race
-from optbound.engine.scheduler import run_until_done
+from optbound.engine.result import Status, checksum
 from optbound.errors import ModelError
 from optbound.model.components import Fixed
-from optbound.model.dependence import Assumption
 from optbound.model.laws.processes import Unrepaired, as_process
 from optbound.model.model import Model
-from optbound.numerics.interval import (
-    ALWAYS,
-    EPS,
-    NEVER,
-    UNKNOWN,
-    Bounds,
-    Interval,
-    mul_up,
-    up,
-    widen_down,
-    widen_up,
-)
+from optbound.numerics.interval import EPS, Interval, mul_up, up, widen_down, widen_up
 from optbound.numerics.quadrature import RADIUS, gauss, gauss_error
-from optbound.questions.pose import pose
-from optbound.questions.question import BinaryQuestion, Question
-from optbound.runtime import clock
-from optbound.runtime.budget import Budget
+from optbound.questions.pose import chosen_targets, pose
+from optbound.questions.question import BinaryQuestion
+from optbound.questions.survival import SurvivalQuestion, is_complete
+from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
 
-_POINTS = 7
-_SHARE = 1 / 40  # of the remaining time, for one point
-_RETRY = 32  # points
-_LEAST_GAP = 1e-12
+_POINTS = 7  # Tuning: of the Gauss rule
+_LEAST_GAP = 1e-12  # Tuning: rounding is reached about here
 _LATEST = 1e300
+
+
+@dataclass
+class MeanTime:
+    """The mean time to failure of one target. An end is infinite if it may never fail or the tail is unknown.
+
+    `points` counts the times at which the reliability was solved.
+    """
+
+    target: str
+    interval: Interval
+    status: Status = "time_limit"
+    certified: bool = True
+    points: int = 0
+
+    @property
+    def gap(self) -> float:
+        return (
+            1 - self.interval.lower / self.interval.upper
+            if self.interval.lower < self.interval.upper
+            else 0.0
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        entry = {
+            "target": self.target,
+            "lower": json_number(self.interval.lower),
+            "upper": json_number(self.interval.upper),
+            "gap": self.gap,
+            "status": self.status,
+            "certified": self.certified,
+            "points": self.points,
+        }
+        return entry | {"checksum": checksum(entry)}
+
+
+def mean_times_to_failure(model: Model, options: Options, budget: Budget) -> list[MeanTime]:
+    """One for each target. After Ctrl-C, the last has the status "interrupted"."""
+    targets, found = chosen_targets(model, options.targets), list[MeanTime]()
+    for done, target in enumerate(targets):
+        found.append(
+            _search(model, target, options, budget.within(budget.remaining() / (len(targets) - done)))
+        )
+        if found[-1].status == "interrupted":
+            break
+    return found
+
+
+def mean_time_to_failure(model: Model, target: str, assume: Any, budget: Budget) -> dict[str, Any]:
+    return _search(model, target, Options(assume=assume), budget).to_dict()
+
+
+def prove_again(
+    saved: Mapping[str, Any], model: Model, options: Options, budget: Budget
+) -> tuple[Verdict, str]:
+    """Check a saved entry, by solving until the interval lies inside it."""
+    claim = MeanTime(saved["target"], Interval(float(saved["lower"]), float(saved["upper"])))
+    if saved["checksum"] != checksum(saved):
+        return "rejected", "the interval was altered"
+    if not saved["gap"] >= claim.gap or (saved["status"] == "converged" and claim.gap > options.gap):
+        return "rejected", "the gap is smaller than that of the interval"
+    for gap in (options.gap, min(options.gap, claim.gap) / 100):
+        found = _search(model, claim.target, options, replace(budget, gap=gap), claim.interval)
+        if saved["certified"] and not found.certified:
+            return "rejected", "it is wrongly called certified"
+        verdict = judged("it", found.interval, claim.interval)
+        if verdict[0] != "unconfirmed" or found.status != "exhausted":
+            break
+    return verdict
+
+
+def _search(
+    model: Model, target: str, options: Options, budget: Budget, claim: Interval | None = None
+) -> MeanTime:
+    """Narrows the interval until it meets the gap or, given a claim, until it settles that."""
+    [question] = pose(model, [target], [0.0], options.assume)
+    found, curve = MeanTime(target, Interval(0.0, math.inf)), None
+    if not isinstance(question, BinaryQuestion | SurvivalQuestion) or not any(
+        c.timed for c in model.components
+    ):
+        raise ModelError("--mttf needs binary components with life laws")
+    if not is_complete(question):
+        raise ModelError("--mttf needs a complete list of cuts or paths")
+    if isinstance(question, BinaryQuestion):
+        curve = _Curve(_without_repair(question), options, budget)
+        intervals = curve.areas()
+    elif reason := Markov().objection(question):
+        raise ModelError(f"--mttf with repair rests on a Markov chain, which {reason}")
+    else:
+        intervals = by_markov_chain(question, budget)
+    try:
+        for found.interval in intervals:
+            if (
+                inside(found.interval, claim) or apart(found.interval, claim)
+                if claim
+                else found.gap <= budget.gap
+            ):
+                break
+            budget.check()
+        found.status = "converged" if found.gap <= budget.gap and not claim else "exhausted"
+    except Declined as why:
+        raise ModelError(f"--mttf with repair: {why}") from None
+    except OutOfTime:
+        pass
+    except OutOfMemory:
+        found.status = "memory_limit"
+    except KeyboardInterrupt:
+        found.status = "interrupted"
+    return replace(found, certified=curve.solver.certified, points=len(curve.values)) if curve else found
+
+
+def _without_repair(question: BinaryQuestion) -> BinaryQuestion:
+    for c in question.support:
+        if not question.model.components[c].has_life:
+            raise ModelError(
+                f"--mttf needs laws of life and repair, but of {question.names[c]!r} only the probability of "
+                "being down is known, and it can come back up"
+            )
+    if not question.coherent:
+        raise ModelError(f"--mttf needs a coherent system, but {question.target!r} has negations")
+    return question
 
 
 class Cell(NamedTuple):
@@ -55,64 +168,13 @@ class Cell(NamedTuple):
     area: Interval
 
 
-def mean_time_to_failure(
-    model: Model, target: str, assume: Assumption | None, budget: Budget
-) -> dict[str, Any]:
-    """A guaranteed interval, as JSON. An end is "inf" if the system may never fail or the tail is unknown."""
-    [question] = pose(model, [target], [0.0], assume, "availability")
-    curve = _Curve(_checked(question), budget)
-    area, status = Interval(0.0, math.inf), "interrupted"
-    try:
-        for area in curve.areas():
-            if area.lower == math.inf or _gap(area) <= budget.gap:
-                status = "converged"
-                break
-            if budget.expired():
-                status = "time_limit"
-                break
-        else:
-            status = "exhausted"
-    except KeyboardInterrupt:
-        pass
-    return {
-        "target": target,
-        "lower": json_number(area.lower),
-        "upper": json_number(area.upper),
-        "gap": _gap(area),
-        "status": status,
-        "certified": curve.certified,
-        "points": len(curve.values),
-    }
-
-
-def _gap(area: Interval) -> float:
-    return 1 - area.lower / area.upper if area.lower < area.upper else 0.0
-
-
-def _checked(question: Question) -> BinaryQuestion:
-    if not isinstance(question, BinaryQuestion) or not any(c.timed for c in question.model.components):
-        raise ModelError("--mttf needs binary components with life laws")
-    for c in question.support:
-        if not question.model.components[c].has_life:
-            raise ModelError(
-                f"--mttf is for systems without repair, but {question.names[c]!r} can come back up"
-            )
-    if not question.coherent:
-        raise ModelError(f"--mttf needs a coherent system, but {question.target!r} has negations")
-    if question.answer(NEVER) != NEVER or question.answer(ALWAYS) != ALWAYS:
-        raise ModelError("--mttf needs a complete list of cuts or paths")
-    return question
-
-
 class _Curve:
     """The reliability at whichever times are asked for. All of them share their diagrams."""
 
-    def __init__(self, question: BinaryQuestion, budget: Budget) -> None:
-        self.question, self.budget = question, budget
-        self.options = Options(gap=max(budget.gap / 4, _LEAST_GAP))
+    def __init__(self, question: BinaryQuestion, options: Options, budget: Budget) -> None:
+        self.question, self.budget, self.gap = question, budget, max(budget.gap / 4, _LEAST_GAP)
+        self.solver = Solver(question, replace(options, methods=()), self.gap)
         self.values: dict[float, Interval] = {}
-        self.certified = True
-        self.winners = dict.fromkeys(["diagram"] if question.assumption == "independent" else [])
         parts = [as_process(question.model.components[c]) for c in question.support]
         self.lives = Counter(
             p.life for p in parts if isinstance(p, Unrepaired) and p.life.ended(math.inf).q_hi
@@ -121,7 +183,7 @@ class _Curve:
 
     def areas(self) -> Iterator[Interval]:
         """Ever narrower intervals, for as long as a cell can gain."""
-        lasting = self._solve(replace(self.question, time=math.inf)) if self.all_known else Interval(0.0, 1.0)
+        lasting = self._solve(math.inf) if self.all_known else Interval(0.0, 1.0)
         if lasting.lower > 0:
             yield Interval(math.inf, math.inf)
             return
@@ -134,12 +196,12 @@ class _Curve:
             upper = widen_up(upper, len(cells))
             known = Interval(max(known.lower, widen_down(lower, 1)), min(known.upper, upper))
             yield known
-            enough = max(self.options.gap * lower, (upper - lower) / 50 if upper < math.inf else 0.0)
+            enough = max(self.gap * lower, (upper - lower) / 50 if upper < math.inf else 0.0)
             if not -sum(cell.minus_gain for cell in cells) > enough:
                 return
             for _ in range(1 + len(cells) // 16):
                 if cells[0].minus_gain and not self.budget.expired():
-                    for cell in self._refined(heapq.heappop(cells), self.options.gap * lower / 32):
+                    for cell in self._refined(heapq.heappop(cells), self.gap * lower / 32):
                         heapq.heappush(cells, cell)
 
     def _refined(self, cell: Cell, tolerance: float) -> list[Cell]:
@@ -186,24 +248,8 @@ class _Curve:
 
     def _at(self, time: float) -> Interval:
         if time not in self.values:
-            self.values[time] = self._solve(at_time(self.question, time))
+            self.values[time] = self._solve(time)
         return self.values[time]
 
-    def _solve(self, question: Question) -> Interval:
-        """Tries the methods that have won before, and all of them now and then if those leave a gap."""
-        question.curve = [question]
-        bounds = self._race(question, tuple(self.winners)) if self.winners else UNKNOWN
-        if bounds.gap > self.options.gap and (bounds == UNKNOWN or len(self.values) % _RETRY == 1):
-            bounds = bounds.meet(self._race(question, ()))
-        return bounds.p
-
-    def _race(self, question: Question, methods: tuple[str, ...]) -> Bounds:
-        race = Race(question, replace(self.options, methods=methods), clock.now())
-        share = replace(self.budget, gap=self.options.gap).within(max(_SHARE * self.budget.remaining(), 0.05))
-        if run_until_done([race], share):
-            raise KeyboardInterrupt
-        result = race.result(False)
-        self.certified &= result.certified
-        if question.time not in (0, math.inf):
-            self.winners.update(dict.fromkeys(filter(None, result.chosen)))
-        return result.bounds
+    def _solve(self, time: float) -> Interval:
+        return self.solver.solve(self.question.at(time), self.budget).p

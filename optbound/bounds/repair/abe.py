@@ -6,12 +6,12 @@ from typing import Any
 
 from optbound.bounds.method import Finding, ReplayedMethod
 from optbound.bounds.reductions import integer_in
-from optbound.bounds.repair.subsystem import MomentBounds, failure
+from optbound.bounds.repair.subsystem import MomentBounds, failure, first_moment
 from optbound.bounds.repair.triplets import MOST_COMPONENTS, critical_triplets
 from optbound.model.components import Fixed
 from optbound.model.laws.processes import Repairable, Unrepaired
 from optbound.model.systems import Sets
-from optbound.numerics.interval import UNKNOWN, Bounds, any_of
+from optbound.numerics.interval import UNKNOWN, Bounds, Interval, any_of
 from optbound.questions.question import Choice
 from optbound.questions.survival import SurvivalQuestion
 from optbound.runtime.budget import Budget
@@ -69,6 +69,18 @@ class Abe(ReplayedMethod[SurvivalQuestion]):
 
     def evaluate(self, question: SurvivalQuestion, choice: Choice) -> Bounds:
         return _bound(question, integer_in(choice, "effort", 0, MOST_EFFORT), Budget())[0].bounds
+
+    def expected_failures(
+        self, question: SurvivalQuestion, budget: Budget
+    ) -> Iterator[tuple[Interval, bool]]:
+        """Ever narrower intervals for π1 of a whole coherent system, each with whether it is certified."""
+        structure = question.structure(budget)
+        for effort in range(MOST_EFFORT + 1) if structure else ():
+            assert structure is not None
+            found = first_moment(question, structure, effort, budget)
+            yield found.moments[0], found.certified
+            if found.final:
+                return
 
     def certifies(self, question: SurvivalQuestion, choice: Choice) -> bool:
         return _bound(question, integer_in(choice, "effort", 0, MOST_EFFORT), Budget())[0].certified

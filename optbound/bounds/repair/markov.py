@@ -9,7 +9,9 @@ from optbound.bounds.reductions import Reduced, Reduction, integer_in
 from optbound.bounds.repair.states import Explorer, Space, corners, phases_of, state_count, survival
 from optbound.errors import InfeasibleChoice
 from optbound.model.components import Component, Fixed
-from optbound.numerics.interval import NEVER, UNKNOWN, Bounds, any_of
+from optbound.model.laws.processes import Repairable
+from optbound.numerics.absorption import absorption
+from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, any_of
 from optbound.numerics.uniformisation import Chain
 from optbound.questions.question import BinaryQuestion, Choice
 from optbound.questions.survival import SurvivalQuestion
@@ -21,6 +23,7 @@ Shape = TypeVar("Shape", bound=Hashable)
 Members = tuple[tuple[int, Component], ...]  # the components of a chain, each with its index in the structure
 
 _FIRST_STATES, _SMALL, _MOST_STATES = 1 << 7, 1 << 9, 1 << 19  # Tuning: benchmarks/over_time.py
+_ELIMINATED = (1 << 7, 1 << 9, 1 << 11, 1 << 12)  # Tuning: states for a mean time; the last takes seconds
 _MOST_COMPONENTS = 200  # Tuning: a state has a byte for each
 _MOST_FIXED = 14  # Tuning: each doubles the states to start from
 _WORK_PER_STATE = 2e6  # Tuning: nanoseconds allowed for solving a chain, for each state that it may have
@@ -97,6 +100,40 @@ WITHOUT_REPAIR: Reduced[BinaryQuestion] = Reduced(
     lambda question: {"": OverThePeriod()},
     lambda question: 0.05 * 2 ** min(len(question.support) / 3, 12),
 )
+
+
+def mean_times_to_failure(question: SurvivalQuestion, budget: Budget) -> Iterator[Interval]:
+    """Ever narrower intervals for the mean time until the system is first down, from ever more states.
+
+    Let T be the mean time until it fails or leaves the states kept, and F the probability of the former.
+    The answer is at least T. If no state promises a longer life than the first, it is at most T / F.
+    """
+    structure = question.structure(budget)
+    if structure is None:
+        raise Declined("the network is too large")
+    members, queues = members_of(question, structure), question.waiting is not None
+    best_at_first = structure.coherent and not queues and all(_best_at_first(part) for _, part in members)
+    for states in _ELIMINATED:
+        spaces, _ = explore(question, structure, members, states, queues, budget)
+        ends = [absorption(s.start, s.moves, 2, s.start_roundings, budget) for s in spaces]
+        shortest, longest = (ends[-1], ends[0]) if structure.coherent else (ends[0], ends[-1])
+        if shortest is None or longest is None:
+            return
+        complete, upper = all(space.complete for space in spaces), math.inf
+        if complete:
+            upper = longest.time.upper
+        elif best_at_first and longest.ends[0].lower:
+            upper = (Interval.of(longest.time.upper) / longest.ends[0].lower).upper
+        yield Interval(shortest.time.lower, upper)
+        if complete:
+            return
+
+
+def _best_at_first(part: Component) -> bool:
+    """Whether a copy that starts anew can be kept up whenever the part is, from any state of the part."""
+    if isinstance(part, Fixed):
+        return part.bounds in (NEVER, ALWAYS)
+    return not isinstance(part, Repairable) or (part.rates is not None and not part.starts_down)
 
 
 def members_of(question: SurvivalQuestion, structure: StructureFunction) -> Members:

@@ -16,7 +16,7 @@ from optbound.diagrams.bdd.diagram import Diagram
 from optbound.diagrams.bdd.failure_rates import Tuples, tuples_of
 from optbound.model.components import Component
 from optbound.model.laws.processes import Repairable, Unrepaired
-from optbound.numerics.convolution import settle
+from optbound.numerics.convolution import cut_down, settle
 from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, add_up, widen_up
 from optbound.numerics.uniformisation import Chain
 from optbound.questions.survival import EverDown, SurvivalQuestion
@@ -70,6 +70,15 @@ def failure(
     )
 
 
+def first_moment(
+    question: SurvivalQuestion, structure: StructureFunction, effort: int, budget: Budget
+) -> MomentBounds:
+    """The same with π1 alone, the expected number of failures. It is not monotone, so ranges give nothing."""
+    corner, *others = corners({c: question.parts[c] for c in structure.support})
+    found = None if others else _Subsystem(question, structure, 0, corner, effort, budget).outcome(orders=1)
+    return found if found and found.moments else MomentBounds(UNKNOWN, [ANY])
+
+
 class _Subsystem:
     """The moments of one subsystem, with each range of probabilities at one end (its `corner`).
 
@@ -91,14 +100,14 @@ class _Subsystem:
         self.repairable = [part for part in parts.values() if isinstance(part, Repairable)]
         self.exponential = all(map(rates_of, parts.values()))
 
-    def outcome(self) -> MomentBounds:
+    def outcome(self, orders: int = 3) -> MomentBounds:
         if not self.time or not self.repairable:
             return MomentBounds(self._down_at(self.time), [], final=self.diagrams is not None and self.exact)
         if watched := self._by_chain():
             start, *moments = watched
             return MomentBounds(self._combined(Bounds.from_q(start.lower, start.upper), moments), moments)
         moments, certified, final = self._by_theorem(), True, self.exact
-        for order in range(1, 2 if not self.exact else 3 if self.exponential else 4):
+        for order in range(1, 1 + min(orders, 1 if not self.exact else 2 if self.exponential else 3)):
             density, found, done = self._density(order), None, False
             if density is not None:
                 found, done = (
@@ -108,10 +117,13 @@ class _Subsystem:
             if found is None:
                 break
             known, certified = moments[order - 1], self.exponential
-            lower = min(found.lower, known.upper) if self.exact else 0.0
+            lower = found.lower if self.exact and found.lower < known.upper else 0.0
             moments[order - 1] = Interval(lower, min(found.upper, known.upper))
         final &= state_count(self.parts) > _MOST_STATES
-        return MomentBounds(self._combined(self._down_at(0.0), moments), moments, certified, final)
+        bounds = self._combined(self._down_at(0.0), moments)
+        if not certified:
+            bounds = cut_down(bounds, self._down_at(self.time, repaired=False).upper_only())
+        return MomentBounds(bounds, moments, certified, final)
 
     def _combined(self, start: Bounds, moments: list[Interval]) -> Bounds:
         """A system that starts down stays so, and never fails again, unless a component starts in repair."""
@@ -222,17 +234,17 @@ class _Subsystem:
     def _bracket(self, work: int) -> tuple[Diagram, Diagram] | None:
         return self.plan.bracket(self._table(self.time), work, self.budget)
 
-    def _table(self, time: float) -> Floats:
+    def _table(self, time: float, repaired: bool = True) -> Floats:
         rows = []
         for c in self.plan.components:
             self.budget.check()
-            rows.append(self.parts[c].down(time))
+            rows.append((self.parts[c] if repaired else EverDown(self.parts[c])).down(time))
         return np.array(rows).reshape(-1, 4)
 
-    def _down_at(self, time: float) -> Bounds:
+    def _down_at(self, time: float, repaired: bool = True) -> Bounds:
         if self.diagrams is None:
             return UNKNOWN
-        lower, upper = (diagram.probability(self._table(time)) for diagram in self.diagrams)
+        lower, upper = (diagram.probability(self._table(time, repaired)) for diagram in self.diagrams)
         return lower.lower_only().meet(upper.upper_only())
 
     def _density(self, order: int) -> Density | None:

@@ -1,0 +1,120 @@
+"""One target solved again and again: at other times, or with other probabilities."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from optbound.engine.options import Options
+from optbound.engine.race import Race
+from optbound.engine.scheduler import run_until_done
+from optbound.model.components import Fixed
+from optbound.numerics.interval import EPS, TINY, UNKNOWN, Bounds
+from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO, table_of
+from optbound.questions.gates import GateQuestion
+from optbound.questions.question import BinaryQuestion, Question
+from optbound.runtime import clock
+from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
+from optbound.runtime.jit import Floats
+
+_SHARE = 1 / 40  # Tuning: of the remaining time, for one solve
+_LEAST_SHARE = 0.05  # Tuning: seconds
+_RETRY = 32  # Tuning: solves between two tries of all methods
+_CACHED = 256  # Tuning: solves that share a cache, each of which leaves its probabilities there
+_PLANNING = 1 / 3  # Tuning: of the time, for finding one tree that serves all vectors
+_MOST_GATES = 5000  # Tuning: of a network as a gate graph; larger ones are swept instead
+
+
+class Solver:
+    """Solves questions on one structure. It tries the methods that have won before, and now and then all."""
+
+    def __init__(self, question: BinaryQuestion, options: Options, gap: float) -> None:
+        self.options = Options(gap=gap, methods=options.methods, backend=options.backend, threads=1)
+        self.certified, self.count = True, 0
+        self._winners = dict.fromkeys(options.methods or ["diagram"] * (question.assumption == "independent"))
+
+    def solve(self, question: Question, budget: Budget) -> Bounds:
+        self.count += 1
+        bounds = self._race(question, tuple(self._winners), budget) if self._winners else UNKNOWN
+        due = bounds == UNKNOWN or self.count % _RETRY == 2
+        if bounds.gap > self.options.gap and due and not self.options.methods:
+            bounds = bounds.meet(self._race(question.derived(), (), budget))
+        return bounds
+
+    def _race(self, question: Question, methods: tuple[str, ...], budget: Budget) -> Bounds:
+        race = Race(question, replace(self.options, methods=methods), clock.now())
+        share = budget.within(max(_SHARE * budget.remaining(), _LEAST_SHARE))
+        if run_until_done([race], replace(share, gap=self.options.gap)):
+            raise KeyboardInterrupt
+        result = race.result(False)
+        self.certified &= result.certified
+        if result.bounds.q_lo < 1 and result.bounds.q_hi > 0:
+            self._winners.update(dict.fromkeys(filter(None, result.chosen)))
+        return result.bounds
+
+
+class Vectors:
+    """A target's probability for many vectors of probabilities, each over the components of its support.
+
+    With independent components they all go through one tree decomposition, if one is affordable. Otherwise
+    each is solved as a question of its own, and `slow` is true.
+    """
+
+    def __init__(
+        self, question: BinaryQuestion, options: Options, gap: float, count: int, budget: Budget
+    ) -> None:
+        with clock.start_up():
+            from optbound.bounds.decomposition.many import many_vectors
+
+        self.question, self._solver, self._tree = question, Solver(question, options, gap), None
+        if question.assumption == "independent" and set(options.methods) <= {"decomposition"}:
+            share = budget.within(_PLANNING * budget.remaining())
+            try:
+                if isinstance(question, GateQuestion):
+                    gates = question.graph, question.root
+                else:
+                    gates = question.as_gates(share, _MOST_GATES)  # type: ignore[attr-defined]
+                self._tree = many_vectors(*gates, share, count) if gates else None
+            except (OutOfTime, OutOfMemory):
+                pass
+        self.slow = self._tree is None
+
+    def bounds(self, tables: Floats, budget: Budget) -> Floats:
+        """For each table, which has a row of Bounds for each component, a row of Bounds on the target."""
+        if self._tree is None:
+            return np.array(list(self.one_by_one(tables, budget))).reshape(-1, 4)
+        # A coherent system is least likely down at one corner of the ranges. Otherwise no term can fall
+        # below its value at the least q and p.
+        pairs = ((Q_LO, P_HI), (Q_HI, P_LO)) if self.question.coherent else ((Q_LO, P_LO), (Q_HI, P_HI))
+        (q_lo, first), (q_hi, second) = (self._sums(tables[..., q], tables[..., p], budget) for q, p in pairs)
+        p_lo, p_hi = (second, first) if self.question.coherent else (first, second)
+        # Proof: a corner is within one rounding of a pair that sums to 1.
+        error, lost = (self._tree.roundings + tables.shape[1] + 2) * EPS, self._tree.underflows * TINY + TINY
+        return table_of(
+            *(x * (1 + s * error) + s * lost for x, s in ((q_lo, -1), (q_hi, 1), (p_lo, -1), (p_hi, 1)))
+        )
+
+    def values(self, q: Floats, budget: Budget) -> tuple[Floats, Floats]:
+        """The target's probability for each row of q, and how far off it may be, rounding apart."""
+        if self._tree is not None:
+            return self._sums(q, 1 - q, budget)[0], np.zeros(len(q))
+        rows = self.bounds(table_of(q.ravel(), q.ravel()).reshape(*q.shape, 4), budget)
+        return (rows[:, Q_LO] + rows[:, Q_HI]) / 2, (rows[:, Q_HI] - rows[:, Q_LO]) / 2
+
+    def one_by_one(self, tables: Floats, budget: Budget) -> Iterator[Bounds]:
+        """The same as `bounds`, by the methods of `solve`."""
+        components = [Fixed(UNKNOWN)] * len(self.question.names)
+        for table in tables:
+            budget.check()
+            if self._solver.count % _CACHED == _CACHED - 1:
+                self.question = self.question.derived(shared={})
+            for c, row in zip(self.question.support, table.tolist(), strict=True):
+                components[c] = Fixed(Bounds(*row))
+            yield self._solver.solve(self.question.with_components(components), budget)
+
+    def _sums(self, q: Floats, p: Floats, budget: Budget) -> tuple[Floats, Floats]:
+        assert self._tree is not None
+        budget.check()
+        weights = np.zeros((2, len(self.question.names), len(q)))
+        weights[:, self.question.support] = q.T, p.T
+        return self._tree.evaluate(weights[0].T, weights[1].T, budget)

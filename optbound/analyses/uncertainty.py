@@ -1,0 +1,197 @@
+"""How a result spreads when the model's uncertain values are drawn at random. Statistical, not guaranteed."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from optbound.analyses.average import Division
+from optbound.analyses.repeated import Vectors
+from optbound.analyses.unavailability import POINTS, Unavailability, crude_weights
+from optbound.engine.options import Options
+from optbound.errors import ModelError
+from optbound.model.expressions.program import Frequency
+from optbound.model.expressions.sampling import Draws, is_uncertain
+from optbound.model.model import Model
+from optbound.model.systems import GateSystem
+from optbound.numerics.quadrature import gauss
+from optbound.questions.question import BinaryQuestion, Question
+from optbound.questions.survival import is_complete
+from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
+from optbound.runtime.jit import Floats
+
+LEVELS = (0.05, 0.5, 0.95)
+_BATCH = 1024  # samples drawn at once; changing it changes what a seed gives
+_GAP = 1e-4  # Tuning: for one sample, far below the sampling error
+_RANGE = 1e-3  # a component whose interval is wider than this, relative, is known only to lie in a range
+
+
+@dataclass
+class Uncertainty:
+    """The samples of one result. `errors` says how far each may be off. A sequence has `frequencies`."""
+
+    requested: int
+    seed: int
+    values: list[Floats] = field(default_factory=list)
+    errors: list[Floats] = field(default_factory=list)
+    frequencies: list[Floats] = field(default_factory=list)
+
+    def to_dict(self) -> dict[str, Any]:
+        count = sum(map(len, self.values))
+        entry: dict[str, Any] = {"samples": count if count > 1 else 0, "seed": self.seed, "guaranteed": False}
+        if count < self.requested:
+            entry["requested"] = self.requested
+        if count > 1:
+            entry |= statistics(np.concatenate(self.values))
+            entry["evaluation_error"] = float(np.concatenate(self.errors).mean())
+        if count > 1 and self.frequencies:
+            entry["frequency"] = statistics(np.concatenate(self.frequencies))
+        return entry
+
+
+def statistics(values: Floats) -> dict[str, Any]:
+    """The mean and the quantiles, each with its standard error.
+
+    The share of the samples below a quantile is binomial, so its error is read off nearby quantiles.
+    """
+    scale = float(values.max()) or 1.0  # the squares of tiny values would underflow
+    deviation = float((values / scale).std(ddof=1)) * scale
+    quantiles, errors = {}, {}
+    for level in LEVELS:
+        step = math.sqrt(level * (1 - level) / len(values))
+        below, at, above = np.quantile(values, [max(level - step, 0), level, min(level + step, 1)]).tolist()
+        quantiles[str(level)], errors[str(level)] = at, (above - below) / 2
+    return {
+        "mean": float(values.mean()),
+        "mean_error": deviation / math.sqrt(len(values)),
+        "standard_deviation": deviation,
+        "quantiles": quantiles,
+        "quantile_errors": errors,
+    }
+
+
+def check_uncertain(model: Model, options: Options) -> list[BinaryQuestion]:
+    """The questions to sample. Raises ModelError unless each sample gives each of them one value."""
+    if not any(map(is_uncertain, model.components)) and not _has_uncertain_frequency(model):
+        raise ModelError(
+            "--samples: nothing in this model is uncertain. Give a value as a distribution, or in Open-PSA "
+            "as a deviate"
+        )
+    questions = [_checked(question) for question in options.questions(model)]
+    for question in questions:
+        initiator = _initiator(question)
+        if any(is_uncertain(model.components[c]) for c in question.support) or (
+            initiator and initiator.program.uncertain(initiator.operand)
+        ):
+            return questions
+    raise ModelError("--samples: nothing that these targets depend on is uncertain")
+
+
+def uncertainty(model: Model, options: Options, budget: Budget) -> list[Uncertainty]:
+    """The samples of each target and time. All see the same draws, and if time runs out about as many."""
+    assert options.samples is not None
+    questions = check_uncertain(model, options)
+    found = [Uncertainty(options.samples, options.seed) for _ in questions]
+    with suppress(OutOfTime, OutOfMemory, KeyboardInterrupt):
+        samplers, vectors = [], dict[str, Vectors]()
+        for done, question in enumerate(questions):
+            share = replace(budget.within(budget.remaining() / (len(questions) - done)), gap=_GAP)
+            samplers.append(_Sampler(question, options, vectors, share))
+        for batch, first in enumerate(range(0, options.samples, _BATCH)):
+            draws, count = Draws(_BATCH, options.seed, batch), min(_BATCH, options.samples - first)
+            budget.reserve(24 * first * len(questions))
+            steps = [
+                sampler.steps(draws, count, each, budget)
+                for sampler, each in zip(samplers, found, strict=True)
+            ]
+            while steps:
+                steps = [step for step in steps if next(step, False)]
+    return found
+
+
+class _Sampler:
+    """Evaluates one question on draws. A mean over time is a weighted sum over the nodes of Gauss rules."""
+
+    def __init__(
+        self, question: BinaryQuestion, options: Options, known: dict[str, Vectors], budget: Budget
+    ) -> None:
+        self.question, self.initiator = question, _initiator(question)
+        self.times: list[float | None] = [question.time]
+        self.weights = self.crude = np.ones(1)
+        if options.measure == "average":
+            division = Division(Unavailability(question, options, budget), budget)
+            next((mean for mean in division.for_the_mean(budget) if mean.gap <= _GAP), None)
+            starts, widths = (
+                division.cells.starts[:, None],
+                (division.cells.ends - division.cells.starts)[:, None],
+            )
+            real = widths[:, 0] > 1e-12 * division.cells.ends
+            self.times = (starts + widths * gauss(POINTS)[0])[real].ravel().tolist()
+            shares = widths[real] / widths[real].sum()
+            self.weights, self.crude = (shares * gauss(POINTS)[1]).ravel(), (shares * crude_weights()).ravel()
+        if question.target not in known:
+            count = (options.samples or 0) * len(self.times)
+            known[question.target] = Vectors(question, options, _GAP, count, budget)
+        self.vectors = known[question.target]
+
+    def steps(self, draws: Draws, count: int, found: Uncertainty, budget: Budget) -> Iterator[bool]:
+        """Adds the first `count` of the draws to `found`, in steps that let other questions take a turn."""
+        size = 1 if self.vectors.slow and len(self.times) == 1 else count
+        first_table = self._table(draws, self.times[0])
+        for first in range(0, count, size):
+            some, parts = slice(first, min(first + size, count)), []
+            for time in self.times:
+                table = self._table(draws, time) if parts else first_table
+                parts.append(self.vectors.values(table[some], budget))
+            values, errors = np.array(parts).transpose(1, 2, 0)
+            mean = values @ self.weights
+            if self.initiator:
+                frequency = draws.value(self.initiator.program, self.initiator.operand, self.question.time)
+                found.frequencies.append(mean * frequency[some].clip(0))
+            found.errors.append(errors @ self.weights + np.abs(mean - values @ self.crude))
+            found.values.append(mean)
+            yield True
+
+    def _table(self, draws: Draws, time: float | None) -> Floats:
+        """The probability of being down, by sample and by component of the support."""
+        question, columns = self.question, dict[int, Floats]()
+        table = np.empty((len(question.support), draws.count))
+        for place, c in enumerate(question.support):
+            if (key := id(component := question.model.components[c])) not in columns:
+                try:
+                    columns[key] = draws.down(component, time)
+                except ModelError as error:
+                    raise ModelError(f"component {question.names[c]!r}: {error}") from None
+            table[place] = columns[key]
+        return table.T
+
+
+def _checked(question: Question) -> BinaryQuestion:
+    if question.kind == "survival":
+        raise ModelError("--samples: with repair, ask for --measure availability or --measure average")
+    if not isinstance(question, BinaryQuestion):
+        raise ModelError("--samples needs binary components")
+    one_value = "--samples needs one value for each sample"
+    if question.assumption != "independent" or not is_complete(question):
+        raise ModelError(f"{one_value}, and so independent components and a complete list of cuts or paths")
+    for c in question.support:
+        part = question.model.components[c]
+        if not part.timed and (bounds := part.down(None)).gap > _RANGE and bounds.q_hi > 1e-290:
+            raise ModelError(
+                f"{one_value}, but {question.names[c]!r} has a range; make it a uniform distribution"
+            )
+    return question
+
+
+def _initiator(question: Question) -> Frequency | None:
+    system = question.model.system
+    given = system.frequencies.get(question.target) if isinstance(system, GateSystem) else None
+    return given if isinstance(given, Frequency) else None
+
+
+def _has_uncertain_frequency(model: Model) -> bool:
+    given = model.system.frequencies.values() if isinstance(model.system, GateSystem) else ()
+    return any(isinstance(each, Frequency) and each.program.uncertain(each.operand) for each in given)
