@@ -143,7 +143,13 @@ def test_mttf_with_fixed_components():
     assert found["lower"] <= 0.75 <= found["upper"] < 0.7501
 
 
-@pytest.mark.parametrize(("spec", "words"), [(repaired(1, 1), "without repair"), ({"q": 0.1}, "life laws")])
+@pytest.mark.parametrize(
+    ("spec", "words"),
+    [
+        (repaired(1, 1) | {"life": {"law": "weibull", "shape": 2, "scale": 1}}, "Markov chain"),
+        ({"q": 0.1}, "life laws"),
+    ],
+)
 def test_mttf_says_why_not(spec, words):
     with pytest.raises(ModelError, match=words):
         mttf(cut_system({"a": spec}, [["a"]]))
