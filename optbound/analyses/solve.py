@@ -11,14 +11,14 @@ from optbound.analyses.changes import changed
 from optbound.analyses.totals import plan_totals
 from optbound.engine.options import Options
 from optbound.engine.race import Race
-from optbound.engine.result import Solution, checksum
+from optbound.engine.result import Result, Solution
 from optbound.engine.scheduler import Watcher, run_until_done
 from optbound.model.model import Model
-from optbound.questions.pose import chosen_targets
+from optbound.questions.question import Question
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget, memory_warning
 
-_MOST_WITH_FIGURES = 3  # results; beyond that, the familiar approximations would not be shown
+_MOST_WITH_FIGURES = 3  # Tuning: results; beyond that, the familiar approximations would not be shown
 
 
 @contextmanager
@@ -41,39 +41,42 @@ def run(model: Model, options: Options, watch: Watcher | None = None) -> Solutio
         asked = replace(options, targets=plan.targets)
         only_mttf = options.mttf and not (options.times or model.times)
         questions = [] if only_mttf else asked.questions(model)
-    started, budget = clock.now(), options.budget()
-    details: dict[str, Any] = {}
-    crowded = memory_warning(options.memory_limit)
+        if options.mttf:
+            from optbound.analyses.mttf import mean_times_to_failure
+        if options.measure == "average":
+            from optbound.analyses.average import average
+        if options.samples:
+            from optbound.analyses.uncertainty import check_uncertain, uncertainty
+
+            check_uncertain(model, asked)
+    started, budget, details = clock.now(), options.budget(), dict[str, Any]()
+    warnings = [*model.warnings, *filter(None, [memory_warning(options.memory_limit)])]
     if options.mttf:
-        share = budget if only_mttf else budget.within(options.time_limit / 2)
-        details["mean_time_to_failure"] = _mean_times(model, asked, share)
-    races = [Race(question, options, started) for question in questions]
-    interrupted = any(entry["status"] == "interrupted" for entry in details.get("mean_time_to_failure", ()))
-    interrupted = interrupted or run_until_done(races, budget, watch)
-    results = [race.result(interrupted) for race in races]
-    if len(results) <= _MOST_WITH_FIGURES and not interrupted:
-        with suppress(KeyboardInterrupt):
-            for question, result in zip(questions, results, strict=True):
-                if figures := approximations(question, budget):
-                    result.details["approximations"] = figures
-    details |= plan.summary(results)
-    warnings = [
-        *model.warnings,
-        *filter(None, [crowded]),
-        *(warning for race in races for warning in race.warnings),
-    ]
-    return Solution(model, options, results, list(dict.fromkeys(warnings)), details)
+        means = mean_times_to_failure(model, asked, budget if only_mttf else _half_of(budget))
+        details["mean_time_to_failure"] = [mean.to_dict() for mean in means]
+    interrupted = options.mttf and means[-1].status == "interrupted"
+    share = _half_of(budget) if options.samples else budget
+    if options.measure == "average" and questions and not interrupted:
+        results = average(model, asked, share)
+    else:
+        races = [Race(question, options, started) for question in questions]
+        interrupted = interrupted or run_until_done(races, share, watch)
+        results = [race.result(interrupted) for race in races]
+        warnings += [warning for race in races for warning in race.warnings]
+        if len(results) <= _MOST_WITH_FIGURES and not interrupted:
+            _add_approximations(questions, results, share)
+    if options.samples and not any(result.status == "interrupted" for result in results):
+        for result, found in zip(results, uncertainty(model, asked, budget), strict=False):
+            result.details["uncertainty"] = found.to_dict()
+    return Solution(model, options, results, list(dict.fromkeys(warnings)), details | plan.summary(results))
 
 
-def _mean_times(model: Model, options: Options, budget: Budget) -> list[dict[str, Any]]:
-    with clock.start_up():
-        from optbound.analyses.mttf import mean_time_to_failure
+def _half_of(budget: Budget) -> Budget:
+    return budget.within(budget.remaining() / 2)
 
-    targets, entries = chosen_targets(model, options.targets), []
-    for done, target in enumerate(targets):
-        share = budget.within(budget.remaining() / (len(targets) - done))
-        entry = mean_time_to_failure(model, target, options.assume, share)
-        entries.append(entry | {"checksum": checksum(entry)})
-        if entry["status"] == "interrupted":
-            break
-    return entries
+
+def _add_approximations(questions: list[Question], results: list[Result], budget: Budget) -> None:
+    with suppress(KeyboardInterrupt):
+        for question, result in zip(questions, results, strict=True):
+            if figures := approximations(question, budget):
+                result.details["approximations"] = figures

@@ -3,14 +3,15 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 
 from optbound.analyses.changes import changed
 from optbound.analyses.totals import check_totals, plan_totals
 from optbound.engine.options import Options, json_number
-from optbound.engine.result import FORMAT, checksum
+from optbound.engine.result import FORMAT
 from optbound.errors import ModelError
 from optbound.model.model import Model
-from optbound.runtime.budget import OutOfMemory
+from optbound.runtime.budget import Budget, OutOfMemory
 from optbound.verification.results import check_result
 from optbound.verification.verdicts import Check, Json, Rejected, require
 from optbound.version import __version__
@@ -63,11 +64,29 @@ def _check_document(saved: Json, model: Model, options: Options) -> list[Check]:
     checks, budget, other_version = [], options.budget(), saved.get("version") != __version__
     for question, result in zip(questions, results, strict=True):
         subject = question.target + ("" if question.time is None else f" at {question.time:g}")
-        checks += _guarded(subject, partial(check_result, question, result, subject, other_version, budget))
+        if options.measure == "average":
+            checks += _guarded(
+                subject, partial(_proved_again, "average", subject, result, model, options, budget)
+            )
+        else:
+            checks += _guarded(
+                subject, partial(check_result, question, result, subject, other_version, budget)
+            )
         if "uncertainty" in result:
             checks.append(Check(f"{subject}, uncertainty", "not checked", "it is statistical"))
     for mean in means:
         subject = f"{mean['target']}, mean time to failure"
-        require(mean["checksum"] == checksum(mean), "the interval was altered")
-        checks.append(Check(subject, "not checked", "it is as it was saved, but cannot be recomputed"))
+        checks += _guarded(subject, partial(_proved_again, "mttf", subject, mean, model, options, budget))
     return checks + [Check("totals", "rejected", why) for why in check_totals(model, saved)]
+
+
+def _proved_again(
+    analysis: str, subject: str, saved: Json, model: Model, options: Options, budget: Budget
+) -> list[Check]:
+    """A mean over time records no choice, so its analysis works it out again."""
+    return [
+        Check(
+            subject,
+            *import_module(f"optbound.analyses.{analysis}").prove_again(saved, model, options, budget),
+        )
+    ]
