@@ -12,13 +12,15 @@ import statistics
 
 import optbound
 from benchmarks.families import modules_in_series, nested_modules
-from optbound.bounds.modular.plan import ENDS, Evaluator
-from optbound.bounds.modular.tree import Tree
+from optbound.bounds.modular.module import ENDS
+from optbound.bounds.modular.plan import Evaluator
+from optbound.bounds.modular.tree import tree_of
 from optbound.questions.pose import pose
 from optbound.runtime.budget import Budget
-from optbound.selection.modular.allocation import select
+from optbound.runtime.steps import finish
+from optbound.selection.modular.allocation import Additive, select
 from optbound.selection.modular.options import options_for
-from optbound.selection.modular.scores import Estimated, Estimates, Evaluated
+from optbound.selection.modular.scores import Estimates, Evaluated
 
 FAMILIES = {
     "8 modules in series, q from 0.001 to 0.05": lambda s: modules_in_series(
@@ -41,7 +43,7 @@ def bound(evaluator, plan, end):
     values = {}
     for module in evaluator.tree.modules:
         if module in plan:
-            values[module] = evaluator.step(plan[module], values, end, Budget()).bounds
+            values[module] = evaluator.bound(plan[module], values, end, Budget())
     top = values[evaluator.tree.root]
     return top.q_hi if end == "upper" else -top.q_lo
 
@@ -59,19 +61,22 @@ def uniform_plans(options, allowance):
 def closed_shares(data):
     """For each share of the exact cost, the part of the naive gap that each chooser closes."""
     (question,) = pose(optbound.build(data))
-    tree, budget = Tree(question, Budget()), Budget()
+    tree, budget = finish(tree_of(question, Budget())), Budget()
     evaluator, estimates = Evaluator(tree, question.marginals), Estimates(tree, question.marginals, budget)
     for module in tree.modules:
         evaluator.prepare(module, 1 << 25, budget)
     menus = {end: options_for(tree, end, 0, trying=False) for end in ENDS}
     whole = sum(o.cost for own in menus["upper"].values() for o in own if o.method == "exact")
-    nested = any(tree.children(module) and not tree.part(module).plain for module in tree.modules)
+    nested = any(tree.children(module) and not tree.module(module).plain for module in tree.modules)
     for share in SHARES:
         allowance, naive, widths = int(share * whole), 0.0, dict.fromkeys(CHOOSERS, 0.0)
         for end, menu in menus.items():
             options = {node: [o for o in own if o.cost <= allowance] for node, own in menu.items()}
             naive += min(bound(evaluator, plan, end) for plan in uniform_plans(menu, allowance))
-            problems = Estimated(options, estimates, end), Evaluated(options, evaluator, end, budget)
+            problems = (
+                Additive(options, lambda o, e=estimates, end=end: -e.loss(o, end)),
+                Evaluated(options, evaluator, end, budget),
+            )
             for name, (backend, true_scores) in CHOOSERS.items():
                 if true_scores and backend == "search" and nested:
                     widths[name] = math.nan

@@ -38,15 +38,18 @@ class MultistateQuestion(Question):
         return self.dependence.among(self.system.support)
 
     @cached_property
-    def unassociated(self) -> str | None:
-        """A component whose own law is not known to be associated, which needs a partial order."""
-        system = self.system
-        strays = (c for c in system.support if not is_associated(system.orders[c], system.laws[c]))
-        return next((self.model.names[component] for component in strays), None)
+    def unless_associated(self) -> str | None:
+        """Why the components may not be taken as associated, or None. A partial order needs a test."""
+        if self.assumption == "none":
+            return "needs associated components"
+        for component in self.system.support:
+            if not is_associated(self.system.orders[component], self.system.laws[component]):
+                return (
+                    f"needs associated components, but the law of {self.name(component)!r} on its partial "
+                    "order does not pass the test for association"
+                )
+        return None
 
     def name(self, variable: int) -> str:
         names = self.model.names
         return names[variable] if variable < len(names) else self.system.module(variable).name
-
-
-QUESTION = MultistateQuestion

@@ -1,6 +1,6 @@
 """Variable orders for a circuit's diagram. None wins everywhere, so the caller tries several."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +9,8 @@ from optbound.structure.circuit import Circuit
 
 Order = NDArray[np.int64]
 
-_FORCE_ROUNDS = 20
-_MOST_FOR_GREEDY = 5000  # variables; its sets make it quadratic
+_FORCE_ROUNDS = 20  # Tuning: benchmarks/fault_trees.py.
+_MOST_FOR_GREEDY = 5000  # Tuning: variables; the sets of `fewest_new_first` make it quadratic.
 
 
 def smallest_first(circuit: Circuit) -> Order:
@@ -75,14 +75,8 @@ def force(circuit: Circuit) -> Order:
     return np.argsort(place[:count], kind="stable")
 
 
-ORDERS: tuple[Callable[[Circuit], Order], ...] = (
-    heaviest_first,
-    fewest_new_first,
-    force,
-    most_shared_first,
-    largest_first,
-    smallest_first,
-)
+ORDERS = (heaviest_first, fewest_new_first, force, most_shared_first, largest_first, smallest_first)
+NAMED_ORDERS = {order.__name__.replace("_", " "): order for order in ORDERS}
 
 
 def _depth_first(circuit: Circuit, key: Sequence[float] | Sequence[tuple[float, float]]) -> Order:

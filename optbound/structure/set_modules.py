@@ -8,7 +8,7 @@ all members. Only sets that no outsider tells apart in this way are put to the t
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Generator, Iterable, Iterator, Sequence
 from itertools import combinations
 
 import numpy as np
@@ -18,6 +18,8 @@ from optbound.model.gates import GateBuilder, GateGraph
 from optbound.model.systems import Sets
 from optbound.runtime.budget import Budget
 
+# Tuning: each keeps a step of the search to about a second.
+_STEP = 10_000  # sets that are turned into gates
 _MOST_ELEMENTS = 2000  # in one connected family, whose matrix of counts is dense
 _MOST_PAIRS = 20_000_000  # counted for that matrix
 _MOST_VISITS = 50_000  # of cuts, while growing pairs into modules
@@ -26,8 +28,10 @@ SetSystem = Sequence[frozenset[int]]
 Ints = NDArray[np.int64]
 
 
-def decompose(sets: Sets, budget: Budget, *, paths: bool = False) -> tuple[GateGraph, int]:
-    """A gate graph and its root, for the system of these minimal sets, in which each module is a gate."""
+def decompose(
+    sets: Sets, budget: Budget, *, paths: bool = False
+) -> Generator[None, None, tuple[GateGraph, int]]:
+    """In steps, the gate graph and root of a system given by minimal sets. Each module gets a gate."""
     first = 1 + max((element for members in sets for element in members), default=0)
     families: list[SetSystem] = [[frozenset(members) for members in sets]]  # number k is element first + k
     pending = [0]
@@ -35,6 +39,7 @@ def decompose(sets: Sets, budget: Budget, *, paths: bool = False) -> tuple[GateG
         budget.check()
         index = pending.pop()
         holders = _holders(families[index])
+        yield None
         if modules := _pieces(holders) or _proper_modules(families[index], holders, budget):
             home = {e: first + len(families) + k for k, module in enumerate(modules) for e in module}
             pending += [index, *range(len(families), len(families) + len(modules))]
@@ -49,9 +54,12 @@ def decompose(sets: Sets, budget: Budget, *, paths: bool = False) -> tuple[GateG
     gates: dict[int, int] = {}
     for element in reversed(order):
         cuts = sorted(map(sorted, families[element - first]))
-        gates[element] = outer(
-            [inner([gates[e] if e >= first else builder.component(e) for e in c]) for c in cuts]
-        )
+        terms = []
+        for cut in budget.checking(cuts):
+            terms.append(inner([gates[e] if e >= first else builder.component(e) for e in cut]))
+            if not len(terms) % _STEP:
+                yield None
+        gates[element] = outer(terms)
     return builder.graph(), gates[first]
 
 

@@ -5,6 +5,7 @@ import random
 
 from optbound.model.gates import Gate
 from optbound.runtime.budget import Budget
+from optbound.runtime.steps import finish
 from optbound.structure.absorb import absorb
 from optbound.structure.modules import split_modules
 from optbound.structure.set_modules import decompose
@@ -52,7 +53,7 @@ def test_the_function_is_kept_and_every_module_is_prime_series_or_parallel():
     rng, primes = random.Random(0), 0
     for _ in range(600):
         sets = composed(rng)
-        graph, root = decompose(sets, Budget())
+        graph, root = finish(decompose(sets, Budget()))
         for _ in range(30):
             down, values = {element for element in range(10) if rng.random() < 0.5}, []
             for node in graph.nodes:

@@ -1,23 +1,30 @@
 """The `diagram` method for gate graphs."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
-from functools import partial
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from optbound.bounds.method import Finding, Method
+from optbound.bounds.method import Finding, ReplayedMethod
 from optbound.errors import InfeasibleChoice
+from optbound.model.gates import Gate
 from optbound.numerics.interval import Bounds
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Choice
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget
-from optbound.structure.modules import ModuleTree, split_modules
+from optbound.runtime.cache import cached
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # these load numba
     from optbound.diagrams.bdd.modules import ModuleBdds
+    from optbound.diagrams.bdd.truncated import BddRecord
+    from optbound.selection.bdd.driver import BddSearch
+
+_ROLES = ("exact", "lower", "upper")
 
 
-class GateDiagram(Method[GateQuestion]):
+class GateDiagram(ReplayedMethod[GateQuestion]):
     """P(L) − slack ≤ unreliability ≤ P(U) + slack, for decision diagrams L and U that bracket the top event.
 
     The graph is simplified and split into modules. A small module gets its exact diagram. A large one gets
@@ -29,9 +36,8 @@ class GateDiagram(Method[GateQuestion]):
     diagrams, Dutuit and Rauzy (1996) for the modules.
     """
 
-    name = "diagram"
+    name, assumes, accepts = "diagram", "independent components", ("gates",)
     anytime = True
-    replayed = True
 
     def objection(self, question: GateQuestion) -> str | None:
         return None if question.assumption == "independent" else "needs independent components"
@@ -43,82 +49,76 @@ class GateDiagram(Method[GateQuestion]):
         return 0.0 if built_before else 0.02
 
     def search(self, question: GateQuestion, budget: Budget, backend: str | None) -> Iterator[Finding | None]:
-        forest = _forest(question, budget)
-        yield from forest.build_small(budget)
+        with clock.start_up():
+            from optbound.diagrams.bdd.modules import ModuleBdds
+            from optbound.selection.bdd.modules import ModuleSearch
+
+        modules = ModuleBdds(question.module_tree(budget), question.marginals)
+        search = ModuleSearch(modules, _searches(question), {})
+        yield from search.start(budget)
         reported = None
-        while True:
-            if forest.bounds == reported and forest.inexact:
-                yield None
-            else:
-                reported = forest.bounds
-                yield Finding(reported, _choice(forest), sharp=forest.sharp)
-            if not forest.inexact:
-                return
+        while modules.inexact:
+            yield None if modules.bounds == reported else _finding(modules, sharp=False)
+            reported = modules.bounds
             budget.check()
-            if not forest.refine(budget):
-                yield Finding(forest.bounds, _choice(forest), sharp=question.coherent)
-                return
+            if not search.refine(budget, modules.bounds.gap / budget.gap if budget.gap else None):
+                break
+        yield _finding(modules, sharp=question.coherent if modules.inexact else modules.sharp)
 
     def evaluate(self, question: GateQuestion, choice: Choice) -> Bounds:
-        from optbound.diagrams.bdd.truncated import BddSettings, BoundingBdd
+        """Starts from nothing, so that it rests on its own record alone."""
+        from optbound.diagrams.bdd.modules import ModuleBdds, build_small
+        from optbound.diagrams.bdd.truncated import INDEPENDENT
 
         budget = Budget()
-        forest = _forest(question, budget, replay=True)
-        if choice["modules"] != len(forest.tree.modules):
-            raise InfeasibleChoice(
-                f"the model has {len(forest.tree.modules)} modules, not {choice['modules']}"
-            )
-        for _ in forest.build_small(budget):
-            pass
-        records = {entry["module"]: entry for entry in choice["large_modules"]}
-        for number, (top, circuit) in enumerate(forest.tree.modules.items()):
-            entry, sides = records.pop(number, {}), []
-            for role in ("exact", "lower", "upper"):
-                if record := entry.get(role):
-                    recipe = BddSettings.read(record, circuit, upward=role == "upper")
-                    job = partial(recipe.build, circuit, 16 * int(record["work"]), budget.spare_memory())
-                    side = BoundingBdd.of(circuit, recipe, budget.run([job])[0])
-                    if side is None or side.record != record:
-                        raise InfeasibleChoice(f"module {number} does not give the recorded {role} diagram")
-                    sides.append(side)
-            forest.offer(top, sides)
-        if records:
-            raise InfeasibleChoice(f"the model has no module {next(iter(records))!r}")
-        return forest.bounds
+        large = {each.module: each.records for each in LargeModule.all_from_json(choice)}
+        modules = ModuleBdds(question.module_tree(budget), question.marginals)
+        if stray := large.keys() - range(len(modules.tree.modules)):
+            raise InfeasibleChoice(f"the model has no module {min(stray)}")
+        for number, (top, circuit) in enumerate(modules.tree.modules.items()):
+            if number in large:
+                modules.offer(top, [record.rebuild(circuit, INDEPENDENT, budget) for record in large[number]])
+            else:
+                modules.offer(top, [small] if (small := build_small(circuit, budget, replay=True)) else [])
+        return modules.bounds
 
 
-def _forest(question: GateQuestion, budget: Budget, replay: bool = False) -> "ModuleBdds":
-    """A replay starts from nothing, so that it rests on its own record alone."""
-    with clock.start_up():
-        from optbound.diagrams.bdd.modules import ModuleBdds
+@dataclass(frozen=True)
+class LargeModule:
+    """The diagrams of a module that needed a search. `module` is its number, counted children first."""
 
-    marginals = question.marginals
-    certain = {
-        c: not marginals[c].p_hi for c in question.support if not (marginals[c].q_hi and marginals[c].p_hi)
-    }
-    key = ("module tree", question.graph, question.root, tuple(certain.items()))
-    if key not in question.shared:
-        question.shared[key] = split_modules(*question.simplified(budget, certain), budget)
-    tree: ModuleTree = question.shared[key]
-    return ModuleBdds(tree, marginals, {} if replay else question.shared.setdefault("diagram library", {}))
+    module: int
+    variables: int
+    gates: int
+    records: tuple[BddRecord, ...]
+
+    def to_json(self) -> Choice:
+        heading = {"module": self.module, "variables": self.variables, "gates": self.gates}
+        return heading | {record.role: record.to_json() for record in self.records}
+
+    @staticmethod
+    def all_from_json(choice: Choice) -> Iterator[LargeModule]:
+        from optbound.diagrams.bdd.truncated import BddRecord
+
+        entries = choice.get("large_modules")
+        for entry in entries if isinstance(entries, list) else [None]:
+            if not isinstance(entry, dict) or type(entry.get("module")) is not int:
+                raise InfeasibleChoice("expected a list of large modules, each with its number")
+            records = (BddRecord.from_json(entry[role], role == "upper") for role in _ROLES if role in entry)
+            yield LargeModule(entry["module"], entry.get("variables", 0), entry.get("gates", 0), (*records,))
 
 
-def _choice(forest: "ModuleBdds") -> Choice:
+@cached("structure")
+def _searches(question: GateQuestion) -> dict[tuple[Gate, ...], BddSearch]:
+    return {}
+
+
+def _finding(modules: ModuleBdds, sharp: bool) -> Finding:
     large = []
-    for number, (top, circuit) in enumerate(forest.tree.modules.items()):
-        if not forest.is_easy(top):
-            entry: Choice = {
-                "module": number,
-                "variables": len(circuit.variables),
-                "gates": len(circuit.gates),
-            }
-            for side in forest.sides[top]:
-                recipe = side.recipe
-                entry["exact" if recipe.exponents is None else "upper" if recipe.upward else "lower"] = (
-                    side.record
-                )
-            large.append(entry)
-    return {"modules": len(forest.tree.modules), "large_modules": large}
-
-
-METHODS = (GateDiagram(),)
+    for number, (top, circuit) in enumerate(modules.tree.modules.items()):
+        if (records := modules.records(top)) is not None:
+            large.append(LargeModule(number, len(circuit.variables), len(circuit.gates), records))
+    count = len(modules.tree.modules)
+    return Finding(
+        modules.bounds, lambda: {"modules": count, "large_modules": [m.to_json() for m in large]}, sharp=sharp
+    )

@@ -1,5 +1,1 @@
-"""Bounds by modular decomposition, for gate graphs."""
-
-from optbound.bounds.modular.method import Modular
-
-METHODS = (Modular(),)
+"""Bounds by modular decomposition."""

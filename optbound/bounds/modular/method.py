@@ -1,47 +1,98 @@
-"""The modular method."""
+"""The `modular` method for gate graphs."""
 
-from collections.abc import Iterator
+from __future__ import annotations
 
-from optbound.bounds.method import Finding, Method
+from collections.abc import Generator, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from optbound.bounds.method import Finding, ReplayedMethod
+from optbound.bounds.modular.plan import Evaluator, plan_from_json, plan_of
+from optbound.bounds.modular.tree import tree_of
 from optbound.numerics.interval import Bounds
 from optbound.questions.gates import GateQuestion
-from optbound.questions.question import Choice
+from optbound.questions.question import Choice, Question
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget
+from optbound.runtime.steps import finish
 from optbound.solvers import backends
+from optbound.solvers.problems import ChoiceProblem
+
+if TYPE_CHECKING:  # it loads numba
+    from optbound.selection.modular.search import ModularSearch, Selection
 
 
-class Modular(Method[GateQuestion]):
+def objection_to_modules(question: Question, assumption: str) -> str | None:
+    if "independent" in (assumption, question.dependence.assumption):
+        return None
+    return "needs mutually independent modules; declare groups if only some components are dependent"
+
+
+class Modular(ReplayedMethod[GateQuestion]):
     """Bounds each module from bounds on its inputs, up the tree of mutually independent modules.
 
-    Any method will do at any module: exact or truncated diagrams, Esary–Proschan, pairing, Hunter, the
-    second-order bounds, or one of these on the module with its children flattened into it. The choice is one
-    method for each module and end, within an allowance of work that doubles from round to round. A group of
-    dependent components stays inside one module. Bodin, Technometrics 12 (1970); Shinmori, Ohi and Nishida,
+    Any method will do at any module: exact or truncated diagrams, a bound on the union of its cuts or paths,
+    or such a bound on the module with its children flattened into it. The choice is one method for each
+    module and end, within an allowance of work that doubles from round to round. A group of dependent
+    components stays inside one module. Bodin, Technometrics 12 (1970); Shinmori, Ohi and Nishida,
     Stochastic bounds for generalized systems in reliability theory.
     """
 
-    name = "modular"
+    name, assumes, accepts = "modular", "mutually independent modules", ("gates",)
     backends = ("search", *backends.BINARY)
-    anytime = replayed = True
+    anytime = True
 
     def objection(self, question: GateQuestion) -> str | None:
-        if question.assumption == "independent" or question.dependence.assumption == "independent":
-            return None
-        return "needs mutually independent modules; declare groups if only some components are dependent"
+        return objection_to_modules(question, question.assumption)
 
     def cost(self, question: GateQuestion) -> float:
         # With independent components it waits for `diagram`, which uses the modules too.
-        return (0.1 if question.assumption == "independent" else 1e-3) + 2e-5 * len(question.graph.nodes)
+        size = len(question.graph.nodes) if question.listed is None else 3 * len(question.listed)
+        return (0.1 if question.assumption == "independent" else 1e-3) + 2e-5 * size
 
     def search(self, question: GateQuestion, budget: Budget, backend: str | None) -> Iterator[Finding | None]:
-        with clock.start_up():
-            from optbound.selection.modular.search import ModularSearch
-
-        return ModularSearch(question, budget, backend).findings()
+        search = yield from _search(question, budget, backend)
+        evaluator, notes = search.evaluator, dict[str, Any]()
+        for selection in search.selections():
+            if selection is None:
+                yield None
+                continue
+            found = yield from evaluator.carry_out(plan_of(selection.options), budget)
+            sharp = selection.exact and evaluator.tree.coherent and question.assumption == "independent"
+            yield replace(
+                found, choice=partial(_saved, selection, found, notes), stats=selection.stats, sharp=sharp
+            )
+            if not selection.allowance:
+                ends = {"lower": found.bounds.q_lo, "upper": found.bounds.q_hi}
+                notes = {"naive": {"what": "one pass over each module's gates"} | ends}
 
     def evaluate(self, question: GateQuestion, choice: Choice) -> Bounds:
-        from optbound.bounds.modular.plan import Evaluator
-        from optbound.bounds.modular.tree import Tree
+        tree = finish(tree_of(question, Budget()))
+        return finish(
+            Evaluator(tree, question.marginals).carry_out(plan_from_json(tree, choice), Budget())
+        ).bounds
 
-        return Evaluator(Tree.of(question, Budget()), question.marginals).check(choice)
+    def choice_problems(self, question: GateQuestion, budget: Budget) -> list[ChoiceProblem[Any]]:
+        search = finish(_search(question, budget, "search"))
+
+        def saved(selection: Selection) -> Choice:
+            return _saved(
+                selection, finish(search.evaluator.carry_out(plan_of(selection.options), budget)), {}
+            )
+
+        return [problem.then(saved) for problem in search.choice_problems()]
+
+
+def _search(
+    question: GateQuestion, budget: Budget, backend: str | None
+) -> Generator[None, None, ModularSearch]:
+    with clock.start_up():
+        from optbound.selection.modular.search import ModularSearch
+
+    tree = yield from tree_of(question, budget)
+    return ModularSearch(Evaluator(tree, question.marginals), budget, backend)
+
+
+def _saved(selection: Selection, found: Finding, notes: Choice) -> Choice:
+    return {"allowance": selection.allowance} | found.choice | notes

@@ -3,22 +3,18 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from optbound.bounds.first_order import Frechet, MaxMin
-from optbound.bounds.method import Declined, Method
-from optbound.bounds.modular.diagrams import Diagrams
-from optbound.bounds.unions.esary_proschan import EsaryProschan
-from optbound.bounds.unions.hunter import Hunter
-from optbound.bounds.unions.method import LIMITS
-from optbound.bounds.unions.pairing import Pairing
-from optbound.bounds.unions.second_order import SecondOrder
-from optbound.diagrams.cut_sets import SetFinder
+from optbound.bounds.method import Declined, Finding, Method
+from optbound.bounds.reductions import Reduction
+from optbound.bounds.registry import methods_for
+from optbound.bounds.unions.method import LIMITS, UnionMethod
 from optbound.errors import InfeasibleChoice
 from optbound.model.components import Fixed
 from optbound.model.dependence import Dependence
@@ -26,33 +22,63 @@ from optbound.model.gates import Gate, GateGraph
 from optbound.model.model import Model
 from optbound.model.systems import GateSystem, Sets
 from optbound.numerics.interval import Bounds, all_of, any_of
+from optbound.numerics.interval_arrays import P_HI, Q_HI
 from optbound.questions.gates import GateQuestion
-from optbound.questions.question import Choice, SetList
+from optbound.questions.question import Choice, End, SetList
+from optbound.runtime import clock
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.structure.absorb import absorb
 from optbound.structure.circuit import Circuit
 
-End = Literal["lower", "upper"]  # of the probability of failure
+if TYPE_CHECKING:  # it loads numba
+    from optbound.selection.bdd.driver import BddSearch
 
-_LISTING_WORK = 100_000
-_PATIENCE = 0.5, 2e-4  # seconds for a method on a list: at least, and for each input of a gate
+ENDS: tuple[End, ...] = ("lower", "upper")
 
-DELEGATES: dict[str, Method[Any]] = {
-    method.name: method
-    for method in (Frechet(), MaxMin(), EsaryProschan(), Pairing(), Hunter(), SecondOrder())
-}
+_LISTING_WORK = 100_000  # Tuning: for the diagram from which a module's sets are derived.
+_PATIENCE = 0.5, 2e-4  # Tuning: seconds for a method on a list: at least, and for each input of a gate.
 
 
 class Inputs(NamedTuple):
-    names: tuple[str, ...]
+    """The bounds on a module's variables, and a function that gives their names."""
+
     bounds: tuple[Bounds, ...]
+    names: Callable[[], tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class Treatment:
+    """How one end of a module is bounded: by "exact", by a truncated "diagram", or by another method.
+
+    The method searches, with `effort` work for a diagram, unless there is a `saved` choice to evaluate.
+    """
+
+    method: str
+    effort: int = 0
+    saved: Choice | None = field(default=None, compare=False)
+
+    @staticmethod
+    def from_json(entry: object) -> Treatment:
+        if not isinstance(entry, dict) or not isinstance(entry.get("choice", {}), dict):
+            raise InfeasibleChoice("each end of a module needs a table with its method and choice")
+        return Treatment(str(entry.get("method")), saved=entry.get("choice", {}))
+
+
+class Step(NamedTuple):
+    """What a treatment gave."""
+
+    method: str
+    finding: Finding
+
+    def to_json(self) -> Choice:
+        return {"method": self.method} | ({"choice": self.finding.choice} if self.finding.choice else {})
 
 
 @dataclass(eq=False, kw_only=True)
 class ModuleQuestion(GateQuestion):
-    """Lists only its cuts or only its paths, or with None neither, so that a method skips the other end.
+    """A module as a question that lists only its cuts, only its paths, or with None neither.
 
-    A list that has to be derived is short, and is given little work.
+    A method then skips the other end. A list that has to be derived is short, and is given little work.
     """
 
     side: str | None
@@ -68,14 +94,22 @@ class ModuleQuestion(GateQuestion):
             return SetList((), 1.0)
         if given is not None:
             return SetList(given, 0.0)
+        with clock.start_up():
+            from optbound.diagrams.cut_sets import SetFinder
+
         dual = side == "paths"
-        finder = SetFinder(self.graph, self.root, self.table[:, 3 if dual else 1], dual, _LISTING_WORK)
+        finder = SetFinder(self.graph, self.root, self.table[:, P_HI if dual else Q_HI], dual, _LISTING_WORK)
         return self.with_rest(finder.heaviest(limit, budget))
 
 
-def ask(system: GateSystem, inputs: Inputs, dependence: Dependence, side: str | None) -> ModuleQuestion:
-    model = Model("module", system, inputs.names, tuple(map(Fixed, inputs.bounds)), dependence)
-    return ModuleQuestion(model=model, target="top", time=None, dependence=dependence, side=side)
+@dataclass(frozen=True)
+class OneList(Reduction[ModuleQuestion]):
+    """To the same module with only the list that gives the wanted end."""
+
+    side: str | None
+
+    def derive(self, question: ModuleQuestion, budget: Budget) -> ModuleQuestion:
+        return question.derived(side=self.side)
 
 
 def restricted(dependence: Dependence, components: Sequence[int | None]) -> Dependence:
@@ -96,23 +130,19 @@ def with_top_gate(graph: GateGraph, root: int) -> tuple[GateGraph, int]:
     return GateGraph((*graph.nodes, gate)), 2 * len(graph.nodes)
 
 
-def side_for(method: str, end: End) -> str | None:
-    """The list from which a method gives this end."""
-    if method in ("frechet", "max-min"):
-        return None
-    return "cuts" if (end == "upper") != (method == "second-order") else "paths"
-
-
 class Module:
-    """A circuit, and the groups among its variables, which are otherwise independent."""
+    """A module's circuit, and the dependent groups among its variables, which are otherwise independent."""
 
     def __init__(self, circuit: Circuit, dependence: Dependence) -> None:
         self.circuit, self.dependence = circuit, dependence
         self.size = circuit.size
 
     @cached_property
-    def diagrams(self) -> Diagrams:
-        return Diagrams(self.circuit, self.dependence)
+    def diagrams(self) -> BddSearch:
+        with clock.start_up():
+            from optbound.selection.bdd.driver import BddSearch
+
+        return BddSearch(self.circuit, self.dependence)
 
     @cached_property
     def coherent(self) -> bool:
@@ -145,52 +175,69 @@ class Module:
         top = {"top": 2 * len(graph.nodes) - 2}
         return GateSystem(graph, top, ("top",), self._sets(cuts=True), self._sets(cuts=False))
 
-    def solve(
-        self, method: str, inputs: Inputs, end: End, effort: int, budget: Budget
-    ) -> tuple[Bounds, Choice] | None:
-        """Bounds, of which only `end` need be of use, and their choice. None if `effort` is too little."""
-        if method == "exact" and self.plain:
-            return self._plain(inputs), {}
-        if method == "exact":
-            return self.diagrams.exact(np.array(inputs.bounds), effort, budget)
-        if method == "diagram":
-            return self.diagrams.truncated(np.array(inputs.bounds), end == "upper", effort, budget)
-        # A solver that is far slower than was reckoned is stopped at its best so far.
-        share = budget.within(_PATIENCE[0] + _PATIENCE[1] * self.size) if side_for(method, end) else budget
-        found = None
-        try:
-            for finding in DELEGATES[method].search(self._question(method, inputs, end), share, None):
-                if finding is not None:
-                    found = finding.bounds, finding.choice
-        except Declined:
-            pass
-        except OutOfTime:
-            budget.check()
-        return found
+    @cached_property
+    def list_methods(self) -> list[UnionMethod[Any]]:
+        """The registered methods on cuts and paths that can serve here."""
+        return [
+            method
+            for method in methods_for("gates").values()
+            if isinstance(method, UnionMethod) and method.module_cost is not None and self.coherent
+            if self.associated or not method.needs_association
+        ]
 
-    def evaluate(self, method: object, choice: object, inputs: Inputs, end: End) -> Bounds:
-        if not isinstance(choice, dict):
-            raise InfeasibleChoice(f"the choice of {method} must be a table")
-        if method == "exact" and self.plain:
-            return self._plain(inputs)
-        if method in ("exact", "diagram"):
-            return self.diagrams.replay(np.array(inputs.bounds), end == "upper", choice)
-        if not isinstance(method, str) or method not in DELEGATES:
-            raise InfeasibleChoice(f"a module cannot be evaluated by {method!r}")
-        return DELEGATES[method].evaluate(self._question(method, inputs, end), choice)
+    @staticmethod
+    def side_for(method: Method[Any], end: End) -> str | None:
+        """The list from which a method gives this end."""
+        if not isinstance(method, UnionMethod):
+            return None
+        return "cuts" if (end == "upper") == method.upper else "paths"
 
-    def _question(self, method: str, inputs: Inputs, end: End) -> GateQuestion:
-        question = ask(self.system, inputs, self.dependence, side_for(method, end))
-        if objection := DELEGATES[method].objection(question):
-            raise InfeasibleChoice(f"{method} {objection}")
-        return question
+    def question(self, inputs: Inputs, side: str | None = None) -> ModuleQuestion:
+        model = Model("module", self.system, inputs.names(), (*map(Fixed, inputs.bounds),), self.dependence)
+        return ModuleQuestion(model=model, target="top", time=None, dependence=self.dependence, side=side)
 
-    def _plain(self, inputs: Inputs) -> Bounds:
-        bounds = inputs.bounds
-        events = (
-            bounds[x >> 1].complement() if x & 1 else bounds[x >> 1] for x in self.circuit.gates[0].inputs
-        )
+    def bound(self, treatment: Treatment, inputs: Inputs, end: End, budget: Budget) -> Step | None:
+        """Bounds of which only `end` need be of use. None if a search finds nothing."""
+        if treatment.method == "exact" and self.plain:
+            found: Finding | None = Finding(self._plain(inputs.bounds))
+        elif treatment.method in ("exact", "diagram"):
+            found = self._by_diagram(treatment, inputs, end, budget)
+        else:
+            found = self._by_method(treatment, inputs, end, budget)
+        return Step(treatment.method, found) if found else None
+
+    def _plain(self, bounds: Sequence[Bounds]) -> Bounds:
+        literals = self.circuit.gates[0].inputs
+        events = (bounds[x >> 1].complement() if x & 1 else bounds[x >> 1] for x in literals)
         return all_of(events) if self.kind == "parallel" else any_of(events)
+
+    def _by_diagram(self, treatment: Treatment, inputs: Inputs, end: End, budget: Budget) -> Finding | None:
+        with clock.start_up():
+            from optbound.bounds.modular.diagrams import finding, replay
+
+        table, truncated = np.array(inputs.bounds).reshape(-1, 4), treatment.method == "diagram"
+        if treatment.saved is not None:
+            return Finding(replay(self.circuit, self.dependence, table, end, treatment.saved))
+        if truncated:
+            bdd = self.diagrams.bracket(table, treatment.effort, budget)[end == "upper"]
+        else:
+            bdd = self.diagrams.try_exact(treatment.effort, budget, table)
+        return finding(bdd, table, treatment.effort, truncated) if bdd else None
+
+    def _by_method(self, treatment: Treatment, inputs: Inputs, end: End, budget: Budget) -> Finding | None:
+        method = methods_for("gates").get(treatment.method)
+        if method is None or (method.module_cost is None and method.name not in ("frechet", "max-min")):
+            raise InfeasibleChoice(f"a module cannot be evaluated by {treatment.method!r}")
+        question, reduction, found = self.question(inputs), OneList(self.side_for(method, end)), None
+        if treatment.saved is not None:
+            return Finding(reduction.evaluate(question, treatment.saved, method))
+        # A solver that is far slower than was reckoned is stopped at its best so far.
+        share = budget.within(_PATIENCE[0] + _PATIENCE[1] * self.size) if reduction.side else budget
+        with suppress(Declined, OutOfTime):
+            for each in reduction.search(question, share, method):
+                found = each or found
+        budget.check()
+        return found
 
     def _sets(self, cuts: bool) -> Sets | None:
         """The cuts or paths of a circuit that is written out as them."""

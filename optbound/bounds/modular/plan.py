@@ -1,39 +1,73 @@
-"""From what is done at each module to bounds on the top: carrying out a plan, and checking a recorded one.
+"""From the treatment of each module to bounds on the top.
 
 In a coherent tree each end has a pass of its own, in which a module's inputs are set to that end of their
 bounds: the true probability of failure only rises with them. With negations, one pass carries both ends.
 """
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Generator, Mapping
-from typing import Any, NamedTuple
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from optbound.bounds.modular.module import End, Inputs
+from optbound.bounds.method import Finding
+from optbound.bounds.modular.module import ENDS, Inputs, Step, Treatment
 from optbound.bounds.modular.tree import Tree
 from optbound.errors import InfeasibleChoice
 from optbound.numerics.interval import UNKNOWN, Bounds
-from optbound.questions.question import Choice
+from optbound.questions.question import Choice, End
 from optbound.runtime.budget import Budget
-from optbound.selection.modular.allocation import ModulePlan, Option
 
-ENDS: tuple[End, ...] = ("lower", "upper")
-FLATTENED = "flattened"
+if TYPE_CHECKING:
+    from optbound.selection.modular.allocation import Option
 
-Values = dict[End, dict[int, Bounds]]
+# For each end, the treatment of each module. One that has none is flattened into its parent.
+ModulePlan = Mapping[End, Mapping[int, Treatment]]
 
-
-class Step(NamedTuple):
-    method: str
-    bounds: Bounds
-    choice: Choice
+_FLATTENED = "flattened"
 
 
 def at_end(bounds: Bounds, end: End) -> Bounds:
     """Encloses one point, which is at least as far out as the true probability."""
     q, p = (bounds.q_hi, bounds.p_lo) if end == "upper" else (bounds.q_lo, bounds.p_hi)
     return Bounds.from_q(q, q) if q <= p else Bounds.from_p(p, p)
+
+
+def plan_of(options: Mapping[End, Mapping[int, Option]]) -> ModulePlan:
+    return {end: {m: Treatment(o.method, o.effort) for m, o in options[end].items()} for end in ENDS}
+
+
+def plan_from_json(tree: Tree, choice: Choice) -> ModulePlan:
+    entries = choice.get("modules")
+    if not isinstance(entries, list) or len(entries) != len(tree.modules):
+        raise InfeasibleChoice(f"expected a list of {len(tree.modules)} modules")
+    plan: dict[End, dict[int, Treatment]] = {end: {} for end in ENDS}
+    for module, entry in zip(tree.modules, reversed(entries), strict=True):
+        heading = _heading(tree, module)
+        if not isinstance(entry, dict) or any(entry.get(key) != heading[key] for key in heading):
+            raise InfeasibleChoice(f"the module {heading['name']!r} is not as in the model's tree")
+        for end in ENDS:
+            if (treatment := Treatment.from_json(entry.get(end))).method != _FLATTENED:
+                plan[end][module] = treatment
+    return plan
+
+
+def _to_json(tree: Tree, steps: Mapping[End, Mapping[int, Step]]) -> Choice:
+    """The tree from the top down."""
+    entries = [
+        _heading(tree, m)
+        | {end: own[m].to_json() if m in own else {"method": _FLATTENED} for end, own in steps.items()}
+        for m in reversed(tree.modules)
+    ]
+    return {"modules": entries}
+
+
+def _heading(tree: Tree, module: int) -> Choice:
+    own = tree.module(module)
+    return {"name": tree.names[module], "kind": own.kind, "inputs": [*tree.names_of(own.circuit.variables)]}
 
 
 class Evaluator:
@@ -43,91 +77,68 @@ class Evaluator:
         self.tree, self.marginals = tree, marginals
         self._known: dict[tuple[Any, ...], Step] = {}
 
-    def step(self, option: Option, values: Mapping[int, Bounds], end: End, budget: Budget) -> Step:
-        """Carry out an option on the bounds of the modules below. Fréchet's bound stands in if it fails."""
-        inputs = self._inputs(option.node, option.flattened, values, end)
-        key = (option.node, option.flattened, option.method, option.effort, inputs.bounds, end)
-        if key not in self._known:
-            budget.check()
-            part = self.tree.part(option.node, option.flattened)
-            for method in (option.method, "frechet"):
-                if found := part.solve(method, inputs, end, option.effort, budget):
-                    self._known[key] = Step(method, *found)
-                    break
-        return self._known[key]
-
-    def carry_out(
-        self, plans: Mapping[End, ModulePlan], budget: Budget
-    ) -> Generator[None, None, tuple[Bounds, Choice]]:
-        """The top's bounds, and the choice that lists the tree from the top down. Yields between steps."""
-        values: Values = {end: {} for end in ENDS}
-        nodes = []
-        for module in self.tree.modules:
-            node = self._heading(module)
-            for end in ENDS:
-                node[end] = {"method": FLATTENED}
-                if module in plans[end]:
-                    step = self.step(plans[end][module], values[end], end, budget)
-                    values[end][module] = step.bounds
-                    node[end] = {"method": step.method} | ({"choice": step.choice} if step.choice else {})
-                    yield None
-            self._join_ends(module, values)
-            nodes.append(node)
-        return self._top(values), {"modules": nodes[::-1]}
-
-    def check(self, choice: Choice) -> Bounds:
-        """The bounds that a recorded choice gives."""
-        tree, nodes = self.tree, choice.get("modules")
-        if not isinstance(nodes, list) or len(nodes) != len(tree.modules):
-            raise InfeasibleChoice(f"expected a list of {len(tree.modules)} modules")
-        values: Values = {end: {} for end in ENDS}
+    def carry_out(self, plan: ModulePlan, budget: Budget) -> Generator[None, None, Finding]:
+        """The top's bounds, with the choice that gives them. Yields between steps."""
+        tree = self.tree
+        steps: dict[End, dict[int, Step]] = {end: {} for end in ENDS}
+        values: dict[End, dict[int, Bounds]] = {end: {} for end in ENDS}
         merged: dict[End, dict[int, tuple[int, ...]]] = {end: {} for end in ENDS}
-        for module, node in zip(tree.modules, reversed(nodes), strict=True):
-            heading = self._heading(module)
-            if not isinstance(node, dict) or any(node.get(key) != heading[key] for key in heading):
-                raise InfeasibleChoice(f"the module {heading['name']!r} is not as in the model's tree")
+        for module in tree.modules:
             for end in ENDS:
-                if not isinstance(step := node.get(end), dict):
-                    raise InfeasibleChoice(f"the module {heading['name']!r} has no method for its {end} end")
                 flattened = tuple(m for child in tree.children(module) for m in merged[end].get(child, ()))
-                if step.get("method") == FLATTENED and module != tree.root and tree.coherent:
+                if module in plan[end]:
+                    step = self._step(module, flattened, plan[end][module], values[end], end, budget)
+                    steps[end][module], values[end][module] = step, step.finding.bounds
+                    yield None
+                elif module != tree.root and tree.coherent:
                     merged[end][module] = (module, *flattened)
-                    continue
-                inputs = self._inputs(module, flattened, values[end], end)
-                part = tree.part(module, flattened)
-                values[end][module] = part.evaluate(step.get("method"), step.get("choice", {}), inputs, end)
-            self._join_ends(module, values)
-        return self._top(values)
+                else:
+                    raise InfeasibleChoice(f"the module {tree.names[module]!r} cannot be flattened")
+            if not tree.coherent:
+                both = values["lower"][module].meet(values["upper"][module])
+                values["lower"][module] = values["upper"][module] = both
+        bounds = values["lower"][tree.root].lower_only().meet(values["upper"][tree.root].upper_only())
+        return Finding(bounds, partial(_to_json, tree, steps))
+
+    def bound(self, option: Option, values: Mapping[int, Bounds], end: End, budget: Budget) -> Bounds:
+        """The end that an option gives from the bounds of the modules below, so that it can be scored."""
+        treatment = Treatment(option.method, option.effort)
+        return at_end(
+            self._step(option.node, option.flattened, treatment, values, end, budget).finding.bounds, end
+        )
 
     def prepare(self, module: int, effort: int, budget: Budget) -> bool:
         """Try for a module's exact diagram, before anything is known of the modules below it."""
-        inputs = self._inputs(module, (), defaultdict(lambda: UNKNOWN), "upper")
-        return self.tree.part(module).diagrams.prepare(np.array(inputs.bounds), effort, budget)
+        table = np.array(self._inputs(module, (), defaultdict(lambda: UNKNOWN), "upper").bounds)
+        return self.tree.module(module).diagrams.try_exact(effort, budget, table) is not None
 
-    def _heading(self, module: int) -> Choice:
-        names, part = self.tree.names, self.tree.part(module)
-        return {
-            "name": names[module],
-            "kind": part.kind,
-            "inputs": [names[v] for v in part.circuit.variables],
-        }
+    def _step(
+        self,
+        module: int,
+        flattened: tuple[int, ...],
+        treatment: Treatment,
+        values: Mapping[int, Bounds],
+        end: End,
+        budget: Budget,
+    ) -> Step:
+        """Fréchet's bound stands in if the treatment finds nothing."""
+        inputs = self._inputs(module, flattened, values, end)
+        key = (module, flattened, treatment, inputs.bounds, end)
+        if key not in self._known:
+            budget.check()
+            own = self.tree.module(module, flattened)
+            steps = (own.bound(each, inputs, end, budget) for each in (treatment, Treatment("frechet")))
+            self._known[key] = next(filter(None, steps))
+        return self._known[key]
 
     def _inputs(
         self, module: int, flattened: tuple[int, ...], values: Mapping[int, Bounds], end: End
     ) -> Inputs:
         tree, bounds = self.tree, []
-        variables = tree.part(module, flattened).circuit.variables
+        variables = tree.module(module, flattened).circuit.variables
         for variable in variables:
             if (component := tree.component(variable)) is not None:
                 bounds.append(self.marginals[component])
             else:
                 bounds.append(at_end(values[variable], end) if tree.coherent else values[variable])
-        return Inputs(tuple(tree.names[variable] for variable in variables), tuple(bounds))
-
-    def _join_ends(self, module: int, values: Values) -> None:
-        if not self.tree.coherent:
-            both = values["lower"][module].meet(values["upper"][module])
-            values["lower"][module] = values["upper"][module] = both
-
-    def _top(self, values: Values) -> Bounds:
-        return values["lower"][self.tree.root].lower_only().meet(values["upper"][self.tree.root].upper_only())
+        return Inputs(tuple(bounds), partial(tree.names_of, variables))

@@ -1,7 +1,7 @@
 """The tree of a question's mutually independent modules."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Generator, Iterable
 from functools import cached_property
 
 from optbound.bounds.modular.module import Module, restricted, with_top_gate
@@ -9,75 +9,55 @@ from optbound.model.dependence import Dependence
 from optbound.model.gates import Gate, GateGraph
 from optbound.questions.gates import GateQuestion
 from optbound.runtime.budget import Budget
+from optbound.runtime.cache import cached
 from optbound.structure.circuit import Circuit, cut_out
-from optbound.structure.modules import split_modules
+from optbound.structure.modules import ModuleTree, split_modules
 from optbound.structure.set_modules import decompose
 
-_MOST_NAMED = 5000  # components; above this, matching modules to the model's gates would take too much memory
+_MOST_NAMED = 5000  # Tuning: components; matching more to the model's gates would take too much memory.
 
 
 class Tree:
-    """Modules and components are nodes of `graph`. `modules` lists the former, children first.
+    """A question's modules, listed children first. Modules and components are nodes of `graph`.
 
     No group of dependent components is split: a module that would split one stays inside its parent. A module
     stands for the event that makes the top more likely, where there is such a direction.
     """
 
-    def __init__(self, question: GateQuestion, budget: Budget) -> None:
+    def __init__(self, question: GateQuestion, split: ModuleTree, budget: Budget) -> None:
         self._system, self._names = question.system, question.names
-        cuts, paths = question.system.cuts, question.system.paths
-        if sets := cuts or paths:
-            graph, root = decompose(sets, budget, paths=not cuts)
-        else:
-            graph, root = question.simplified(budget)
-        graph, root = with_top_gate(graph, root)
-        if len(graph.support(root)) > 1:
-            split = split_modules(graph, root, budget)
-            graph, root, circuits = split.graph, split.root, split.modules
-        else:
-            circuits = {root >> 1: cut_out(graph.nodes, root >> 1)}
-        budget.check()
-        self.graph, self.root = graph, root >> 1
-        self._negated = {node for node, sign in graph.signs(root).items() if sign == 2}.intersection(circuits)
+        self.graph, self.root, circuits = split.graph, split.root >> 1, split.modules
+        signs = self.graph.signs(split.root)
+        self._negated = {node for node in circuits if signs[node] == 2}
         self._dependence = Dependence() if question.assumption == "independent" else question.dependence
         self.modules = dict.fromkeys(self._closed(circuits))
-        self._parts: dict[tuple[int, frozenset[int]], Module] = {}
+        self._modules: dict[tuple[int, frozenset[int]], Module] = {}
+        merged = len(self.modules) < len(circuits)
         for module in self.modules:
             budget.check()
-            self._parts[module, frozenset()] = self._oriented(
-                module,
-                circuits[module]
-                if len(self.modules) == len(circuits)
-                else cut_out(graph.nodes, module, self.modules),
-            )
+            circuit = cut_out(self.graph.nodes, module, self.modules) if merged else circuits[module]
+            self._modules[module, frozenset()] = self._oriented(module, circuit)
 
-    @staticmethod
-    def of(question: GateQuestion, budget: Budget) -> "Tree":
-        """One tree, with the diagrams that its parts keep, serves every mission time."""
-        key = ("module tree", question.model, question.target, question.dependence)
-        if key not in question.shared:
-            question.shared[key] = Tree(question, budget)
-        tree: Tree = question.shared[key]
-        return tree
-
-    def part(self, module: int, flattened: Collection[int] = ()) -> Module:
+    def module(self, module: int, flattened: Collection[int] = ()) -> Module:
         """The module as a function of its inputs, or of theirs for those that are flattened into it."""
         key = (module, frozenset(flattened))
-        if key not in self._parts:
+        if key not in self._modules:
             leaves = {child for inner in (module, *flattened) for child in self.children(inner)} - key[1]
-            self._parts[key] = self._oriented(module, cut_out(self.graph.nodes, module, leaves))
-        return self._parts[key]
+            self._modules[key] = self._oriented(module, cut_out(self.graph.nodes, module, leaves))
+        return self._modules[key]
 
     def component(self, node: int) -> int | None:
         component = self.graph.nodes[node]
         return component if isinstance(component, int) else None
 
     def children(self, module: int, flattened: Collection[int] = ()) -> tuple[int, ...]:
-        return tuple(node for node in self.part(module, flattened).circuit.variables if node in self.modules)
+        return tuple(
+            node for node in self.module(module, flattened).circuit.variables if node in self.modules
+        )
 
     @cached_property
     def coherent(self) -> bool:
-        return all(self.part(module).coherent for module in self.modules)
+        return all(self.module(module).coherent for module in self.modules)
 
     @cached_property
     def names(self) -> dict[int, str]:
@@ -96,6 +76,9 @@ class Tree:
             names[module] = name
             taken.add(name)
         return names
+
+    def names_of(self, nodes: Iterable[int]) -> tuple[str, ...]:
+        return tuple(self.names[node] for node in nodes)
 
     def _oriented(self, module: int, circuit: Circuit) -> Module:
         flips = {rank for rank, node in enumerate(circuit.variables) if node in self._negated}
@@ -124,6 +107,31 @@ class Tree:
                     met[group_of[component]] += 1
             split[top] = Counter({group: count for group, count in met.items() if count < sizes[group]})
         return [top for top in circuits if not split[top]]
+
+
+def tree_of(question: GateQuestion, budget: Budget) -> Generator[None, None, Tree]:
+    """One tree, with the diagrams that its modules keep, serves every mission time."""
+    if not (kept := _kept(question)):
+        cuts, paths = question.system.cuts, question.system.paths
+        if sets := cuts or paths:
+            graph, root = yield from decompose(sets, budget, paths=not cuts)
+        else:
+            graph, root = question.simplified(budget)
+        yield None
+        graph, root = with_top_gate(graph, root)
+        if len(graph.support(root)) > 1:
+            split = split_modules(graph, root, budget)
+        else:
+            split = ModuleTree(graph, root, {root >> 1: cut_out(graph.nodes, root >> 1)})
+        yield None
+        kept.append(Tree(question, split, budget))
+        yield None
+    return kept[0]
+
+
+@cached("curve")
+def _kept(question: GateQuestion) -> list[Tree]:
+    return []
 
 
 def _supports(graph: GateGraph) -> dict[int, int]:

@@ -1,16 +1,1 @@
-"""Bounds for multistate systems."""
-
-from optbound.bounds.multistate import flat, nested
-
-METHODS = (
-    flat.FlatFrechet(),
-    flat.FlatMaxMin(),
-    flat.FlatEsaryProschan(),
-    flat.FlatPairing(),
-    flat.FlatHunter(),
-    flat.FlatSecondOrder(),
-    flat.FlatBlocks(),
-    flat.FlatHailperin(),
-    nested.Modular(),
-    nested.Diagram(),
-)
+"""What the methods need to work on multistate systems."""

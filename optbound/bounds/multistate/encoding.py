@@ -7,10 +7,10 @@ component, in a group with those that it depends on.
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Mapping
 from functools import lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,39 +18,22 @@ from optbound.bounds.modular.module import Inputs, Module, restricted, with_top_
 from optbound.model.dependence import Dependence, Group
 from optbound.model.gates import FALSE, GateBuilder
 from optbound.model.multistate import Atom, Law, Order, SetKind, members
-from optbound.numerics import interval_arrays
 from optbound.numerics.interval import Bounds
+from optbound.numerics.interval_arrays import above, below, table_of
 from optbound.questions.multistate import MultistateQuestion
 from optbound.runtime.budget import Budget
+from optbound.runtime.cache import cached
 from optbound.structure.circuit import cut_out
 from optbound.structure.multistate import Formula, is_associated
 
-Split = tuple[int, int, int]  # a variable, the states in which the component is down, and those for up
 
+class Split(NamedTuple):
+    """A binary component: its variable, the states in which it is down or up, and those that name it."""
 
-@dataclass(frozen=True, eq=False)
-class Encoding:
-    """`names` and `splits` describe the part's variables."""
-
-    part: Module
-    names: tuple[str, ...]
-    splits: list[Split]
-
-    def inputs(self, law_of: Callable[[int], Law]) -> Inputs:
-        """The binary components' probabilities. A law's weights may each have been rounded once."""
-        weights = [
-            (_weight(law := law_of(variable), down), _weight(law, up)) for variable, down, up in self.splits
-        ]
-        down, up = np.array(weights).reshape(-1, 2).T
-        up[(down == 0) & (up == 0)] = 1.0
-        q, p = down / (down + up), up / (down + up)
-        table = interval_arrays.table_of(
-            interval_arrays.below(q, 4),
-            np.where(down > 0, interval_arrays.above(q, 4), 0.0),
-            interval_arrays.below(p, 4),
-            np.where(up > 0, interval_arrays.above(p, 4), 0.0),
-        )
-        return Inputs(self.names, tuple(map(Bounds._make, table.tolist())))
+    variable: int
+    down: int
+    up: int
+    shown: int
 
 
 def encode(
@@ -58,23 +41,23 @@ def encode(
     formula: Formula,
     side: SetKind | None,
     dependence: Dependence,
+    laws: Mapping[int, Law],
     budget: Budget,
-) -> Encoding:
-    """A coherent graph that keeps the cut vectors or the path vectors, as `side` says.
+) -> tuple[Module, Inputs]:
+    """A coherent graph that keeps the cut vectors or the path vectors, as `side` says, and its inputs.
 
-    None is for diagrams: partially ordered states are encoded exactly, with negations, and nothing is named.
+    With None, partially ordered states are encoded exactly, with negations. `laws` has those of the leaves
+    that are modules.
     """
     system, leaves = question.system, list(formula.atoms)
     among = restricted(dependence, leaves) if len(leaves) > 1 else Dependence()
     builder, literals = GateBuilder(), dict[Atom, int]()
     splits: list[Split] = []
-    names: list[str] = []
     groups = [Group(group.name, group.assumption, ()) for group in among.groups]
     assumption = among.assumption
 
     def component(variable: int, down: int, up: int, shown: int) -> int:
-        splits.append((variable, down, up))
-        names.append(question.name(variable) + _label(system.orders[variable], shown, side) if side else "")
+        splits.append(Split(variable, down, up, shown))
         return builder.component(len(splits) - 1)
 
     for place, variable in enumerate(leaves):
@@ -118,9 +101,31 @@ def encode(
     used = [c for node in circuit.variables if isinstance(c := graph.nodes[node], int)]
     inside = restricted(Dependence(assumption, tuple(groups)), used)
     # Levels of a Barlow–Wu module, and modules of one design, share their diagram.
-    parts = question.shared.setdefault("multistate parts", {})
-    part = parts.setdefault((len(used), circuit.gates, inside), Module(circuit, inside))
-    return Encoding(part, tuple(names[c] for c in used), [splits[c] for c in used])
+    module = _modules(question).setdefault((len(used), circuit.gates, inside), Module(circuit, inside))
+    splits = [splits[c] for c in used]
+
+    def names() -> tuple[str, ...]:
+        return tuple(
+            question.name(s.variable) + _label(system.orders[s.variable], s.shown, side) for s in splits
+        )
+
+    return module, Inputs(
+        _bounds(splits, [laws.get(s.variable) or system.laws[s.variable] for s in splits]), names
+    )
+
+
+@cached("structure")
+def _modules(question: MultistateQuestion) -> dict[object, Module]:
+    return {}
+
+
+def _bounds(splits: list[Split], laws: list[Law]) -> tuple[Bounds, ...]:
+    weights = [(_weight(law, s.down), _weight(law, s.up)) for s, law in zip(splits, laws, strict=True)]
+    down, up = np.array(weights).reshape(-1, 2).T
+    up[(down == 0) & (up == 0)] = 1.0
+    # Proof: four roundings, in a law's weights, in their sum, in adding the two sums, and in the quotient.
+    ends = [(below(x, 4), np.where(w > 0, above(x, 4), 0.0)) for w in (down, up) for x in [w / (down + up)]]
+    return tuple(map(Bounds._make, table_of(*ends[0], *ends[1]).tolist()))
 
 
 def _weight(law: Law, states: int) -> float:
@@ -131,7 +136,7 @@ def _weight(law: Law, states: int) -> float:
 
 
 @lru_cache
-def _label(order: Order, states: int, side: SetKind) -> str:
-    if side == "cuts":
+def _label(order: Order, states: int, side: SetKind | None) -> str:
+    if side != "paths":
         return "<=" + "|".join(order.names[state] for state in order.maximal(states))
     return ">=" + "|".join(order.names[state] for state in order.minimal(order.everything ^ states))

@@ -1,25 +1,28 @@
 """Binary decision diagrams of circuits: building one, and enclosing its probability."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from optbound.diagrams.bdd import apply
-from optbound.numerics.interval import Bounds, widen_down, widen_up
+from optbound.numerics.interval import TINY, Bounds, widen_down, widen_up
+from optbound.runtime.arrays import Floats, Ints, Ints32
 from optbound.runtime.budget import Flag, OutOfMemory, OutOfTime
-from optbound.runtime.jit import Floats, Ints, Ints32, kernel
+from optbound.runtime.jit import kernel
 from optbound.structure.circuit import Circuit
 
-_BYTES_PER_NODE = 128  # over all buffers, the finished diagram and its evaluation
-_MOST_NODES = 1 << 29  # edges and slots are 32-bit
+_BYTES_PER_NODE = 128  # Tuning: over all buffers, the finished diagram and its evaluation.
+_MOST_NODES = 1 << 29  # Proof: edges (2 for a node) and slots (3 for a pair) then fit in 32 bits.
 _NEVER = np.zeros(1, np.int64)
 
 
 @dataclass(frozen=True, eq=False)
 class Diagram:
-    """Rows of (level, low edge, high edge), children first. `order` gives the variable at each level.
+    """A reduced, ordered BDD as rows of (level, low edge, high edge), children first.
 
-    An edge is twice a row, plus one when negated. Row 0 is the constant false.
+    `order` gives the variable at each level. An edge is twice a row, plus one when negated. The high edge is
+    taken when the variable is true. Row 0 is the constant false.
     """
 
     rows: Ints32
@@ -33,13 +36,13 @@ class Diagram:
         (q_lo, q_hi), (p_lo, p_hi) = ends[self.root].tolist(), ends[self.root ^ 1].tolist()
         if self.root < 2:
             return Bounds(q_lo, q_hi, p_lo, p_hi)
-        # Each level rounds a product and a sum, and its corner is itself within one rounding.
+        # Proof: each level rounds a product and a sum, and its corner is itself within one rounding.
         roundings, underflows = 3 * len(self.order), 2 * len(self.rows)
         return Bounds.of(
             widen_down(q_lo, roundings, underflows),
-            widen_up(q_hi, roundings, underflows),
+            q_hi and widen_up(q_hi, roundings, underflows),
             widen_down(p_lo, roundings, underflows),
-            widen_up(p_hi, roundings, underflows),
+            p_hi and widen_up(p_hi, roundings, underflows),
         )
 
 
@@ -57,9 +60,8 @@ class Truncation:
     heaviest: bool = False
 
 
-@dataclass(frozen=True, eq=False)
-class Build:
-    """A diagram, or None if the work allowed did not suffice. `estimates` has each node's (q, p)."""
+class Build(NamedTuple):
+    """A diagram, or None if the work allowed did not suffice. `estimates` has each node's rough (q, p)."""
 
     diagram: Diagram | None
     exact: bool
@@ -118,7 +120,7 @@ def build(
     if status != apply.DONE:
         return Build(None, False, 0.0, work, estimates)
     rows = space.nodes[: state[apply.NODES]].view(np.int32).reshape(-1, 8)[:, :3].copy()
-    # A charge is a reach times a probability: sums over at most `work` pairs of products over the levels.
+    # Proof: a charge is a reach times a probability, sums over at most `work` pairs of products over levels.
     charged = widen_up(slack[0], 6 * count + 4 * work, 8.0 * work * work) if state[apply.CHARGES] else 0.0
     return Build(Diagram(rows, root, order), not state[apply.CUTS], charged, work, estimates)
 
@@ -139,4 +141,7 @@ def _enclose(rows: Ints32, table: Floats, ends: Floats) -> None:
             up, down = ends[low, 0], ends[high, 0]
             ends[2 * row + negated, 0] = min(q_lo * down + p_hi * up, q_hi * down + p_lo * up)
             up, down = ends[low, 1], ends[high, 1]
-            ends[2 * row + negated, 1] = max(q_lo * down + p_hi * up, q_hi * down + p_lo * up)
+            most = max(q_lo * down + p_hi * up, q_hi * down + p_lo * up)
+            if not most and ((q_hi > 0 and down > 0) or (p_hi > 0 and up > 0)):
+                most = TINY  # so that only what cannot happen has an upper end of zero
+            ends[2 * row + negated, 1] = most

@@ -18,6 +18,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from optbound.diagrams.bdd.diagram import Diagram
+from optbound.errors import InfeasibleChoice
 from optbound.model.dependence import Dependence
 from optbound.numerics.interval import EPS, TINY, Bounds
 from optbound.runtime.jit import Floats, Ints, Ints32, inner, kernel
@@ -25,6 +26,8 @@ from optbound.runtime.jit import Floats, Ints, Ints32, inner, kernel
 
 def gathered(order: Ints, dependence: Dependence, table: Floats) -> Ints:
     """The order with each group moved to the place of its first member."""
+    if not dependence.groups:
+        return order
     rarity = np.minimum(table[:, 1], table[:, 3]).tolist()
     placed: dict[int, None] = {}
     for variable in order.tolist():
@@ -45,6 +48,8 @@ class GroupedDiagram:
         level_of = np.argsort(diagram.order)
         for group in dependence.groups:
             levels = level_of[list(group.members)]
+            if np.ptp(levels) >= len(levels):
+                raise InfeasibleChoice("an order does not keep the members of a dependent group together")
             self._ends[levels] = levels.max() + 1
             rising = all(signs[member] == 1 for member in group.members)
             self._associated[levels] = rising and group.assumption == "associated"

@@ -1,16 +1,18 @@
-"""Rough probabilities and importances of a circuit's nodes. They steer effort and never enter a bound."""
+"""Rough probabilities and weights of a circuit's nodes. They steer effort and never enter a bound."""
 
 import itertools
 import operator
+from collections.abc import Mapping
 
 import numpy as np
 
+from optbound.runtime.budget import Budget
 from optbound.runtime.jit import Floats, Ints, kernel
 from optbound.structure.circuit import Circuit
 
 _LEAST = 1e-300
-_SAMPLES = 1 << 14
-_ENOUGH = 4  # occurrences, for a simulated frequency to be used
+_SAMPLES = 1 << 14  # Tuning: benchmarks/fault_trees.py.
+_ENOUGH = 4  # Tuning: occurrences, for a simulated frequency to be used.
 _UNSEEN = _ENOUGH / _SAMPLES
 
 
@@ -47,7 +49,7 @@ def better_estimates(first: Floats, one_side: Floats, other_side: Floats) -> Flo
     return np.where(first > _UNSEEN, clipped, leaning)
 
 
-def importances(circuit: Circuit, estimates: Floats) -> Floats:
+def gate_weights(circuit: Circuit, estimates: Floats) -> Floats:
     """For every node, about how likely an error in it is to reach the top.
 
     Through an AND that is the chance that the other inputs are true: their product, or P(gate) / P(input)
@@ -71,6 +73,25 @@ def importances(circuit: Circuit, estimates: Floats) -> Floats:
         for literal, factor in zip(inputs, factors, strict=True):
             weights[literal >> 1] = max(weights[literal >> 1], weights[node] * min(1.0, factor))
     return np.array(weights)
+
+
+def module_weights(
+    circuits: Mapping[int, Circuit], chances: dict[int, tuple[float, float]], budget: Budget
+) -> dict[int, float]:
+    """About how much of an error in each module, listed children first, reaches the last one.
+
+    `chances` has the rough (q, p) of the other variables, by node, and receives those of the modules.
+    """
+    own = {}
+    for top, circuit in circuits.items():
+        budget.check()
+        estimates = first_estimates(circuit, np.array([chances[v] for v in circuit.variables]).reshape(-1, 2))
+        own[top], chances[top] = gate_weights(circuit, estimates), tuple(estimates[-1].tolist())
+    weights = {top: 1.0}
+    for top in reversed(own):
+        inner = np.maximum(weights[top] * own[top], _LEAST)
+        weights.update(zip(circuits[top].variables, inner.tolist(), strict=False))
+    return weights
 
 
 @kernel

@@ -1,8 +1,10 @@
 """Which option each module takes within an allowance: by Pareto search, integer program or greedily."""
 
+import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -11,9 +13,9 @@ import numpy as np
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget
 from optbound.solvers import backends
-from optbound.solvers.problems import BinaryProgram, Constraints, Outcome, Row
+from optbound.solvers.problems import BinaryProgram, ChoiceProblem, Constraints, Outcome, Row, SolverStats
 
-_LONGEST = 400  # entries in one Pareto list
+_LONGEST = 400  # Tuning: entries in one Pareto list.
 
 
 class Option(NamedTuple):
@@ -30,12 +32,15 @@ class Option(NamedTuple):
     effort: int = 0
 
 
-ModulePlan = dict[int, Option]
+Plan = dict[int, Option]
 Join = Callable[[float, float], float]
 
 
-class Problem(ABC):
-    """Maximise the root's score. `options` lists the nodes children first, each with a free option first."""
+class Allocation(ABC):
+    """The problem of giving each node an option so as to maximise the root's score.
+
+    `options` lists the nodes children first, each with a free option first.
+    """
 
     def __init__(self, options: Mapping[int, Sequence[Option]]) -> None:
         self.options = options
@@ -63,12 +68,31 @@ class Problem(ABC):
             inputs = _extended(inputs, scores[child], self.join(option.node))
         return inputs
 
-    def value(self, plan: ModulePlan) -> float:
+    def value(self, plan: Plan) -> float:
         scores: dict[int, float] = {}
         for node in self.options:
             if node in plan:
                 scores[node] = self.score(plan[node], self.inputs(plan[node], scores))
         return scores[node]
+
+
+class Additive(Allocation):
+    """The gains add up."""
+
+    linear = True
+
+    def __init__(self, options: Mapping[int, Sequence[Option]], gain: Callable[[Option], float]) -> None:
+        super().__init__(options)
+        self._gain = gain
+
+    def score(self, option: Option, inputs: tuple[float, ...]) -> float:
+        return self._gain(option) + sum(inputs)
+
+    def join(self, node: int) -> Join:
+        return operator.add
+
+    def gain(self, option: Option) -> float:
+        return self._gain(option)
 
 
 class _Entry(NamedTuple):
@@ -77,24 +101,22 @@ class _Entry(NamedTuple):
     trail: Any  # an option, or a pair of trails
 
 
-def select(problem: Problem, allowance: int, budget: Budget, backend: str) -> tuple[ModulePlan, Outcome]:
-    """A plan within the allowance. The outcome is optimal if no plan has a better score."""
+def select(problem: Allocation, allowance: int, budget: Budget, backend: str) -> tuple[Plan, SolverStats]:
+    """A plan within the allowance. It is called optimal if no plan has a better score."""
     started = clock.now()
     if backend not in ("search", "greedy"):
-        return _by_program(problem, allowance, budget, backend)
+        posed = choice_problem([problem], allowance)
+        assert isinstance(posed.problem, BinaryProgram)
+        outcome = backends.solve(posed.problem, budget.within(0.5 * budget.remaining()), backend)
+        return posed.choice(outcome)[0], replace(outcome.stats, optimal=outcome.optimal and problem.linear)
     plan, proven = (
         _by_search(problem, allowance, budget) if backend == "search" else (greedy(problem, allowance), False)
     )
-    return plan, Outcome(
-        optimal=proven,
-        backend=backend,
-        variables=sum(map(len, problem.options.values())),
-        constraints=len(problem.options) + 1,
-        seconds=clock.now() - started,
-    )
+    sizes = sum(map(len, problem.options.values())), len(problem.options) + 1
+    return plan, SolverStats(backend, proven, *sizes, clock.now() - started)
 
 
-def greedy(problem: Problem, allowance: int) -> ModulePlan:
+def greedy(problem: Allocation, allowance: int) -> Plan:
     """Take the upgrades with the most gain for their cost, as long as they fit."""
     steps = []
     for options in problem.options.values():
@@ -117,24 +139,37 @@ def _yield(a: tuple[int, float, Option], b: tuple[int, float, Option]) -> float:
     return (b[1] - a[1]) / max(b[0] - a[0], 0.5)
 
 
-def _by_program(problem: Problem, allowance: int, budget: Budget, backend: str) -> tuple[ModulePlan, Outcome]:
-    """Set partitioning, with each node under one option, and one knapsack row."""
-    options = [option for own in problem.options.values() for option in own if option.cost <= allowance]
-    covers: dict[int, dict[int, float]] = {node: {} for node in problem.options}
-    for column, option in enumerate(options):
-        for node in (option.node, *option.flattened):
-            covers[node][column] = 1
-    rows = [Row(terms, 1, 1) for terms in covers.values()]
-    rows.append(Row({column: option.cost for column, option in enumerate(options)}, upper=allowance))
-    start = greedy(problem, allowance)
-    ones = np.flatnonzero([start[option.node] == option for option in options])
-    program = BinaryProgram(np.array(list(map(problem.gain, options))), Constraints.of(rows), ones)
-    outcome = backends.solve(program, budget.within(0.5 * budget.remaining()), backend)
-    plan = {options[column].node: options[column] for column in outcome.chosen}
-    return plan, replace(outcome, optimal=outcome.optimal and problem.linear)
+def choice_problem(problems: Sequence[Allocation], allowance: int) -> ChoiceProblem[list[Plan]]:
+    """One program for a plan of each problem. Each node is under one option, and a row limits their cost."""
+    columns, rows = list[tuple[int, Option]](), []
+    linear = [Additive(problem.options, cache(problem.gain)) for problem in problems]
+    for number, problem in enumerate(linear):
+        covers, costs = {node: dict[int, float]() for node in problem.options}, {}
+        for option in (o for own in problem.options.values() for o in own if o.cost <= allowance):
+            for node in (option.node, *option.flattened):
+                covers[node][len(columns)] = 1
+            costs[len(columns)] = option.cost
+            columns.append((number, option))
+        rows += [*(Row(terms, 1, 1) for terms in covers.values()), Row(costs, upper=allowance)]
+
+    def plans(outcome: Outcome) -> list[Plan]:
+        chosen = [columns[column] for column in outcome.chosen]
+        return [{o.node: o for owner, o in chosen if owner == number} for number in range(len(problems))]
+
+    def outcome_of(found: Sequence[tuple[Plan, bool]]) -> Outcome:
+        values = np.array([found[number][0].get(option.node) == option for number, option in columns], float)
+        return Outcome(values, optimal=all(proven for _, proven in found))
+
+    own: dict[str, Callable[[Budget], Outcome]] = {
+        "greedy": lambda _: outcome_of([(greedy(problem, allowance), False) for problem in linear]),
+        "search": lambda budget: outcome_of([_by_search(problem, allowance, budget) for problem in linear]),
+    }
+    gains = np.array([linear[number].gain(option) for number, option in columns])
+    start = np.array(own["greedy"](Budget()).chosen, np.int64)
+    return ChoiceProblem(BinaryProgram(gains, Constraints.of(rows), start), plans, own)
 
 
-def _by_search(problem: Problem, allowance: int, budget: Budget) -> tuple[ModulePlan, bool]:
+def _by_search(problem: Allocation, allowance: int, budget: Budget) -> tuple[Plan, bool]:
     """Bottom-up, keep each node's list of (cost, score).
 
     A dominated entry may go only if every node above has a `join`: Hunter's bound, for one, can get worse

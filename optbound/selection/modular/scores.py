@@ -1,53 +1,45 @@
 """Two ways to score the options: by cheap estimates, or by evaluating them."""
 
+from __future__ import annotations
+
 import math
-import operator
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from optbound.bounds.modular.module import End, side_for
-from optbound.bounds.modular.plan import Evaluator, at_end
-from optbound.bounds.modular.tree import Tree
 from optbound.numerics.interval import ALWAYS, NEVER, Bounds
+from optbound.questions.question import End
 from optbound.runtime.budget import Budget
-from optbound.selection.bdd.gate_weights import first_estimates, importances
-from optbound.selection.modular.allocation import Join, Option, Problem
+from optbound.selection.bdd.gate_weights import module_weights
+from optbound.selection.modular.allocation import Allocation, Join, Option
+
+if TYPE_CHECKING:
+    from optbound.bounds.modular.plan import Evaluator
+    from optbound.bounds.modular.tree import Tree
 
 Options = Mapping[int, Sequence[Option]]
-Chance = tuple[float, float]  # roughly q, and p
 
-# What a method typically leaves of the Esary–Proschan bound's error, on a list of improbable sets.
-_REMAINS = {"esary-proschan": 1.0, "pairing": 0.7, "hunter": 0.5, "second-order": 1.0}
+# Tuning: benchmarks/modular_choice.py. What a method leaves of the Esary–Proschan bound's error, if not all.
+_REMAINS = {"pairing": 0.7, "hunter": 0.5}
 _FAR = 1e4  # stands for an infinite logarithm
 
 
 class Estimates:
-    """Roughly, each module's probability and its effect on the top's."""
+    """Roughly, each module's (q, p) and its effect on the top. They score options without evaluating any."""
 
     def __init__(self, tree: Tree, marginals: Sequence[Bounds], budget: Budget) -> None:
         self._tree = tree
-        self._chances: dict[int, Chance] = {}
-        self._typical: dict[int, float] = {}
-        effects = {}
-        for module in tree.modules:
-            budget.check()
-            circuit = tree.part(module).circuit
-            for variable in circuit.variables:
-                if (component := tree.component(variable)) is not None:
-                    q_lo, q_hi, p_lo, p_hi = marginals[component]
-                    self._chances[variable] = (q_lo + q_hi) / 2, (p_lo + p_hi) / 2
-            inputs = [self._chances[variable] for variable in circuit.variables]
-            estimates = first_estimates(circuit, np.array(inputs).reshape(-1, 2))
-            self._chances[module] = estimates[-1, 0].item(), estimates[-1, 1].item()
-            effects[module] = importances(circuit, estimates)[: len(inputs)].tolist()
-            self._typical[module] = sum(q for q, _ in inputs) / max(1, len(inputs))
-        effect = {tree.root: 1.0}
-        for module in reversed(tree.modules):
-            for variable, own in zip(tree.part(module).circuit.variables, effects[module], strict=True):
-                effect[variable] = effect[module] * own
-        stakes = {module: effect[module] * min(self._chances[module]) for module in tree.modules}
+        middles = [((q_lo + q_hi) / 2, (p_lo + p_hi) / 2) for q_lo, q_hi, p_lo, p_hi in marginals]
+        self._chances = {i: middles[node] for i, node in enumerate(tree.graph.nodes) if isinstance(node, int)}
+        circuits = {module: tree.module(module).circuit for module in tree.modules}
+        weights = module_weights(circuits, self._chances, budget)
+        self._typical = {
+            module: sum(self._chances[v][0] for v in circuit.variables) / max(1, len(circuit.variables))
+            for module, circuit in circuits.items()
+        }
+        stakes = {module: weights[module] * min(self._chances[module]) for module in tree.modules}
         most = max(stakes.values()) or 1.0
         self._stakes = {module: max(stake / most, 1e-6) for module, stake in stakes.items()}
 
@@ -60,35 +52,18 @@ class Estimates:
         if option.method == "exact":
             return 0.0
         if option.method == "diagram":
-            return math.pow(min(0.4, 10 * self._tree.part(module).size / option.effort), 0.8)
-        side, (q, p) = side_for(option.method, end), self._chances[module]
-        if side is None:
+            return math.pow(min(0.4, 10 * self._tree.module(module).size / option.effort), 0.8)
+        own = self._tree.module(option.node, option.flattened)
+        method = next((each for each in own.list_methods if each.name == option.method), None)
+        if method is None:
             return 1.0
-        union, member = (q, self._typical[module]) if side == "cuts" else (p, 1 - self._typical[module])
-        crowding = union if option.method in ("hunter", "second-order") else union**4
-        return 0.01 + min(1.0, _REMAINS[option.method] * min(0.8, 0.01 + 2 * member) + crowding)
+        (q, p), typical = self._chances[module], self._typical[module]
+        union, member = (q, typical) if own.side_for(method, end) == "cuts" else (p, 1 - typical)
+        crowding = union**4 if method.needs_association else union
+        return 0.01 + min(1.0, _REMAINS.get(option.method, 1.0) * min(0.8, 0.01 + 2 * member) + crowding)
 
 
-class Estimated(Problem):
-    """The estimated losses add up. This is a surrogate for the bound, and takes no evaluation."""
-
-    linear = True
-
-    def __init__(self, options: Options, estimates: Estimates, end: End) -> None:
-        super().__init__(options)
-        self._estimates, self._end = estimates, end
-
-    def score(self, option: Option, inputs: tuple[float, ...]) -> float:
-        return self.gain(option) + sum(inputs)
-
-    def join(self, node: int) -> Join:
-        return operator.add
-
-    def gain(self, option: Option) -> float:
-        return -self._estimates.loss(option, self._end)
-
-
-class Evaluated(Problem):
+class Evaluated(Allocation):
     """A module's score is the log-odds of its true bound, negated for an upper one. For coherent trees.
 
     A gain is the change in the top's log p, or under a parallel top log q, when one option enters the plan
@@ -103,14 +78,14 @@ class Evaluated(Problem):
     def score(self, option: Option, inputs: tuple[float, ...]) -> float:
         bounds = [_from_log_odds(self._sign * score) for score in inputs]
         if self.join(option.node):  # the first input stands for all, and the others for nothing
-            neutral = NEVER if self._tree.part(option.node).kind == "series" else ALWAYS
+            neutral = NEVER if self._tree.module(option.node).kind == "series" else ALWAYS
             bounds += [neutral] * (len(option.inputs) - 1)
         values = dict(zip(option.inputs, bounds, strict=True))
-        point = at_end(self._evaluator.step(option, values, self._end, self._budget).bounds, self._end)
+        point = self._evaluator.bound(option, values, self._end, self._budget)
         return self._sign * (_log(point.q_hi) - _log(point.p_hi))
 
     def join(self, node: int) -> Join | None:
-        part = self._tree.part(node)
+        part = self._tree.module(node)
         if not part.plain:
             return None
         sign = self._sign if part.kind == "series" else -self._sign
@@ -125,8 +100,8 @@ class Evaluated(Problem):
         under = {self._tree.root: set[str]()}
         for module in reversed(self._tree.modules):
             for child in self._tree.children(module):
-                under[child] = under[module] | {self._tree.part(module).kind}
-        kind = self._tree.part(self._tree.root).kind
+                under[child] = under[module] | {self._tree.module(module).kind}
+        kind = self._tree.module(self._tree.root).kind
         allowed = {kind} & {"series", "parallel"}
         finite = all(abs(self.gain(option)) < _FAR / 20 for own in self.options.values() for option in own)
         return finite and all(under[node] <= allowed for node, own in self.options.items() if len(own) > 1)
@@ -140,7 +115,7 @@ class Evaluated(Problem):
         return plan
 
     def _objective(self, plan: dict[int, Option]) -> float:
-        sign = -self._sign if self._tree.part(self._tree.root).kind == "parallel" else self._sign
+        sign = -self._sign if self._tree.module(self._tree.root).kind == "parallel" else self._sign
         return sign * float(np.logaddexp(0.0, sign * self.value(plan)))
 
 
@@ -148,7 +123,7 @@ def scoring_work(tree: Tree) -> float:
     """About what true scores take: each option is evaluated on each plan for the modules below it."""
     plans, work = dict[int, float](), 0.0
     for module in tree.modules:
-        part = tree.part(module)
+        part = tree.module(module)
         plans[module] = min(
             _FAR, math.prod(plans[child] for child in tree.children(module)) * (1 if part.plain else 6)
         )

@@ -1,119 +1,124 @@
-"""Raise the allowance, select a plan for each end, and carry it out."""
+"""The search of `modular`: raise the allowance, and select an option for each module and end within it."""
 
-from collections.abc import Generator, Iterator, Mapping
-from dataclasses import replace
+from __future__ import annotations
+
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING, get_args
 
-from optbound.bounds.method import Finding
-from optbound.bounds.modular.diagrams import MOST_EFFORT
-from optbound.bounds.modular.module import End
-from optbound.bounds.modular.plan import ENDS, Evaluator
-from optbound.bounds.modular.tree import Tree
-from optbound.questions.gates import GateQuestion
+from optbound.questions.question import End
 from optbound.runtime.budget import Budget
-from optbound.selection.modular.allocation import ModulePlan, Problem, select
-from optbound.selection.modular.options import exact_option, free_option, options_for
-from optbound.selection.modular.scores import Estimated, Estimates, Evaluated, scoring_work
-from optbound.solvers.problems import Outcome
+from optbound.selection.modular.allocation import Additive, Allocation, Plan, choice_problem, select
+from optbound.selection.modular.options import MOST_EFFORT, exact_option, free_option, options_for
+from optbound.selection.modular.scores import Estimates, Evaluated, scoring_work
+from optbound.solvers.problems import ChoiceProblem, SolverStats
 
+if TYPE_CHECKING:
+    from optbound.bounds.modular.plan import Evaluator
+
+_ENDS: tuple[End, ...] = get_args(End)
+
+# Tuning: benchmarks/modular_choice.py.
 _FIRST = 4000  # the allowance of the first round that has one
 _TRIES = 2  # selections in a round that may bet on diagrams not yet built
 _SEARCHED = 16  # modules with a choice, above which the automatic backend is greedy
 _EVALUATED = 50_000  # the `scoring_work` up to which a named backend gets true scores
 _PROBE = 1 << 18  # the effort spent on each diagram beforehand, in that case
 
-Selected = dict[End, tuple[ModulePlan, Outcome]]
+
+@dataclass(frozen=True)
+class Selection:
+    """An option for each end and module, within the allowance for each end."""
+
+    options: dict[End, Plan]
+    allowance: int
+    stats: SolverStats
+
+    @property
+    def exact(self) -> bool:
+        return all(option.method == "exact" for plan in self.options.values() for option in plan.values())
 
 
 class ModularSearch:
-    def __init__(self, question: GateQuestion, budget: Budget, backend: str | None) -> None:
-        self._question, self._budget = question, budget
-        self._tree = tree = Tree.of(question, budget)
-        self._evaluator = Evaluator(tree, question.marginals)
-        self._open = [module for module in tree.modules if not tree.part(module).plain]
+    """The rounds for one question. Only a module that is neither series nor parallel has a choice."""
+
+    def __init__(self, evaluator: Evaluator, budget: Budget, backend: str | None) -> None:
+        self.evaluator, self._budget = evaluator, budget
+        self._tree = tree = evaluator.tree
+        self._open = [node for node in tree.modules if not tree.module(node).plain]
         self._backend = backend or ("search" if len(self._open) <= _SEARCHED else "greedy")
         self._evaluated = backend is not None and tree.coherent and scoring_work(tree) <= _EVALUATED
 
-    @cached_property
-    def _estimates(self) -> Estimates:
-        return Estimates(self._tree, self._question.marginals, self._budget)
-
-    def findings(self) -> Iterator[Finding | None]:
+    def selections(self) -> Iterator[Selection | None]:
+        """Each new selection, until one is exact. None lets other methods take a turn."""
         allowance, last = 0, None
         if len(self._open) > _SEARCHED:  # most are then small, and their diagrams are cheaper than a pass
-            bets = (exact_option(self._tree, module, trying=True) for module in self._open)
+            bets = (exact_option(self._tree, node, trying=True) for node in self._open)
             allowance = sum(option.cost for option in bets if option)
         while allowance <= 4 * MOST_EFFORT * len(self._open):
             self._budget.check()
-            selected = yield from self._plans(allowance)
-            plans = {end: plan for end, (plan, _) in selected.items()}
-            if plans != last:
-                yield (yield from self._finding(selected, allowance))
-                if _all_exact(plans):
-                    return
-            for module in self._open if self._evaluated and not allowance else ():
-                yield from self._build(module, _PROBE)
-            allowance, last = max(2 * allowance, _FIRST, 2000 * len(self._open)), plans
+            selection = yield from self._round(allowance)
+            yield selection if selection.options != last else None
+            if selection.exact:
+                return
+            for node in self._open if self._evaluated and not allowance else ():
+                self.evaluator.prepare(node, _PROBE, self._budget)
+                yield None
+            allowance, last = max(2 * allowance, _FIRST, 2000 * len(self._open)), selection.options
 
-    def _plans(self, allowance: int) -> Generator[None, None, Selected]:
-        """The plans within an allowance. If a diagram proves dearer than was thought, select again."""
+    def choice_problems(self) -> list[ChoiceProblem[Selection]]:
+        """One round as a program, with half the allowance that the best options would take."""
+        if not self._open:
+            return []
+        for node in self._open:
+            self.evaluator.prepare(node, _PROBE, self._budget)
+        menu = options_for(self._tree, "upper", 2 * _PROBE, trying=False)
+        best = (exact_option(self._tree, n, False) or max(menu[n], key=lambda o: o.cost) for n in self._open)
+        allowance = max(_FIRST, sum(option.cost for option in best) // 2)
+        problem = choice_problem([self._allocation(end, allowance, False) for end in _ENDS], allowance)
+        return [
+            problem.then(
+                lambda plans: Selection(dict(zip(_ENDS, plans, strict=True)), allowance, SolverStats())
+            )
+        ]
+
+    def _round(self, allowance: int) -> Generator[None, None, Selection]:
+        """If a diagram proves dearer than was thought, select again."""
         for attempt in range(_TRIES + 1):
-            selected = {end: self._select(end, allowance, attempt < _TRIES) for end in ENDS}
-            bets = {
-                option.node: option.effort
-                for plan, _ in selected.values()
-                for option in plan.values()
-                if option.method == "exact" and option.effort
-            }
-            won = True
-            for module, effort in bets.items():
-                won &= yield from self._build(module, effort)
-            if won:
+            plans, stats, built = {}, SolverStats(self._backend), True
+            for end in _ENDS:
+                plans[end], own = self._select(end, allowance, attempt < _TRIES)
+                stats += own
+            bets = {o.node: o.effort for plan in plans.values() for o in plan.values() if o.method == "exact"}
+            for node, effort in bets.items():
+                if effort:
+                    yield None
+                    built &= self.evaluator.prepare(node, effort, self._budget)
+            if built:
                 break
-        return selected
+        return Selection(plans, allowance, stats)
 
-    def _problem(self, end: End, allowance: float, trying: bool) -> Problem:
-        options = options_for(self._tree, end, allowance, trying)
-        built = (self._tree.part(module).diagrams.work is not None for module in self._open)
-        if self._evaluated and all(built):
-            return Evaluated(options, self._evaluator, end, self._budget)
-        return Estimated(options, self._estimates, end)
-
-    def _select(self, end: End, allowance: int, trying: bool) -> tuple[ModulePlan, Outcome]:
-        exact = {module: exact_option(self._tree, module, trying) for module in self._tree.modules}
-        best = {module: option for module, option in exact.items() if option}
+    def _select(self, end: End, allowance: int, trying: bool) -> tuple[Plan, SolverStats]:
+        exact = {node: exact_option(self._tree, node, trying) for node in self._tree.modules}
+        best = {node: option for node, option in exact.items() if option}
         affordable = len(best) == len(exact) and sum(option.cost for option in best.values()) <= allowance
         if affordable and not 0 < len(self._open) <= _SEARCHED:
-            return best, Outcome(optimal=True)
+            return best, SolverStats(optimal=True)
         if not allowance and not affordable:
-            return {module: free_option(self._tree, module, end) for module in exact}, Outcome()
-        problem = self._problem(end, allowance, trying)
-        plan, outcome = select(problem, allowance, self._budget, self._backend)
+            return {node: free_option(self._tree, node, end) for node in exact}, SolverStats(optimal=False)
+        allocation = self._allocation(end, allowance, trying)
+        plan, stats = select(allocation, allowance, self._budget, self._backend)
         if affordable:
-            return best, replace(outcome, optimal=True)
-        return plan, replace(outcome, optimal=outcome.optimal and isinstance(problem, Evaluated))
+            return best, replace(stats, optimal=True)
+        return plan, replace(stats, optimal=stats.optimal and isinstance(allocation, Evaluated))
 
-    def _build(self, module: int, effort: int) -> Generator[None, None, bool]:
-        built = self._evaluator.prepare(module, effort, self._budget)
-        yield None
-        return built
+    def _allocation(self, end: End, allowance: float, trying: bool) -> Allocation:
+        options = options_for(self._tree, end, allowance, trying)
+        if self._evaluated and all(self._tree.module(node).diagrams.exact for node in self._open):
+            return Evaluated(options, self.evaluator, end, self._budget)
+        return Additive(options, lambda option: -self._estimates.loss(option, end))
 
-    def _finding(self, selected: Selected, allowance: int) -> Generator[None, None, Finding]:
-        plans = {end: plan for end, (plan, _) in selected.items()}
-        bounds, choice = yield from self._evaluator.carry_out(plans, self._budget)
-        outcomes = [outcome for _, outcome in selected.values()]
-        return Finding(
-            bounds,
-            {"allowance": allowance} | choice,
-            backend=self._backend,
-            optimal=all(outcome.optimal for outcome in outcomes),
-            sharp=_all_exact(plans) and self._tree.coherent and self._question.assumption == "independent",
-            variables=sum(outcome.variables for outcome in outcomes),
-            constraints=sum(outcome.constraints for outcome in outcomes),
-            solve_seconds=sum(outcome.seconds for outcome in outcomes),
-            warnings=tuple(warning for outcome in outcomes for warning in outcome.warnings),
-        )
-
-
-def _all_exact(plans: Mapping[End, ModulePlan]) -> bool:
-    return all(option.method == "exact" for plan in plans.values() for option in plan.values())
+    @cached_property
+    def _estimates(self) -> Estimates:
+        return Estimates(self._tree, self.evaluator.marginals, self._budget)

@@ -9,18 +9,20 @@ import pytest
 
 import optbound
 from benchmarks.families import nested_modules, random_cuts
-from optbound.bounds.modular import METHODS
-from optbound.bounds.modular.plan import ENDS, Evaluator
-from optbound.bounds.modular.tree import Tree
+from optbound.bounds.modular.method import Modular
+from optbound.bounds.modular.module import ENDS
+from optbound.bounds.modular.plan import Evaluator, plan_of
+from optbound.bounds.modular.tree import tree_of
 from optbound.errors import InfeasibleChoice
 from optbound.model.dependence import Dependence, Group
 from optbound.questions.pose import pose
 from optbound.runtime.budget import Budget
+from optbound.runtime.steps import finish
 from optbound.selection.modular.allocation import Option
 from optbound.selection.modular.options import options_for
 from tests.oracle import check_method, holds, random_case
 
-(MODULAR,) = METHODS
+MODULAR = Modular()
 
 
 def random_plan(rng, tree, end):
@@ -28,7 +30,7 @@ def random_plan(rng, tree, end):
     for node in reversed(options):
         if not any(node in option.flattened for option in plan.values()):
             truncated = Option(node, "diagram", 0, effort=rng.choice((2, 5, 12, 40)))
-            plan[node] = rng.choice(options[node] + [truncated] * 2 * (not tree.part(node).plain))
+            plan[node] = rng.choice(options[node] + [truncated] * 2 * (not tree.module(node).plain))
     return plan
 
 
@@ -40,14 +42,11 @@ def check_random_plans(setting, count, seed=0):
             everyone = Group("all", setting, tuple(range(len(case.model.names))))
             case.model = replace(case.model, dependence=Dependence("independent", (everyone,)))
         question = case.question
-        tree = Tree(question, Budget())
-        for _ in range(1 if all(tree.part(module).plain for module in tree.modules) else 4):
+        tree = finish(tree_of(question, Budget()))
+        for _ in range(1 if all(tree.module(module).plain for module in tree.modules) else 4):
             plans = {end: random_plan(rng, tree, end) for end in ENDS}
-            steps = Evaluator(tree, question.marginals).carry_out(plans, Budget())
-            with pytest.raises(StopIteration) as stop:
-                while True:
-                    next(steps)
-            bounds, choice = stop.value.value
+            found = finish(Evaluator(tree, question.marginals).carry_out(plan_of(plans), Budget()))
+            bounds, choice = found.bounds, found.choice
             assert holds(bounds, case.truth), (choice, bounds, float(case.truth))
             assert MODULAR.evaluate(case.question, json.loads(json.dumps(choice))) == bounds, choice
             used.update(node[end]["method"] for node in choice["modules"] for end in ENDS)
@@ -71,7 +70,7 @@ def test_backends_hold_the_truth_and_end_exact(backend):
     for _ in range(12):
         case = random_case(rng, "groups", "cuts")
         last = check_method(MODULAR, case.question, case.truth, backend)[-1]
-        assert last.optimal
+        assert last.stats.optimal
         assert {node[end]["method"] for node in last.choice["modules"] for end in ENDS} == {"exact"}
 
 
@@ -115,7 +114,7 @@ def test_groups_leave_a_large_tree_tighter_than_association_throughout():
 def test_a_hard_module_is_never_evaluated_exactly_on_a_small_allowance():
     (question,) = pose(optbound.build(random_cuts(120, 240, sizes=(2, 3), q=(0.001, 0.01))))
     finding = next(f for f in MODULAR.search(question, Budget(), None) if f and f.bounds.gap < 0.01)
-    assert not finding.optimal
+    assert not finding.stats.optimal
     assert any(node["upper"]["method"] != "exact" for node in finding.choice["modules"])
     assert MODULAR.evaluate(question, finding.choice) == finding.bounds
 

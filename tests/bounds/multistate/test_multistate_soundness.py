@@ -8,14 +8,14 @@ import pytest
 
 import optbound
 from benchmarks.families import multistate
-from optbound.bounds.multistate import METHODS
+from optbound.bounds.registry import methods_for
 from optbound.errors import InfeasibleChoice
 from optbound.questions.pose import pose
 from optbound.runtime.budget import Budget
 from tests.bounds.multistate.systems import random_system
 from tests.oracle import check_method
 
-BY_NAME = {method.name: method for method in METHODS}
+BY_NAME = methods_for("multistate")
 
 
 def check_random_systems(setting, count, seed=0):
@@ -25,7 +25,7 @@ def check_random_systems(setting, count, seed=0):
         questions = pose(optbound.build(data))
         assert {question.target for question in questions} == truth.keys()
         for question in questions:
-            for method in METHODS:
+            for method in BY_NAME.values():
                 findings = check_method(
                     method, question, truth[question.target], "greedy" * (method.name == "blocks") or None
                 )
@@ -39,9 +39,9 @@ def check_random_systems(setting, count, seed=0):
     ("setting", "silent"),
     [
         ("independent", set()),
-        ("associated", {"diagram", "modular"}),
+        ("associated", {"diagram", "decomposition", "modular"}),
         ("none", BY_NAME.keys() - {"frechet", "hunter", "second-order", "lp"}),
-        ("groups", {"diagram"}),
+        ("groups", {"diagram", "decomposition"}),
     ],
 )
 def test_every_method_holds_the_truth(setting, silent):

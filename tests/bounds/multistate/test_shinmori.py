@@ -9,15 +9,15 @@ from pathlib import Path
 import pytest
 
 import optbound
-from optbound.bounds.multistate import METHODS
 from optbound.bounds.multistate.vectors import coincides, vectors
+from optbound.bounds.registry import methods_for
 from optbound.model.multistate import members
 from optbound.questions.pose import pose
 from optbound.runtime.budget import Budget
 from optbound.structure.multistate import is_associated, unfold
 
 ROWS = list(csv.DictReader((Path(__file__).parent / "shinmori.csv").read_text().splitlines()))
-BY_NAME = {method.name: method for method in METHODS}
+BY_NAME = methods_for("multistate")
 
 
 def example(instances, name, law=None):

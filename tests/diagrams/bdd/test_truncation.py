@@ -9,7 +9,7 @@ import pytest
 import optbound
 from optbound.bounds.diagram.gates import GateDiagram
 from optbound.diagrams.bdd import modules
-from optbound.diagrams.bdd.truncated import BddSettings, BoundingBdd
+from optbound.diagrams.bdd.truncated import INDEPENDENT, BddSettings
 from optbound.engine.options import Options
 from optbound.errors import InfeasibleChoice
 from optbound.model.gates import Gate
@@ -19,11 +19,9 @@ from optbound.structure.circuit import cut_out
 from optbound.structure.simplify import simplify
 from tests.oracle import check_method, holds, random_case, random_probability
 
-NEVER_STOP = np.zeros(1, np.int64)
-
 
 @pytest.mark.parametrize("kind", ["cuts", "coherent", "negated"])
-def test_every_recipe_gives_a_true_bound(kind):
+def test_all_settings_give_a_true_bound(kind):
     rng = random.Random(kind)
     truncated = charged = 0
     for _ in range(250):
@@ -42,13 +40,12 @@ def test_every_recipe_gives_a_true_bound(kind):
             exponents = np.array(
                 [rng.choice((-1100, -30, -8, -5, -3.5, -2, -1)) for _ in circuit.gates], float
             )
-            recipe = BddSettings(
-                np.array(rng.sample(range(len(table)), len(table))), upward, exponents, path_probabilities
-            )
-            side = BoundingBdd.of(circuit, recipe, recipe.build(circuit, 10_000, 1e8, NEVER_STOP))
-            assert holds(side.bound(table), case.truth)
-            truncated += not side.exact
-            charged += side.slack > 0
+            order = np.array(rng.sample(range(len(table)), len(table)))
+            settings = BddSettings(order, upward, exponents, path_probabilities, slack=True)
+            bdd = settings.run(circuit, INDEPENDENT, 10_000, Budget())
+            assert holds(bdd.bound(table), case.truth)
+            truncated += not bdd.exact
+            charged += bdd.slack > 0
     assert truncated > 200 and charged > 20
 
 
@@ -81,7 +78,7 @@ def test_a_hard_list_closes_in_on_its_exact_value_and_replays(hard_model):
     choice = findings[1].choice
     assert GateDiagram().evaluate(question, choice) == findings[1].bounds
     record = choice["large_modules"][0]["upper"]
-    for key, value in [("order", "0 0"), ("guide", "-1 " * 180), ("thresholds", "0"), ("nodes", 1)]:
+    for key, value in [("order", "0 0"), ("guide", "-1 " * 180), ("thresholds", "0"), ("work", "much")]:
         forged = {
             **choice,
             "large_modules": [{**choice["large_modules"][0], "upper": {**record, key: value}}],
@@ -90,16 +87,16 @@ def test_a_hard_list_closes_in_on_its_exact_value_and_replays(hard_model):
             GateDiagram().evaluate(question, forged)
 
 
-def test_a_sprint_that_runs_out_of_memory_does_not_end_the_race(hard_model, monkeypatch):
-    turn, refused = order_race.Refiner._build_pair, []
+def test_a_jump_to_the_gap_that_runs_out_of_memory_does_not_end_the_race(hard_model, monkeypatch):
+    turn, refused = order_race.OrderRace._build_pair, []
 
-    def no_room_to_sprint(self, candidate, schedules, exponents, most_work):
+    def no_room_to_jump(self, candidate, schedules, exponents, most_work):
         if most_work == order_race._JUMP * self._spent:
             refused.append(most_work)
             raise OutOfMemory
         return turn(self, candidate, schedules, exponents, most_work)
 
-    monkeypatch.setattr(order_race.Refiner, "_build_pair", no_room_to_sprint)
+    monkeypatch.setattr(order_race.OrderRace, "_build_pair", no_room_to_jump)
     (result,) = optbound.solve(hard_model(48, 64), methods=["diagram"], time_limit=60).results
     assert len(refused) == 1 and result.status == "converged"
 

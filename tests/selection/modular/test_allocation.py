@@ -8,13 +8,15 @@ import pytest
 
 import optbound
 from benchmarks.families import nested_modules
-from optbound.bounds.modular.plan import ENDS, Evaluator
-from optbound.bounds.modular.tree import Tree
+from optbound.bounds.modular.module import ENDS
+from optbound.bounds.modular.plan import Evaluator, plan_from_json, plan_of
+from optbound.bounds.modular.tree import tree_of
 from optbound.questions.pose import pose
 from optbound.runtime.budget import Budget
-from optbound.selection.modular.allocation import select
+from optbound.runtime.steps import finish
+from optbound.selection.modular.allocation import Additive, select
 from optbound.selection.modular.options import options_for
-from optbound.selection.modular.scores import Estimated, Estimates, Evaluated
+from optbound.selection.modular.scores import Estimates, Evaluated
 
 PROGRAMS = ("cp-sat", "cbc", "highs", "scip")
 
@@ -47,8 +49,8 @@ def cases(depth, count):
         if depth == 1 and seed % 2:
             data["system"]["gates"]["top"] = {"and": data["system"]["gates"]["top"]["or"]}
         (question,) = pose(optbound.build(data))
-        tree = Tree(question, Budget())
-        if not 2 <= sum(not tree.part(module).plain for module in tree.modules) <= 3:
+        tree = finish(tree_of(question, Budget()))
+        if not 2 <= sum(not tree.module(module).plain for module in tree.modules) <= 3:
             continue
         end, evaluator = ENDS[count % 2], Evaluator(tree, question.marginals)
         options = {
@@ -56,7 +58,12 @@ def cases(depth, count):
             for node, own in options_for(tree, end, 0, trying=True).items()
         }
         estimates = Estimates(tree, question.marginals, Budget())
-        yield Evaluated(options, evaluator, end, Budget()), Estimated(options, estimates, end), evaluator, end
+        yield (
+            Evaluated(options, evaluator, end, Budget()),
+            Additive(options, lambda o, e=estimates, end=end: -e.loss(o, end)),
+            evaluator,
+            end,
+        )
         if not (count := count - 1):
             return
 
@@ -89,11 +96,11 @@ def test_every_exact_backend_matches_exhaustive_search(depth):
 def test_a_score_is_the_log_odds_of_the_bound_that_its_plan_gives():
     for evaluated, _, evaluator, end in cases(2, 4):
         for plan in random.Random(0).sample(plans(evaluated.options), 6):
-            *_, (bounds, choice) = finish(evaluator.carry_out(dict.fromkeys(ENDS, plan), Budget()))
+            found = finish(evaluator.carry_out(plan_of(dict.fromkeys(ENDS, plan)), Budget()))
+            bounds = found.bounds
             odds = bounds.q_lo / bounds.p_hi if end == "lower" else bounds.p_lo / bounds.q_hi
             assert math.exp(evaluated.value(plan)) == pytest.approx(odds, rel=1e-9)
-            assert evaluator.check(choice) == bounds
-
-
-def finish(steps):
-    yield (yield from steps)
+            again = Evaluator(evaluator.tree, evaluator.marginals)
+            assert (
+                finish(again.carry_out(plan_from_json(again.tree, found.choice), Budget())).bounds == bounds
+            )

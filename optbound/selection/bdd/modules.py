@@ -1,0 +1,99 @@
+"""Which module of a gate graph gets the next, larger diagrams."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from optbound.diagrams.bdd.modules import RANGE, ModuleBdds, build_small
+from optbound.diagrams.bdd.truncated import HIGH_CORNER, LOW_CORNER, Solution, width
+from optbound.model.gates import Gate
+from optbound.numerics.interval import UNKNOWN, Bounds
+from optbound.runtime.budget import Budget
+from optbound.selection.bdd.driver import BddSearch
+from optbound.selection.bdd.gate_weights import module_weights
+from optbound.selection.bdd.order_race import OrderRace
+
+Gates = tuple[Gate, ...]
+
+
+@dataclass
+class ModuleSearch:
+    """Tightens the bounds of `modules`, step by step.
+
+    Equal circuits share their diagrams through `searches`, whichever target or time they turn up in.
+    `solved` has the circuits that another method has solved exactly, and may grow at any time.
+    """
+
+    modules: ModuleBdds
+    searches: dict[Gates, BddSearch]
+    solved: Mapping[Gates, Solution]
+    slack: bool = True
+    _races: dict[int, OrderRace] = field(default_factory=dict)
+    _weights: dict[int, float] = field(default_factory=dict)
+
+    def start(self, budget: Budget) -> Iterator[None]:
+        """Build the small modules exactly, and take over what was built before for the others."""
+        for count, (top, circuit) in enumerate(self.modules.tree.modules.items(), 1):
+            if circuit.gates not in self.searches:
+                search = BddSearch(circuit, slack=self.slack)
+                search.exact = build_small(circuit, budget)
+                self.searches[circuit.gates] = search
+            self.modules.offer(top, self._known(top))
+            if not count % 256:
+                yield
+                budget.check()
+
+    def refine(self, budget: Budget, shortfall: float | None) -> bool:
+        """Take one step on the module that adds most to the width. False if no step can help.
+
+        `shortfall` is how many times too wide the bounds are, or None if no gap would be enough.
+        """
+        modules, inexact = self.modules, self.modules.inexact
+        if not inexact or self._ranges_dominate(inexact, budget.gap):
+            return False
+        top = max(inexact, key=lambda top: self._stake(top, budget)) if len(inexact) > 1 else inexact[0]
+        found, search = self._known(top), self.searches[modules.tree.modules[top].gates]
+        if not (found and found[0].exact):
+            table = modules.table(top)
+            race = self._races[top] = self._races.get(top) or search.race(table)
+            found = [*search.step(race, table, budget, shortfall)]
+        if found:
+            modules.improve(top, found)
+        return True
+
+    def _known(self, top: int) -> list[Solution]:
+        gates = self.modules.tree.modules[top].gates
+        search = self.searches[gates]
+        return [exact] if (exact := search.exact or self.solved.get(gates)) else [*search.latest]
+
+    def _stake(self, top: int, budget: Budget) -> float:
+        """About how much of the top's width is due to the truncation of this module."""
+        modules = self.modules
+        if not self._weights:
+            above, circuits = set(modules.inexact), {}
+            for other, circuit in modules.tree.modules.items():
+                if other in above or not above.isdisjoint(circuit.variables):
+                    above.add(other)
+                    circuits[other] = circuit
+            self._weights = module_weights(
+                circuits, {i: (b.q_hi, b.p_lo) for i, b in modules.values.items()}, budget
+            )
+        ranged = any(modules.values[variable].gap > RANGE for variable in modules.tree.modules[top].variables)
+        own = self._at_corner(top, HIGH_CORNER) if ranged else modules.values[top]
+        return self._weights[top] * width(own)[0]
+
+    def _at_corner(self, top: int, columns: list[int]) -> Bounds:
+        """The module's bounds if its variables had no ranges. What is left is due to truncation."""
+        table, bounds = np.ascontiguousarray(self.modules.table(top)[:, columns]), UNKNOWN
+        for solution in self.modules.solutions[top]:
+            bounds = bounds.meet(solution.bound(table))
+        return bounds
+
+    def _ranges_dominate(self, inexact: list[int], gap: float) -> bool:
+        """Whether truncation adds next to nothing to a width that the input's ranges cause."""
+        values, modules = self.modules.values, self.modules.tree.modules
+        if not gap or not any(values[node].gap > RANGE for node in values if node not in modules):
+            return False
+        corners = (HIGH_CORNER, LOW_CORNER)
+        return all(self._at_corner(top, corner).gap <= gap / 10 for top in inexact for corner in corners)
