@@ -148,3 +148,37 @@ def test_the_long_run_depends_on_the_means_alone():
     share = WEARING["repair"].mean() / (WEARING["repair"].mean() + WEARING["life"].mean())
     assert list(limit["unreliability"].values()) == pytest.approx([share] * 2, rel=1e-11)
     assert list(late["unreliability"].values()) == pytest.approx([share] * 2, rel=1e-3)
+
+
+@pytest.mark.parametrize("sigma", [1e-4, 1e-7])
+def test_a_narrow_law_is_not_blurred_by_the_lattice(sigma):
+    narrow, wide = stats.lognorm(sigma), stats.weibull_min(2)
+
+    def down(time, **spec):
+        return optbound.build(cut_system({"a": spec}, [["a"]])).components[0].down(time)
+
+    cases = [
+        (down(2 - 13 * sigma, life=narrow, spares=1), stats.norm.cdf(-13 / math.sqrt(2))),
+        (down(2 + sigma, life=narrow, spares=1), stats.norm.cdf(1 / math.sqrt(2))),
+        (down(1 + 3 * sigma, life=narrow, repair=wide), stats.norm.cdf(3)),
+        (down(1 - 3 * sigma, life=wide, repair=narrow, start="down"), stats.norm.cdf(3)),
+        (down(3 + 5 * sigma, life=narrow, repair=narrow), stats.norm.cdf(5 / math.sqrt(3))),
+    ]
+    assert all(found.q_lo <= 1.001 * truth and 0.999 * truth <= found.q_hi for found, truth in cases)
+    assert cases[0][0].q_hi < 1e-9
+
+
+def test_a_narrow_overlap_of_life_and_repair_is_found():
+    spec = {"life": stats.uniform(1.099, 1), "repair": stats.uniform(0.5, 0.6), "spares": 1}
+    found = result_of(cut_system({"a": spec}, [["a"]]), math.inf, measure="availability")["unreliability"]
+    assert found["lower"] < 1e-9 / 3.6 / 1.599 < found["upper"] < 1.001 * found["lower"]
+
+
+def test_an_estimate_is_never_a_point_and_stays_within_what_is_certain():
+    never = {"life": stats.uniform(2, 1), "repair": stats.uniform(0.5, 0.5), "spares": 1}
+    for time in (7, math.inf):
+        found = optbound.build(cut_system({"a": never}, [["a"]])).components[0].down(time)
+        assert found.q_lo == 0 < found.q_hi < 1e-9
+    data = cut_system({"a": WEARING, "b": WEARING}, [["a", "b"]])
+    found = result_of(data, 1e-3, methods=["abe"])["unreliability"]
+    assert 0 < found["upper"] <= WEARING["life"].cdf(1e-3) ** 2 * (1 + 1e-12)
