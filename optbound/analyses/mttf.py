@@ -84,10 +84,6 @@ def mean_times_to_failure(model: Model, options: Options, budget: Budget) -> lis
     return found
 
 
-def mean_time_to_failure(model: Model, target: str, assume: Any, budget: Budget) -> dict[str, Any]:
-    return _search(model, target, Options(assume=assume), budget).to_dict()
-
-
 def prove_again(
     saved: Mapping[str, Any], model: Model, options: Options, budget: Budget
 ) -> tuple[Verdict, str]:
