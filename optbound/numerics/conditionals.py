@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO, above, below, meet, table_of
-
-Floats = NDArray[np.float64]
+from optbound.runtime.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +46,7 @@ class Intervals:
         return Intervals(lower, _quotient_up(self.upper, np.where(self.upper > 0, other.lower, other.upper)))
 
     def meet(self, other: Intervals) -> Intervals:
-        return Intervals(np.maximum(self.lower, other.lower), np.minimum(self.upper, other.upper))
+        return Intervals(np.fmax(self.lower, other.lower), np.fmin(self.upper, other.upper))
 
     def clip(self, least: ArrayLike, most: ArrayLike) -> Intervals:
         return self.meet(Intervals.of(least, most))
@@ -112,16 +111,29 @@ class Conditionals(NamedTuple):
         return Conditionals(self.down[index], self.up[index], self.birnbaum[index])
 
     def meet(self, other: Conditionals) -> Conditionals:
-        down, up = meet(self.down, other.down), meet(self.up, other.up)
-        return Conditionals.of(down, up).with_birnbaum(self.birnbaum.meet(other.birnbaum))
+        both = Conditionals(meet(self.down, other.down), meet(self.up, other.up), self.birnbaum)
+        return both.tightened(other.birnbaum)
 
-    def with_birnbaum(self, known: Intervals) -> Conditionals:
-        return self._replace(birnbaum=self.birnbaum.meet(known))
+    def tightened(self, birnbaum: Intervals) -> Conditionals:
+        """With further bounds on the differences, and with each part tightened by the others."""
+        new = Conditionals.of(self.down, self.up)
+        return new._replace(birnbaum=new.birnbaum.meet(self.birnbaum).meet(birnbaum))
+
+    def plus_at_most(self, down: Floats, up: Floats, complement: bool = False) -> Conditionals:
+        """For the union of the event, or of its complement, with another of at most these probabilities."""
+        rising, falling = (P_HI, Q_LO) if complement else (Q_HI, P_LO)
+        tables = self.down.copy(), self.up.copy()
+        for table, rest in zip(tables, (down, up), strict=True):
+            table[:, rising], table[:, falling] = (
+                _sum_up(table[:, rising], rest),
+                -_sum_up(-table[:, falling], rest),
+            )
+        return Conditionals.of(*tables)
 
     def through(self, outer: Conditionals) -> Conditionals:
         """The chain rule. Row by row, this event is a module, and `outer` tells its effect on another."""
         down, up = (_mixed(module, outer.down, outer.up) for module in (self.down, self.up))
-        return Conditionals.of(down, up).with_birnbaum(self.birnbaum * outer.birnbaum)
+        return Conditionals(down, up, self.birnbaum * outer.birnbaum).tightened(Intervals.of(-1.0, 1.0))
 
 
 def _mixed(weights: Floats, down: Floats, up: Floats) -> Floats:
