@@ -29,8 +29,8 @@ from optbound.numerics.interval_arrays import Q_HI, Q_LO
 from optbound.questions.question import BinaryQuestion, Question
 from optbound.questions.survival import SurvivalQuestion, beyond_one_instant, is_complete
 from optbound.runtime import clock
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
-from optbound.runtime.jit import Floats
 
 _BANDS = (1e-1, 1e-2, 1e-3, 1e-4)  # IEC 61508, low demand: level k needs a mean below the k-th
 _LEAST_GAP = 1e-12  # Tuning: rounding is reached about here

@@ -14,8 +14,8 @@ from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO, table_of
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import BinaryQuestion, Question
 from optbound.runtime import clock
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
-from optbound.runtime.jit import Floats
 
 _SHARE = 1 / 40  # Tuning: of the remaining time, for one solve
 _LEAST_SHARE = 0.05  # Tuning: seconds

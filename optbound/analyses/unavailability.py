@@ -27,8 +27,8 @@ from optbound.numerics.interval import ALWAYS, EPS, Bounds
 from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO, above, below, meet, table_of
 from optbound.numerics.quadrature import gauss, gauss_error
 from optbound.questions.question import BinaryQuestion
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats
 
 POINTS = 9  # Tuning: of the Gauss rule, whose error is then about 1e-10 of the size; odd, to hold the centre
 NARROW = 1e-9  # Proof: in a cell narrower than this, relative to its end, a node could round to the end

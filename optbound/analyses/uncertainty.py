@@ -20,8 +20,8 @@ from optbound.model.systems import GateSystem
 from optbound.numerics.quadrature import gauss
 from optbound.questions.question import BinaryQuestion, Question
 from optbound.questions.survival import is_complete
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
-from optbound.runtime.jit import Floats
 
 LEVELS = (0.05, 0.5, 0.95)
 _BATCH = 1024  # samples drawn at once; changing it changes what a seed gives

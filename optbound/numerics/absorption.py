@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from optbound.numerics.interval import Interval, widen_down, widen_up
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats, Ints
 
 
 class Absorption(NamedTuple):

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from optbound.numerics.interval import Bounds, Interval
-from optbound.runtime.jit import Floats
+from optbound.runtime.arrays import Floats
 
 Cells = tuple[Floats, Floats]  # a cdf and its complement
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from optbound.numerics.convolution import LEAST_WIDTH, settle
 from optbound.numerics.interval import Interval
-from optbound.runtime.jit import Floats
+from optbound.runtime.arrays import Floats
 
 RADIUS = 1 + 1e-9  # Proof: of the disc about a cell's centre, in widths of the cell; 1 and room for rounding
 _TAYLOR_TERMS = 80  # Proof: on that disc, the term of degree k is at most 2^-k of the size within the cell

@@ -13,8 +13,8 @@ import numpy as np
 
 from optbound.numerics.interval import EPS, Interval, widen_down, widen_up
 from optbound.runtime import clock
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats, Ints
 
 _SMALL = 64  # Tuning: up to this many states, dense matrices beat sparse ones
 _MOST_DENSE = 2048  # Tuning: states of a matrix that is squared

@@ -136,16 +136,19 @@ class SurvivalQuestion(Question):
         crews, pool = self.model.crews, set(self.pool)
         if crews is None or crews >= len(pool):
             return None
-        from optbound.selection.bdd.bracket import Plan
+        from optbound.diagrams.bdd.truncated import exact_bdds, whole_circuit
 
-        structure = self.structure(Budget())
-        plan = Plan(structure.envelope(upper=False)) if structure else None
-        diagram = plan.diagram(_CREW_WORK, Budget()) if plan else None
-        if plan is None or diagram is None:
+        bdd = None
+        if structure := self.structure(Budget()):
+            envelope = structure.envelope(upper=False)
+            circuit, components = whole_circuit(envelope.graph, envelope.root)
+            bdd = next(exact_bdds(circuit, _CREW_WORK, Budget()), None)
+        if bdd is None:
             return f"may need up to {len(pool)} crews so that no repair waits, but there are {crews}"
+        diagram = bdd.diagram
         fewest_up = [0, len(pool)]  # for each edge, on a way to "the system is up"
         for level, low, high in diagram.rows[1:].tolist():
-            counts = plan.components[diagram.order[level]] in pool
+            counts = components[diagram.order[level]] in pool
             fewest_up += [min(fewest_up[low ^ sign] + counts, fewest_up[high ^ sign]) for sign in (0, 1)]
         if (needed := len(pool) - fewest_up[diagram.root]) > crews:
             return f"needs {needed} crews so that no repair waits, but the model has {crews}"

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from optbound.diagrams.bdd.failure_rates import DOWN, FAILING, UP, Tuples
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,8 +14,8 @@ from optbound.model.components import Component, Fixed
 from optbound.model.laws.processes import Repairable, Unrepaired
 from optbound.numerics.interval import EPS, Interval
 from optbound.numerics.quadrature import RADIUS, gauss, gauss_error
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats
 
 _BATCH = 1 << 17  # Tuning: parts times points
 

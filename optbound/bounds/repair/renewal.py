@@ -20,8 +20,8 @@ from optbound.model.laws.processes import (
     life_grain,
 )
 from optbound.numerics.interval import Interval
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats, Ints
 
 _MOST_STEPS = 1 << 19  # Tuning: of one lattice
 _BATCH = 1 << 16  # Tuning: parts times points

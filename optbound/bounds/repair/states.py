@@ -12,8 +12,8 @@ from optbound.model.components import Component, Fixed
 from optbound.model.laws.processes import Phases, Repairable, Unrepaired
 from optbound.numerics.interval import EPS, Bounds, Interval
 from optbound.numerics.uniformisation import Chain
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats
 from optbound.structure.series import StructureFunction
 
 Parts = Mapping[int, Component]

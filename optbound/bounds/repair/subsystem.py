@@ -14,16 +14,18 @@ from optbound.bounds.repair.renewal import Renewal
 from optbound.bounds.repair.states import Explorer, Parts, corners, state_count
 from optbound.diagrams.bdd.diagram import Diagram
 from optbound.diagrams.bdd.failure_rates import Tuples, tuples_of
+from optbound.diagrams.bdd.truncated import whole_circuit
 from optbound.model.components import Component
 from optbound.model.laws.processes import Repairable, Unrepaired
 from optbound.numerics.convolution import cut_down, settle
 from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, add_up, widen_up
 from optbound.numerics.uniformisation import Chain
 from optbound.questions.survival import EverDown, SurvivalQuestion
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import Scope, cached
-from optbound.runtime.jit import Floats
-from optbound.selection.bdd.bracket import Plan
+from optbound.selection.bdd.driver import BddSearch
+from optbound.structure.circuit import Circuit
 from optbound.structure.series import StructureFunction
 
 # Tuning: benchmarks/over_time.py. Each further effort allows four times the work of the last.
@@ -206,8 +208,9 @@ class _Subsystem:
 
     @property
     @cached("structure")
-    def plan(self) -> Plan:
-        return Plan(self.structure)
+    def circuit(self) -> tuple[Circuit, list[int]]:
+        """The structure made ready for diagrams, and the component of each variable."""
+        return whole_circuit(self.structure.graph, self.structure.root)
 
     @cached_property
     def kinds(self) -> list[Component]:
@@ -228,15 +231,18 @@ class _Subsystem:
 
     @cached("structure")
     def _exact_diagram(self, work: int) -> Diagram | None:
-        return self.plan.diagram(work, self.budget)
+        found = BddSearch(self.circuit[0]).try_exact(work, self.budget, smallest=True)
+        return found.diagram if found else None
 
     @cached("time")
     def _bracket(self, work: int) -> tuple[Diagram, Diagram] | None:
-        return self.plan.bracket(self._table(self.time), work, self.budget)
+        """Each search is new, so that what it finds depends on the work alone."""
+        lower, upper = BddSearch(self.circuit[0]).bracket(self._table(self.time), work, self.budget)
+        return (lower.diagram, upper.diagram) if lower and upper else None
 
     def _table(self, time: float, repaired: bool = True) -> Floats:
         rows = []
-        for c in self.plan.components:
+        for c in self.circuit[1]:
             self.budget.check()
             rows.append((self.parts[c] if repaired else EverDown(self.parts[c])).down(time))
         return np.array(rows).reshape(-1, 4)
@@ -256,7 +262,7 @@ class _Subsystem:
     @cached("model")
     def _density_of(self, lower: Tuples, upper: Tuples) -> Density:
         rank = {part: index for index, part in enumerate(self.kinds)}
-        kinds = np.array([rank[self.parts[c]] for c in self.plan.components] or [0], np.int64)
+        kinds = np.array([rank[self.parts[c]] for c in self.circuit[1]] or [0], np.int64)
         return Density(upper, kinds) if self.exact else Excess(upper, kinds, lower)
 
     def _tuples(self, diagram: Diagram, order: int) -> Tuples | None:

@@ -14,7 +14,7 @@ from optbound.model.expressions.built_ins import SAME_INSTANT, in_full
 from optbound.model.expressions.operators import DEVIATES
 from optbound.model.expressions.program import Computed, Operand, Program, Uncertain
 from optbound.model.expressions.uncertain import UncertainFraction
-from optbound.runtime.jit import Floats
+from optbound.runtime.arrays import Floats
 from optbound.runtime.recursion import Step, descend
 
 

@@ -18,8 +18,8 @@ from optbound.numerics.convolution import (
     settle,
 )
 from optbound.numerics.interval import NEVER, Bounds, Interval, all_of, any_of
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,8 @@ from optbound.numerics.interval import ALWAYS, EPS, NEVER, UNKNOWN, Bounds, Inte
 from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO, above, below, table_of
 from optbound.numerics.quadrature import RADIUS
 from optbound.numerics.rationals import ZERO, Real
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats, Ints
 from optbound.runtime.recursion import Step, descend
 
 MOST_TESTS = 100_000  # Tuning: of one component within the period

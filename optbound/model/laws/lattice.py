@@ -10,8 +10,8 @@ import numpy as np
 
 from optbound.model.laws.lives import Law
 from optbound.numerics.convolution import convolve, masses
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats
 
 
 class Course(NamedTuple):

@@ -27,8 +27,8 @@ from optbound.numerics.interval import (
 from optbound.numerics.quadrature import gauss, integral, octaves
 from optbound.numerics.special import gamma_cdf, log_gamma, normal_cdf
 from optbound.runtime import clock
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats
 
 # Proof: the C library's exp or expm1, and the product with this factor.
 _SHRINK, _GROW = 1 - (LIBM_ULPS + 2) * EPS, 1 + (LIBM_ULPS + 2) * EPS

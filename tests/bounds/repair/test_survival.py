@@ -9,7 +9,6 @@ import pytest
 import optbound
 from optbound.bounds.registry import methods_for
 from optbound.bounds.repair import subsystem
-from optbound.selection.bdd.bracket import Plan
 from tests.bounds.repair.chains import exact_failure, question_of, random_system
 from tests.oracle import check_method, holds
 
@@ -55,7 +54,8 @@ def test_abe_on_diagrams_holds_the_chain(without_chains):
 
 
 def test_abe_on_truncated_diagrams_holds_the_chain(without_chains, monkeypatch):
-    monkeypatch.setattr(Plan, "diagram", lambda *_: None)
+    monkeypatch.setattr(subsystem._Subsystem, "_exact_diagram", lambda *_: None)
+    monkeypatch.setattr(subsystem._Subsystem, "exact", False)  # these small systems would soon be
     gaps = [check_system(seed, ["abe"], most=1).get("abe") for seed in range(300, 360)]
     assert sum(gap is not None for gap in gaps) > 20
 
