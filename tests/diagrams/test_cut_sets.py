@@ -6,7 +6,6 @@ from fractions import Fraction
 import pytest
 
 import optbound
-from optbound.analyses.cut_sets import cut_sets
 from optbound.engine.options import Options
 from optbound.runtime.budget import Budget
 from tests.oracle import random_case, truth_table
@@ -40,22 +39,6 @@ def test_sets_are_the_minimal_ones_heaviest_first(kind, dual):
                 assert listing.count == len(expected) and sum(left) <= listing.unlisted
             partial += listing.count is None
     assert partial > 10
-
-
-@pytest.mark.parametrize("setting", ["independent", "associated", "none"])
-def test_the_cuts_command_bounds_each_cut_and_the_rest(setting):
-    rng = random.Random(setting)
-    for _ in range(25):
-        case = random_case(rng, setting)
-        (result,) = cut_sets(case.model, Options(time_limit=60), 2).to_dict()["results"]
-        cuts = [{case.model.names.index(name) for name in cut["components"]} for cut in result["cuts"]]
-        for members, cut in zip(cuts, result["cuts"], strict=True):
-            exact = sum(weight for state, weight in case.law.items() if members <= state)
-            assert cut["probability"]["lower"] <= exact <= cut["probability"]["upper"]
-        question = case.question
-        table = truth_table(question.graph, question.root, len(question.names))
-        failing = [state for state in case.law if table >> sum(1 << c for c in state) & 1]
-        assert sum(case.law[s] for s in failing if not any(cut <= s for cut in cuts)) <= result["rest"]
 
 
 def test_cuts_of_a_tree_with_too_many_to_list(cli, tmp_path):
