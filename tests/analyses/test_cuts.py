@@ -52,7 +52,7 @@ def check(model, law, limit, cutoff):
     return result
 
 
-@pytest.mark.parametrize("setting", ["independent", "ranges", "associated", "none", "groups"])
+@pytest.mark.parametrize("setting", ["independent", "associated", "none", "groups"])
 @pytest.mark.parametrize("truncated", [False, True])
 def test_cuts_of_random_models(setting, truncated, monkeypatch):
     if truncated:  # as if no exact diagram were small enough

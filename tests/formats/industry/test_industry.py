@@ -20,7 +20,8 @@ SUCCESS, PHASE = 1 << 31, 1 << 18
 
 
 def event_row(name, kind="1", q=0, rate=0, tau=0, mission=0, initiator="", flag="", stored=0):
-    return f"{name}, {kind}, , , 0, {q}, {rate}, {tau}, {mission}, {initiator}, {flag}, 0, {stored}, , RANDOM, CD\n"
+    numbers = f"{q}, {rate}, {tau}, {mission}"
+    return f"{name}, {kind}, , , 0, {numbers}, {initiator}, {flag}, 0, {stored}, , RANDOM, CD\n"
 
 
 class RandomPlant:
