@@ -12,6 +12,17 @@ FALSE = 0
 TRUE = 1
 
 
+class Polarity:
+    """How a node is reached from a root: through an even number of negations, an odd number, or both ways.
+
+    The root can only rise with a POSITIVE node, and only fall with a NEGATIVE one. These are bit flags, kept
+    as plain integers because the loops over them are long.
+    """
+
+    POSITIVE, NEGATIVE, BOTH = 1, 2, 3
+    NEGATED = (0, NEGATIVE, POSITIVE, BOTH)  # each polarity, seen through a negation
+
+
 class Gate(NamedTuple):
     """True when at least `least` inputs are: OR is 1, AND is all. A repeated input counts each time."""
 
@@ -39,13 +50,13 @@ class GateGraph:
         return found[::-1]
 
     def signs(self, root: int) -> dict[int, int]:
-        """For each node below the root: 1 if it is reached unnegated, 2 if negated, 3 if both."""
-        signs = {root >> 1: 2 if root & 1 else 1}
+        """The Polarity of each node below the root."""
+        signs = {root >> 1: Polarity.NEGATIVE if root & 1 else Polarity.POSITIVE}
         for index in reversed(self.below(root)):
             node = self.nodes[index]
             if isinstance(node, Gate):
                 same = signs[index]
-                flipped = (0, 2, 1, 3)[same]
+                flipped = Polarity.NEGATED[same]
                 for literal in node.inputs:
                     signs[literal >> 1] = signs.get(literal >> 1, 0) | (flipped if literal & 1 else same)
         return signs
@@ -56,7 +67,9 @@ class GateGraph:
 
     def coherent(self, root: int) -> bool:
         """Whether no component is reached negated, so that no failure can help."""
-        return all(sign == 1 for i, sign in self.signs(root).items() if isinstance(self.nodes[i], int))
+        return all(
+            s == Polarity.POSITIVE for i, s in self.signs(root).items() if isinstance(self.nodes[i], int)
+        )
 
 
 class GateBuilder:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.model.gates import Gate
+from optbound.model.gates import Gate, GateGraph, Polarity
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,11 +47,11 @@ class Circuit:
 
     @cached_property
     def signs(self) -> list[int]:
-        """For each variable: 1 if the value can only rise with it, 2 if only fall, 3 if either."""
+        """The Polarity of each variable."""
         count = len(self.variables)
-        signs = [0] * (count + len(self.gates) - 1) + [1]
+        signs = [0] * (count + len(self.gates) - 1) + [Polarity.POSITIVE]
         for index in range(len(signs) - 1, count - 1, -1):
-            through = signs[index], (0, 2, 1, 3)[signs[index]]
+            through = signs[index], Polarity.NEGATED[signs[index]]
             for literal in self.gates[index - count].inputs:
                 signs[literal >> 1] |= through[literal & 1]
         return signs[:count]
@@ -79,3 +79,10 @@ def cut_out(nodes: Sequence[Gate | int], top: int, leaves: Container[int] = ()) 
         tuple(variables),
         tuple(Gate(gates[i].least, tuple([local[x >> 1] | x & 1 for x in gates[i].inputs])) for i in order),
     )
+
+
+def whole_circuit(graph: GateGraph, root: int) -> tuple[Circuit, list[int]]:
+    """A literal as one circuit, not split into modules, and the component of each of its variables."""
+    nodes = (*graph.nodes, Gate(1, (root,)))
+    circuit = cut_out(nodes, len(graph.nodes))
+    return circuit, [node for index in circuit.variables if isinstance(node := nodes[index], int)]

@@ -1,0 +1,46 @@
+"""One tree for many vectors of probabilities, such as samples or the instants of a period."""
+
+import math
+
+import numpy as np
+
+from optbound.bounds.decomposition.module import Decomposition, Floats
+from optbound.bounds.decomposition.planning import decompose_circuit
+from optbound.model.gates import GateGraph
+from optbound.runtime.budget import Budget
+from optbound.structure.circuit import whole_circuit
+from optbound.structure.simplify import simplify
+
+
+class ManyVectors:
+    """The probability of a structure function, as a sum of products of the components' q and p.
+
+    A term is rounded at most `roundings` times, and at most `underflows` products are made for one vector.
+    `seconds` is a guess at the time for one vector.
+    """
+
+    def __init__(self, decomposition: Decomposition, components: list[int], lanes: int) -> None:
+        self._decomposition, self.components = decomposition, components
+        joins, cases = decomposition.joins(), len(decomposition.cases)
+        # Proof: no entry of a join is the sum of more products than the join has.
+        self.roundings = float(joins.work.sum()) + len(joins.joins) + cases
+        self.underflows = float(joins.work.sum()) * cases
+        self.seconds = decomposition.seconds / lanes
+
+    def evaluate(self, q: Floats, p: Floats, budget: Budget) -> tuple[Floats, Floats]:
+        """The sums for down and for up. `q` and `p` have a row of all components for each vector."""
+        weights = np.stack([p.T[self.components], q.T[self.components]], axis=1)
+        sums = np.zeros((2, len(q)))
+        for case in self._decomposition.cases if len(q) else ():
+            sums += self._decomposition.run(weights, case, budget)[0][0, :, 0]
+        self._decomposition.release()
+        return sums[1], sums[0]
+
+
+def many_vectors(
+    graph: GateGraph, root: int, budget: Budget, lanes: int = 1000, most_seconds: float = math.inf
+) -> ManyVectors | None:
+    """None if about `lanes` vectors are likely to take longer than `most_seconds`, or than the budget has."""
+    circuit, components = whole_circuit(*simplify(graph, root, {}, budget))
+    decomposition = decompose_circuit(circuit, budget, most_seconds=most_seconds, lanes=lanes)
+    return ManyVectors(decomposition, components, lanes) if decomposition else None

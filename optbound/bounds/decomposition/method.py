@@ -1,0 +1,66 @@
+"""The `decomposition` method for gate graphs."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from optbound.bounds.decomposition.module import Decomposition
+from optbound.bounds.decomposition.solving import Solving, library, progress
+from optbound.bounds.decomposition.tree import replay
+from optbound.bounds.method import Finding, ReplayedMethod
+from optbound.model.gates import Gate
+from optbound.numerics.interval import Bounds
+from optbound.questions.gates import GateQuestion
+from optbound.questions.question import Choice
+from optbound.runtime.budget import Budget
+from optbound.solvers.problems import ChoiceProblem
+
+_SMALL = 300  # Tuning: components; above this the instant methods go first, in case the time is very short
+
+
+class TreeDecomposition(ReplayedMethod[GateQuestion]):
+    """The unreliability itself, as a sum of products that a tree of small tables adds up.
+
+    A part of the system that meets the rest in a few nodes is summed up by a table, with one entry for each
+    joint state of those nodes. Tables are joined in pairs. The choice is the tree of joins, and the values to
+    condition on so that the tables fit in memory. Every choice gives the same value, at its own cost.
+
+    Assumes independent components; the graph may have negations and votes. The cost is exponential in the
+    widest boundary, and is known before it is spent. Sources: Bodin (1970) for modules, Dechter (1999) for
+    variable elimination and conditioning, Markov and Shi (2008) for trees of joins.
+    """
+
+    name = "decomposition"
+    assumes = "independent components"
+    accepts = ("gates",)
+    backends = ("greedy", "anneal", "search", "cp-sat", "cbc", "highs", "scip")
+    anytime = True
+
+    def objection(self, question: GateQuestion) -> str | None:
+        return None if question.assumption == "independent" else "needs independent components"
+
+    def cost(self, question: GateQuestion) -> float:
+        if len(question.curve) > 1 and question is not question.curve[0] and library(question).in_use:
+            return 0.0
+        if question.listed is not None and question.listing_cost > 1e-5 * _SMALL:
+            return 0.019 + 10 * question.listing_cost  # a long list is the other methods' home ground
+        return 1e-7 if len(question.support) <= _SMALL else 0.019
+
+    def postponement(self, question: GateQuestion) -> float:
+        return progress(question).postponement
+
+    def search(self, question: GateQuestion, budget: Budget, backend: str | None) -> Iterator[Finding | None]:
+        return Solving(question, budget, backend).findings()
+
+    def evaluate(self, question: GateQuestion, choice: Choice) -> Bounds:
+        budget = Budget()
+        return replay(question.module_tree(budget), question.marginals, choice.get("large_modules"), budget)
+
+    def choice_problems(self, question: GateQuestion, budget: Budget) -> list[ChoiceProblem[Any]] | None:
+        from optbound.bounds.decomposition.comparison import choice_problems
+
+        return choice_problems(question, budget)
+
+
+def solved(question: GateQuestion) -> dict[tuple[Gate, ...], Decomposition]:
+    """The circuits that this method has solved or can solve at once, by their gates, for `diagram` to use."""
+    return progress(question).solved

@@ -1,0 +1,81 @@
+"""From a circuit to its decomposition: the evaluator, and how far to search. No bound rests on it."""
+
+import math
+import sys
+from functools import partial
+
+from optbound.bounds.decomposition.module import MOST_CONDITIONED, Decomposition, greedy_tree, prepared
+from optbound.runtime.budget import Budget, OutOfMemory
+from optbound.selection.decomposition import costs
+from optbound.selection.decomposition.search import TreeSearch
+from optbound.structure.circuit import Circuit
+from optbound.structure.incidence import Incidence
+
+# Tuning, in seconds of the plain evaluator. The first is never worth a kernel. The second is about what it
+# takes to load numba, and is all that a process will spend on avoiding that.
+_TRIFLE, _LOADING = 0.003, 0.2
+_PLAIN_INDICES = 18
+_SECOND_CORE = 0.7  # what it adds to the speed of large joins
+_plain_seconds = 0.0
+
+
+def start_search(
+    circuit: Circuit, uses: int = 1, lanes: int = 1, backward: bool = False
+) -> TreeSearch | None:
+    """The search at its greedy tree, to be run `uses` times on so many lanes. None if it is hopeless."""
+    global _plain_seconds
+    incidence = Incidence.of(circuit)
+    loaded = "optbound.bounds.decomposition.compiled" in sys.modules
+    allowed = max(_TRIFLE * min(uses, 10), 0.0 if loaded else _LOADING - _plain_seconds)
+    least = costs.PLAIN_PER_JOIN * len(incidence) * uses
+    if least <= allowed and (tree := greedy_tree(incidence, False, _PLAIN_INDICES)) is not None:
+        search = TreeSearch(incidence, tree, partial(prepared, incidence, False, backward), False, lanes)
+        if search.seconds * uses <= 2 * allowed:
+            _plain_seconds += search.seconds * uses
+            return search
+    if (tree := greedy_tree(incidence, True)) is None:
+        return None
+    search = TreeSearch(incidence, tree, partial(prepared, incidence, True, backward), True, lanes * uses)
+    return search if search.seconds < math.inf else None
+
+
+def speed(budget: Budget) -> float:
+    """How many times as fast as one core the budget's threads make large joins."""
+    return 1 + _SECOND_CORE * (min(budget.threads, 4) - 1)
+
+
+def room(search: TreeSearch, budget: Budget) -> float:
+    """The bytes that the tables may take."""
+    return math.inf if search.shapes.memory < 2**20 else 0.8 * budget.spare_memory()
+
+
+def decomposition_of(circuit: Circuit, search: TreeSearch, uses: int = 1) -> Decomposition:
+    return Decomposition(
+        circuit,
+        search.incidence,
+        search.tree,
+        search.conditioned,
+        compiled=search.compiled,
+        searched=search.searched,
+        seconds=search.seconds / (uses if search.compiled else 1),
+        ready=search.shapes,
+    )
+
+
+def decompose_circuit(
+    circuit: Circuit, budget: Budget, backward: bool = False, most_seconds: float = math.inf, lanes: int = 1
+) -> Decomposition | None:
+    """A decomposition that is likely to be found and evaluated within `most_seconds` and the budget."""
+    search = start_search(circuit, lanes=lanes, backward=backward)
+    while search and search.forecast(speed(budget)) <= min(most_seconds, budget.remaining()):
+        if search.pays:
+            most_seconds -= search.round_seconds
+            search.anneal(budget)
+            continue
+        try:
+            search.fit(room(search, budget), MOST_CONDITIONED, budget)
+        except OutOfMemory:
+            return None
+        affordable = search.seconds / speed(budget) <= min(2 * most_seconds, budget.remaining())
+        return decomposition_of(circuit, search) if affordable else None
+    return None

@@ -1,0 +1,295 @@
+"""The course of `decomposition` on one question: what to search, what to evaluate, and when to stand back.
+
+Nothing here can make a bound false. The bounds come from `tree.ModuleValues`.
+"""
+
+import math
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import partial
+from typing import TYPE_CHECKING
+
+from optbound.bounds.decomposition.description import Solved, describe
+from optbound.bounds.decomposition.module import MOST_CONDITIONED, Decomposition
+from optbound.bounds.decomposition.planning import decomposition_of, room, speed, start_search
+from optbound.bounds.decomposition.tree import ModuleValues, is_product
+from optbound.bounds.method import Declined, Finding
+from optbound.model.gates import Gate
+from optbound.questions.gates import GateQuestion
+from optbound.runtime import clock
+from optbound.runtime.budget import Budget
+from optbound.runtime.cache import cached
+from optbound.selection.decomposition.conditioning import likely_first
+from optbound.selection.decomposition.search import TreeSearch
+from optbound.solvers.problems import SolverStats
+
+if TYPE_CHECKING:
+    from optbound.bounds.decomposition.cluster import Cluster
+
+# Tuning, on the Aralia, `hard` and `plant` cases. Times are in seconds.
+_CHEAP = 0.01  # a module is evaluated again and again at this price
+_AT_ONCE = 0.2  # up to this price the other methods are not asked first
+_PATIENCE = 0.3  # beyond it they first get this share of the price, since they may need far less
+_LONG_SHOT = 30  # a search that is unlikely to succeed gets this much less time than they do
+_REPORT = 0.1  # between two findings
+_COVERING = ("cp-sat", "cbc", "highs", "scip")
+
+Gates = tuple[Gate, ...]
+
+
+@dataclass
+class Plan:
+    """The search for one circuit, which is None if it is hopeless, and what came of it."""
+
+    search: TreeSearch | None
+    stats: SolverStats
+    greedy_cost: float = 0.0
+    decomposition: Decomposition | None = None
+
+
+@dataclass
+class Library:
+    """The plans of a run, by backend and circuit. Equal modules of other targets and times share one."""
+
+    plans: dict[tuple[str | None, Gates], Plan] = field(default_factory=dict)
+    in_use: bool = False  # whether some question has been answered
+
+
+@dataclass
+class Progress:
+    """What the scheduler and `diagram` may know of the work on a question."""
+
+    postponement: float = 0.0
+    solved: dict[Gates, Decomposition] = field(default_factory=dict)
+
+
+@cached("structure")
+def library(question: GateQuestion) -> Library:
+    return Library()
+
+
+@cached("question")
+def progress(question: GateQuestion) -> Progress:
+    return Progress()
+
+
+@cached("structure")
+def _check_scheduler(question: GateQuestion, address: str) -> None:
+    """A wrong address is an error even where the model needs no cluster."""
+    from optbound.runtime.cluster import connect
+
+    connect(address).close()
+
+
+class Solving:
+    """Plans every module of a question, and evaluates them, the inner ones first."""
+
+    def __init__(self, question: GateQuestion, budget: Budget, backend: str | None) -> None:
+        self._question, self._budget, self._backend = question, budget, backend
+        self._progress, self._uses = progress(question), max(1, len(question.curve))
+        self._searched = 0.0  # seconds, as forecast
+        self._cluster: Cluster | None = None
+        self.plans: dict[int, Plan] = {}
+
+    def findings(self) -> Iterator[Finding | None]:
+        question, budget = self._question, self._budget
+        if question.settings.scheduler:
+            _check_scheduler(question, question.settings.scheduler)
+        values = ModuleValues(question.module_tree(budget), question.marginals)
+        try:
+            left = yield from self._cheap_modules(values)
+            while left:
+                top = left.pop(0)
+                if top in self.plans:
+                    yield from self.decompose(top, values)
+                    yield from self._evaluate(top, values, left)
+                else:
+                    values.multiply(top)
+            library(question).in_use = True
+            yield self._finding(values, sharp=all(each.corners.sharp for each in values.evaluations.values()))
+        finally:
+            self._progress.postponement = 0.0
+            if self._cluster:
+                self._cluster.close()
+
+    def plan(self, top: int, values: ModuleValues) -> Plan:
+        circuit, plans = values.tree.modules[top], library(self._question).plans
+        if (plan := plans.get((self._backend, circuit.gates))) is None:
+            began = clock.now()
+            search = start_search(circuit, self._uses)
+            stats = SolverStats(self._backend or "greedy", False, seconds=clock.now() - began)
+            plan = Plan(search, stats, float(search.shapes.work.sum()) if search else math.inf)
+            plans[self._backend, circuit.gates] = plan
+        self.plans[top] = plan
+        return plan
+
+    def decompose(self, top: int, values: ModuleValues) -> Iterator[None]:
+        """Search as long as it pays, and condition. Stands back for the other methods before long steps."""
+        plan, budget, backend = self.plans[top], self._budget, self._backend
+        if (search := plan.search) is None:
+            raise Declined("its tables would be far too large")
+        if backend in ("anneal", "search") and not search.rounds and not plan.decomposition:
+            began = clock.now()
+            best = backend == "search" and search.reconfigure(budget.within(budget.remaining() / 2))
+            if backend == "anneal":
+                search.anneal(budget, at_least=1)
+            plan.stats = SolverStats(backend, best, seconds=plan.stats.seconds + clock.now() - began)
+        while True:
+            searching = not plan.decomposition and search.pays and backend not in ("greedy", "search")
+            searching = yield from self._stand_back(search, searching)
+            if plan.decomposition:  # perhaps by another question, meanwhile
+                return
+            if not searching:
+                break
+            began = clock.now()
+            self._searched += search.round_seconds
+            search.anneal(budget)
+            plan.stats = SolverStats(backend or "anneal", False, seconds=clock.now() - began) + plan.stats
+        if backend in _COVERING:
+            plan.stats = search.cover(room(search, budget), budget, backend)
+        cases = 4 * self._cluster.threads if self._cluster and backend not in _COVERING else 1
+        search.fit(room(search, budget), MOST_CONDITIONED, budget, cases, anneal=backend in (None, "anneal"))
+        plan.decomposition = decomposition_of(values.tree.modules[top], search, self._uses)
+
+    def _cheap_modules(self, values: ModuleValues) -> Generator[None, None, list[int]]:
+        """Evaluate the modules that cost little, and return those that do not or that lie above such."""
+        left: dict[int, None] = {}
+        due = clock.now() + _REPORT
+        for count, (top, circuit) in enumerate(values.tree.modules.items()):
+            ready = not left or left.keys().isdisjoint(circuit.variables)
+            if is_product(circuit):
+                values.multiply(top)
+            else:
+                plan = self.plan(top, values)
+                search = plan.search
+                cheap = search and (
+                    not search.compiled or (search.seconds < _CHEAP * self._uses and not search.pays)
+                )
+                if cheap:
+                    yield from self.decompose(top, values)
+                    if ready:
+                        self._finish(top, values)
+                ready = ready and bool(cheap)
+            if not ready:
+                left[top] = None
+            if not count & 15 and clock.now() > due:
+                yield
+                self._budget.check()
+                due = clock.now() + _REPORT
+        return list(left)
+
+    def _stand_back(self, search: TreeSearch, searching: bool) -> Generator[None, None, bool]:
+        """Let the other methods have their due before the next step. Says whether that is to be a search."""
+        budget, address = self._budget, self._question.settings.scheduler
+        if address and not self._cluster and search.seconds > _CHEAP * self._uses and not searching:
+            from optbound.bounds.decomposition.cluster import Cluster
+
+            self._cluster = Cluster(address)
+        pace = self._speed * self._uses
+        price = search.forecast(pace) if searching else search.seconds / pace
+        if self._searched + price <= min(_AT_ONCE, budget.remaining() / 2) or not search.compiled:
+            return searching
+        if (1 + _PATIENCE) * price <= budget.remaining():
+            self._progress.postponement = _PATIENCE * price + self._searched
+        elif searching and search.forecast(pace, luck=2.0) <= budget.remaining():
+            self._progress.postponement = _LONG_SHOT * (self._searched + search.round_seconds)
+        else:
+            self._progress.postponement = math.inf
+        hopeless = self._progress.postponement == math.inf
+        yield
+        if hopeless and not self._alone:
+            raise Declined(f"it would need about {price:.2g} s")
+        self._progress.postponement = 0.0
+        return searching and search.round_seconds < budget.remaining() / 3
+
+    def _evaluate(self, top: int, values: ModuleValues, left: list[int]) -> Iterator[Finding | None]:
+        """Run the module's cases, the likely ones first, and report the interval as it narrows."""
+        decomposition, budget = self.plans[top].decomposition, self._budget
+        assert decomposition
+        if decomposition.seconds / self._speed / len(decomposition.cases) > 3 * budget.remaining() + _CHEAP:
+            raise Declined(f"it would need about {decomposition.seconds / self._speed:.2g} s")
+        evaluation = decomposition.evaluation(values.table(top))
+        order = likely_first(decomposition.circuit, decomposition.conditioned, values.table(top))
+        began, before, spent = clock.now(), len(evaluation.finished), 0.0
+        self._progress.postponement = -1.0
+        with closing(
+            self._cases(top, values, [case for case in order if case not in evaluation.finished])
+        ) as steps:
+            for _ in steps:
+                if evaluation.complete or clock.now() < began + _REPORT:
+                    continue
+                spent += clock.now() - began
+                done = len(evaluation.finished)
+                if (
+                    spent * (len(order) - done) > 2 * (done - before) * budget.remaining()
+                    and done > before + 1
+                ):
+                    self._progress.postponement = math.inf  # it is too slow after all
+                yield self._partial_finding(top, values, left)
+                began = clock.now()
+        self._progress.postponement = 0.0
+        self._finish(top, values)
+
+    def _cases(self, top: int, values: ModuleValues, cases: list[int]) -> Generator[None, None, None]:
+        decomposition = self.plans[top].decomposition
+        assert decomposition
+        evaluation = decomposition.evaluation(values.table(top))
+        try:
+            if self._cluster and self._cluster.threads and len(cases) > 1:
+                yield from self._cluster.spread(evaluation, cases, self._budget)
+            for case in cases:
+                evaluation.run([case], self._budget)
+                yield
+        finally:
+            decomposition.release()
+
+    def _finish(self, top: int, values: ModuleValues) -> None:
+        decomposition = self.plans[top].decomposition
+        assert decomposition
+        values.evaluate(top, decomposition, decomposition.cases, self._budget)
+        if values.evaluations[top].corners.sharp:
+            self._progress.solved[decomposition.circuit.gates] = decomposition
+
+    def _partial_finding(self, top: int, values: ModuleValues, left: list[int]) -> Finding | None:
+        """The interval from the finished cases, if the modules that are left cost little."""
+        later = [self.plans[each].decomposition for each in left if each in self.plans]
+        if not all(each and each.seconds < 10 * _CHEAP for each in later):
+            return None
+        for each in (top, *left):
+            if decomposition := each in self.plans and self.plans[each].decomposition:
+                values.evaluate(each, decomposition, () if each == top else decomposition.cases, self._budget)
+            else:
+                values.multiply(each)
+        return self._finding(values)
+
+    def _finding(self, values: ModuleValues, sharp: bool = False) -> Finding:
+        solved = [
+            Solved(
+                top,
+                each.decomposition,
+                None if each.complete else sorted(each.finished),
+                self.plans[top].greedy_cost,
+            )
+            for top, each in values.evaluations.items()
+        ]
+        plans = sorted(
+            {id(plan): plan for plan in self.plans.values()}.values(), key=lambda plan: -plan.greedy_cost
+        )
+        stats = sum((plan.stats for plan in plans), SolverStats())
+        stats += SolverStats(warnings=tuple(self._cluster.warnings if self._cluster else ()))
+        return Finding(
+            values.bounds,
+            partial(describe, values.tree, self._question.names, solved),
+            stats=stats,
+            sharp=sharp,
+        )
+
+    @property
+    def _speed(self) -> float:
+        return max(speed(self._budget), self._cluster.threads if self._cluster else 0)
+
+    @property
+    def _alone(self) -> bool:
+        """Whether no other method has an answer."""
+        return all(end.method == "decomposition" for end in self._question.best.values())

@@ -1,0 +1,1 @@
+"""The choices of `decomposition`: the tree of joins, and the values to condition on."""

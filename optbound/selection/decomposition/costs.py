@@ -1,0 +1,30 @@
+"""What joins cost in time. The figures were fitted to the trees of `benchmarks.fault_trees`, on one core."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optbound.structure.incidence import Shapes
+
+# Tuning: an entry that is read or written costs as much as this many multiplications.
+PER_ENTRY = 16.0
+PER_PRODUCT = 5e-11  # seconds
+PER_JOIN = 6e-7
+PLAIN_PER_JOIN = 2e-5
+PLAIN_SLOWDOWN = 3.0
+
+
+def join_costs(shapes: Shapes) -> NDArray[np.float64]:
+    """The time of each join, counted in multiplications."""
+    first = len(shapes.sizes) - len(shapes.joins)
+    entries = shapes.sizes[shapes.joins].sum(axis=1) + shapes.sizes[first:]
+    costs: NDArray[np.float64] = shapes.work[first:] + PER_ENTRY * shapes.repeats[first:] * entries
+    return costs
+
+
+def seconds(shapes: Shapes, compiled: bool = True, lanes: int = 1) -> float:
+    """The time of one case."""
+    if shapes.memory == np.inf:
+        return np.inf
+    arithmetic = PER_PRODUCT * float(join_costs(shapes).sum()) * lanes
+    joins = len(shapes.joins) * (1 + lanes / 100)
+    return PER_JOIN * joins + arithmetic if compiled else PLAIN_PER_JOIN * joins + PLAIN_SLOWDOWN * arithmetic

@@ -1,0 +1,147 @@
+"""The search for a cheap tree that fits in memory. It spends on a tree about what a better one can save.
+
+Every decision rests on counts of work and on seeds, never on the clock.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from optbound.runtime import clock
+from optbound.runtime.budget import Budget, OutOfMemory
+from optbound.selection.decomposition import costs
+from optbound.selection.decomposition.conditioning import best_node, covering
+from optbound.selection.decomposition.core import Core
+from optbound.solvers.problems import BinaryProgram, SolverStats
+from optbound.structure.incidence import Incidence, Shapes, Tree
+
+Measure = Callable[[Tree, Sequence[int]], Shapes]  # of a tree and the conditioned nodes
+
+# Tuning, on the Aralia and `hard` trees. For each round of annealing: its sweeps, its first β, and the factor
+# by which it and the later rounds usually divide a high cost. The last round repeats.
+_ROUNDS = ((60, 5.0, 2.0**14), (400, 2.0, 16.0), (2400, 1.5, 4.0), (12_000, 1.0, 2.0), (40_000, 1.0, 1.3))
+_PER_ROTATION, _PER_TABLE = 4e-8, 2e-6  # seconds: of the annealer for each first table, and of its setting up
+_WORTH = 0.6  # a round may cost this share of the work that it is to shorten
+_TWO_SEEDS = 0.02  # seconds; a longer round is made twice, side by side
+_CACHE = 2.0**25  # bytes; conditioning that costs little goes on down to here
+_SLIGHT = 1.15  # such an overhead is made up for by the cache
+
+
+class TreeSearch:
+    """The best tree so far for one circuit, and the nodes that it is conditioned on.
+
+    `lanes` is the number of vectors of probabilities that it will serve.
+    """
+
+    def __init__(
+        self, incidence: Incidence, tree: Tree, measure: Measure, compiled: bool, lanes: int = 1
+    ) -> None:
+        self.incidence, self.tree, self.compiled = incidence, tree, compiled
+        self.conditioned: list[int] = []
+        self.searched = False
+        self.rounds = 0
+        self._measure, self._lanes = measure, lanes
+        self.shapes = measure(tree, ())
+        self.seconds = costs.seconds(self.shapes, compiled, lanes)  # on one core, for all cases and lanes
+
+    @property
+    def round_seconds(self) -> float:
+        return (
+            len(self.incidence) * _PER_TABLE + self._round[0] * min(len(self.incidence), 8000) * _PER_ROTATION
+        )
+
+    @property
+    def pays(self) -> bool:
+        """Whether another round is likely to save more than it costs."""
+        arithmetic = self.seconds - costs.PER_JOIN * len(self.shapes.joins) * 2 ** len(self.conditioned)
+        return self.compiled and self.round_seconds < _WORTH * arithmetic and self.shapes.memory < np.inf
+
+    def forecast(self, speed: float, luck: float = 1.0) -> float:
+        """The time that search and evaluation still need, if evaluation is `speed` times as fast as one core.
+
+        The usual gain of the search is raised to the power `luck`.
+        """
+        if not self.pays:
+            return self.seconds / speed
+        return self.round_seconds + self.seconds / speed / float(self._round[2] ** luck)
+
+    def anneal(self, budget: Budget, at_least: int = 0) -> None:
+        """One round, or the given one if that is later."""
+        self.rounds = max(self.rounds, at_least)
+        self._anneal(*self._round[:2], 2 if self.round_seconds > _TWO_SEEDS else 1, budget)
+        self.rounds += 1
+
+    def reconfigure(self, budget: Budget) -> bool:
+        """Replace subtrees by the best ones. Says whether the tree is proven best over its absorbed parts."""
+        from optbound.selection.decomposition.exact import SECONDS_PER_SUBTREE, ExactSubtrees
+
+        subtrees = ExactSubtrees(Core(self.incidence, self.tree, self.shapes))
+        tree, best = subtrees.improved(30 + _WORTH * self.seconds / SECONDS_PER_SUBTREE, budget)
+        self._offer(tree)
+        return best
+
+    def fit(
+        self, memory: float, most_nodes: int, budget: Budget, least_cases: int = 1, anneal: bool = True
+    ) -> None:
+        """Condition on one node after another, and let the tree adapt to each."""
+        while (forced := self.shapes.memory > memory or 2 ** len(self.conditioned) < least_cases) or (
+            self.shapes.memory > _CACHE
+        ):
+            budget.check()
+            best = best_node(self.incidence, self.shapes) if len(self.conditioned) < most_nodes else None
+            if best is None or (not forced and best[1] > _SLIGHT and self.shapes.memory < 16 * _CACHE):
+                break
+            self.condition([*self.conditioned, best[0]])
+            if anneal and best[1] > 1.03:
+                sweeps = min(0.03 * self.seconds / (len(self.incidence) * _PER_ROTATION), _ROUNDS[2][0])
+                self._anneal(int(sweeps) + 10, 6.0, 2, budget)
+        if self.shapes.memory > memory:
+            raise OutOfMemory
+
+    def covering(self, memory: float) -> tuple[BinaryProgram, list[int]]:
+        """The covering program for a limit in bytes, and the nodes of its columns."""
+        most = self.shapes.sizes.max()
+        while True:
+            program, nodes = covering(self.incidence, self.shapes, most)
+            start = [] if program.start is None else [nodes[column] for column in program.start]
+            # Another cover may need more room than the greedy one, so leave some.
+            if self._measure(self.tree, start).memory <= (0.7 if start else 1) * memory or most < 16:
+                return program, nodes
+            most /= 2
+
+    def cover(self, memory: float, budget: Budget, backend: str) -> SolverStats:
+        """Condition on the nodes that a backend chooses."""
+        from optbound.solvers import backends
+
+        program, nodes = self.covering(memory)
+        outcome = backends.solve(
+            program, budget.within(max(2.0, min(self.seconds, budget.remaining()) / 4)), backend
+        )
+        self.condition([nodes[column] for column in outcome.chosen])
+        return outcome.stats
+
+    def condition(self, nodes: list[int]) -> None:
+        self.conditioned, self.shapes = nodes, self._measure(self.tree, nodes)
+        self.seconds = costs.seconds(self.shapes, self.compiled, self._lanes) * 2 ** len(nodes)
+
+    @property
+    def _round(self) -> tuple[int, float, float]:
+        return _ROUNDS[min(self.rounds, len(_ROUNDS) - 1)]
+
+    def _anneal(self, sweeps: int, hottest: float, seeds: int, budget: Budget) -> None:
+        with clock.start_up():
+            from optbound.selection.decomposition.anneal import anneal
+
+        core = Core(self.incidence, self.tree, self.shapes)
+        jobs = [partial(anneal, core, sweeps, hottest, 2 * self.rounds + seed) for seed in range(seeds)]
+        trees = budget.run(jobs) if seeds > 1 else [jobs[0](np.zeros(1, np.int64))]
+        budget.check()
+        for tree in trees:
+            self._offer(tree)
+
+    def _offer(self, tree: Tree) -> None:
+        shapes = self._measure(tree, self.conditioned)
+        seconds = costs.seconds(shapes, self.compiled, self._lanes) * 2 ** len(self.conditioned)
+        if seconds < self.seconds:
+            self.tree, self.shapes, self.seconds, self.searched = tree, shapes, seconds, True
