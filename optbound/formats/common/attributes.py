@@ -5,12 +5,12 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar, cast
 
 from optbound.errors import ModelError
 from optbound.formats.common import fields, limits
 from optbound.formats.common.fields import folded, is_blank, role
-from optbound.formats.common.numbers import is_number, parse_number, parse_probability
+from optbound.formats.common.numbers import PLAIN, is_number, parse_number, parse_probability
 from optbound.formats.common.wording import at, quoted, some
 from optbound.model.components import Component, Fixed
 from optbound.model.model import Model
@@ -85,7 +85,7 @@ class Attributes:
         self._percent = {
             heading: self._in_percent(heading) for heading in self._headed(*fields.PROBABILITIES)
         }
-        self.components = self._each(self._given, self._component)
+        self.components = self._plain_numbers() or self._each(self._given, self._component)
         for row, table in (laws or {}).items():
             from optbound.formats.instance.reader import read_component
 
@@ -157,6 +157,21 @@ class Attributes:
                 raise ModelError(f"{self.place(rows.index(row))}: {error}") from None
         return list(map(made.__getitem__, rows))
 
+    def _plain_numbers(self) -> list[Component | None]:
+        """A short cut for a long column of plain probabilities. It is empty if there is anything else."""
+        if len(self._given) != 1 or self._percent != {self._given[0]: False} or self._count < 100:
+            return []
+        [heading], values = self._given, dict.fromkeys(self._columns[self._given[0]])
+        if not all(isinstance(value, str) and PLAIN.fullmatch(value) for value in values):
+            return []
+        numbers = list(map(float, cast(Iterable[str], values)))
+        if max(numbers) > 1:
+            return []
+        with at(self.place(0)):
+            self._bounds(heading, "0")  # checks the heading
+        made = dict(zip(values, map(Fixed, map(_side(heading), numbers, numbers)), strict=True))
+        return list(map(made.__getitem__, self._columns[heading]))
+
     def _directions(self) -> list[str]:
         headings = self._headed("directed")
         for heading in self._columns:  # as Gephi writes it
@@ -199,8 +214,7 @@ class Attributes:
                 raise ModelError(f"the range {[least, most]} must have its smaller end first")
         else:
             least = most = parse_probability(str(value), percent=percent)
-        down = Bounds(least, most, add_down(1.0, -most), add_up(1.0, -least))
-        return down.complement() if role(heading) == "p" else down
+        return _side(heading)(least, most)
 
     def _process(self, row: dict[str, Value]) -> Component | None:
         if not any(map(fields.gives_failures, row)):
@@ -214,7 +228,7 @@ class Attributes:
         return Repairable(life, Exponential(Interval.of(mend))) if mend else Unrepaired(life)
 
     def _warn_of_unread(self) -> None:
-        bare = self._owner != "event" and None in self.components
+        bare = self._owner != "event" and not all(self.components)
         unread = [heading for heading in self._unread if heading not in self._directions()]
         numbers = [heading for heading in unread if self._may_matter(heading, bare)]
         if numbers:
@@ -241,6 +255,13 @@ class Attributes:
         fractions = _all_within(values, 0, 1) and any(0 < _number(value) < 1 for value in values)
         unexplained = self._owner == "link" and not any(self.components) and name not in ("weight", "value")
         return fractions or unexplained or _all_within(values, 90, 100)
+
+
+def _side(heading: str) -> Callable[[float, float], Bounds]:
+    """Bounds.from_p or Bounds.from_q, without their checks, for ends that are known to be in order."""
+    if role(heading) == "p":
+        return lambda least, most: Bounds(add_down(1.0, -most), add_up(1.0, -least), least, most)
+    return lambda least, most: Bounds(least, most, add_down(1.0, -most), add_up(1.0, -least))
 
 
 def _rates(row: Mapping[str, Value], remarks: Remarks) -> tuple[Fraction, Fraction]:

@@ -3,8 +3,9 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
+from functools import partial
 from itertools import chain
-from typing import Any
+from typing import Any, cast
 
 from optbound.errors import ModelError, suggest
 from optbound.formats.common.attributes import Attributes, Remarks
@@ -18,6 +19,8 @@ from optbound.model.components import Component, Fixed
 from optbound.model.model import Model
 from optbound.model.systems import Links, Network
 from optbound.numerics.interval import Bounds
+
+Words = Callable[[], str]  # for a message, should there be one
 
 _EQUIPMENT = re.compile(
     r"(cable|line|link|fib(er|re)|pipe|transformer|trafo|switch|breaker|router|server|pump|valve|overhead"
@@ -57,7 +60,7 @@ class NetworkBuilder:
         self.remarks = Remarks()
         self.labels: dict[str, str] = {}
         self.nodes: dict[str, int] = {}
-        self.awaited: dict[str, str] = {}  # shared components with no probability yet, and who named them
+        self.awaited: dict[str, Words] = {}  # shared components with no probability yet, and who named them
         self._options = options
         self._default = None if options.p is None else Fixed(Bounds.from_p(options.p, options.p))
         self._tails: list[int] = []
@@ -80,27 +83,25 @@ class NetworkBuilder:
     ) -> None:
         """Each argument has an entry for each link. `place` names a link in messages."""
         directed = [False] * len(tails) if self._options.undirected else directed
-        index = {
-            name: self.node(name)
-            for name in dict.fromkeys(chain.from_iterable(zip(tails, heads, strict=True)))
-        }
-        self._tails += map(index.__getitem__, tails)
-        self._heads += map(index.__getitem__, heads)
+        numbers = _NodeNumbers(self)
+        ends = list(map(numbers.__getitem__, chain.from_iterable(zip(tails, heads, strict=True))))
+        self._tails += ends[::2]
+        self._heads += ends[1::2]
         self._directed += directed
-        first, add, default = len(self._causes), self.parts.add, self._default
-        try:
-            for tail, head, one_way, given, name in zip(
-                tails, heads, directed, components, shared, strict=True
-            ):
-                if name is None and (known := given or default):
-                    self._causes.append(add(f"{tail}{'->' if one_way else '--'}{head}", known))
-                else:
-                    owner = f"the link from {quoted(tail)} to {quoted(head)}" if given is None else ""
-                    self._causes.append(
-                        self._cause(f"{tail}{'->' if one_way else '--'}{head}", given, name, owner)
-                    )
-        except ModelError as error:
-            raise ModelError(f"{place(len(self._causes) - first)}: {error}".removeprefix(": ")) from None
+        names = [
+            f"{a}->{b}" if one_way else f"{a}--{b}"
+            for a, b, one_way in zip(tails, heads, directed, strict=True)
+        ]
+        known = [component or self._default for component in components]
+        if not any(shared) and all(known):  # the bulk of a large network
+            self._causes += self.parts.add_all(names, cast(list[Component], known))
+            return
+        for row, (name, component, sharing) in enumerate(zip(names, components, shared, strict=True)):
+            try:
+                owner = partial(_link_words, tails[row], heads[row])
+                self._causes.append(self._cause(name, component, sharing, owner))
+            except ModelError as error:
+                raise ModelError(f"{place(row)}: {error}".removeprefix(": ")) from None
 
     def read_links(
         self, tails: Sequence[str], heads: Sequence[str], rows: Attributes, directed: bool, lines: bool = True
@@ -124,7 +125,9 @@ class NetworkBuilder:
     def failing_node(self, name: str, component: Component | None, shared: str | None = None) -> None:
         if self.node(name) in self._failing:
             raise ModelError(f"the node {quoted(name)} is given twice")
-        self._failing[self.node(name)] = self._cause(name, component, shared, f"the node {quoted(name)}")
+        self._failing[self.node(name)] = self._cause(
+            name, component, shared, lambda: f"the node {quoted(name)}"
+        )
 
     def share(self, name: str, component: Component) -> None:
         """Give its probability to a component that links or nodes name."""
@@ -159,11 +162,11 @@ class NetworkBuilder:
             warnings=tuple(warnings),
             notes=tuple(self.remarks.notes),
             labels=self.labels,
-            counts=self._counts(),
+            counts=self._counts(links),
             **others,
         )
 
-    def _cause(self, name: str, component: Component | None, shared: str | None, owner: str) -> str | int:
+    def _cause(self, name: str, component: Component | None, shared: str | None, owner: Words) -> str | int:
         if shared is None:
             return self.parts.add(name, component or self._fallback(owner))
         if component is not None:
@@ -172,11 +175,11 @@ class NetworkBuilder:
             self.awaited.setdefault(shared, owner)
         return shared
 
-    def _fallback(self, owner: str) -> Component:
+    def _fallback(self, owner: Words) -> Component:
         if self._default is None and self._options.probabilities:
             unread = "".join(f"; note that {w}" for w in self.remarks.warnings[-1:] if " ignored" in w)
             raise ModelError(
-                f"{owner} has no probability; give it p or q, or fill in all such links with --p{unread}"
+                f"{owner()} has no probability; give it p or q, or fill in all such links with --p{unread}"
             )
         return self._default or MISSING
 
@@ -191,6 +194,8 @@ class NetworkBuilder:
 
     def _links(self, names: list[str]) -> Links:
         """A link with several causes of failure becomes a series of links, whose nodes join `names`."""
+        if not self.parts.causes:
+            return Links(self._tails, self._heads, cast(list[int], self._causes), self._directed)
         if not self.parts.groups:
             own = [c if isinstance(c, int) else self.parts.causes[c][0] for c in self._causes]
             return Links(self._tails, self._heads, own, self._directed)
@@ -213,18 +218,17 @@ class NetworkBuilder:
             name += "'"
         return name
 
-    def _counts(self) -> dict[str, int]:
-        causes, components, default = self._causes, self.parts.components, self._default
-        sharers = Counter[str | int](
-            cause for cause in chain(causes, self._failing.values()) if isinstance(cause, str)
-        )
-        taking = (components[c if isinstance(c, int) else self._indices(c)[0]] is default for c in causes)
+    def _counts(self, links: Links) -> dict[str, int]:
+        uses = Counter(chain(self._causes, self._failing.values()) if self.parts.causes else ())
+        components, default = self.parts.components, self._default
         return {
             "nodes": len(self.nodes),
-            "links": len(causes),
+            "links": len(self._causes),
             "one_way_links": sum(self._directed),
-            "default_links": sum(taking) if default else 0,
-            "sharing_links": sum(sharers[cause] > 1 for cause in causes) if sharers else 0,
+            "default_links": [components[i] is default for i in links.components].count(True)
+            if default
+            else 0,
+            "sharing_links": sum(uses[cause] > 1 for cause in self._causes) if uses else 0,
         }
 
     def _terminals(
@@ -268,15 +272,17 @@ class NetworkBuilder:
             )
             if tail != head and isinstance(cause, int)
         ]
+        if len(set(pairs)) == len(pairs):
+            return []
         ends = [divmod(pair // 2, size) for pair, count in Counter(pairs).items() if count > 1]
         repeated = some(f"{names[tail]} - {names[head]}" for tail, head in ends)
-        return [f"repeated links are taken as parallel links that fail apart: {repeated}"] if ends else []
+        return [f"repeated links are taken as parallel links that fail apart: {repeated}"]
 
     def _note_types(self, rows: Attributes, what: str) -> None:
         """A `component` may be a kind of equipment, if it has a plain name and each row its own figure."""
         if not any(rows.shared):
             return
-        typed = None not in rows.shared and None not in rows.components
+        typed = all(rows.shared) and all(rows.components)
         kinds = [
             name
             for name, count in Counter(rows.shared).items()
@@ -287,3 +293,18 @@ class NetworkBuilder:
                 f"all {what} with the same component fail as one: {some(kinds)}; "
                 "if that is a kind of equipment, head its column 'kind'"
             )
+
+
+class _NodeNumbers(dict[str, int]):
+    """The number of each node by its spelling in a file, which is looked at only once."""
+
+    def __init__(self, builder: NetworkBuilder) -> None:
+        self._nodes = builder.nodes
+
+    def __missing__(self, name: str) -> int:
+        number = self[name] = self._nodes.setdefault(canonical(name), len(self._nodes))
+        return number
+
+
+def _link_words(tail: str, head: str) -> str:
+    return f"the link from {quoted(tail)} to {quoted(head)}"

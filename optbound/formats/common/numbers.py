@@ -9,7 +9,7 @@ from optbound.formats.common.wording import quoted
 _NUMBER = re.compile(
     r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+))(?:[eEdD]([-+]?\d{1,4}))?[ \xa0\u202f]*(%?)", re.ASCII
 )
-_PLAIN = re.compile(r"[0-9]++(?:\.[0-9]*+)?(?:[eE][-+]?[0-9]{1,4})?")
+PLAIN = re.compile(r"[0-9]++(?:\.[0-9]*+)?(?:[eE][-+]?[0-9]{1,4})?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
@@ -32,7 +32,7 @@ def parse_number(text: str, *, percent: bool = False) -> float:
 
 
 def parse_probability(text: str, *, percent: bool = False) -> float:
-    if _PLAIN.fullmatch(text) and not percent and (value := float(text)) <= 1:
+    if PLAIN.fullmatch(text) and not percent and (value := float(text)) <= 1:
         return value
     value = parse_number(text.replace(",", ".") if is_number(text) else text, percent=percent)  # never 1,000
     if not 0 <= value <= 1:

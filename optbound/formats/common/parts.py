@@ -44,6 +44,16 @@ class Parts:
         self.components.append(component)
         return len(self.names) - 1
 
+    def add_all(self, names: Sequence[str], components: Sequence[Component]) -> Sequence[int]:
+        """As `add` for each, but quicker if the names are all new."""
+        fresh = dict.fromkeys(names, 1)
+        if len(fresh) < len(names) or not fresh.keys().isdisjoint(self._taken):
+            return list(map(self.add, names, components))
+        self._taken = fresh | self._taken if self._taken else fresh
+        self.names += names
+        self.components += components
+        return range(len(self.names) - len(names), len(self.names))
+
     def find(self, name: str) -> Sequence[int]:
         if name not in self.causes:
             raise ModelError(f"{quoted(name)} is not among the components{suggest(name, self.causes)}")

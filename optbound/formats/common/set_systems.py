@@ -1,6 +1,6 @@
 """From a list of cuts or paths to a gate system."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache, cached_property
 from itertools import chain
 
@@ -23,14 +23,21 @@ def set_system(sets: Sequence[Sequence[str]], parts: Parts, *, paths: bool, rest
     causes = parts.causes
     if all(len(indices) == 1 for indices in causes.values()):
         index = {name: indices[0] for name, indices in causes.items()}.__getitem__
-        minimal = absorb([list(map(index, names)) for names in sets])
-    elif paths:
-        minimal = absorb([index for name in names for index in causes[name]] for names in sets)
-    else:  # written out over common-cause events, the cuts would multiply
-        builder = GateBuilder()
-        down = {name: builder.any(map(builder.component, indices)) for name, indices in causes.items()}
-        top = builder.any([builder.all([down[name] for name in names]) for names in sets])
-        return GateSystem(builder.graph(), {"top": top}, ("top",), unlisted=rest)
+        return listed_system((map(index, names) for names in sets), paths=paths, rest=rest)
+    if paths:
+        return listed_system(
+            ([i for name in names for i in causes[name]] for names in sets), paths=True, rest=rest
+        )
+    # Written out over common-cause events, the cuts would multiply.
+    builder = GateBuilder()
+    down = {name: builder.any(map(builder.component, indices)) for name, indices in causes.items()}
+    top = builder.any([builder.all([down[name] for name in names]) for names in sets])
+    return GateSystem(builder.graph(), {"top": top}, ("top",), unlisted=rest)
+
+
+def listed_system(sets: Iterable[Iterable[int]], *, paths: bool, rest: float) -> GateSystem:
+    """The system of these cuts or paths of components. `rest` bounds the probability of those left out."""
+    minimal = absorb(sets)
     graph = _SetGraph(minimal, paths)
     cuts, kept_paths = (None, minimal) if paths else (minimal, None)
     return GateSystem(graph, {"top": graph.top}, ("top",), cuts, kept_paths, rest)
@@ -54,9 +61,8 @@ class _SetGraph(GateGraph):
     @property
     def top(self) -> int:
         """The last node, after one for each component and for each set of several."""
-        sets = self._sets
-        components = len(set(chain.from_iterable(sets)))
-        return 2 * (components + sum(len(members) > 1 for members in sets) + (len(sets) > 1))
+        sizes, components = list(map(len, self._sets)), set(chain.from_iterable(self._sets))
+        return 2 * (len(components) + len(sizes) - sizes.count(1) + (len(sizes) > 1))
 
     @cached_property
     def nodes(self) -> tuple[Gate | int, ...]:

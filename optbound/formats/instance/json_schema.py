@@ -1,7 +1,7 @@
 """The JSON Schema of instance files. `python -m optbound.formats.instance.json_schema` prints it."""
 
 import json
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import Field, TypeAdapter
 
@@ -15,6 +15,7 @@ class BinaryInstance(schema.InstanceFile):
     """A system of binary components."""
 
     components: dict[Name, schema.FixedSpec | LifeSpec] = Field({})
+    system: Annotated[schema.SystemSpec, Field(discriminator="kind")]
 
 
 class MultistateInstance(MultistateFile, schema.Groups):

@@ -22,7 +22,7 @@ from optbound.model.dependence import Assumption, Dependence, Group
 from optbound.model.model import Model
 from optbound.numerics.interval import Bounds, Interval
 
-_KINDS = ("cuts", "paths", "fault-tree", "blocks", "events", "network", "multistate")
+_KINDS = (*schema.SYSTEMS, "multistate")
 
 
 def build(data: Mapping[str, Any]) -> Model:
@@ -76,7 +76,12 @@ def _multistate(content: dict[str, Any]) -> Model:
 
 def _binary(content: dict[str, Any], options: LoadOptions) -> Model:
     file = validate(schema.InstanceFile, content)
-    events = file.system.kind == "events"
+    if not isinstance(file.system, dict):
+        raise ModelError(f"system: must be a table, not {quoted(file.system)}")
+    if file.system.get("kind") is None:
+        raise ModelError("system: the key 'kind' is missing")
+    spec = validate(schema.SYSTEMS[file.system["kind"]], file.system, ("system",))
+    events = spec.kind == "events"
     if events:
         for key in ("components", "groups", "common_cause", "crews"):
             if getattr(file, key):
@@ -85,7 +90,7 @@ def _binary(content: dict[str, Any], options: LoadOptions) -> Model:
             raise ModelError("dependence: for an events model it is 'associated' or 'none'")
     parts = _parts(file, options)
     return replace(
-        read_system(file, parts, options),
+        read_system(file, spec, parts, options),
         dependence=_dependence(file.dependence or ("none" if events else "independent"), file.groups, parts),
         times=_times(file.time),
         crews=file.crews,

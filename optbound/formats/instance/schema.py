@@ -8,13 +8,13 @@ from pydantic import Field, model_validator
 
 from optbound.formats.common import limits
 from optbound.formats.common.common_cause import CauseModel
-from optbound.formats.instance.validation import Count, Flag, Name, Probability, Table
+from optbound.formats.instance.validation import Count, Flag, Name, Probability, Table, in_bulk
 from optbound.model.dependence import Assumption
 
 Names = Annotated[list[Name], Field(min_length=1)]
-NameSets = Annotated[list[Names], Field(min_length=1, max_length=limits.SETS)]
+NameSets = Annotated[list[Names], Field(min_length=1, max_length=limits.SETS), in_bulk(1, limits.SETS)]
 Range = Annotated[list[Probability], Field(min_length=2, max_length=2)]
-Edge = Annotated[list[Name], Field(min_length=2, max_length=3)]
+Edges = Annotated[list[Annotated[list[Name], Field(min_length=2, max_length=3)]], in_bulk(2, 3)]
 Time = Annotated[float, Field(strict=True, ge=0)]
 
 
@@ -140,8 +140,8 @@ class NetworkSpec(Table):
     """Links as [from, to, component]. `arcs` are one-way, and so are `edges` if `directed` is true."""
 
     kind: Literal["network"]
-    edges: list[Edge] = Field([])
-    arcs: list[Edge] = Field([])
+    edges: Edges = Field([])
+    arcs: Edges = Field([])
     nodes: dict[Name, Name] = Field({}, description="The component of each node that can fail.")
     terminals: Names | Literal["all"] | None = None
     sources: Names | None = Field(None, description="Each terminal must be reached from any of these.")
@@ -149,6 +149,14 @@ class NetworkSpec(Table):
 
 
 SystemSpec = CutsSpec | PathsSpec | FaultTreeSpec | BlocksSpec | EventsSpec | NetworkSpec
+SYSTEMS: dict[str, type[SystemSpec]] = {
+    "cuts": CutsSpec,
+    "paths": PathsSpec,
+    "fault-tree": FaultTreeSpec,
+    "blocks": BlocksSpec,
+    "events": EventsSpec,
+    "network": NetworkSpec,
+}
 
 
 class InstanceFile(Table):
@@ -163,7 +171,7 @@ class InstanceFile(Table):
     labels: dict[Name, str] = Field({})
     groups: dict[Name, GroupSpec] = Field({})
     common_cause: dict[Name, CommonCauseSpec] = Field({})
-    system: Annotated[SystemSpec, Field(discriminator="kind")]
+    system: Any  # checked apart as one of SYSTEMS, so that only the checks of its own kind are built
 
 
 class Groups(Table):

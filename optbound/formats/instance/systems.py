@@ -20,9 +20,10 @@ from optbound.model.model import Model
 _FAILS_AS = {"series": "or", "parallel": "and"}
 
 
-def read_system(file: schema.InstanceFile, parts: Parts, options: LoadOptions) -> Model:
+def read_system(
+    file: schema.InstanceFile, spec: schema.SystemSpec, parts: Parts, options: LoadOptions
+) -> Model:
     """The model of the [system] table over these parts, as yet without a name."""
-    spec = file.system
     if isinstance(spec, schema.EventsSpec):
         from optbound.formats.instance.events import event_system
 

@@ -1,13 +1,23 @@
 """Checks instance data against a pydantic model, and words what is wrong."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import chain
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    WrapValidator,
+    model_validator,
+)
 from pydantic_core import ErrorDetails
 
 from optbound.errors import ModelError, suggest
+from optbound.formats.common import limits
 from optbound.formats.common.wording import quoted
 
 M = TypeVar("M", bound=BaseModel)
@@ -38,6 +48,19 @@ _EXPECTED = {
     "tuple_type": "a list",
 }
 _COMPARISONS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
+
+
+def in_bulk(least: int, most: int) -> WrapValidator:
+    """Passes a long list of lists of names at once, if each has from `least` to `most` and all are text."""
+
+    def check(value: Any, one_by_one: Callable[[Any], Any]) -> Any:
+        long = type(value) is list and 100 < len(value) <= limits.SETS and set(map(type, value)) == {list}
+        sized = long and least <= min(map(len, value)) and max(map(len, value)) <= most
+        members = chain.from_iterable
+        named = sized and set(map(type, members(value))) == {str} and all(members(value))
+        return value if named else one_by_one(value)
+
+    return WrapValidator(check)
 
 
 class Table(BaseModel):

@@ -37,6 +37,10 @@ def edge_sheet(text: str) -> Sheet:
     if sheet.header is None or (columns := _end_columns(sheet.headings)) is None:
         return sheet
     others = sheet.without_repeated_header()
+    if _is_plain(sheet) and not sheet.titles and len(others.rows) == len(sheet.rows):  # the usual case
+        return (
+            sheet if not any(map(is_number, sheet.headings)) else Sheet([], None, [sheet.header, *sheet.rows])
+        )
     nodes = {*others.column(columns[0]), *others.column(columns[1])}
     ends = [sheet.headings[column] for column in columns]
     links_above = any(

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
 
 from optbound.errors import ModelError
 from optbound.formats.common import limits
@@ -13,14 +12,14 @@ from optbound.formats.common.names import look_alikes
 from optbound.formats.common.networks import NetworkBuilder
 from optbound.formats.common.options import LoadOptions
 from optbound.formats.common.parts import MISSING, Parts
-from optbound.formats.common.set_systems import set_counts, set_system, unlisted
+from optbound.formats.common.set_systems import listed_system, set_counts, unlisted
 from optbound.formats.common.text import Source
 from optbound.formats.common.wording import at, quoted, some
 from optbound.formats.tables.components import Events, component_sheet, node_sheet, read_into_network
 from optbound.formats.tables.edges import edge_sheet, has_edge_header, read_edges
 from optbound.formats.tables.gates import Gates, gate_sheet
 from optbound.formats.tables.rows import Sheet, comment, head
-from optbound.formats.tables.sets import TOO_MANY, read_sets
+from optbound.formats.tables.sets import TOO_MANY, Numbering, read_sets
 from optbound.model.gates import GateBuilder
 from optbound.model.model import Model
 
@@ -146,11 +145,12 @@ def _read_lists(
             "gates with their probabilities, or as links with their nodes, "
             + ("but none lists cuts, gates or links" if known else "but none has the columns event,q")
         )
-    sets: list[list[str]] = []
+    sets: list[tuple[int, ...]] = []
+    numbering = Numbering(known)
     kinds, complete = set(), options.complete
     for source in lists:
         with at(source.name):
-            found, paths, partial = read_sets(source.text, source.sheet or source.stem, known)
+            found, paths, partial = read_sets(source.text, source.sheet or source.stem, numbering)
             sets += found
             kinds.add(paths)
             if len(kinds) > 1:
@@ -171,7 +171,7 @@ def _read_lists(
             "on unreliability needs --partial or --dropped BOUND"
         )
     parts = Parts()
-    for name in dict.fromkeys(chain.from_iterable(sets)):
+    for name in numbering:
         parts.declare(name, known[name])
-    system = set_system(sets, parts, paths=paths, rest=unlisted(complete, options.dropped))
+    system = listed_system(sets, paths=paths, rest=unlisted(complete, options.dropped))
     return parts.model(lists[0].stem, system, counts=set_counts(len(sets), system))

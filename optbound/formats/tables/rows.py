@@ -18,7 +18,6 @@ _COMMENT = re.compile(r"^ *(?:#(?:[ #].*)?|//.*|sep=.)$", re.MULTILINE)
 _QUOTED = re.compile(r'"[^"\n]*"')
 _HEADER_WITHIN = 50  # rows
 _HEAD = 100_000  # characters that show the delimiter and the header
-_BLANK_RUN = {mark: re.compile(rf"[^\S\n{mark}]") for mark in _DELIMITERS}
 
 
 class Row(NamedTuple):
@@ -145,7 +144,8 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
         text = text.replace("\t", " ")
     elif '" ' in text:
         text = re.sub(f'" ++(?=[{delimiter}\n]|$)', '"', text)
-    untidy = '"' in text or _BLANK_RUN[delimiter].search(text)
+    paddings = (" \n", f" {delimiter}", *(space for space in "\t\v\f" if space != delimiter))
+    untidy = '"' in text or not text.isascii() or text.endswith(" ") or any(map(text.__contains__, paddings))
     lines = (f"{line}\n" for line in text.split("\n")) if untidy else text.split("\n")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     line = 1
@@ -156,7 +156,7 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
             while cells and not cells[-1]:
                 cells.pop()
             if cells:
-                yield Row(line, cells)
+                yield tuple.__new__(Row, (line, cells))  # twice as fast as Row(...)
             line = reader.line_num + 1
     except csv.Error:
         raise ModelError(

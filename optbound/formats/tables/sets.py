@@ -8,7 +8,7 @@ from optbound.errors import ModelError, suggest
 from optbound.formats.common import limits
 from optbound.formats.common.fields import folded
 from optbound.formats.common.numbers import is_number
-from optbound.formats.common.wording import quoted, some
+from optbound.formats.common.wording import at, quoted, some
 from optbound.formats.tables.components import EVENT, SET, SET_VALUE, repeated_events
 from optbound.formats.tables.rows import Row, Sheet, head, read_sheet
 
@@ -28,26 +28,40 @@ TOO_MANY = f"a list may have {limits.SETS:,} sets at most"
 class Listed(NamedTuple):
     """The sets of a file, whether they are paths, and whether it says that it leaves some out."""
 
-    sets: list[list[str]]
+    sets: list[tuple[int, ...]]
     paths: bool
     partial: bool
 
 
-def read_sets(text: str, name: str, events: Collection[str]) -> Listed:
-    """The sets of the file `name`. Every member must be one of `events`."""
+class Numbering(dict[str, int]):
+    """Gives each of the `events` a number when it is first looked up."""
+
+    def __init__(self, events: Collection[str]) -> None:
+        self.events = events
+
+    def __missing__(self, name: str) -> int:
+        if name not in self.events:
+            raise KeyError(name)
+        return self.setdefault(name, len(self))
+
+
+def read_sets(text: str, name: str, numbering: Numbering) -> Listed:
+    """The sets of the file `name`, with their members by number."""
     if text.count("\n") > limits.SETS:  # if each set has one line, there is no need to read on
         start = head(text)
-        others = _filled_lines(start) - len(_read(start, name, events).sets)
+        others = _filled_lines(start) - len(_read(start, name, numbering).sets)
         if others < 100 and _filled_lines(text) - others > limits.SETS:
             raise ModelError(TOO_MANY)
-    return _read(text, name, events)
+    return _read(text, name, numbering)
 
 
 def _filled_lines(text: str) -> int:
     return text.rstrip("\n").count("\n") + 1 - len(re.findall(r"\n(?=[\n#]|[ ,;\t]+\n)", text))
 
 
-def _read(text: str, name: str, events: Collection[str]) -> Listed:
+def _read(text: str, name: str, numbering: Numbering) -> Listed:
+    events = numbering.events
+
     def is_header(cells: Sequence[str]) -> bool:
         headings = list(map(folded, cells))
         headed = any(re.fullmatch(f"{SET}|{_MEMBERS}", heading) for heading in headings)
@@ -62,7 +76,7 @@ def _read(text: str, name: str, events: Collection[str]) -> Listed:
             raise ModelError(f"line {title.line}: a set stands above the header")
     sheet, partial = _without_summary(sheet) if _DISPLAYING.search(head(text)) else (sheet, False)
     headings = list(map(folded, sheet.headings))
-    sets = _sets(_members(sheet, headings, events) if headings else sheet.rows, events)
+    sets = _sets(_members(sheet, headings, events) if headings else sheet.rows, numbering)
     kinds = [heading for heading in headings if re.fullmatch(SET, heading)]
     above = text.split("\n", sheet.rows[0].line - 1)[:-1] if sheet.rows else []
     if not kinds and any(map(_PATHS.search, [name, *above])):
@@ -88,22 +102,21 @@ def _without_summary(sheet: Sheet) -> tuple[Sheet, bool]:
     return sheet._replace(header=Row(line, headings), rows=rows), said[2] not in (None, said[1])
 
 
-def _sets(rows: Iterable[Row], events: Collection[str]) -> list[list[str]]:
+def _sets(rows: Iterable[Row], numbering: Numbering) -> list[tuple[int, ...]]:
     """Most rows are plain names with one mark between them, which is tried first as it is far quicker."""
-    own = {name: name for name in events}.__getitem__  # each name is then held once
-    simple = not any(re.search(rf"{_MARK}|[{{}}\[\]()\"']|^AND$", name) for name in events)
+    events, number = numbering.events, numbering.__getitem__
+    simple = "AND" not in events and not re.search(rf"{_MARK}|[{{}}\[\]()\"' ]", "\0".join(events))
     sets, mark = [], " "
     for line, cells in rows:
-        whole = len(cells) > 1 or cells[0] in events or not simple
         try:
-            sets.append(list(map(own, cells if whole else cells[0].split(mark))))
-            continue
+            names = cells[0].split(mark) if simple and len(cells) == 1 else filter(None, cells)
+            if members := tuple(map(number, names)):
+                sets.append(members)
+                continue
         except KeyError:
             mark = found[0] if (found := re.search(f" ?({_MARK}) ?", cells[0])) else " "
-        try:
-            sets.append(_one_set(cells, events))
-        except ModelError as error:
-            raise ModelError(f"line {line}: {error}") from None
+        with at(f"line {line}"):
+            sets.append(tuple(map(number, _one_set(cells, events))))
     return sets
 
 
