@@ -35,12 +35,12 @@ _FORMATS = {
 }
 MODEL_SUFFIXES = industry.SUFFIXES.union(_FORMATS)  # a file with another suffix is told by its content
 
-_SIGNS = (
-    ("xml", r"\A\s*<"),
-    ("json", r"\A\s*\{\s*\"[^\"\n]*\"\s*:"),
-    ("toml", r"^[ \t]*\[(system|components)[\].]"),
-    ("galileo", r"^[ \t]*toplevel[ \t]"),
-    ("gml", r"^[ \t]*graph\s*\["),
+_SIGNS = (  # the format, a text that is quick to look for, and the pattern that settles it
+    ("xml", "<", r"\A\s*<"),
+    ("json", '"', r"\A\s*\{\s*\"[^\"\n]*\"\s*:"),
+    ("toml", "[", r"^[ \t]*\[(system|components)[\].]"),
+    ("galileo", "toplevel", r"^[ \t]*toplevel[ \t]"),
+    ("gml", "graph", r"^[ \t]*graph\s*\["),
 )
 
 
@@ -122,7 +122,8 @@ def _collector_paused() -> Iterator[None]:
 
 def _format(source: Source) -> str:
     found = "table" if source.sheet else _FORMATS.get(source.suffix)
-    found = found or next((name for name, sign in _SIGNS if re.search(sign, source.text, re.MULTILINE)), None)
+    signs = ((name, sign) for name, mark, sign in _SIGNS if mark in source.text)
+    found = found or next((name for name, sign in signs if re.search(sign, source.text, re.MULTILINE)), None)
     if found == "xml" and re.search(r"<(\w+:)?graphml[\s>]", source.text[:10_000]):
         return "graphml"
     own = {"xml": "<opsa-mef", "json": '"system"'}.get(found or "", "\0") in source.text

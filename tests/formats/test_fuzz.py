@@ -68,6 +68,12 @@ SEEDS = {
     "bare.csv": ("a b\nb c\nc a\n", NETWORK),
     "cuts.csv": ("id;probability;cut set\n1;0,02;a*b\n2;0,1;a\n", {}),
     "long.csv": ("cut,event\n1,a\n1,b\n", {}),
+    "gates.csv": ('gate,type,k,inputs,q\ntop,vote,2,"a,b,g",\ng,1/2,,a c,\nc,basic,,,0.5\n', {}),
+    "rates.csv": ("from;to;MTBF (years);MTTR\na;b;2;4 h\nb;c;0,5;1 day\n", NETWORK),
+    "nodes.csv": ("Site,Label,Availability,FIT\na,Hub,99.9,\nb,,,500\n", NETWORK),
+    "m.mtx": ("%%MatrixMarket matrix coordinate real general\n% x\n3 3 2\n1 2 0.5\n2 3 1\n", NETWORK),
+    "laws.dft": ("toplevel T; T or a b c; a rate=2 shape=3; b mean=0 stddev=1; c lambda=1 phases=2;", {}),
+    **{n: ((INSTANCES / n).read_text("utf-8"), {}) for n in ("feedwater-cuts.csv", "water-supply.graphml")},
     "m.gml": (
         'graph [ directed 1 node [ id 1 label "a" p 0.9 ] node [ id 2 ] edge [ source 1 target 2 '
         'life [ law "exponential" rate 1 ] ] ]',
@@ -138,11 +144,12 @@ def damaged(text, rng):
 @pytest.mark.parametrize("name", SEEDS)
 def test_damaged_text(read, name):
     text, options = SEEDS[name]
-    rng, listed = random.Random(name), name in ("cuts.csv", "long.csv")
-    assert survives(read, name, text, *["events.csv", TABLE] * listed, **options)
+    rng, listed = random.Random(name), name in ("cuts.csv", "long.csv", "gates.csv", "nodes.csv")
+    second = "from,to\na,b\n" if name == "nodes.csv" else TABLE
+    assert survives(read, name, text, *["events.csv", second] * listed, **options)
     outcomes = set()
     for _ in range(ROUNDS):
-        table = ["events.csv", rng.choice([TABLE, damaged(TABLE, rng)])] * listed
+        table = ["events.csv", rng.choice([second, damaged(second, rng)])] * listed
         outcomes.add(survives(read, name, damaged(text, rng), *table, **options))
     assert outcomes == {True, False}
 

@@ -90,7 +90,7 @@ class Expander:
         for level, fraction in levels.items():
             component = share(fraction)
             if not component.timed:
-                component = Fixed(component.down(None))
+                component = Fixed.of(component)
             for together in combinations(members, level):
                 name = (
                     together[0]

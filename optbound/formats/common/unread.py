@@ -62,7 +62,7 @@ _BINARIES = {
     b"\x89PNG": ("a picture", "export the model itself"),
     b"\xff\xd8\xff": ("a picture", "export the model itself"),
 }
-_START = 200_000  # characters
+_START = 100_000  # characters
 
 
 def unread_text(text: str, suffix: str) -> str | None:

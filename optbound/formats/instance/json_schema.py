@@ -6,14 +6,16 @@ from typing import Annotated, Any
 from pydantic import Field, TypeAdapter
 
 from optbound.formats.instance import schema
-from optbound.formats.instance.laws import LifeSpec
+from optbound.formats.instance.laws import LawSpec, LifeSpec, ProofTestSpec
 from optbound.formats.instance.multistate_schema import MultistateFile
-from optbound.formats.instance.validation import Name
+from optbound.formats.instance.parameters import DistributionSpec
+from optbound.formats.instance.validation import Name, Number
 
 
 class BinaryInstance(schema.InstanceFile):
     """A system of binary components."""
 
+    parameters: dict[Name, Number | DistributionSpec] = Field({})
     components: dict[Name, schema.FixedSpec | LifeSpec] = Field({})
     system: Annotated[schema.SystemSpec, Field(discriminator="kind")]
 
@@ -27,6 +29,10 @@ def json_schema() -> dict[str, Any]:
     made = TypeAdapter(BinaryInstance | MultistateInstance).json_schema()
     for file in (BinaryInstance, MultistateInstance):
         made["$defs"][file.__name__]["properties"]["$schema"] = {"type": "string"}
+    named = [{"type": "string"}, {"$ref": f"#/$defs/{DistributionSpec.__name__}"}]
+    for table in (schema.FixedSpec, LawSpec, ProofTestSpec):  # a number may be a parameter, or uncertain
+        keys = made["$defs"][table.__name__]["properties"]
+        keys |= {key: {"anyOf": [number, *named]} for key, number in keys.items() if key != "law"}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "optbound instance", **made}
 
 

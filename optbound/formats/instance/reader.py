@@ -1,6 +1,7 @@
 """From the data of an instance file to a model."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from copy import deepcopy
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,8 +13,9 @@ from optbound.formats.common.data import digest, plain
 from optbound.formats.common.options import LoadOptions
 from optbound.formats.common.parts import MISSING, Parts
 from optbound.formats.common.times import parse_times
-from optbound.formats.common.wording import at, quoted
+from optbound.formats.common.wording import at, quoted, some
 from optbound.formats.instance import schema
+from optbound.formats.instance.parameters import Parameters
 from optbound.formats.instance.systems import read_system
 from optbound.formats.instance.validation import dotted, refuse_unknown, validate
 from optbound.model.common_cause import HazardShare, Share
@@ -31,7 +33,12 @@ def build(data: Mapping[str, Any]) -> Model:
     >>> build({"components": {"a": {"q": 0.1}}, "system": {"kind": "cuts", "cuts": [["a"]]}}).names
     ('a',)
     """
-    return read_instance(data, "model", LoadOptions())
+    return _built(data, {})
+
+
+def _built(data: Mapping[str, Any], values: Mapping[str, float]) -> Model:
+    model = read_instance(data, "model", LoadOptions(values=values))
+    return replace(model, reread=partial(_built, deepcopy(plain(data)))) if model.settings else model
 
 
 def read_instance(data: object, name: str, options: LoadOptions) -> Model:
@@ -59,7 +66,7 @@ def read_instance(data: object, name: str, options: LoadOptions) -> Model:
         model,
         name=content.get("name") or name,
         warnings=(*ignored, *model.warnings),
-        digest=digest(content, options.given()),
+        digest=digest({key: value for key, value in content.items() if key != "labels"}, options.given()),
     )
 
 
@@ -88,9 +95,15 @@ def _binary(content: dict[str, Any], options: LoadOptions) -> Model:
                 raise ModelError(f"{key}: an events model has no components")
         if file.dependence == "independent":
             raise ModelError("dependence: for an events model it is 'associated' or 'none'")
-    parts = _parts(file, options)
+    parameters = Parameters(file.parameters, options.values)
+    parts = _parts(file, parameters, options)
+    model = read_system(file, spec, parts, options)
+    idle = [name for name in parameters.names if name not in parameters.used]
     return replace(
-        read_system(file, spec, parts, options),
+        model,
+        warnings=(*model.warnings, *[f"no component uses the parameters {some(idle)}"] * bool(idle)),
+        counts={**model.counts, "parameters": len(parameters.names)},
+        settings=dict.fromkeys(parameters.names, "parameter"),
         dependence=_dependence(file.dependence or ("none" if events else "independent"), file.groups, parts),
         times=_times(file.time),
         crews=file.crews,
@@ -98,11 +111,11 @@ def _binary(content: dict[str, Any], options: LoadOptions) -> Model:
     )
 
 
-def _parts(file: schema.InstanceFile, options: LoadOptions) -> Parts:
+def _parts(file: schema.InstanceFile, parameters: Parameters, options: LoadOptions) -> Parts:
     declared = {
         name: MISSING
         if spec == {} and not options.probabilities
-        else read_component(spec, ("components", name))
+        else parameters.component(spec, ("components", name), read_component)
         for name, spec in file.components.items()
     }
     parts = Parts()
@@ -134,8 +147,9 @@ def _alike(members: Sequence[str], declared: Mapping[str, Component], specs: Map
             raise ModelError(f"{quoted(member)} is not among the components{suggest(member, declared)}")
         if specs[member] != specs[first]:
             raise ModelError(f"the members must be alike, but {quoted(first)} and {quoted(member)} differ")
-        if declared[member].timed and specs[member].keys() != {"life"}:
-            raise ModelError(f"a member has only q, p or life, but {quoted(member)} has more")
+        allowed = {"life", "test", "repair"} if "test" in specs[member] else {"life"}
+        if declared[member].timed and not specs[member].keys() <= allowed:
+            raise ModelError(f"a member has only q, p or life, or is tested, but {quoted(member)} has more")
     return declared[first]
 
 

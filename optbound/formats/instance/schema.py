@@ -167,6 +167,7 @@ class InstanceFile(Table):
     dependence: Assumption | None = None
     time: Time | list[Time] | str | None = Field(None, description="A number, a list or START:STOP:STEP.")
     crews: Annotated[Count, Field(ge=1)] | None = Field(None, description="Repairs that can run at once.")
+    parameters: dict[Name, Any] = Field({})  # each a number or a DistributionSpec
     components: dict[Name, Any] = Field({})  # each is checked apart, as a FixedSpec or a LifeSpec
     labels: dict[Name, str] = Field({})
     groups: dict[Name, GroupSpec] = Field({})

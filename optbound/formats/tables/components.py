@@ -43,6 +43,29 @@ def component_sheet(text: str, remarks: Remarks, name: str) -> Sheet | None:
     return Sheet([], _IMPLIED_HEADER, rows)
 
 
+def members_sheet(text: str) -> Sheet | None:
+    """The events of a list that has a row for each member of a set, if the rows give their probabilities."""
+
+    def columns(cells: Sequence[str]) -> list[int]:
+        headings = list(map(folded, cells))
+        names = [column for column, heading in enumerate(headings) if re.fullmatch(EVENT, heading)]
+        values = [c for c, h in enumerate(headings) if role(cells[c]) and re.fullmatch("q|event.+", h)]
+        labels = [column for column, cell in enumerate(cells) if role(cell) == "label"]
+        of_sets = any(re.fullmatch(f"{SET}|{SET_VALUE}", heading) for heading in headings)
+        return [*names, *values, *labels] if of_sets and len(names) == 1 and values else []
+
+    if read_sheet(head(text), lambda cells: bool(columns(cells))).header is None:
+        return None
+    sheet = read_sheet(text, lambda cells: bool(columns(cells)))
+    assert sheet.header is not None
+    kept = columns(sheet.headings)
+    for column in kept[1:]:
+        sheet.check_decimal_commas(column)
+    rows = (Row(row.line, list(map(row.cell, kept))) for row in (sheet.header, *sheet.checked_rows()))
+    header, *named = (row for row in rows if row.cells[0])
+    return Sheet([], header, named)
+
+
 def node_sheet(text: str) -> Sheet | None:
     """A table of nodes that need not give probabilities."""
     sheet = read_sheet(text, lambda cells: bool(_name_columns(cells)))

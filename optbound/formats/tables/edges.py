@@ -191,7 +191,7 @@ def _with_header(rows: list[Row], options: LoadOptions, warnings: list[str]) -> 
 def _counts_the_rest(first: Row, links: int, nodes: int) -> bool:
     """Whether a row gives the numbers of nodes and links that follow. A few nodes may have no link."""
     counts = [int(cell) for cell in first.cells if _is_count(cell)]
-    if len(counts) != len(first.cells) or len(counts) > 3 or links not in counts:
+    if len(counts) != len(first.cells) or len(counts) > 3 or links not in counts or links < 2:
         return False
     counts.remove(links)
     return any(nodes <= count <= 2 * nodes for count in counts)

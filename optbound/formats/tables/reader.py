@@ -15,7 +15,13 @@ from optbound.formats.common.parts import MISSING, Parts
 from optbound.formats.common.set_systems import listed_system, set_counts, unlisted
 from optbound.formats.common.text import Source
 from optbound.formats.common.wording import at, quoted, some
-from optbound.formats.tables.components import Events, component_sheet, node_sheet, read_into_network
+from optbound.formats.tables.components import (
+    Events,
+    component_sheet,
+    members_sheet,
+    node_sheet,
+    read_into_network,
+)
 from optbound.formats.tables.edges import edge_sheet, has_edge_header, read_edges
 from optbound.formats.tables.gates import Gates, gate_sheet
 from optbound.formats.tables.rows import Sheet, comment, head
@@ -30,11 +36,13 @@ def read_tables(sources: Sequence[Source], options: LoadOptions) -> Model:
     sources = sorted(sources, key=lambda source: source.text)  # so that their order changes nothing
     sources = [source for source in sources if not _PROSE.fullmatch(source.sheet.lower())] or sources
     expected = bool(options.terminals or options.sources) or options.p is not None
-    gates, edges = {}, []
+    gates, edges, alone = {}, [], None
     for source in sources:
         with at(source.name):
             if sheet := gate_sheet(source.text):
                 gates[source] = sheet
+            elif len(sources) == 1 and not expected and (alone := members_sheet(source.text)):
+                break
             elif len(sources) == 1 or has_edge_header(source.text, expected):
                 edges.append(source)
     if expected and not edges and not gates:  # links without a header, beside a table of nodes
@@ -53,7 +61,9 @@ def read_tables(sources: Sequence[Source], options: LoadOptions) -> Model:
     events, lists = Events(remarks), []
     for source in others:
         with at(source.name):
-            if (sheet := component_sheet(source.text, remarks, source.name)) is None:
+            if alone:
+                events.read(alone)
+            if alone or (sheet := component_sheet(source.text, remarks, source.name)) is None:
                 lists.append(source)
             else:
                 events.read(sheet)

@@ -19,9 +19,9 @@ _PATHS = re.compile(r"(?<![a-z])(paths|(path|tie)[ _-]?sets?)(?![a-z])", re.IGNO
 _MARK = r"[,;*&|·∧\t\n]| AND "
 _SEVERAL = "the row may hold several sets; give each a line, with one kind of mark between its names"
 _BRACKETS = "{}[]()\"' "
-_DISPLAYING = re.compile(
-    r"Displaying ([\d,]{1,15}) (?:of ([\d,]{1,15}) )?cut sets", re.IGNORECASE
-)  # SAPHIRE's
+_DISPLAYING = re.compile(  # in SAPHIRE's row of totals
+    r"Displaying ([\d,]{1,15}) (?:of ([\d,]{1,15}) )?cut sets(?:\.? \(([\d,]{1,15}) original)?", re.IGNORECASE
+)
 TOO_MANY = f"a list may have {limits.SETS:,} sets at most"
 
 
@@ -47,7 +47,7 @@ class Numbering(dict[str, int]):
 
 def read_sets(text: str, name: str, numbering: Numbering) -> Listed:
     """The sets of the file `name`, with their members by number."""
-    if text.count("\n") > limits.SETS:  # if each set has one line, there is no need to read on
+    if text.count("\n") >= limits.SETS:  # if each set has one line, there is no need to read on
         start = head(text)
         others = _filled_lines(start) - len(_read(start, name, numbering).sets)
         if others < 100 and _filled_lines(text) - others > limits.SETS:
@@ -88,7 +88,7 @@ def _read(text: str, name: str, numbering: Numbering) -> Listed:
 
 def _without_summary(sheet: Sheet) -> tuple[Sheet, bool]:
     """A report of SAPHIRE without its row of totals, and whether that says that it shows only some cuts."""
-    totals = [(row, said) for row in sheet.rows if (said := _DISPLAYING.search(" ".join(row.cells)))]
+    totals = [(row, said) for row in sheet.rows if (said := _DISPLAYING.search(",".join(row.cells)))]
     if sheet.header is None or not totals:
         return sheet, False
     if len(totals) > 1:
@@ -99,7 +99,7 @@ def _without_summary(sheet: Sheet) -> tuple[Sheet, bool]:
     if not headings[0] and total.cells[0]:  # the header starts one cell to the right of the rows
         headings = headings[1:]
     rows = [row for row in sheet.rows if row is not total]
-    return sheet._replace(header=Row(line, headings), rows=rows), said[2] not in (None, said[1])
+    return sheet._replace(header=Row(line, headings), rows=rows), len(set(filter(None, said.groups()))) > 1
 
 
 def _sets(rows: Iterable[Row], numbering: Numbering) -> list[tuple[int, ...]]:
