@@ -26,5 +26,9 @@ def seconds(shapes: Shapes, compiled: bool = True, lanes: int = 1) -> float:
     if shapes.memory == np.inf:
         return np.inf
     arithmetic = PER_PRODUCT * float(join_costs(shapes).sum()) * lanes
-    joins = len(shapes.joins) * (1 + lanes / 100)
-    return PER_JOIN * joins + arithmetic if compiled else PLAIN_PER_JOIN * joins + PLAIN_SLOWDOWN * arithmetic
+    return overhead(shapes, compiled, lanes) + arithmetic * (1 if compiled else PLAIN_SLOWDOWN)
+
+
+def overhead(shapes: Shapes, compiled: bool, lanes: int) -> float:
+    """The part of that time which no other tree would save."""
+    return len(shapes.joins) * (1 + lanes / 100) * (PER_JOIN if compiled else PLAIN_PER_JOIN)

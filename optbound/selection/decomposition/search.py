@@ -40,7 +40,7 @@ class TreeSearch:
         self.incidence, self.tree, self.compiled = incidence, tree, compiled
         self.conditioned: list[int] = []
         self.searched = False
-        self.rounds = 0
+        self.rounds, self.spent = 0, 0.0  # of annealing, and their seconds as forecast
         self._measure, self._lanes = measure, lanes
         self.shapes = measure(tree, ())
         self.seconds = costs.seconds(self.shapes, compiled, lanes)  # on one core, for all cases and lanes
@@ -54,8 +54,10 @@ class TreeSearch:
     @property
     def pays(self) -> bool:
         """Whether another round is likely to save more than it costs."""
-        arithmetic = self.seconds - costs.PER_JOIN * len(self.shapes.joins) * 2 ** len(self.conditioned)
-        return self.compiled and self.round_seconds < _WORTH * arithmetic and self.shapes.memory < np.inf
+        arithmetic = self.seconds - costs.overhead(self.shapes, True, self._lanes) * 2 ** len(
+            self.conditioned
+        )
+        return self.compiled and self.spent / 2 + self.round_seconds < _WORTH * arithmetic
 
     def forecast(self, speed: float, luck: float = 1.0) -> float:
         """The time that search and evaluation still need, if evaluation is `speed` times as fast as one core.
@@ -70,6 +72,7 @@ class TreeSearch:
         """One round, or the given one if that is later."""
         self.rounds = max(self.rounds, at_least)
         self._anneal(*self._round[:2], 2 if self.round_seconds > _TWO_SEEDS else 1, budget)
+        self.spent += self.round_seconds
         self.rounds += 1
 
     def reconfigure(self, budget: Budget) -> bool:
