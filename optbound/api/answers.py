@@ -206,6 +206,29 @@ class _Analysis(Answer):
         return report(self._model, self._options, seconds, **known)
 
 
+class Importance(_Analysis):
+    """What `importance` returns."""
+
+    def _blocks(self, document: Json, verbose: bool) -> Iterable[Block]:
+        from optbound.output.rankings import importance_blocks
+
+        return importance_blocks(document, verbose)
+
+    def _sheets(self) -> list["Sheet"]:
+        from optbound.output.sheets import importance_sheets
+
+        return importance_sheets(self._document)
+
+    def _charts(self, document: Json) -> Iterable["Chart | None"]:
+        from optbound.output.charts import MOST_CHARTS, of_importance
+        from optbound.output.rankings import named_totals
+
+        return map(of_importance, [*named_totals(document), *document["results"]][:MOST_CHARTS])
+
+    def _page(self, seconds: float) -> str:
+        return self._report(seconds, importance=self._document)
+
+
 class Cuts(_Analysis):
     """What `cuts` returns. It prints `most_shown` cuts of each target, since there may be millions."""
 

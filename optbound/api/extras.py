@@ -8,18 +8,19 @@ from typing import Any
 
 from optbound.analyses import solve
 from optbound.analyses.cut_sets import cut_sets
+from optbound.analyses.importance import importance
 from optbound.engine.options import Options
 from optbound.errors import ModelError
 from optbound.model.gates import Gate
 from optbound.model.model import Model
 from optbound.model.systems import GateSystem
-from optbound.output.meaning import explained
+from optbound.output.meaning import explained, recovers
 from optbound.output.report.page import Extras, system_page
 from optbound.output.solutions import size
 from optbound.output.wording import Json, rounded
 from optbound.runtime import clock
 
-_CUTS = 15
+_CUTS, _COMPONENTS = 15, 60
 _STEPS = 24  # of a curve over time
 _GAP = 1e-4  # finer than a picture or a rank needs
 
@@ -76,10 +77,12 @@ def report(
         setattr(extras, name, {**document, "results": about or document["results"]})
     times = () if subject["time"] is None else (float(subject["time"]),)
     asked = replace(options, targets=(subject["target"],), times=times, gap=_GAP, methods=(), backend=None)
-    asked = replace(asked, mttf=False, triplets=False, totals=(), samples=None)
-    wanted: dict[str, Callable[[Model, Options, Json], Any]] = {"cuts": _cuts}
+    asked = replace(asked, mttf=False, triplets=False, totals=options.totals[:1], samples=None)
+    wanted: dict[str, Callable[[Model, Options, Json], Any]] = {}
     if times and 0 < times[0] < math.inf and "curve" not in subject and _lacks_a_curve(model, solution):
         wanted["curve"] = _curve
+    if model.components:
+        wanted |= {"cuts": _cuts, "importance": _importance}
     pending = [name for name in wanted if name not in known]
     extras.missing = dict.fromkeys(pending, "no time was left for it")
     with suppress(KeyboardInterrupt):
@@ -113,8 +116,17 @@ def _cuts(model: Model, options: Options, subject: Json) -> Json:
     return document | {"warnings": [note for note in document["warnings"] if note not in model.warnings]}
 
 
+def _importance(model: Model, options: Options, subject: Json) -> Json:
+    found = importance(model, _at_an_instant(options, subject), limit=_COMPONENTS)
+    return explained(model, found.to_dict(), "instant")
+
+
 def _curve(model: Model, options: Options, subject: Json) -> list[Json]:
-    end = options.times[0]
-    options = replace(options, times=tuple(end * step / _STEPS for step in range(_STEPS + 1)), gap=1e-2)
+    """Evenly spaced times would miss the teeth that tests leave; the average follows them."""
+    end, options = options.times[0], replace(options, totals=(), gap=1e-2)
+    if recovers(model) and subject["quantity"] != "unreliability":
+        options = replace(options, measure="average", gap=_GAP)
+    else:
+        options = replace(options, times=tuple(end * step / _STEPS for step in range(_STEPS + 1)))
     results: list[Json] = explained(model, solve.run(model, options).to_dict())["results"]
     return results

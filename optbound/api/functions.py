@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from optbound.analyses.changes import changed
-from optbound.api.answers import Answer, Comparison, Cuts, Place, Solution, Verification
+from optbound.api.answers import Answer, Comparison, Cuts, Importance, Place, Solution, Verification
 from optbound.engine.options import Options, as_tuple, parse_size
 from optbound.errors import ModelError, suggest
 from optbound.model.dependence import Assumption
@@ -36,6 +36,8 @@ def solve(
     triplets: bool = False,
     totals: Iterable[str] | None = None,
     changes: Mapping[str, float] | None = None,
+    samples: int | None = None,
+    seed: int = 0,
 ) -> Solution:
     """The tightest guaranteed interval for each target and time, within the budget.
 
@@ -46,7 +48,9 @@ def solve(
     targets: gates, sequences or levels, or shell patterns of them. times: mission times.
     totals: patterns of sequences whose frequencies are added up.
     changes: other values for probabilities of being down, parameters and house events, by name.
-    measure: with repair, "survival" throughout [0, t], or "availability" at t (math.inf: the long run).
+    measure: with repair or tests, "survival" throughout [0, t], "availability" at t (math.inf: the long
+        run), or "average", the mean unavailability over [0, t].
+    samples, seed: draw the uncertain inputs this many times, for the mean and quantiles of the answer.
     memory_limit: bytes, or text such as "4G". The default is half of what is available.
     mttf: also bound the mean time to failure. triplets: have `abe` list its critical triplets.
 
@@ -56,6 +60,17 @@ def solve(
     from optbound.analyses.solve import run
 
     return Solution(**vars(run(_checked(keywords.pop("model")), _options(**keywords))))
+
+
+def importance(model: Model, limit: int | None = None, **keywords: Any) -> Importance:
+    """Guaranteed importance measures of every component, or of the `limit` most critical.
+
+    The other keywords are those of `solve` that say what is asked, `totals` among them, and the budget.
+    """
+    from optbound.analyses.importance import importance
+
+    model, options = _prepared(model, keywords, "totals")
+    return Importance(model, options, importance(model, options, limit=limit))
 
 
 def cuts(model: Model, limit: int | None = None, cutoff: float | None = None, **keywords: Any) -> Cuts:
@@ -142,6 +157,8 @@ def _prepared(model: Model, keywords: Mapping[str, Any], *also: str) -> tuple[Mo
     for name in keywords.keys() - {*_SHARED, *also}:
         raise TypeError(f"unexpected keyword argument {name!r}{suggest(name, (*_SHARED, *also))}")
     options = _options(**keywords)
+    if options.measure == "average":
+        raise ModelError("only solve gives the mean over a period; this function speaks of one time")
     return changed(_checked(model), options.changes), options
 
 

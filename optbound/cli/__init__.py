@@ -18,6 +18,7 @@ from optbound.version import __version__
 
 COMMANDS = {
     "solve": "the tightest guaranteed interval within the budget",
+    "importance": "which components matter most",
     "compare": "every method that has a choice to make, on every backend",
     "verify": "check a saved result against its model",
     "batch": "solve many models, each on its own",

@@ -48,7 +48,8 @@ def add_reading(parser: ArgumentParser) -> None:
     )
 
 
-def add_question(parser: ArgumentParser, totals: bool = True) -> None:
+def add_question(parser: ArgumentParser, totals: bool = True, sampling: bool = True) -> None:
+    """With `sampling`, also the options that solve a model many times: over a period, or for drawn inputs."""
     add = parser.add_argument_group("what to ask").add_argument
     add(
         "--target",
@@ -77,10 +78,14 @@ def add_question(parser: ArgumentParser, totals: bool = True) -> None:
     add("--assume", choices=("independent", "associated", "none"), help="the dependence between components")
     add(
         "--measure",
-        choices=("survival", "availability"),
+        choices=("survival", "availability", *["average"] * sampling),
         default="survival",
-        help="with repair: no failure up to T (default), or up at T; --time inf is the long run",
+        help="with repair or tests: no failure up to T (default), or up at T (--time inf: in the long run)"
+        + ", or the mean over 0 to T" * sampling,
     )
+    if sampling:
+        add("--samples", type=int, metavar="N", help="draw the uncertain inputs N times, for quantiles")
+        add("--seed", type=int, default=0, metavar="S", help="of those draws (default 0)")
 
 
 def add_budget(parser: ArgumentParser) -> None:
@@ -166,6 +171,8 @@ def read_options(args: Namespace) -> "Options":
         memory_limit=parse_size(args.memory_limit),
         mttf=getattr(args, "mttf", False),
         triplets=getattr(args, "triplets", False),
+        samples=getattr(args, "samples", None),
+        seed=getattr(args, "seed", 0),
         totals=tuple(getattr(args, "total", ())),
         changes=tuple(_changes(args.set).items()),
     )

@@ -18,7 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--repeat", type=int, default=1, metavar="N", help="run each entry N times and give the median times"
     )
     arguments.add_budget(parser)
-    arguments.add_question(parser, totals=False)
+    arguments.add_question(parser, totals=False, sampling=False)
     arguments.add_methods(parser, several_backends=True)
     arguments.add_reading(parser)
 

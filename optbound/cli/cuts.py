@@ -16,7 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--cutoff", type=float, metavar="P", help="list every cut of at least this probability"
     )
     arguments.add_budget(parser)
-    arguments.add_question(parser, totals=False)
+    arguments.add_question(parser, totals=False, sampling=False)
     arguments.add_reading(parser)
 
 

@@ -92,7 +92,12 @@ def by_target(solution: Json) -> Chart | None:
 
 def of_importance(result: Json) -> Chart | None:
     bars = [_bar(row["component"], row["criticality"]) for row in result["importance"] if row["criticality"]]
-    return _ranking("Components by criticality", "criticality (Fussell-Vesely)", bars, log=False)
+    return _ranking(
+        f"Criticality for {printable(wording.subject(result))}",
+        "criticality (Fussell-Vesely)",
+        bars,
+        log=False,
+    )
 
 
 def of_cuts(result: Json) -> Chart | None:

@@ -13,15 +13,14 @@ def explained(model: Model, document: Json, measure: str | None = None) -> dict[
     `measure` stands in for that of the options. Cuts and importance give "instant": they speak of one time.
     """
     measure = measure or document.get("options", {}).get("measure", "survival")
-    recovers = any(part.timed and not part.has_life for part in model.components)  # tested or repaired
-    of_failure = _quantity_of_failure(model, measure, recovers)
+    of_failure, recovering = _quantity_of_failure(model, measure), recovers(model)
     results = []
     for result in document["results"]:
         kind, label = model.meaning(result["target"])
         quantity: str = kind
         if kind == "sequence" and measure == "average":
             quantity = "mean_sequence"
-        elif kind == "failure" or (kind == "disconnection" and (recovers or measure == "average")):
+        elif kind == "failure" or (kind == "disconnection" and (recovering or measure == "average")):
             quantity = of_failure  # "disconnected" would not say whether at an instant or at any time so far
         words = {"target": result["target"], "quantity": quantity} | ({"label": label} if label else {})
         results.append(words | dict(result))
@@ -30,16 +29,24 @@ def explained(model: Model, document: Json, measure: str | None = None) -> dict[
     return {**document, "model": about, "results": results, **({"labels": labels} if labels else {})}
 
 
-def _quantity_of_failure(model: Model, measure: str, recovers: bool) -> str:
+def recovers(model: Model) -> bool:
+    """Whether some component can come up again, through repair or a test."""
+    return any(part.timed and not part.has_life for part in model.components)
+
+
+def _quantity_of_failure(model: Model, measure: str) -> str:
     if measure == "average":
         return "mean_unavailability"
     if measure == "survival" and any(part.repairable for part in model.components):
         return "unreliability"
-    return "unavailability" if recovers or model.long_run or measure == "availability" else "unreliability"
+    at_an_instant = recovers(model) or model.long_run or measure == "availability"
+    return "unavailability" if at_an_instant else "unreliability"
 
 
 def _names(document: Json) -> Iterator[str]:
     """The names that the document's tables show."""
+    for total in document.get("totals", ()):
+        yield from (row["component"] for row in total.get("importance", ()))
     for result in document["results"]:
         yield result["target"]
         yield from (row["component"] for row in result.get("importance", ()))

@@ -111,7 +111,8 @@ def importance_blocks(document: Json, everything: bool = False) -> Iterator[Bloc
     shown: list[Json] = []
     for result in totals if only_totals else [*totals, *document["results"]]:
         yield Heading(importance_heading(result))
-        rows = result["importance"] if everything else result["importance"][:_ONE_SCREEN]
+        limited = everything or len(result["importance"]) < result["components"]  # by the user
+        rows = result["importance"] if limited else result["importance"][:_ONE_SCREEN]
         groups = result.get("common_cause_importance", ())
         yield importance_table(rows, document.get("labels", {}))
         yield importance_table(groups if everything else groups[:_ONE_SCREEN], {}, "common-cause group")
@@ -119,7 +120,9 @@ def importance_blocks(document: Json, everything: bool = False) -> Iterator[Bloc
         notes = []
         if len(rows) < result["components"]:
             notes.append(f"These are the {len(rows):,} most critical of {result['components']:,} components.")
-        if result["status"] != "converged" or not result["certified"]:
+        if len(rows) < len(result["importance"]):
+            notes.append("--verbose prints them all.")
+        if result["status"] not in ("converged", "exhausted") or not result["certified"]:
             notes.append(
                 f"Status: {wording.outcome(result)}; the widest gap is {wording.gap(result['gap'])}."
             )

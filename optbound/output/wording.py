@@ -81,7 +81,9 @@ def some(names: Iterable[str], most: int = 4, separator: str = ", ") -> str:
 
 
 def _spelled(number: Decimal) -> str:
-    return f"{number:f}" if -4 <= number.adjusted() < 9 else f"{number:e}"
+    if number.is_infinite():
+        return "-" * number.is_signed() + "infinite"
+    return f"{number:f}" if -4 <= number.adjusted() < 9 else f"{number:e}".replace("+", "")
 
 
 def rounded(x: float, digits: int, upward: bool) -> str:
@@ -118,13 +120,15 @@ def interval(ends: Json, least: int = 7, most: int = _MOST_DIGITS) -> str:
     return f"[{rounded(lower, digits, False)}, {rounded(upper, digits, True)}]"
 
 
-def _agreed(ends: Json, tries: Iterable[int]) -> tuple[Decimal, int] | None:
+def _agreed(ends: Json, tries: Iterable[int], zeros: bool = False) -> tuple[str, int] | None:
     """What both ends round to, and so all between them, at the first count of digits where they agree."""
     lower, upper = Decimal(float(ends["lower"])), Decimal(float(ends["upper"]))
     for digits in tries:
         context = Context(digits, ROUND_HALF_EVEN)
         if (number := context.plus(lower)) == context.plus(upper):
-            return number, digits
+            number = number if zeros else number.normalize()
+            padded = number.is_finite() and number.adjusted() >= digits  # its zeros would pass for digits
+            return f"{number:e}".replace("+", "") if padded else _spelled(number), digits
     return None
 
 
@@ -135,23 +139,20 @@ def _is_exact(ends: Json) -> bool:
 
 def value(ends: Json, digits: int = 7) -> str:
     """One number, right in every digit shown, if the ends all but coincide. Otherwise the interval."""
-    lower = float(ends["lower"])
-    if math.isinf(lower) and lower == float(ends["upper"]):
-        return "infinite"
-    first = digits + _nines(lower) * (lower < 1 - 1e-14)  # closer to 1, the nines are only rounding
+    first = digits + _nines(float(ends["lower"])) * (float(ends["upper"]) < 1 - 1e-14)
     if _is_exact(ends) and (agreed := _agreed(ends, range(first, first + 3))):
-        return _spelled(agreed[0].normalize())
+        return agreed[0]
     return interval(ends, least=digits, most=_MOST_DIGITS if digits >= 7 else digits)
 
 
 def brief(ends: Json) -> str:
     """For crowded tables: as many of four digits as are certain, or the interval if under two are."""
-    if _is_exact(ends):
-        return value(ends, 4)
-    agreed = _agreed(ends, (4, 3, 2))
-    if agreed is None or agreed[0].adjusted() >= agreed[1]:  # padding with zeros would claim more digits
-        return interval(ends, least=3, most=3)
-    return _spelled(agreed[0])
+    lower, upper = float(ends["lower"]), float(ends["upper"])
+    if -1e-12 < lower < 0 < upper < 1e-12:
+        return f"0 +- {rounded(max(-lower, upper), 1, True)}"
+    if agreed := _agreed(ends, (4, 5, 3, 2), zeros=True):
+        return agreed[0]
+    return f"[{rounded(lower, 3, False)}, {rounded(upper, 3, True)}]"
 
 
 def guaranteed(ends: Json) -> str:
@@ -160,7 +161,7 @@ def guaranteed(ends: Json) -> str:
         return f"{ends['lower']:g} (exactly)"
     most = min(_MOST_DIGITS + _nines(float(ends["lower"])), 15)
     if _is_exact(ends) and (agreed := _agreed(ends, range(most, 6, -1))):
-        return f"{_spelled(agreed[0].normalize())} ({agreed[1]} digits guaranteed)"
+        return f"{agreed[0]} ({agreed[1]} digits guaranteed)"
     return interval(ends)
 
 

@@ -71,7 +71,7 @@ def test_the_report_is_self_contained_and_names_stay_text(cli, hostile, tmp_path
     )
     page = Page((tmp_path / "r.html").read_text())
     assert not {"script", "link", "img"} & set(page.tags) and not {"src", "href"} & page.attributes
-    assert page.tags.count("svg") >= 2
+    assert page.tags.count("svg") >= 3
     for part in ("<script>", "over mission time", "Minimal cuts: 3", "The tree of", "its choice"):
         assert part in page.text
     assert "<script>" not in optbound.solve(optbound.load(hostile), times=[1])._repr_html_()

@@ -18,6 +18,7 @@ import pytest
         (["tank-fire.xml", "--target", "Flood/*"], "'Flood/*'"),
         (["tank-fire.xml", "--total", "Flood/*"], "matches 'Flood/*'"),
         (["bridge.toml", "--total", "top"], "no frequency"),
+        (["bridge.toml", "--samples", "100"], "nothing in this model is uncertain"),
     ],
 )
 def test_a_question_that_cannot_be_answered_exits_2_and_says_why(cli, instances, arguments, cause):

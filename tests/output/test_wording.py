@@ -44,14 +44,16 @@ def test_infinite_and_negative_ends():
     assert wording.brief(ends("inf", "inf")) == "infinite"
     assert wording.brief(ends(12.0, "inf")) == "[12, inf]"
     assert wording.brief(ends(-0.25004, -0.25001)) == "-0.2500"
-    assert wording.brief(ends(1210.0, 1240.0)) == "[1210, 1240]"
+    assert wording.brief(ends(1210.0, 1240.0)) == "1.2e3"
+    assert wording.brief(ends(-3e-15, 4.1e-15)) == "0 +- 5e-15"
+    assert wording.brief(around(1.0)) == "1.000"
 
 
 @pytest.mark.parametrize("spell", [wording.value, wording.brief, wording.guaranteed])
 def test_every_digit_shown_holds_for_the_whole_interval(spell):
     rng, single = random.Random(1), 0
     for _ in range(3000):
-        x = rng.choice([1, 1, -1]) * round(rng.random(), rng.randint(1, 17)) * 10.0 ** rng.randint(-20, 3)
+        x = rng.choice([1, 1, -1]) * round(rng.random(), rng.randint(1, 17)) * 10.0 ** rng.randint(-20, 12)
         x = rng.choice([x, x, 1 - 10 ** -rng.uniform(1, 16)])
         lower, upper = sorted(around(x, 10 ** -rng.uniform(0, 17)).values())
         shown = spell(ends(lower, upper))

@@ -115,7 +115,7 @@ def _link(link: Link, places: Mapping[int, Point], repeat: int, name: str, weigh
     path = f'd="M{x1:.1f} {y1:.1f}Q{x + dx:.1f} {y + dy:.1f} {x2:.1f} {y2:.1f}" fill="none"'
     width = 1 + 6 * depth(weight or 0.0)
     parts = [f'<title>{text(name)}</title><path {path} stroke="#7c8794" stroke-width="{width + 0.6:.1f}"/>']
-    if weight and depth(weight):
+    if weight and depth(weight) > 0.1:
         parts.append(f'<path {path} stroke="{shade(weight)}" stroke-width="{width - 0.6:.1f}"/>')
     if link.directed:
         turned = f"translate({x:.1f} {y:.1f}) rotate({math.degrees(angle):.0f})"

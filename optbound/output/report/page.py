@@ -67,11 +67,7 @@ class Extras:
 
 def system_page(model: Model, solution: Json, extras: Extras) -> str:
     subject, ranked = extras.subject, _ranked(extras.importance)
-    criticality = {
-        row["component"]: (float(row["criticality"]["lower"]) + float(row["criticality"]["upper"])) / 2
-        for row in (ranked["importance"] if ranked else ())
-        if row["criticality"]
-    }
+    criticality = _criticality(extras)
     time = None if not subject or subject["time"] is None else float(subject["time"])
     parts = [
         f"<p>{text(solutions.what_was_read(solution))}.</p>",
@@ -158,6 +154,15 @@ def _drawing(model: Model, subject: Json | None, criticality: Mapping[str, float
     return ""
 
 
+def _criticality(extras: Extras) -> dict[str, float]:
+    """What each component is known to reach for the subject, so that a wide interval paints nothing."""
+    results = extras.importance["results"] if extras.importance else ()
+    target = extras.subject and extras.subject["target"]
+    rows = next((result["importance"] for result in results if result["target"] == target), ())
+    least = {row["component"]: float(row["criticality"]["lower"]) for row in rows if row["criticality"]}
+    return {name: criticality for name, criticality in least.items() if criticality > 0}
+
+
 def _ranked(importance: Json | None) -> Json | None:
     """The first total that was asked for, or else the first result."""
     if importance is None:
@@ -191,7 +196,7 @@ def _cuts(extras: Extras) -> list[str]:
         return _why_not(extras, "cuts")
     result = extras.cuts["results"][0]
     summary = f"For {wording.heading(result)}. {rankings.cut_summary(result)}"
-    notes = (f'<p class="note">{text(note)}</p>' for note in extras.cuts["warnings"])
+    notes = (f'<p class="note">Note: {text(note)}.</p>' for note in extras.cuts["warnings"])
     return [blocks_html([summary, rankings.cut_table(result, extras.cuts.get("labels"))]), *notes]
 
 
@@ -212,7 +217,7 @@ def _over_time(solution: Json, extras: Extras) -> list[str]:
     averaged = [result for result in results if "curve" in result]
     if not averaged:
         return [svg(charts.over_time(results)), *_why_not(extras, "curve")]
-    result = next((result for result in averaged if result is extras.subject), averaged[0])
+    result = max(averaged, key=lambda result: result is extras.subject)
     rows = [[wording.quantities(result)[0], wording.bound(result)], *solutions.period_rows(result)]
     return [svg(charts.saw_tooth(result)), table_html(Table([], rows)) * bool(extras.curve)]
 

@@ -5,12 +5,12 @@ import math
 from optbound.output.svg import label
 
 _PALEST, _DEEPEST = (255, 245, 225), (232, 96, 52)
-_DECADES = 3  # of criticality below 1 that are told apart
+_DECADES = 3  # of criticality below 1 in the key
 
 
 def depth(criticality: float) -> float:
-    """From 0 to 1, on a logarithmic scale."""
-    return min(1.0, max(0.0, 1 + math.log10(max(criticality, 1e-300)) / _DECADES))
+    """From 0 to 1. The cube root keeps small shares visible."""
+    return math.cbrt(min(1.0, max(0.0, criticality)))
 
 
 def shade(criticality: float | None) -> str:
@@ -27,5 +27,5 @@ def key(y: float) -> str:
         parts.append(
             f'<rect class="box" x="{x}" y="{y}" width="24" height="15" fill="{shade(criticality)}"/>'
         )
-        parts.append(label(x + 29, y + 12, "≤ " * (not step) + f"{criticality:g}"))
+        parts.append(label(x + 29, y + 12, f"{criticality:g}"))
     return "".join(parts)

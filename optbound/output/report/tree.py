@@ -60,11 +60,12 @@ def gate_drawing(model: Model, system: GateSystem, target: str, criticality: Map
             return _Node(target, "ALWAYS" if negation else "NEVER", (), weight)
         count = len(node.inputs)
         operator = "OR" if node.least == 1 else "AND" if node.least == count else f"{node.least} of {count}"
-        return _Node(
-            names.get(literal) or names.get(literal ^ 1, ""), negation + operator, node.inputs, weight
-        )
+        if literal not in names and literal ^ 1 in names:  # the negation of a named gate
+            name = "NOT " + names[literal ^ 1]
+            return _Node(name, "NOT " * (not negation) + operator, node.inputs, weight)
+        return _Node(names.get(literal, ""), negation + operator, node.inputs, weight)
 
-    note = "Each gate fails when its inputs, to its right, do. "
+    note = "The inputs of a gate stand to its right. "
     note += "A gate has the shade of the most critical event under it." * bool(criticality)
     return _drawing(f"The tree of {target}", root, look_up, model.labels, note)
 
@@ -83,27 +84,26 @@ def multistate_drawing(model: Model, system: MultistateSystem) -> str:
 def _unfolded(root: int, look_up: Callable[[int], _Node]) -> tuple[list[_Box], bool]:
     """The boxes, parents first, and whether they show everything."""
     boxes = [_Box(look_up(root), 0)]
-    waiting, opened, rows, complete = [(0.0, 0, 0, root)], set(), 1, True
+    waiting, opened, rows, complete = [(0.0, 0, 0)], set(), 1, True
     while waiting:
-        *_, place, identity = heapq.heappop(waiting)
-        box = boxes[place]
+        box = boxes[heapq.heappop(waiting)[-1]]
         count = len(box.node.inputs)
         room = _MOST_ROWS - rows + 1
         if not count:
             continue
-        if identity in opened:
-            box.remark = "drawn elsewhere"
+        if box.node.inputs in opened and box.node.name:
+            box.remark = "inputs drawn elsewhere"
             continue
         if box.column + 1 == _MOST_COLUMNS or room < min(count, 4):
             box.remark, complete = counted(count, "input"), False
             continue
-        opened.add(identity)
-        inputs = sorted(((look_up(i), i) for i in box.node.inputs), key=lambda pair: -(pair[0].weight or 0))
+        opened.add(box.node.inputs)
+        inputs = sorted(map(look_up, box.node.inputs), key=lambda node: -(node.weight or 0))
         most = min(room, _MOST_INPUTS if box.column else _MOST_INPUTS + 4)
-        for node, child in inputs if count <= most else inputs[: most - 1]:
+        for node in inputs if count <= most else inputs[: most - 1]:
             box.children.append(_Box(node, box.column + 1))
             priority = -(node.weight or 0) / 2**box.column  # between equals, the top comes first
-            heapq.heappush(waiting, (priority, box.column, len(boxes), child))
+            heapq.heappush(waiting, (priority, box.column, len(boxes)))
             boxes.append(box.children[-1])
         if count > most:
             box.children.append(_Box(_Node("", "", (), None), box.column + 1, f"{count - most + 1:,} more"))
