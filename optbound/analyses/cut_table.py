@@ -91,7 +91,8 @@ def _numbers(values: NDArray[np.float64], digits: int, direction: int) -> NDArra
 
     `digits` is a multiple of 3.
     """
-    exponents = np.floor(np.log10(np.where(values > 0, values, 1.0))).astype(np.int64)
+    least = values * (1 - 1e-11 * (direction < 0) * (values != 1))  # rounded down, 1e-2 starts with a 9
+    exponents = np.floor(np.log10(np.where(values > 0, least, 1.0))).astype(np.int64)
     half = (digits - 1 - exponents) // 2  # the whole power of ten could overflow
     shift = direction * _SHIFT * ((values > 0) & (values != 1))
     scaled = np.rint(values * _POWERS[half] * _POWERS[digits - 1 - exponents - half] + shift).astype(np.int64)

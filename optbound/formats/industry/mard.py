@@ -16,6 +16,7 @@ from optbound.formats.industry.mard_files import Project, Row
 from optbound.formats.industry.plant import Event, Gate, Key, Plant, Target, vote
 from optbound.formats.industry.saphire import CONSTANTS, Top, add_sequence
 from optbound.model.model import Model
+from optbound.numerics.interval import Bounds
 
 _ADVICE = "; add the project's .BEI file, or a table with the columns NAME and Prob"
 _FLAG_SETS = {".fta": slice(21, 23), ".sqa": slice(19, 21)}  # the columns Def Flags and Used Flags
@@ -43,7 +44,8 @@ def read_mard(
     tops = _mark_trees(plant, project, entries)
     _read_sequences(plant, project, tops, entries)
     plant.defaults = plant.defaults or roots or list(plant.targets)
-    _describe(plant, project, entries)
+    _read_labels(plant, project)
+    _warn(plant, project, entries)
     return plant.model(options)
 
 
@@ -81,6 +83,11 @@ def _read_gates(plant: Plant, project: Project) -> None:
         plant.define(name.upper(), Gate(name, connective, signed, place, least or 0, refusal))
     for key, gate in plant.gates.items():
         plant.offer(gate.name, Target(key))
+    for place, names, rows in project.sections(".ftl"):
+        if rows and names and (key := names[0].upper()) not in plant.gates:  # its event is only a placeholder
+            plant.events[key] = Event(
+                names[0], None, f"{place}: the tree {quoted(key)} has no gate of its name"
+            )
     used = {key for gate in plant.gates.values() for key, _ in gate.inputs}
     constants = {name: Gate(name, value, (), plant.file) for name, value in CONSTANTS.items()}
     for key, gate in (transfers | constants).items():
@@ -176,8 +183,7 @@ def _rules(project: Project, suffix: str) -> dict[tuple[str, ...], str]:
     }
 
 
-def _describe(plant: Plant, project: Project, entries: dict[str, Entry]) -> None:
-    """Add the labels, and the warnings."""
+def _read_labels(plant: Plant, project: Project) -> None:
     for suffix in (".bed", ".gtd", ".ftd"):
         for name, *rest in (row.cells for row in project.rows(suffix)):
             if rest and rest[0]:
@@ -186,12 +192,24 @@ def _describe(plant: Plant, project: Project, entries: dict[str, Entry]) -> None
         for name, *rest in (row.cells for row in section.rows):
             if rest and rest[0] and section.names:
                 plant.labels[Target(f"{section.names[0]}/{name}")] = rest[0]
+
+
+def _warn(plant: Plant, project: Project, entries: dict[str, Entry]) -> None:
     used = {key for gate in plant.gates.values() for key, _ in gate.inputs}
     caveats = defaultdict(list)
     for key, entry in entries.items():
         if entry.caveat and key in used and key not in plant.gates:
             caveats[entry.caveat].append(entry.event.name)
     plant.warnings += [caveat.format(some(names)) for caveat, names in caveats.items()]
+    trees = {row.cells[0].upper() for row in project.rows(".ftd")}
+    trees.update(
+        str(top) for key, gate in plant.gates.items() if isinstance(key, Target) for top, _ in gate.inputs
+    )
+    bare = (plant.events.get(key) for key in sorted(trees & used - plant.gates.keys()))
+    if certain := [event.name for event in bare if event and event.value == Bounds.from_q(1, 1)]:
+        plant.warnings.append(
+            f"the export has no logic for {some(certain)}, and gives the probability 1 instead"
+        )
     if changes := [row.cells[0] for row in project.rows(".csa")]:
         plant.warnings.append(f"change sets are not applied; the project has {some(changes)}")
     if project.has(".etl") and not project.has(".sql"):

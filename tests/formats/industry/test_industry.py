@@ -178,6 +178,7 @@ RELIEF = ["LEAK/3", "LEAK/4", "LEAK/5"]
         ({"BEI": ("OPERATOR    , 1", "OPERATOR, Q")}, RELIEF, "calculation type 'Q'"),
         ({"BEI": ("FAN ", event_row("OPERATOR", q=0.1) + "FAN ")}, RELIEF, "several rows"),
         ({"BEI": ("RELIEF   ", event_row("RELIEF", q=1, flag="X") + "OTHER")}, RELIEF, "process flag 'X'"),
+        ({"FTL": ("RELIEF     OR", "RELIEVE OR")}, RELIEF, "no gate of its name"),
         ({"FTL": ("2/3", "TBL")}, RELIEF, "gate type 'TBL'"),
         ({"FTL": ("VALVES OPERATOR", "VALVES OPERATOR AIR\nAIR TRAN")}, RELIEF, "transfer 'AIR'"),
         ({"FTL": ("VALVE-3", "VALVE-4")}, RELIEF, "'VALVE-4' has no probability"),
@@ -197,6 +198,13 @@ def test_rules_for_all_sequences_leave_the_trees(project, suffix):
     assert close(model, 1 - 0.999 * 0.9999, "INJECTION")
     with pytest.raises(optbound.ModelError, match="recovery rules"):
         optbound.solve(model)
+
+
+def test_a_tree_whose_logic_was_not_exported_gets_a_warning(project):
+    model = project(
+        SQL=("INJECTION RELIEF .", "INJECTION RELIEF AIR ."), BEI=("FAN ", event_row("AIR", q=1) + "FAN ")
+    )
+    assert "no logic for 'AIR'" in model.warnings[0]
 
 
 def test_the_flag_y_puts_the_event_in_the_place_of_the_tree(project):
