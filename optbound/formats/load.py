@@ -189,7 +189,7 @@ def _read_one(source: Source, kind: str, options: LoadOptions) -> Model:
     from optbound.formats.graphs.reader import read_graph
 
     if kind == "graphml":
-        graph = graphml.parse_graphml(source.text, bool(options.undirected))
+        graph = graphml.parse_graphml(source.text)
     else:
         graph = gml.parse_gml(source.text) if kind == "gml" else node_link.parse_node_link(plain(data))
     return read_graph(graph, source.stem, options)

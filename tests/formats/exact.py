@@ -28,10 +28,10 @@ def _connected(network, down):
     arcs += [
         (link.head, link.tail) for link in network.links if link.component not in down and not link.directed
     ]
-    reached = {network.terminals[0]} - dead
+    reached = set(network.terminals[: network.sources]) - dead
     for _ in network.nodes:
         reached |= {head for tail, head in arcs if tail in reached} - dead
-    return reached.issuperset(network.terminals)
+    return reached.issuperset(network.terminals[network.sources if network.sources > 1 else 0 :])
 
 
 def unreliability(model, target=None, time=None):

@@ -91,6 +91,9 @@ def test_no_example_of_these_formats_gets_a_warning(instances):
         ("weight", "7", 0.1, False),
         ("owner", "Telia", 0.1, False),
         ("weight", "0.2", 0.1, True),
+        ("r", "0.8", 0.1, True),
+        ("in_service", "True", 0.1, False),
+        ("in_service", "False", 0.1, True),
         ("score", "7", 0.1, True),
         ("uptime", "99.5", 0.1, True),
         ("node reliability", "0.2", 0.1, True),
@@ -118,6 +121,20 @@ def test_a_missing_component_is_not_a_name():
     graph = nx.path_graph(3)
     nx.set_edge_attributes(graph, math.nan, "component")
     assert close(optbound.from_networkx(graph, [0, 2], p=0.9), 0.19)
+
+
+def test_the_number_of_a_connected_piece_is_no_component():
+    graph = nx.path_graph(3)
+    nx.set_node_attributes(graph, 0, "component")
+    assert "all nodes with the same component" in optbound.from_networkx(graph, "all", p=0.9).warnings[0]
+
+
+def test_a_drawing_in_gml_may_lack_its_arrows_too(read):
+    text = (
+        'Creator "yFiles" graph [ directed 1 node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 graphics ['
+    )
+    assert "--undirected" in read("m.gml", text + ' fill "#000" ] ] ]', terminals="0,1", p=0.9).warnings[0]
+    assert not read("m.gml", text + ' targetArrow "standard" ] ] ]', terminals="0,1", p=0.9).warnings
 
 
 def test_a_street_held_as_two_arcs_is_not_doubled():
@@ -157,6 +174,7 @@ def test_a_matrix_declares_its_nodes_and_its_direction(read, refused):
     model = read("m.mtx", text, terminals="2,1", p=0.9)
     assert close(model, 1) and len(model.system.nodes) == 3
     assert "2 entries are announced" in refused("m.mtx", text.replace("3 1", "3 2"), **ALL)
+    assert "'->' is no node" in refused("m.txt", "a -> b\nb -> c\n", **ALL)
     assert "adjacency matrix" in refused("m.txt", "0 1 1 0\n1 0 0 1\n1 0 0 1\n0 1 1 0\n", **ALL)
 
 

@@ -105,6 +105,9 @@ def test_a_table_of_gates_notes_what_it_leaves_unused(read):
         ("MTTF in hours", "1e5"),
         ("MTBF (minutes)", "6e6"),
         ("MTBF", "6e6 min"),
+        ("MTBF", '"100,000.0"'),
+        ("MTBF", "6 000 000 min"),
+        ("MTBF\n,[min]", "6e6"),
     ],
 )
 def test_rates_and_times_are_turned_into_hours(read, heading, value):
@@ -146,6 +149,7 @@ def test_a_probability_prevails_over_rates_and_says_so_if_they_differ(read):
     [
         (LINKS, "node,p\nu,0.5\n"),
         (LINKS, "Id,Label,Node availability,lat\ns,Start,,59.9\nu,Hub,50%,60.3\n"),
+        (LINKS + "Total,,1.7\n", "node,p\n,%\nu,50\nTotal,50\n"),
         (LINKS, "Site;Unavailability\nu;0,5\n"),
         ("source,target,q,component\ns,u,0.28,\nu,t,,duct\n", "component,q\nduct,0.5\n"),
     ],
@@ -153,6 +157,11 @@ def test_a_probability_prevails_over_rates_and_says_so_if_they_differ(read):
 def test_a_second_table_gives_nodes_or_shared_components(read, links, table):
     model = read("links.csv", links, "more.csv", table, terminals="s,t")
     assert close(model, 1 - 0.72 * 0.5) and not model.warnings
+
+
+def test_a_node_whose_value_is_unknown_is_noted(read):
+    model = read("links.csv", LINKS, "nodes.csv", "node,p\ns,\nu,n/a\n", terminals="s,t")
+    assert model.warnings == ("nodes whose probability is blank are taken never to fail: 'u'",)
 
 
 def test_doubtful_tables_of_nodes_are_refused(refused):

@@ -42,6 +42,13 @@ def test_sources_come_first_among_the_terminals(read, refused):
     assert "every terminal is a source" in refused("m.csv", LINKS, p=0.5, sources="Voss", terminals="Voss")
 
 
+def test_any_source_may_feed_a_terminal(instances):
+    model = optbound.load(instances / "water-supply.graphml")
+    assert not occurs(model, {"Wells"}) and not occurs(model, {"Works"}) and occurs(model, {"Wells", "Works"})
+    found = optbound.solve(model, gap=1e-12).to_dict()["results"][0]["unreliability"]
+    assert close(model, found["lower"], within=1e-11) and close(model, found["upper"], within=1e-11)
+
+
 def test_trees_and_lists_count_what_the_file_gave(instances):
     plant, cuts = (optbound.load(instances / name) for name in ("cooling-plant.toml", "feedwater-cuts.csv"))
     assert plant.summary.line == "39 events, 19 gates, 2 common-cause groups"

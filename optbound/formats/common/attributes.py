@@ -10,7 +10,7 @@ from typing import Any, Literal, TypeVar, cast
 from optbound.errors import ModelError
 from optbound.formats.common import fields, limits
 from optbound.formats.common.fields import folded, is_blank, role
-from optbound.formats.common.numbers import PLAIN, is_number, parse_number, parse_probability
+from optbound.formats.common.numbers import PLAIN, is_number, parse_number, parse_probability, ungrouped
 from optbound.formats.common.wording import at, quoted, some
 from optbound.model.components import Component, Fixed
 from optbound.model.model import Model
@@ -29,11 +29,13 @@ _ABOUT_FAILURE = re.compile(
     "|^(life|spares|pf|pof|for|sla)$|missiontime|testinterval"
 )
 _ABOUT_DIRECTION = re.compile("direct(ion|ed)|twoway|oneway")
+_ABOUT_SERVICE = re.compile("(br|link|line)?status|inservice|enabled|active|online|closed")
 _ABOUT_SIZE = re.compile(
-    "^([xyzrgb]|lat|lon|lng|no|key|cap)$|id$|index|number|unnamed|latitude|longitude|coord|pos|elev|size|width"
-    "|length|dist|miles|km|capac|cost|speed|bandwidth|delay|latency|volt|diam|demand|popul|year|date|time"
+    "^([xyzgb]|lat|lon|lng|no|key|cap)$|id$|index|number|unnamed|latitude|longitude|coord|^pos|elev|size|width"
+    "|length|^dist(?!urb)|miles|km|capac|cost|speed|bandwidth|delay|latency|volt|diam|demand|popul|year|date|time"
     "|lanes|count|degree|central|between|closeness|rank|cluster|alpha|opacity|resist|react"
 )
+_OUT_OF_SERVICE = ("0", "0.0", "false", "no", "off", "down", "open", "closed", "inactive", "planned")
 _AGREE = 0.02  # Tuning: two figures for one thing, each rounded for display, differ by less
 _QUANTITY = re.compile(r"(.*[\d.])\s*([^\W\d].*|/.*)")
 
@@ -236,6 +238,12 @@ class Attributes:
                 f"the {self._owner}s' {some(numbers, 5)} {'is' if len(numbers) == 1 else 'are'} ignored; "
                 "a failure is given by p or q, or else by a failure rate or MTBF, with MTTR for repair"
             )
+        for heading in unread:
+            states = self._columns[heading] if _ABOUT_SERVICE.fullmatch(folded(heading)) else ()
+            if out := sum(str(state).lower() in _OUT_OF_SERVICE for state in states):
+                self._remarks.warnings.append(
+                    f"the {self._owner}s' {quoted(heading)} is ignored, but may put {out:,} out of use"
+                )
         for heading in unread if self._owner == "link" else ():
             if _ABOUT_DIRECTION.search(folded(heading)) and not all(map(_is_blank, self._columns[heading])):
                 self._remarks.warnings.append(
@@ -245,7 +253,11 @@ class Attributes:
     def _may_matter(self, heading: str, bare: bool) -> bool:
         """Whether unread values may be meant as failure data. `bare` says that some rows have none."""
         name, about_failure = folded(heading), _ABOUT_FAILURE.search(folded(heading)) or role(heading)
-        if not about_failure and (not bare or _ABOUT_SIZE.search(name)):
+        # r is a reliability, unless it is red or a resistance.
+        colour = name == "r" and not {"x", "g", "b"}.isdisjoint(map(folded, self._columns))
+        if not about_failure and (
+            not bare or colour or _ABOUT_SIZE.search(name) or _ABOUT_SERVICE.fullmatch(name)
+        ):
             return False
         values = {str(value) for value in set(self._columns[heading]) if not _is_blank(value)}
         if about_failure:
@@ -270,10 +282,12 @@ def _rates(row: Mapping[str, Value], remarks: Remarks) -> tuple[Fraction, Fracti
     for heading, value in row.items():
         with at(quoted(heading)):
             number, unit = str(value), fields.unit_of(heading)
-            if not is_number(number) and (quantity := _QUANTITY.fullmatch(number.strip())):
+            if not is_number(ungrouped(number)) and (quantity := _QUANTITY.fullmatch(number.strip())):
                 number, unit = quantity[1], fields.squeezed(quantity[2])
             is_rate = role(heading) in ("rate", "repair_rate")
-            amount = Fraction(parse_number(number)) * (fields.in_hours(unit, is_rate) if unit else 1)
+            amount = Fraction(parse_number(ungrouped(number))) * (
+                fields.in_hours(unit, is_rate) if unit else 1
+            )
             if "%" in number or not (1e-100 <= amount <= 1e100 or (is_rate and amount == 0)):
                 raise ModelError(f"must be a number from 1e-100 to 1e100, not {quoted(value)}")
         remarks.timed(heading, bool(unit))

@@ -12,7 +12,7 @@ _NOISE = re.compile(
     r"|\.0+(?=\0)"  # 2.0 and 2, as a spreadsheet writes a column with a gap
     r"|[\u0300-\u036f]"  # accents
 )
-_MARKS = re.compile(r"[-_ .,/](?<=\w.)[-_ .,/]*+(?=\w)|\.(?=\0)")
+_MARKS = re.compile(r"[-_\s.,/](?<=\w.)[-_\s.,/]*+(?=\w)|\.(?=\0)", re.DOTALL)
 
 
 def look_alikes(names: Sequence[str], what: str) -> list[str]:

@@ -114,12 +114,19 @@ class NetworkBuilder:
         self.labels |= rows.labels(self.parts.names[c] if isinstance(c, int) else c for c in self._causes)
         self._note_types(rows, "links")
 
-    def read_nodes(self, names: Sequence[str], rows: Attributes) -> None:
-        """Nodes that can fail, from a table or graph."""
+    def read_nodes(self, names: Sequence[str], rows: Attributes, has_entry: Callable[[int], bool]) -> None:
+        """Nodes that can fail, from a table or graph. A row `has_entry` for that, if only a blank one."""
+        blank = []
         for row, name in enumerate(names):
             if rows.states_failure(row):
                 with at(rows.place(row)):
                     self.failing_node(name, rows.components[row], rows.shared[row])
+            elif rows.gives_failures and has_entry(row):
+                blank.append(name)
+        if blank:
+            self.remarks.warnings.append(
+                f"nodes whose probability is blank are taken never to fail: {some(blank)}"
+            )
         self._note_types(rows, "nodes")
 
     def failing_node(self, name: str, component: Component | None, shared: str | None = None) -> None:
@@ -279,19 +286,22 @@ class NetworkBuilder:
         return [f"repeated links are taken as parallel links that fail apart: {repeated}"]
 
     def _note_types(self, rows: Attributes, what: str) -> None:
-        """A `component` may be a kind of equipment, if it has a plain name and each row its own figure."""
+        """A `component` may be a kind of equipment, or the number of a connected piece of the graph."""
         if not any(rows.shared):
             return
-        typed = all(rows.shared) and all(rows.components)
-        kinds = [
-            name
-            for name, count in Counter(rows.shared).items()
-            if name and count > 1 and (_EQUIPMENT.fullmatch(name) or (typed and not re.search(r"\d", name)))
-        ]
+        everywhere, valued = all(rows.shared), all(rows.components)
+
+        def is_doubtful(name: str) -> bool:
+            a_piece = name.isdigit() and everywhere and (what == "nodes" or len(counts) == 1)
+            a_kind = everywhere and valued and not re.search(r"\d", name)
+            return a_piece or a_kind or _EQUIPMENT.fullmatch(name) is not None
+
+        counts = Counter(rows.shared)
+        kinds = [name for name, count in counts.items() if name and count > 1 and is_doubtful(name)]
         if kinds:
             self.remarks.warnings.append(
                 f"all {what} with the same component fail as one: {some(kinds)}; "
-                "if that is a kind of equipment, head its column 'kind'"
+                "if that is not meant, head the column 'kind'"
             )
 
 

@@ -17,6 +17,12 @@ def is_number(text: str) -> bool:
     return _NUMBER.fullmatch(text.strip().replace("−", "-")) is not None
 
 
+def ungrouped(text: str) -> str:
+    """A number without the marks between its thousands, where those cannot be taken for a decimal mark."""
+    match = re.fullmatch(r"[1-9]\d{0,2}([.,' ])\d{3}((?:\1\d{3})*)((?!\1)[.,]\d+)?", text.strip())
+    return text.replace(match[1], "") if match and (match[1] in "' " or match[2] or match[3]) else text
+
+
 def parse_number(text: str, *, percent: bool = False) -> float:
     """A finite number, with a decimal point or comma. A percentage gives the double of its plain form."""
     match = _NUMBER.fullmatch(text.strip().replace("−", "-"))

@@ -11,8 +11,7 @@ from optbound.formats.graphs.reader import Graph
 _STRUCTURE = ("id", "source", "target", "sourceport", "targetport")
 
 
-def parse_graphml(text: str, undirected: bool = False) -> Graph:
-    """`undirected` says that the user has settled the direction of the links."""
+def parse_graphml(text: str) -> Graph:
     root = parse_xml(text)
 
     def error(element: Element, cause: str) -> ModelError:
@@ -55,7 +54,7 @@ def parse_graphml(text: str, undirected: bool = False) -> Graph:
             raise error(element, f"<{kind}> is not supported")
     graph = Graph(attributes(graphs[0]), bool(one_way(graphs[0].get("edgedefault"))))
     linked = {required(edge, end) for edge in root.iter("edge") for end in ("source", "target")}
-    failing_groups, misdrawn = [], 0
+    failing_groups = []
     for inner in graphs[0].iter("graph"):  # a node may hold a graph, as a group does in an editor
         default = inner.get("edgedefault") if inner is not graphs[0] else None
         for element in inner:
@@ -81,7 +80,7 @@ def parse_graphml(text: str, undirected: bool = False) -> Graph:
                     one_way_link = (
                         graph.directed if not stated else stated.lower() in ("true", "directed", "1")
                     )
-                    misdrawn += heads != [False, True] if one_way_link else heads[0] != heads[1]
+                    graph.misdrawn += heads != [False, True] if one_way_link else heads[0] != heads[1]
                 graph.links.append((required(element, "source"), required(element, "target"), values))
             elif element.tag not in ("data", "desc"):
                 raise error(element, f"{quoted(element.tag)} does not belong in a <graph>")
@@ -89,10 +88,5 @@ def parse_graphml(text: str, undirected: bool = False) -> Graph:
         graph.warnings.append(
             f"the probabilities of the groups {some(failing_groups)} are ignored, as no link touches them; "
             "to make the nodes of a group fail as one, give them the same component"
-        )
-    if misdrawn and not undirected:
-        graph.warnings.append(
-            f"the arrows drawn on {misdrawn:,} links differ from the file, which makes links "
-            + ("one-way; --undirected reads all as two-way" if graph.directed else "two-way")
         )
     return graph

@@ -37,6 +37,7 @@ class Graph:
     aliases: list[tuple[str, str]] = field(default_factory=list)
     labels: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    misdrawn: int = 0  # links whose arrows in a drawing do not show their direction
 
 
 def from_networkx(
@@ -94,6 +95,11 @@ def read_graph(graph: Graph, name: str, options: LoadOptions) -> Model:
     builder = NetworkBuilder(options)
     warnings = builder.remarks.warnings
     warnings += graph.warnings
+    if graph.misdrawn and not options.undirected:
+        warnings.append(
+            f"the arrows drawn on {graph.misdrawn:,} links differ from the file, which makes links "
+            + ("one-way; --undirected reads all as two-way" if graph.directed else "two-way")
+        )
     if unread := [key for key, v in graph.attributes.items() if gives_failures(key) and not is_blank(str(v))]:
         warnings.append(f"the graph's own {some(unread)} is ignored; --p fills in the links that have none")
     _read_nodes(graph, builder)
@@ -115,12 +121,7 @@ def _read_nodes(graph: Graph, builder: NetworkBuilder) -> None:
         if builder.node(node) != position:
             raise ModelError(f"{place(position)}: two nodes have this name")
     rows = Attributes.of_tables(tables, "node", place, builder.remarks)
-    builder.read_nodes(names, rows)
-    perfect = (row for row in range(len(names)) if rows.gives_failures and not rows.states_failure(row))
-    if blank := [names[row] for row in perfect if any(map(gives_failures, tables[row]))]:
-        builder.remarks.warnings.append(
-            f"nodes whose probability is blank are taken never to fail: {some(blank)}"
-        )
+    builder.read_nodes(names, rows, lambda row: any(map(gives_failures, tables[row])))
 
 
 def _read_links(graph: Graph, builder: NetworkBuilder, directed: bool) -> None:

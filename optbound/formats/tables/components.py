@@ -83,7 +83,7 @@ class Events:
     def read(self, sheet: Sheet, column: int | None = None) -> None:
         """`column` holds the names. Without it, every row must give a probability."""
         assert sheet.header is not None
-        line, sheet = sheet.header.line, sheet.without_repeated_header()
+        line, sheet = sheet.header.line, sheet.without_repeated_header().with_units()
         key = _name_columns(sheet.headings)[0] if column is None else column
         headings = _event_headings(sheet.headings)
         plain_p = [(folded(heading), role(heading)) for heading in filter(gives_failures, headings)] == [
@@ -110,7 +110,9 @@ class Events:
 
 def read_into_network(sheet: Sheet, builder: NetworkBuilder) -> None:
     """A table of the nodes that can fail, or of the components that links share, whichever it names."""
-    sheet = sheet.without_repeated_header()
+    sheet = sheet.without_repeated_header().with_units()
+    if sheet.rows and folded(last := sheet.rows[-1].cells[0]) == "total" and last not in builder.nodes:
+        sheet.rows.pop()
     labelled = [column for column, heading in enumerate(sheet.headings) if folded(heading) == "label"]
     candidates = [*_name_columns(sheet.headings), *labelled]
     found = {
@@ -131,7 +133,8 @@ def read_into_network(sheet: Sheet, builder: NetworkBuilder) -> None:
         return
     names, rows = sheet.column(column), sheet.attributes("node", builder.remarks, without=[column])
     _check_nodes(names, rows, builder)
-    builder.read_nodes(names, rows)
+    given = [column for column, heading in enumerate(sheet.headings) if gives_failures(heading)]
+    builder.read_nodes(names, rows, lambda row: any(map(sheet.rows[row].cell, given)))
     if labelled and labelled[0] != column:
         builder.labels |= {
             n: label for n, label in zip(names, sheet.column(labelled[0]), strict=True) if label

@@ -27,6 +27,7 @@ _HEADER = "the header source,target with p (up) or q (down)"
 _IMPLIED_HEADER = Row(0, ["source", "target"])
 _PERCENT_COMMENTS = re.compile(r"\A(?:[ \t]*+(?:%(?:[ \t%].*)?)?\n)++")  # of KONECT and Matrix Market files
 _WHOLE_FLOAT = re.compile(r"[0-9]+\.0")
+_ARROW = re.compile("[-<>=:→↔–—]+")
 _MATRIX_MARKET = re.compile(r"\s*%%?MatrixMarket\s+matrix\s+(\w+)\s+(\w+)\s+([\w-]+)", re.IGNORECASE)
 
 
@@ -76,6 +77,9 @@ def read_edges(sheet: Sheet, text: str, options: LoadOptions, builder: NetworkBu
     ends = _end_columns(sheet.headings)
     assert ends is not None
     _refuse_commented_links(sheet.rows if "#" in text else ())
+    sheet = sheet.with_units()
+    if sheet.rows and folded(sheet.rows[-1].cells[0]) == "total" and not all(map(sheet.rows[-1].cell, ends)):
+        sheet.rows.pop()
     tails, heads = map(sheet.column, ends)
     if not all(tails) or not all(heads):
         line, cells = next(row for row in sheet.rows if not all(map(row.cell, ends)))
@@ -151,6 +155,10 @@ def _with_header(rows: list[Row], options: LoadOptions, warnings: list[str]) -> 
             raise ModelError(
                 f"this may be an adjacency matrix, which is not read; an edge list has {_HEADER}"
             )
+    if len(first.cells) > 2 and _ARROW.fullmatch(first.cells[1]):
+        raise ModelError(
+            f"line {first.line}: {quoted(first.cells[1])} is no node; an edge list has {_HEADER}"
+        )
     nodes = {cell for _, cells in others for cell in cells[:2]}
     counting = _counts_the_rest(first, len(others), len(nodes))
     for named in (options.terminals or (), options.sources or ()):

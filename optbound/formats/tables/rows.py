@@ -4,13 +4,14 @@ import csv
 import re
 from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import NamedTuple
 
 from optbound.errors import ModelError
 from optbound.formats.common import limits
 from optbound.formats.common.attributes import Attributes, Owner, Remarks
-from optbound.formats.common.fields import role
+from optbound.formats.common.fields import folded, is_blank, role
+from optbound.formats.common.numbers import is_number
 from optbound.formats.common.text import canonical
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")  # commas late, since they may be decimal
@@ -47,6 +48,28 @@ class Sheet(NamedTuple):
         """Files that were joined repeat their header."""
         headings = self.headings
         return self._replace(rows=[row for row in self.rows if row.cells != headings])
+
+    def with_units(self) -> "Sheet":
+        """A row of units under the header, with no name in its first cell, joins the headings."""
+        units = self.rows[0].cells if self.rows and self.header else ["none"]
+        unnamed = folded(units[0]) in ("", "unit", "units") and len(units) <= len(self.headings)
+        if not unnamed or any(map(is_number, units)):
+            return self
+        headings = [
+            f"{heading} ({unit.strip('()[]')})"
+            if role(heading) and not is_blank(unit.strip("()[]"))
+            else heading
+            for heading, unit in zip_longest(self.headings, units, fillvalue="")
+        ]
+        valued = (
+            role(heading) or is_blank(unit)
+            for heading, unit in zip(self.headings[1:2], units[1:2], strict=False)
+        )
+        return (
+            self._replace(header=Row(self.rows[0].line, headings), rows=self.rows[1:])
+            if all(valued)
+            else self
+        )
 
     def attributes(self, owner: Owner, remarks: Remarks, without: Container[int]) -> Attributes:
         """What the columns, other than those in `without`, say of each row."""

@@ -8,6 +8,7 @@ from optbound.errors import ModelError, suggest
 from optbound.formats.common import limits
 from optbound.formats.common.fields import folded
 from optbound.formats.common.numbers import is_number
+from optbound.formats.common.text import canonical
 from optbound.formats.common.wording import at, quoted, some
 from optbound.formats.tables.components import EVENT, SET, SET_VALUE, repeated_events
 from optbound.formats.tables.rows import Row, Sheet, head, read_sheet
@@ -74,7 +75,7 @@ def _read(text: str, name: str, numbering: Numbering) -> Listed:
     for title in sheet.titles:  # it must not be a set that would be lost
         if all(word in events for word in _words(" ".join(title.cells), rf"{_MARK}|\s")):
             raise ModelError(f"line {title.line}: a set stands above the header")
-    sheet, partial = _without_summary(sheet) if _DISPLAYING.search(head(text)) else (sheet, False)
+    sheet, partial = _without_summary(sheet) if _DISPLAYING.search(canonical(head(text))) else (sheet, False)
     headings = list(map(folded, sheet.headings))
     sets = _sets(_members(sheet, headings, events) if headings else sheet.rows, numbering)
     kinds = [heading for heading in headings if re.fullmatch(SET, heading)]
