@@ -4,25 +4,18 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from optbound.batch.jobs import Job, Record
-from optbound.errors import ModelError
 from optbound.model.model import Model
+from optbound.runtime.cluster import check_version, connect
 from optbound.version import __version__
 
-_PATIENCE = 10  # seconds, for the scheduler to answer
-_AHEAD = 16  # jobs sent beyond what the workers can run, which limits the models held in memory
+_AHEAD = 16  # Tuning: jobs sent beyond what the workers can run, which limits the models held in memory
 
 
 def run_on_cluster(jobs: Sequence[Job], address: str) -> Iterator[Record]:
     """Records as they arrive. The scheduler gives the jobs of a worker that dies to the others."""
-    try:
-        from distributed import Client, as_completed
-    except ImportError:
-        raise ModelError("--scheduler needs Dask: install optbound with its extra `cluster`") from None
-    try:
-        client = Client(address, timeout=_PATIENCE, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ModelError(f"--scheduler: cannot reach {address!r}: {error}") from None
-    with client:
+    with connect(address) as client:
+        from distributed import as_completed
+
         arrivals = as_completed(loop=client.loop)
         sent: dict[Any, tuple[Job, Record]] = {}
 
@@ -51,6 +44,5 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Iterator[Record]:
 
 
 def _solve(job: Job, model: Model, version: str) -> Record:
-    if version != __version__:
-        raise ModelError(f"the worker has optbound {__version__}, but the job is from {version}")
+    check_version(version)
     return job.solve(model)

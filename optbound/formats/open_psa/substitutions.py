@@ -91,7 +91,8 @@ def _rule(definitions: Definitions, element: Element, scope: str) -> Rule:
         if not references or any(
             item.tag not in ("basic-event", "event") or len(item) for item in references
         ):
-            raise refuse(f"needs basic events, and nothing else, in its {part}")
+            joined = ", under one <and> or <or> at most" * (part == "hypothesis")
+            raise refuse(f"needs basic events, and nothing else, in its {part}{joined}")
         found = frozenset(definitions.find(item, scope, "basic-event") for item in references)
         if len(found) < len(references):
             raise refuse(f"names an event twice in its {part}")
@@ -106,7 +107,7 @@ def _rule(definitions: Definitions, element: Element, scope: str) -> Rule:
     formula = document.only_child(parts["hypothesis"], "formula")
     source = basic_events(content(parts["source"]), "source") if "source" in parts else frozenset()
     joined = formula.tag in ("and", "or") or (formula.tag == "atleast" and not source)
-    events = basic_events(content(formula) if joined else [formula], "hypothesis, joined by <and> or <or>")
+    events = basic_events(content(formula) if joined else [formula], "hypothesis")
     target: frozenset[Definition] | None
     if [child.tag for child in content(parts["target"])] == ["constant"]:
         target = frozenset() if document.boolean(content(parts["target"])[0]) else None
