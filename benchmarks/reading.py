@@ -1,12 +1,13 @@
 """Time and memory to read large models, at two sizes to show the growth.
 
-python -m benchmarks.reading [FOLDER]     FOLDER adds the total for the Open-PSA files in it
+python -m benchmarks.reading [--only WORD] [FOLDER]     FOLDER adds the total for the Open-PSA files in it
 """
 
+import argparse
+import io
 import json
 import random
 import resource
-import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -37,7 +38,7 @@ def tree(size):
 
 def sparse_cuts(size):
     rng = random.Random(1)
-    return [[f"e{rng.randrange(size)}" for _ in range(rng.randint(2, 5))] for _ in range(size)]
+    return [[f"e{rng.randrange(size // 10)}" for _ in range(rng.randint(2, 5))] for _ in range(size)]
 
 
 def probabilities(groups):
@@ -78,10 +79,30 @@ def cut_list(cuts):
     return {"cuts.txt": "\n".join(map(" ".join, cuts)), "events.csv": f"event,q\n{table}"}
 
 
-def edge_list(size):
-    return {
-        "links.csv": "source,target,p\n" + "".join(f"n{i // 2},n{i + 1},0.{i + 1}\n" for i in range(size))
-    }
+def toml_cuts(cuts):
+    components = "".join(f"{name} = {{ q = {q} }}\n" for name, q in probabilities(cuts).items())
+    return {"model.toml": f'[components]\n{components}[system]\nkind = "cuts"\ncuts = {json.dumps(cuts)}'}
+
+
+def grid(size, own_probabilities):
+    side, rng = int((size / 2) ** 0.5) + 1, random.Random(3)
+    ends = [(f"{i}_{j},{i}_{j + 1}", f"{j}_{i},{j + 1}_{i}") for i in range(side) for j in range(side - 1)]
+    rows = [
+        f"{link},{1 - rng.random() / 10:.6f}" if own_probabilities else link for two in ends for link in two
+    ]
+    return {"links.csv": "\n".join(["source,target" + ",p" * own_probabilities, *rows])}
+
+
+def workbook(size):
+    import openpyxl
+
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet("Links")
+    for row in grid(size, True)["links.csv"].split("\n"):
+        *ends, p = row.split(",")
+        sheet.append([*ends, p if p == "p" else float(p)])
+    book.save(file := io.BytesIO())
+    return {"links.xlsx": file.getvalue()}
 
 
 CASES = {
@@ -90,36 +111,49 @@ CASES = {
     "Tree of events, Open-PSA": (100_000, lambda size: open_psa(tree(size))),
     "Tree of events, JSON": (100_000, lambda size: json_gates(tree(size))),
     "Tree of events, Galileo": (100_000, lambda size: galileo(tree(size))),
-    "Sparse cuts, JSON": (100_000, lambda size: instance(cuts := sparse_cuts(size), kind="cuts", cuts=cuts)),
-    "Sparse cuts, text": (100_000, lambda size: cut_list(sparse_cuts(size))),
-    "Links, CSV": (100_000, edge_list),
+    "Sparse cuts, TOML": (1_000_000, lambda size: toml_cuts(sparse_cuts(size))),
+    "Sparse cuts, text": (1_000_000, lambda size: cut_list(sparse_cuts(size))),
+    "Links with --p, CSV": (1_000_000, lambda size: grid(size, False)),
+    "Links with their own p, CSV": (1_000_000, lambda size: grid(size, True)),
+    "Links with their own p, xlsx": (50_000, workbook),
 }
 
 
+def write(case, count, folder):
+    for name, content in CASES[case][1](count).items():
+        Path(folder, name).write_bytes(content if isinstance(content, bytes) else content.encode())
+
+
 def seconds_to_load(*paths):
+    options = {"terminals": "0_0,1_1", "p": 0.99} if paths[0].stem == "links" else {}
     start = time.process_time()
-    optbound.load(*paths, terminals="all" if paths[0].name == "links.csv" else None)
-    return time.process_time() - start
+    model = optbound.load(*paths, **options)
+    seconds = time.process_time() - start
+    assert model.names
+    return seconds
 
 
-def measure(case):
-    """Runs in a process of its own, for its peak memory. The first, tiny load pays for the imports."""
-    size, write = CASES[case]
-    seconds = []
-    for count in (100, size // 10, size):
-        with tempfile.TemporaryDirectory() as folder:
-            for name, text in write(count).items():
-                Path(folder, name).write_text(text)
-            seconds.append(seconds_to_load(*Path(folder).iterdir()))
+def measure(folders):
+    """Runs in a process of its own, for its peak memory. The first load pays for the imports."""
+    seconds = [seconds_to_load(*Path(folder).iterdir()) for folder in folders]
     return seconds[1], seconds[2], resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
 def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folders", nargs="*", type=Path)
+    parser.add_argument("--only", default="")
+    args = parser.parse_args()
     print("| Model | Size | CPU s at a tenth | CPU s | Peak MB |\n|---|--:|--:|--:|--:|")
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        for case, (small, large, peak) in zip(CASES, pool.map(measure, CASES), strict=True):
-            print(f"| {case} | {CASES[case][0]:,} | {small:.2f} | {large:.2f} | {peak:.0f} |", flush=True)
-    for folder in map(Path, sys.argv[1:]):
+        for case in (case for case in CASES if args.only in case):
+            size = CASES[case][0]
+            with tempfile.TemporaryDirectory() as root:
+                folders = [tempfile.mkdtemp(dir=root) for _ in range(3)]
+                list(pool.map(write, [case] * 3, (size // 40, size // 10, size), folders))
+                small, large, peak = pool.submit(measure, folders).result()
+            print(f"| {case} | {size:,} | {small:.2f} | {large:.2f} | {peak:.0f} |", flush=True)
+    for folder in args.folders:
         paths = sorted(folder.glob("*.xml"))
         seconds_to_load(paths[0])
         print(f"| Files of {folder.name} | {len(paths)} | | {sum(map(seconds_to_load, paths)):.2f} | |")
