@@ -16,7 +16,7 @@ from optbound.model.model import Model
 from optbound.model.systems import GateSystem
 from optbound.output.meaning import explained, recovers
 from optbound.output.report.page import Extras, system_page
-from optbound.output.solutions import size
+from optbound.output.solutions import prominence
 from optbound.output.wording import Json, rounded
 from optbound.runtime import clock
 
@@ -38,8 +38,7 @@ def leading_result(model: Model, solution: Json) -> Json | None:
             r["target"] not in successes,
             r["target"] in summed,
             float(r["time"] or 0),
-            "frequency" in r,
-            size(r),
+            prominence(r),
         ),
     )
     return result
@@ -77,7 +76,9 @@ def report(
         setattr(extras, name, {**document, "results": about or document["results"]})
     times = () if subject["time"] is None else (float(subject["time"]),)
     asked = replace(options, targets=(subject["target"],), times=times, gap=_GAP, methods=(), backend=None)
-    asked = replace(asked, mttf=False, triplets=False, totals=options.totals[:1], samples=None)
+    asked = replace(
+        asked, mttf=False, triplets=False, totals=options.totals[:1], samples=None, scheduler=None
+    )
     wanted: dict[str, Callable[[Model, Options, Json], Any]] = {}
     if times and 0 < times[0] < math.inf and "curve" not in subject and _lacks_a_curve(model, solution):
         wanted["curve"] = _curve

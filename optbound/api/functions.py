@@ -38,6 +38,7 @@ def solve(
     changes: Mapping[str, float] | None = None,
     samples: int | None = None,
     seed: int = 0,
+    scheduler: str | None = None,
 ) -> Solution:
     """The tightest guaranteed interval for each target and time, within the budget.
 
@@ -52,6 +53,7 @@ def solve(
         run), or "average", the mean unavailability over [0, t].
     samples, seed: draw the uncertain inputs this many times, for the mean and quantiles of the answer.
     memory_limit: bytes, or text such as "4G". The default is half of what is available.
+    scheduler: the address of a Dask scheduler, over which `decomposition` spreads a hard model.
     mttf: also bound the mean time to failure. triplets: have `abe` list its critical triplets.
 
     Ctrl-C ends the run with the best intervals so far. Unusable input raises ModelError.

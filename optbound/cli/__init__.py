@@ -32,6 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Scanning numba's modules for garbage, as they load and again at exit, is a third of a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # looking for them reads every installed package
     log, handler = logging.getLogger("optbound"), _Notes()
     log.setLevel(logging.DEBUG if os.environ.get("OPTBOUND_DEBUG") else logging.INFO)
     log.addHandler(handler)

@@ -13,6 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     arguments.add_pictures(parser)
     parser.add_argument("--mttf", action="store_true", help="also bound the mean time to failure")
     parser.add_argument("--triplets", action="store_true", help="have abe list its critical triplets")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="spread a hard model over this Dask cluster")
     arguments.add_budget(parser)
     arguments.add_question(parser)
     arguments.add_methods(parser)
@@ -23,7 +24,7 @@ def run(args: Namespace) -> int:
     from optbound.analyses import solve
     from optbound.api.answers import Solution
 
-    options = arguments.read_options(args)
+    options = replace(arguments.read_options(args), scheduler=args.scheduler)
     model = arguments.read_model(args)
     output.check(args, model.sources)
     with live_gap(options.time_limit) as watch:

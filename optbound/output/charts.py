@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from optbound.output import wording
+from optbound.output.solutions import prominence
 from optbound.output.wording import Json, printable
 
 COLOURS = ("#1d5fa7", "#c2571a", "#2c7a4b", "#7b4aa3", "#a3284e", "#5d6670", "#a88a00", "#13909b", "#222222")
@@ -46,7 +47,7 @@ class Band(NamedTuple):
 
 @dataclass
 class Chart:
-    """Bars along `x`, or bands over `x` and `y`. With `stems`, a pale bar leads up to each interval."""
+    """Bars along `x`, or bands over `x` and `y`. With `stems`, a bar leads up to each interval."""
 
     title: str
     x: Axis
@@ -67,7 +68,7 @@ def _ranking(title: str, quantity: str, bars: Sequence[Bar], log: bool = True) -
     if not values:
         return None
     least, most = min(values), max(values)
-    title += f": the first {len(shown)} of {len(bars):,}" if len(shown) < len(bars) else ""
+    title += f": the first {len(shown)}" if len(shown) < len(bars) else ""
     if log and 0 < 100 * least < most:
         axis = Axis(quantity, 10 ** math.floor(math.log10(least / 1.5)), 1.5 * most, log=True)
     else:
@@ -78,20 +79,22 @@ def _ranking(title: str, quantity: str, bars: Sequence[Bar], log: bool = True) -
 def by_target(solution: Json) -> Chart | None:
     latest = max((float(result["time"] or 0) for result in solution["results"]), default=0)
     results = [result for result in solution["results"] if float(result["time"] or 0) == latest]
-    key = "frequency" if any("frequency" in result for result in results) else "unreliability"
-    results = sorted((result for result in results if key in result), key=lambda r: -r[key]["upper"])
+    results.sort(key=prominence, reverse=True)
+    results = [result for result in results if prominence(result)[:2] == prominence(results[0])[:2]]
     if len(results) < 2:
         return None
+    has_frequency, is_sequence, _ = prominence(results[0])
+    key = "frequency" if has_frequency else "unreliability"
+    noun = "Sequences" if is_sequence else "Levels" if results[0]["quantity"] == "level" else "Targets"
     bars = [_bar(result["target"], result[key]) for result in results]
-    if key == "frequency":
-        return _ranking("Sequences by frequency", key, bars)
-    quantities = dict.fromkeys(wording.quantities(result)[0] for result in results)
-    noun = "Levels" if results[0]["quantity"] == "level" else "Targets"
-    return _ranking(f"{noun} by probability", " or ".join(quantities), bars)
+    if has_frequency:
+        return _ranking(f"{noun} by frequency", key, bars)
+    return _ranking(f"{noun} by probability", wording.quantities(results[0])[0], bars)
 
 
 def of_importance(result: Json) -> Chart | None:
     bars = [_bar(row["component"], row["criticality"]) for row in result["importance"] if row["criticality"]]
+    bars = [bar for bar in bars if bar.lower or bar.upper]
     return _ranking(
         f"Criticality for {printable(wording.subject(result))}",
         "criticality (Fussell-Vesely)",

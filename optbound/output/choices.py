@@ -83,9 +83,10 @@ def _gain(row: Json) -> str | None:
 
 def _set(members: Any) -> str:
     """A set is a list of names, or a number in a long list."""
-    return (
-        "{" + some(map(str, members), 5) + "}" if isinstance(members, list | tuple) else f"number {members}"
-    )
+    if not isinstance(members, list | tuple):
+        return f"number {members}"
+    names = [str(name) for name in members[:5]]
+    return "{" + some(map(str, members), 5 if len("".join(names)) < 60 else 2) + "}"
 
 
 def _groups(groups: Sequence[Any], joint: str) -> str:
@@ -130,7 +131,7 @@ def _sets(choice: Json, method: str) -> Iterator[str]:
             f"; the others add at most {wording.rounded(rest, 2, True)}" if rest else ""
         )
     elif sets:
-        yield f"{len(sets):,} that share nothing: {some(map(_set, sets), _EXAMPLES)}"
+        yield f"{len(sets):,} chosen: {some(map(_set, sets), _EXAMPLES)}"
 
 
 def _single(choice: Json, method: str) -> Iterator[str]:
@@ -209,10 +210,11 @@ def _sweeps(choice: Json, method: str) -> Iterator[str]:
 
 def _separators(choice: Json, method: str) -> Iterator[str]:
     yield f"tables of up to {choice['width']:g} variables, {figure(choice['cost'], 2)} multiplications in all"
-    if choice["separators"]:
-        yield f"the parts meet in {some(map(_set, choice['separators']), _EXAMPLES)}"
+    for names in choice["separators"][:_EXAMPLES]:
+        yield f"parts meet in: {some(names, 3, '; ')}"
     if choice.get("cases", 1) > 1:
-        yield f"split into {counted(choice['cases'], 'case')} to fit the memory"
+        states = some(choice.get("conditioned_on", ()))
+        yield f"split into {counted(choice['cases'], 'case')} by the states of {states}"
 
 
 def _subsystems(choice: Json, method: str) -> Iterator[str]:

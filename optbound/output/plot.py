@@ -48,7 +48,7 @@ def _draw(axes: Axes, chart: Chart) -> None:
         ends = [chart.x.clip(bar.lower), chart.x.clip(bar.upper)]
         if chart.stems:
             axes.plot([chart.x.clip(0), ends[0]], [-row] * 2, color=PALE, linewidth=7, solid_capstyle="butt")
-        axes.plot(ends, [-row] * 2, "|-", color=COLOURS[0], linewidth=7, markersize=11, solid_capstyle="butt")
+        axes.plot(ends, [-row] * 2, "|-", color=COLOURS[0], linewidth=1.5, markersize=9, markeredgewidth=1.5)
     if chart.y is None:
         names = [_plain(shortened(bar.label, 40)) for bar in chart.bars]
         axes.set_yticks(range(0, -len(chart.bars), -1), names)

@@ -89,12 +89,12 @@ def answer_table(solution: Json, result: Json) -> Table:
 def period_rows(result: Json) -> list[list[str]]:
     rows = []
     if peak := result.get("peak"):
-        rows.append(["peak", f"{value(peak)} near time {wording.figure(peak['time'], 6)}"])
+        rows.append(["peak", f"{wording.brief(peak)} near time {wording.figure(peak['time'], 6)}"])
     if band := result.get("sil"):
         rows.append(["low-demand band", _band(band)])
     if frequency := result.get("failure_frequency"):
         estimated = "" if frequency["certified"] else ", not certified"
-        spell = value if frequency["certified"] else interval
+        spell = wording.brief if frequency["certified"] else interval
         rows.append(["failure frequency", f"{spell(frequency)} per unit of time (PFH){estimated}"])
     elif reason := result.get("no_failure_frequency"):
         rows.append(["failure frequency", f"not given: {reason}"])
@@ -127,7 +127,7 @@ def _uncertainty_blocks(results: Sequence[Json]) -> Iterator[Block]:
     yield Table(["of", "samples", "mean", "5%", "median", "95%"], rows).without_empty_columns()
     inexact = max(result["uncertainty"].get("evaluation_error", 0) for result in sampled)
     yield f"Each +- is one standard error. The seed was {sampled[0]['uncertainty']['seed']}." + (
-        f" Samples were evaluated to within {wording.gap(inexact)}." if inexact else ""
+        f" Samples were evaluated to within {wording.gap(inexact)}." if inexact > 1e-6 else ""
     )
 
 
@@ -204,9 +204,10 @@ def _absences(solution: Json, verbose: bool) -> Iterator[Block]:
         yield table if verbose else Table([], table.rows[:_LEADING])
 
 
-def size(result: Json) -> float:
-    """What results are ranked by."""
-    return float(result.get("frequency", result["unreliability"])["upper"])
+def prominence(result: Json) -> tuple[bool, bool, float]:
+    """What results are ranked by: sequences before gates, and then the size."""
+    size = float(result.get("frequency", result["unreliability"])["upper"])
+    return "frequency" in result, "sequence" in result.get("quantity", ""), size
 
 
 def overview_blocks(solution: Json, everything: bool) -> Iterator[Block]:
@@ -216,10 +217,10 @@ def overview_blocks(solution: Json, everything: bool) -> Iterator[Block]:
     title = f"{len(results):,} results, assuming {wording.DEPENDENCE[results[0]['dependence']]}"
     if len({result["time"] for result in results}) == 1:
         title = title.replace(" results", " results" + wording.when(results[0]), 1)
-    if any("frequency" in result for result in results) and targets == len(results):
-        shown = sorted(results, key=lambda result: ("frequency" not in result, -size(result)))
-    elif targets == len(results) > _ONE_SCREEN:
-        shown = sorted(results, key=size, reverse=True)
+    if targets == len(results) and (
+        targets > _ONE_SCREEN or any("frequency" in result for result in results)
+    ):
+        shown = sorted(results, key=prominence, reverse=True)
     if not everything and targets == len(results) > _ONE_SCREEN + 2:
         shown = shown[:_ONE_SCREEN]
     yield Heading(title)
@@ -233,7 +234,8 @@ def overview_blocks(solution: Json, everything: bool) -> Iterator[Block]:
     if len(shown) < len(results):
         outcomes = ", ".join(f"{n:,} {word}" for word, n in Counter(map(wording.outcome, results)).items())
         widest = wording.gap(max(result["gap"] for result in results))
-        notes.append(f"These are the {len(shown)} largest. Of all: {outcomes}; widest gap {widest}.")
+        order = ", sequences first" * (prominence(shown[0])[1] and not all(prominence(r)[1] for r in results))
+        notes.append(f"These are the {len(shown)} largest{order}. Of all: {outcomes}; widest gap {widest}.")
         notes.append("-o FILE.csv saves them all.")
     yield " ".join(notes)
 
@@ -249,7 +251,7 @@ def _overview_table(results: Sequence[Json], solution: Json) -> Table:
             wording.moment(result["time"]) * several_times,
             wording.bound(result),
             wording.bound(result, "frequency") if "frequency" in result else "",
-            value(result["peak"], 4) if "peak" in result else "",
+            wording.brief(result["peak"]) if "peak" in result else "",
             _band(result["sil"]) if "sil" in result else "",
             wording.gap(result["gap"]) * (result["gap"] > wording.EXACT),
             wording.outcome(result),

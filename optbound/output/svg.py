@@ -14,8 +14,8 @@ _RIGHT, _BOTTOM = 850, 48
 _ROW, _PLOT_HEIGHT, _LONGEST_LABEL = 22, 230, 38
 
 
-def picture(caption: str, height: float, parts: Iterable[str], note: str = "") -> str:
-    box = f'viewBox="0 0 {WIDTH} {height:.0f}" role="img" aria-label="{text(caption)}"'
+def picture(caption: str, height: float, parts: Iterable[str], note: str = "", width: float = WIDTH) -> str:
+    box = f'viewBox="0 0 {width:.0f} {height:.0f}" role="img" aria-label="{text(caption)}"'
     below = f'<p class="note">{text(note)}</p>' if note else ""
     return (
         f"<figure><figcaption>{text(caption)}</figcaption><svg {box}>{''.join(parts)}</svg>{below}</figure>"
@@ -46,7 +46,8 @@ def svg(chart: Chart | None) -> str:
         parts.append(label(left - 12, middle + 4, shortened(bar.label, _LONGEST_LABEL), "end"))
         if chart.stems:
             parts.append(_bar(min(x_of(0.0), start), max(x_of(0.0), start), middle, PALE))
-        parts.append(_bar(start - 1.5, x_of(bar.upper) + 1.5, middle, COLOURS[0]))
+        ends = f"M{start} {middle - 7}v14m0 -7H{x_of(bar.upper)}m0 -7v14"
+        parts.append(f'<path d="{ends}" stroke="{COLOURS[0]}" stroke-width="2" fill="none"/>')
     if y := chart.y:
 
         def y_of(value: float) -> float:
@@ -64,7 +65,8 @@ def svg(chart: Chart | None) -> str:
             points = " ".join(f"{x_of(a)},{y_of(b)}" for a, b in outline)
             parts.append(f'<polygon class="band" points="{points}" fill="{colour}" stroke="{colour}"/>')
         parts += _legend(chart, left)
-    return picture(chart.title, floor + _BOTTOM, parts)
+    wide = any(x_of(bar.upper) - x_of(bar.lower) > 3 for bar in chart.bars)
+    return picture(chart.title, floor + _BOTTOM, parts, "A line spans the guaranteed interval." * wide)
 
 
 def _bar(start: float, end: float, middle: float, colour: str) -> str:

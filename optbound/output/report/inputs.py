@@ -4,7 +4,10 @@ from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 
 from optbound.errors import ModelError
+from optbound.model.common_cause import Share
 from optbound.model.components import Component
+from optbound.model.expressions.built_ins import in_full
+from optbound.model.expressions.program import TIME, Computed
 from optbound.model.model import Model
 from optbound.model.multistate import MultistateSystem
 from optbound.model.systems import EventSystem
@@ -63,10 +66,26 @@ def _down(component: Component, time: float | None) -> str:
 
 
 def _given_by(component: Component) -> str:
+    lead = ""
+    if isinstance(component, Share):
+        lead, component = f"a common-cause share of {figure(component.fraction.upper)} of: ", component.whole
+    if isinstance(component, Computed):
+        return lead + _expression(component)
     laws = [f"{key} {_law(law)}" for key in ("life", "repair") if (law := getattr(component, key, None))]
-    if laws or not component.timed:
-        return "; ".join(laws) or "a fixed probability"
-    return "an expression in time" if component.has_life else "tests, repair or an expression in time"
+    return lead + ("; ".join(laws) or "a fixed probability")
+
+
+def _expression(component: Computed) -> str:
+    """Its outermost call, if all that it takes besides the time is numbers."""
+    if isinstance(component.operand, int):
+        operator, operands = component.program.calls[component.operand]
+        numbers = [figure(float(operand.upper)) for operand in operands if not isinstance(operand, int)]
+        if operands[-1:] == (TIME,) and len(numbers) == len(operands) - 1:
+            if operator != "periodic-test":
+                return f"{operator}({', '.join(numbers)})"
+            rate, _, _, period, first, *_ = in_full(numbers, "0", "1")
+            return f"failure rate {rate}, tested every {period} from {first}"
+    return "an expression in time"
 
 
 def _law(law: object) -> str:

@@ -32,7 +32,8 @@ def network_drawing(model: Model, network: Network, criticality: Mapping[str, fl
         nodes = list(range(len(network.nodes)))
     else:
         critical = [end for link in links[:_SEEDS] for end in (link.tail, link.head)]
-        nodes = _around(critical if criticality else network.terminals[:_SEEDS], links)
+        terminals = network.terminals[: _SEEDS * (not criticality or len(network.terminals) <= _SEEDS)]
+        nodes = _around([*terminals, *critical * bool(criticality)], links)
     chosen = set(nodes)
     links = [link for link in links if link.tail in chosen and link.head in chosen]
     complete, links = complete and len(links) <= _MOST_LINKS, links[:_MOST_LINKS]
@@ -64,7 +65,12 @@ def network_drawing(model: Model, network: Network, criticality: Mapping[str, fl
     note = f"Rings mark the {'sources' if everyone else 'terminals'}. " * bool(
         marked
     ) + "A thick, dark link is a critical one. " * bool(criticality)
-    return picture(title, height + 20, parts, note + "The places are not geographical.")
+    return picture(
+        title,
+        height + 20,
+        parts,
+        note + "Links out of this part are not drawn. " * (not complete) + "The places are not geographical.",
+    )
 
 
 def _around(seeds: Sequence[int], links: Sequence[Link]) -> list[int]:
@@ -113,9 +119,9 @@ def _link(link: Link, places: Mapping[int, Point], repeat: int, name: str, weigh
     dx, dy = -bend * math.sin(angle), bend * math.cos(angle)
     x, y = (x1 + x2) / 2 + dx, (y1 + y2) / 2 + dy
     path = f'd="M{x1:.1f} {y1:.1f}Q{x + dx:.1f} {y + dy:.1f} {x2:.1f} {y2:.1f}" fill="none"'
-    width = 1 + 6 * depth(weight or 0.0)
+    width = 1 + 8 * depth(weight or 0.0)
     parts = [f'<title>{text(name)}</title><path {path} stroke="#7c8794" stroke-width="{width + 0.6:.1f}"/>']
-    if weight and depth(weight) > 0.1:
+    if weight and depth(weight) > 0.08:
         parts.append(f'<path {path} stroke="{shade(weight)}" stroke-width="{width - 0.6:.1f}"/>')
     if link.directed:
         turned = f"translate({x:.1f} {y:.1f}) rotate({math.degrees(angle):.0f})"

@@ -181,9 +181,11 @@ def _importance(extras: Extras, ranked: Json | None) -> list[str]:
         return _why_not(extras, "importance")
     rows, labels = ranked["importance"][:_MOST_COMPONENTS], extras.importance.get("labels", {})
     groups = ranked.get("common_cause_importance", ())[:_MOST_COMPONENTS]
+    unfinished = ranked["status"] == "time_limit" and ranked["gap"] > 0.1
+    advice = " The time ran out, so the intervals are wide; optbound importance can take longer."
     return [
         f"<p>For {text(rankings.importance_heading(ranked))}. A component's criticality is the share of that "
-        "which would go if the component never failed.</p>",
+        f"which would go if the component never failed.{advice * unfinished}</p>",
         svg(charts.of_importance(ranked)),
         table_html(rankings.importance_table(rows, labels)),
         table_html(rankings.importance_table(groups, {}, "common-cause group")),

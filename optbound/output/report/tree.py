@@ -18,7 +18,9 @@ from optbound.output.svg import LETTER, WIDTH, label, picture
 from optbound.output.wording import counted, shortened
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_INPUTS = 36, 6, 8
-_ROW, _HEIGHT, _SPACE, _WIDEST = 27, 22, 22, 250
+_ROW, _HEIGHT, _SPACE = 27, 22, 22
+_LONGEST_NAME = 28
+_SHRUNK = 1.25  # how much wider than the page a drawing may be before it is scaled to fit
 
 
 class _Node(NamedTuple):
@@ -48,12 +50,13 @@ def gate_drawing(model: Model, system: GateSystem, target: str, criticality: Map
     for index in graph.below(root) if criticality else ():
         node = graph.nodes[index]
         if isinstance(node, Gate):
-            weights[index] = max((weights[literal >> 1] for literal in node.inputs), default=0.0)
+            weights[index] = max((weights[x >> 1] for x in node.inputs if not x & 1), default=0.0)
         else:
             weights[index] = criticality.get(model.names[node], 0.0)
 
     def look_up(literal: int) -> _Node:
         node, weight, negation = graph.nodes[literal >> 1], weights.get(literal >> 1), "NOT " * (literal & 1)
+        weight = 0.0 if weight and negation else weight  # a failure under a negation does no harm
         if not isinstance(node, Gate):
             return _Node(model.names[node], negation.strip(), (), weight)
         if not node.inputs:
@@ -81,7 +84,7 @@ def multistate_drawing(model: Model, system: MultistateSystem) -> str:
     return _drawing("The modules of the system", system.top, look_up, model.labels, note)
 
 
-def _unfolded(root: int, look_up: Callable[[int], _Node]) -> tuple[list[_Box], bool]:
+def _unfolded(root: int, look_up: Callable[[int], _Node], columns: int) -> tuple[list[_Box], bool]:
     """The boxes, parents first, and whether they show everything."""
     boxes = [_Box(look_up(root), 0)]
     waiting, opened, rows, complete = [(0.0, 0, 0)], set(), 1, True
@@ -94,7 +97,7 @@ def _unfolded(root: int, look_up: Callable[[int], _Node]) -> tuple[list[_Box], b
         if box.node.inputs in opened and box.node.name:
             box.remark = "inputs drawn elsewhere"
             continue
-        if box.column + 1 == _MOST_COLUMNS or room < min(count, 4):
+        if box.column + 1 == columns or room < min(count, 4):
             box.remark, complete = counted(count, "input"), False
             continue
         opened.add(box.node.inputs)
@@ -116,7 +119,15 @@ def _unfolded(root: int, look_up: Callable[[int], _Node]) -> tuple[list[_Box], b
 def _drawing(
     title: str, root: int, look_up: Callable[[int], _Node], labels: Mapping[str, str], note: str
 ) -> str:
-    boxes, complete = _unfolded(root, look_up)
+    for columns in range(_MOST_COLUMNS, 1, -1):
+        boxes, complete = _unfolded(root, look_up, columns)
+        widths = _widths(boxes)
+        starts = [1 + sum(widths[:column]) + _SPACE * column for column in range(len(widths))]
+        right = max(
+            WIDTH, *(starts[box.column] + _wanted(box) + 12 + LETTER * len(box.remark) for box in boxes)
+        )
+        if right <= _SHRUNK * WIDTH:
+            break
     stack, height = [boxes[0]], 2.0
     while stack:
         box = stack.pop()
@@ -126,8 +137,6 @@ def _drawing(
     for box in reversed(boxes):
         if box.children:
             box.y = (box.children[0].y + box.children[-1].y) / 2
-    widths = _widths(boxes)
-    starts = [1 + sum(widths[:column]) + _SPACE * column for column in range(len(widths))]
     parts = []
     for box in boxes:
         x, width, node = starts[box.column], widths[box.column], box.node
@@ -136,44 +145,35 @@ def _drawing(
                 f'<path class="wire" d="M{x + width:.1f} {box.y}h{_SPACE / 2}V{child.y}h{_SPACE / 2}"/>'
             )
         if node.name or node.operator:
-            width = width if box.children else min(max(width, _wanted(box)), WIDTH - x - 1)
+            width = width if box.children else _wanted(box)
             parts.append(_box(box, x, width, labels.get(node.name, "")))
             x += width + 6
         aside = box.remark or labels.get(node.name, "") * (not box.children)
-        if aside and (letters := int((WIDTH - x) / LETTER)) > 6:
+        if aside and (letters := int((right - x) / (LETTER * (1.15 if aside.isupper() else 1)))) > 6:
             parts.append(label(x + 2, box.y + 4, shortened(aside, letters), style="aside"))
     if boxes[0].node.weight is not None:
         parts.append(key(height + 10))
         height += 30
     part = "its top and its most critical branches" if boxes[0].node.weight is not None else "its top"
-    return picture(title if complete else f"{title}: {part}", height, parts, note)
+    return picture(title if complete else f"{title}: {part}", height, parts, note, right)
 
 
 def _wanted(box: _Box) -> float:
-    name = box.node.name
-    capitals = sum(map(str.isupper, name)) * 0.25
-    return min(_WIDEST, 18 + LETTER * (len(name) + capitals + 1.35 * len(box.node.operator) + 1))
+    name = shortened(box.node.name, _LONGEST_NAME)
+    capitals = sum(map(str.isupper, name)) * 0.2
+    return 18 + LETTER * (len(name) + capitals + 1.35 * len(box.node.operator))
 
 
 def _widths(boxes: Sequence[_Box]) -> list[float]:
-    """Of the columns. A box with nothing to its right may be wider than its column."""
-    last = max(box.column for box in boxes)
-    widths = [
-        max(_wanted(box) for box in boxes if box.column == column and (box.children or column == last))
-        for column in range(last + 1)
+    """Of the columns. A box with nothing to its right has a width of its own."""
+    return [
+        max((_wanted(box) for box in boxes if box.column == column and box.children), default=0.0)
+        for column in range(max(box.column for box in boxes) + 1)
     ]
-    room = WIDTH - 2 - _SPACE * last - 75 * any(box.remark for box in boxes if box.column == last)
-    return [width * min(1.0, room / sum(widths)) for width in widths]
 
 
 def _box(box: _Box, x: float, width: float, description: str) -> str:
-    node = box.node
-    letters = (
-        len(node.name)
-        if width >= _wanted(box) < _WIDEST
-        else int(width / LETTER / 1.2 - 1.2 * len(node.operator) - 1)
-    )
-    name = shortened(node.name, max(letters, 4))
+    node, name = box.node, shortened(box.node.name, _LONGEST_NAME)
     corner = 3 if node.inputs else _HEIGHT / 2
     return (
         f"<g><title>{text(': '.join(filter(None, (node.name or node.operator, description))))}</title>"
