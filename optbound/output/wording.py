@@ -104,7 +104,7 @@ def estimate(x: float, error: float) -> str:
         if x and 0 < error < math.inf
         else 4
     )
-    return f"{figure(x, min(max(digits, 2), 7))} +- {figure(error, 1)}"
+    return f"{_spelled(Context(min(max(digits, 2), 7)).plus(Decimal(x)))} +- {figure(error, 1)}"
 
 
 def _nines(x: float) -> int:
