@@ -7,10 +7,10 @@ from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Question
 from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
 
-_MOST_COMPONENTS = 1000
-_MOST_LISTED = 20_000
-_TAKEN_APART = 20  # the likeliest cuts, on which the series below would be slow
-_MOST_TERMS = 40
+_MOST_COMPONENTS = 1000  # Tuning: the cuts of a larger tree are seldom found quickly
+_MOST_LISTED = 20_000  # Tuning: cuts of a model that is a list of them
+_TAKEN_APART = 20  # Tuning: the likeliest cuts, on which the series below would be slow
+_MOST_TERMS = 40  # Tuning: of that series
 
 
 def approximations(question: Question, budget: Budget) -> dict[str, float] | None:

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from optbound.analyses import cut_table
+from optbound.analyses.totals import plan_totals
 from optbound.bounds.unions.sets import SetFamily
 from optbound.engine.options import Options, json_number
 from optbound.engine.race import Race
@@ -150,7 +151,8 @@ def cut_sets(
     if cutoff is not None and not 0 <= cutoff <= 1:
         raise ModelError(f"--cutoff must be a probability from 0 to 1, not {cutoff}")
     limit = min(limit or (_DEFAULT_LIMIT if cutoff is None else MOST_CUTS), MOST_CUTS)
-    asked, options = options, replace(options, measure="availability", methods=(), totals=())
+    asked, targets = options, plan_totals(model, options.targets, options.totals).targets
+    options = replace(options, measure="availability", methods=(), targets=targets, totals=())
     options = replace(options, gap=max(options.gap, _ENOUGH))
     with clock.start_up():
         questions = options.questions(model)

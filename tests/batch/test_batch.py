@@ -7,10 +7,13 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import Mock
 
 import psutil
 import pytest
 
+from optbound.batch import local
 from optbound.batch.jobs import Job
 from optbound.batch.local import run_locally
 from optbound.engine.options import Options
@@ -89,6 +92,21 @@ def test_a_dead_worker_costs_only_its_job(instances):
     done = list(run_locally([Job(file, None, Options(methods=("frechet",)), {}) for file in files], 1))
     assert [record["status"] for record in done] == ["ok", "failed"]
     assert "died" in done[1]["error"]
+
+
+def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch):
+    waited = []
+
+    def wait(pipes):
+        waited.append(len(pipes))
+        return pipes
+
+    context = SimpleNamespace(Pipe=lambda: (Mock(), Mock()), Process=lambda **_: Mock())
+    monkeypatch.setattr(local, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(local, "multiprocessing", SimpleNamespace(get_context=lambda _: context))
+    monkeypatch.setattr(local, "wait", wait)
+    assert len(list(run_locally([Job(str(n), None, Options(), {}) for n in range(100)], 128))) == 100
+    assert waited == [61, 39]
 
 
 def wait_until(condition, seconds=120):

@@ -14,7 +14,7 @@ _ENTERED = ("1", "N")
 _FORMULAS = {"2": "3", "3": "3", "4": "5", "5": "5", "6": "7", "7": "7"}  # older types by their successors
 _COMPUTED = ("C", "R", "S")  # by a plug-in, a common-cause model, or the tree of that name
 _UNTESTED = ("E", "G", "H", "J", "V", "X")  # also computed, but no public project has them
-_AGREEMENT = 2e-3  # the inputs and SAPHIRE's result are each rounded to four digits
+_AGREEMENT = 2e-3  # Tuning: the inputs and SAPHIRE's result are each rounded to four digits
 
 
 class Entry(NamedTuple):

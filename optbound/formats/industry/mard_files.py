@@ -16,6 +16,8 @@ _OPTIONAL = (".bed", ".ftd", ".gtd", ".sqd", ".etl", ".csa")  # no result depend
 
 
 class Row(NamedTuple):
+    """A line of data, with its file and line number."""
+
     place: str
     text: str
 

@@ -33,9 +33,9 @@ _EXACT_SUCCESS = (
 
 
 class Event(NamedTuple):
-    """`value` is a probability, a house event's state, an initiator's frequency, or None if there is none.
+    """A basic event, house event or initiator. Its `value` is a probability, a state or a frequency.
 
-    `refusal` says why the event cannot be used.
+    Where there is no value, `refusal` may say why.
     """
 
     name: str
@@ -44,7 +44,7 @@ class Event(NamedTuple):
 
 
 class Gate(NamedTuple):
-    """A connective of `formulas.connect` over events and gates. `least` is the k of "atleast"."""
+    """A gate: a connective of `formulas.connect`, "true" or "false". `least` is the k of "atleast"."""
 
     name: str
     connective: str
@@ -132,6 +132,8 @@ class _Node(NamedTuple):
 
 
 class _Translation:
+    """Turns the targets of a plant into literals, frequencies and refusals."""
+
     def __init__(self, plant: Plant, options: LoadOptions) -> None:
         self._plant, self._options = plant, options
         self._builder, self._parts = GateBuilder(), Parts()

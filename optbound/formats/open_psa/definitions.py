@@ -30,7 +30,10 @@ _UNUSED = ("define-extern-library", "define-extern-function")
 
 @dataclass(eq=False, slots=True)
 class Definition:
-    """`name` is unique in the model: the full path of a private element. `scope` is "" or ends in a dot."""
+    """A named element of the model, such as a gate.
+
+    `name` is unique: it is the full path of a private element. `scope` is "" or ends in a dot.
+    """
 
     kind: str
     name: str

@@ -23,7 +23,7 @@ _PARTS = ("define-functional-event", "define-sequence", "define-branch", "initia
 
 
 class Path(NamedTuple):
-    """What was collected so far. Each factor carries the number of the step that collected it."""
+    """A way through an event tree so far. Each factor carries the number of the step that collected it."""
 
     context: BranchContext
     formulas: tuple[int, ...] = ()

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, combinations
 from typing import NamedTuple
 
 from optbound.model.expressions.program import Operand, Program
@@ -17,11 +17,13 @@ from optbound.model.gates import GateBuilder
 from optbound.numerics.rationals import ONE, ZERO, Real
 from optbound.runtime.recursion import Step, descend
 
+MOST_COMPARED = 500  # Tuning: paths that are compared in all pairs; more would pass the limit of steps
+
 Collected = frozenset[int]  # the literals that one path collects
 
 
 class Term(NamedTuple):
-    """`formula` is the union of `paths`."""
+    """One term w P(F) of the sum. Its `formula` is the union of `paths`."""
 
     weight: Operand
     formula: int
@@ -36,7 +38,7 @@ def apart(some: Sequence[Collected], others: Sequence[Collected]) -> bool:
 
 @dataclass
 class Mixture:
-    """`event` makes a new event of a probability, and `spend` counts steps against the reader's limit."""
+    """Builds the event for a sum. `event` makes a new event of a probability, and `spend` counts steps."""
 
     builder: GateBuilder
     program: Program
@@ -53,16 +55,17 @@ class Mixture:
     def _exclusive(self, terms: Sequence[Term]) -> Step[list[Term]]:
         if len(terms) < 2:
             return list(terms)
-        self.spend(sum(len(term.paths) for term in terms) ** 2 // 8 + 1)
-        is_apart = [[apart(a.paths, b.paths) for b in terms[:i]] for i, a in enumerate(terms)]
+        if all(self._apart(a, b) for a, b in combinations(terms, 2)):
+            return list(terms)
+        total = self.program.call("add", [term.weight for term in terms])
+        if (isinstance(total, Real) and total.upper <= 1) or sum(len(t.paths) for t in terms) > MOST_COMPARED:
+            return [self._stacked([[term] for term in terms])]
+        is_apart = [[self._apart(a, b) for b in terms[:i]] for i, a in enumerate(terms)]
         if len(parts := _connected(terms, is_apart, by=False)) > 1:
             found = []
             for part in parts:
                 found += yield self._exclusive(part)
             return found
-        total = self.program.call("add", [term.weight for term in terms])
-        if isinstance(total, Real) and total.upper <= 1:
-            return [self._stacked([[term] for term in terms])]
         if len(parts := _connected(terms, is_apart, by=True)) > 1:
             layers = []
             for part in parts:
@@ -77,6 +80,10 @@ class Mixture:
             for term in (yield self._exclusive([term for term in left if term.paths])):
                 found.append(Term(term.weight, self.builder.all((case, term.formula))))
         return found
+
+    def _apart(self, one: Term, other: Term) -> bool:
+        self.spend(len(one.paths) * len(other.paths) // 4 + 1)
+        return apart(one.paths, other.paths)
 
     def _stacked(self, layers: Sequence[Sequence[Term]]) -> Term:
         """One term for several lists of exclusive terms. New events choose a list, by its greatest weight."""

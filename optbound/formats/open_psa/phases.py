@@ -23,7 +23,7 @@ _MOST_ELEMENTS = 5 * limits.EVENT_TREE_STEPS  # of the model, times its phases
 
 
 class Phase(NamedTuple):
-    """`changes` gives house events and parameters their values. A model without phases has one of no name."""
+    """A phase, with its values of house events and parameters. A plain model has a nameless one."""
 
     alignment: str = ""
     name: str = ""

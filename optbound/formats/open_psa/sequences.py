@@ -13,7 +13,7 @@ from optbound.formats.open_psa.definitions import Definition, Definitions
 from optbound.formats.open_psa.document import content, label, tag
 from optbound.formats.open_psa.event_trees import Path, SequenceEnd, Walker
 from optbound.formats.open_psa.events import Events
-from optbound.formats.open_psa.mixtures import Collected, Mixture, Term, apart
+from optbound.formats.open_psa.mixtures import MOST_COMPARED, Collected, Mixture, Term, apart
 from optbound.model.expressions.program import Frequency, Operand
 from optbound.model.gates import FALSE, TRUE, Gate
 from optbound.numerics.rationals import ONE, ZERO, Real
@@ -57,7 +57,7 @@ class Sequences:
     def summands(self, group: Definition, names: Sequence[str]) -> tuple[str, ...]:
         """Targets whose frequencies add up to that of the union of these sequences.
 
-        The sequences of one initiating event become a new target, INITIATOR/GROUP, if they can occur
+        The sequences of one initiating event become a new target, INITIATOR/GROUP, if they may occur
         together or have no frequency to add.
         """
         by_initiator, summands = defaultdict(list), []
@@ -65,11 +65,16 @@ class Sequences:
             by_initiator[self._paths[name][0]].append(name)
         for initiator, own in by_initiator.items():
             paths = [self._paths[name][1] for name in own]
-            self.spend(sum(map(len, paths)) ** 2 // 8, group.element)
-            additive = own[0] in self.frequencies and all(
-                a.factors != b.factors or apart([frozenset(a.formulas)], [frozenset(b.formulas)])
-                for some, others in combinations(paths, 2)
-                for a, b in product(some, others)
+            few = (count := sum(map(len, paths))) <= MOST_COMPARED
+            self.spend(count**2 // 16 if few and own[1:] else count, group.element)
+            additive = (
+                few
+                and own[0] in self.frequencies
+                and all(
+                    a.factors != b.factors or apart([frozenset(a.formulas)], [frozenset(b.formulas)])
+                    for some, others in combinations(paths, 2)
+                    for a, b in product(some, others)
+                )
             )
             if additive or len(own) == 1:
                 summands += own

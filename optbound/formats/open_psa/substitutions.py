@@ -22,13 +22,13 @@ from optbound.model.gates import FALSE
 from optbound.model.systems import Sets
 from optbound.numerics.interval import UNKNOWN
 
-MOST_CUTS = 50_000  # that are rewritten for one target
-_MOST_RULES = 1_000  # with a source
-_SEARCH_STEPS = 20_000  # what a long search for cuts counts against the reader's limit
+MOST_CUTS = 50_000  # Tuning: that are rewritten for one target
+_MOST_RULES = 1_000  # Tuning: with a source; they are checked in pairs
+_SEARCH_STEPS = 20_000  # Tuning: what a long search for cuts counts against the reader's limit
 
 
 class Rule(NamedTuple):
-    """`formula` is the hypothesis, over `events`. A target is some basic events, or false if None."""
+    """A substitution. `formula` is its hypothesis, over `events`. A `target` of None is false."""
 
     subject: str
     element: Element

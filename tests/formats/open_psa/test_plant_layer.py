@@ -302,3 +302,17 @@ def test_damaged_files_give_a_model_or_a_refusal(read):
     rng = random.Random(0)
     assert survives(read, "m.xml", text)
     assert {survives(read, "m.xml", damaged(text, rng)) for _ in range(2 * ROUNDS)} == {True, False}
+
+
+def test_a_sequence_of_thousands_of_overlapping_paths_is_within_the_limit(read):
+    columns = [
+        tag(
+            "define-branch",
+            fork(factor(0.5) + collect(f"e{n}") + (on := tag("branch", name=f"B{n + 1}")), factor(0.5) + on),
+            name=f"B{n}",
+        )
+        for n in range(12)
+    ]
+    body = tree(tag("branch", name="B0"), *columns, tag("define-branch", end("X"), name="B12"))
+    model = read("m.xml", document(START, body, events(**{f"e{n}": 0.5 for n in range(12)})))
+    assert len(model.names) == 12 + 2**12 - 1
