@@ -1,9 +1,15 @@
-"""Repairable systems, curves and mean times to failure: python -m benchmarks.over_time DATA
+"""Repairable systems and curves, averages, and samples.
 
-DATA is a folder with aralia/*.xml, of which only the gates are used.
+    python -m benchmarks.over_time DATA [repair] [average] [samples]
+
+DATA is a folder with aralia/*.xml and mef/HIPPS/HIPPS.xml. The samples are timed beside SCRAM.
 """
 
+import json
+import re
+import subprocess
 import sys
+import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -67,8 +73,70 @@ def measure(name, model, times, gap, limit=30):
     return seconds
 
 
-def main(data):
-    trees = Path(data) / "aralia"
+def rewritten(path, expression, folder):
+    """A copy of a tree with each probability replaced by `expression(probability, rank)`."""
+    ranks = iter(range(10**9))
+    text = re.sub(
+        r'<float value="([^"]+)"\s*/>', lambda m: expression(float(m[1]), next(ranks)), path.read_text()
+    )
+    (copy := Path(folder) / path.name).write_text(text)
+    return copy
+
+
+def call(operator, *numbers):
+    operands = "".join("<system-mission-time/>" if x == "t" else f'<float value="{x}"/>' for x in numbers)
+    return f"<{operator}>{operands}</{operator}>"
+
+
+def command(*words, runs=3):
+    """The output of a whole command, and the least of its times."""
+    seconds = []
+    for _ in range(runs):
+        began = time.perf_counter()
+        output = subprocess.run(list(map(str, words)), capture_output=True, text=True, check=True).stdout
+        seconds.append(time.perf_counter() - began)
+    return output, min(seconds)
+
+
+def solved(file, *options):
+    output, seconds = command(sys.executable, "-m", "optbound", "solve", file, "--json", *options)
+    return json.loads(output)["results"][0], seconds
+
+
+def samples(data, folder):
+    print("| Tree, 10,000 samples | optbound, s | SCRAM, s | Mean | SCRAM's |\n|---|--:|--:|---|---|")
+    for name in ("baobab1", "baobab2", "das9204", "isp9605"):
+        file = rewritten(
+            data / f"aralia/{name}.xml", lambda q, _: call("lognormal-deviate", q, 3, 0.95), folder
+        )
+        result, ours = solved(file, "--samples", 10_000)
+        options = "--bdd", "-l", 1, "--uncertainty", "true", "--num-trials", 10_000  # -l 1: list no cuts
+        report, theirs = command("scram", *options, file)
+        mean, found = re.search(r'<mean value="([^"]+)"', report)[1], result["uncertainty"]
+        figure = f"{found['mean']:.4g} ± {found['mean_error']:.1g}"
+        print(f"| {name} | {ours:.2f} | {theirs:.2f} | {figure} | {mean} |")
+
+
+def average(data, folder):
+    def tested(_, rank):
+        interval = (730, 2190, 4380, 8760)[rank % 4]
+        return call("periodic-test", 1e-6 * (1 + rank % 5), interval, interval * (1 + rank % 3) / 3, "t")
+
+    print("| Model | Mean | Gap | Gap of the peak | Seconds | SCRAM at steps of 1 h | Seconds |")
+    print("|---|---|---|---|--:|---|--:|")
+    trees = [rewritten(data / f"aralia/{name}.xml", tested, folder) for name in ("chinese", "baobab1")]
+    for file in (data / "mef/HIPPS/HIPPS.xml", *trees):
+        result, ours = solved(file, "--measure", "average")
+        options = "--bdd", "-l", 1, "--probability", "true", "--sil", "true", "--time-step", 1
+        report, theirs = command("scram", *options, file)
+        mean, peak = re.search(r'PFD-avg="([^"]+)"', report)[1], result["peak"]
+        gaps = f"{result['gap']:.1g} | {1 - peak['lower'] / peak['upper']:.1g}"
+        figures = f"{result['unreliability']['upper']:.7g} | {gaps}"
+        print(f"| {file.stem} | {figures} | {ours:.2f} | {mean} | {theirs:.2f} |")
+
+
+def repair(data, _):
+    trees = data / "aralia"
     for warm_up in (with_repair(trees / "chinese.xml"), with_lives(trees / "chinese.xml"), worn_bridge()):
         optbound.solve(warm_up, time_limit=0.5, times=[YEAR / 2, YEAR])
     print("| Case | Unreliability at the last time | Gap asked | Widest gap | Seconds | From | Certified |")
@@ -86,4 +154,6 @@ def main(data):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    for part in sys.argv[2:] or ("repair", "average", "samples"):
+        with tempfile.TemporaryDirectory() as scratch:
+            {"repair": repair, "average": average, "samples": samples}[part](Path(sys.argv[1]), scratch)

@@ -188,7 +188,7 @@ class Division:
                 return
             self._refine(gains, gains >= gains.mean() / 2, budget)
 
-    def for_the_peak(self, budget: Budget) -> Iterator[tuple[Interval, float]]:
+    def for_the_peak(self, budget: Budget, useless: float) -> Iterator[tuple[Interval, float]]:
         """Ever narrower peaks, each with a time at which its lower end is reached.
 
         Jumps within rounding of each other count as one, so the cell between them is left out.
@@ -207,7 +207,7 @@ class Division:
                 np.where(real[:, None] & (cells.gains < math.inf)[:, None], cells.edges[..., Q_HI], 0).max()
             )
             excess = np.where(self._divisible | (cells.gains == math.inf), highs - floor, 0.0)
-            enough = max(_USELESS * (floor - lower), _LEAST_GAP * floor, _FLOOR)
+            enough = max(useless * (floor - lower), _LEAST_GAP * floor, _FLOOR)
             if not excess.max() > enough or len(excess) > most:
                 return
             self._refine(excess, excess >= excess.max() / 2, budget)
@@ -245,6 +245,7 @@ class _Search:
     ) -> None:
         self.found, self.question, self.options, self.claims = found, found.question, options, claims
         self.gap = max(options.gap, _LEAST_GAP)
+        self.useless = max(_USELESS, options.gap) if claims is None else _USELESS / 100
 
     def run(self, budget: Budget) -> None:
         found, began = self.found, clock.now()
@@ -281,7 +282,7 @@ class _Search:
     def _mean(self, division: Division, budget: Budget) -> None:
         found = self.found
         try:
-            for mean in division.for_the_mean(budget, _USELESS if self.claims is None else _USELESS / 100):
+            for mean in division.for_the_mean(budget, self.useless):
                 found.mean = beyond_one_instant(self.question, mean)
                 if self.claims is None and mean.gap <= self.gap:
                     break
@@ -297,7 +298,7 @@ class _Search:
 
     def _peak(self, division: Division, budget: Budget) -> None:
         found = self.found
-        for peak, found.peak_time in division.for_the_peak(budget):
+        for peak, found.peak_time in division.for_the_peak(budget, self.useless):
             found.peak = beyond_one_instant(self.question, Bounds.from_q(peak.lower, peak.upper)).q
             if self._settles("peak", found.peak if self.claims else peak):
                 return

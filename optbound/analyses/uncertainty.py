@@ -1,7 +1,7 @@
 """How a result spreads when the model's uncertain values are drawn at random. Statistical, not guaranteed."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -40,16 +40,25 @@ class Uncertainty:
     frequencies: list[Floats] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
-        count = sum(map(len, self.values))
-        entry: dict[str, Any] = {"samples": count if count > 1 else 0, "seed": self.seed, "guaranteed": False}
-        if count < self.requested:
-            entry["requested"] = self.requested
+        entry = self.heading(count := sum(map(len, self.values)))
         if count > 1:
             entry |= statistics(np.concatenate(self.values))
             entry["evaluation_error"] = float(np.concatenate(self.errors).mean())
         if count > 1 and self.frequencies:
             entry["frequency"] = statistics(np.concatenate(self.frequencies))
         return entry
+
+    def heading(self, count: int) -> dict[str, Any]:
+        entry = {"samples": count if count > 1 else 0, "seed": self.seed, "guaranteed": False}
+        return entry | ({"requested": self.requested} if count < self.requested else {})
+
+
+def of_total(sequences: Sequence[Uncertainty]) -> dict[str, Any]:
+    """The key `uncertainty` of a sum of frequencies, which is formed sample by sample."""
+    terms = [np.concatenate([np.zeros(0), *each.frequencies]) for each in sequences]
+    count = min(map(len, terms))
+    total = np.sum([term[:count] for term in terms], axis=0)
+    return sequences[0].heading(count) | ({"frequency": statistics(total)} if count > 1 else {})
 
 
 def statistics(values: Floats) -> dict[str, Any]:

@@ -6,12 +6,15 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
 
 from optbound.errors import ModelError
+from optbound.model.common_cause import HazardShare
 from optbound.model.components import Component, Fixed
 from optbound.model.dependence import Assumption
+from optbound.model.expressions.program import Computed
+from optbound.model.laws.lives import Exponential
 from optbound.model.laws.processes import Repairable, as_process
 from optbound.model.model import Model
 from optbound.model.systems import GateSystem, Sets, System
-from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, add_up, mul_up
+from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, add_up, any_of, mul_up
 from optbound.questions.pose import question_type
 from optbound.questions.question import BinaryQuestion, Question
 from optbound.runtime.budget import Budget
@@ -37,7 +40,13 @@ class EverDown(Component):
         assert time is not None
         if isinstance(self.part, Repairable):
             return self.part.ever_down(time)
-        return self.part.down(time) if self.part.has_life else UNKNOWN
+        if self.part.has_life:
+            return self.part.down(time)
+        if isinstance(self.part, HazardShare):
+            return HazardShare(EverDown(self.part.whole), self.part.fraction).down(time)
+        if isinstance(self.part, Computed) and self.part.failure_rate:
+            return any_of([self.part.down(0.0), Exponential(self.part.failure_rate).ended(time)])
+        return UNKNOWN
 
     @property
     def certified(self) -> bool:
@@ -136,7 +145,8 @@ class SurvivalQuestion(Question):
         crews, pool = self.model.crews, set(self.pool)
         if crews is None or crews >= len(pool):
             return None
-        from optbound.diagrams.bdd.truncated import exact_bdds, whole_circuit
+        from optbound.diagrams.bdd.truncated import exact_bdds
+        from optbound.structure.circuit import whole_circuit
 
         bdd = None
         if structure := self.structure(Budget()):

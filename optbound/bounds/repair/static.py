@@ -14,6 +14,8 @@ from optbound.numerics.interval import Bounds, Interval, mul_up
 from optbound.questions.question import Choice, Question
 from optbound.questions.survival import SurvivalQuestion
 from optbound.runtime.budget import Budget
+from optbound.runtime.cache import cached
+from optbound.solvers.problems import SolverStats
 
 _START, _END, _UNREPAIRED = "down at the start", "down at the end", "down without repair"
 _MOST_WINDOWS = 10**15  # Proof: the count is an exact double
@@ -86,13 +88,24 @@ class Static(ReplayedMethod[SurvivalQuestion]):
         events = [*(Event(_UNREPAIRED, n) for n in sorted(counts - {0} | {1})), Event(_END)]
         events += [Event(_START)] * any(part.starts_down for part in repairable)
         for _, found in round_robin([_findings(question, event, budget) for event in events]):
-            yield found
+            yield found and replace(found, stats=SolverStats(warnings=_advice(question)))
 
     def evaluate(self, question: SurvivalQuestion, choice: Choice) -> Bounds:
         return Event.from_json(choice).evaluate(question, choice)
 
     def certifies(self, question: SurvivalQuestion, choice: Choice) -> bool:
         return Event.from_json(choice).certifies(question, choice)
+
+
+@cached("curve")
+def _advice(question: SurvivalQuestion) -> tuple[str, ...]:
+    """No other method takes tested components, and their users seldom mean this question."""
+    tested = [c for c in question.support if not (question.parts[c].has_life or question.parts[c].repairable)]
+    advice = (
+        "is proof-tested, so a failure at any time of the period can be bounded only roughly; "
+        "--measure average and --measure availability give close bounds"
+    )
+    return tuple(f"{question.model.names[c]!r} {advice}" for c in tested[:1])
 
 
 def _findings(question: SurvivalQuestion, event: Event, budget: Budget) -> Iterator[Finding | None]:

@@ -14,7 +14,6 @@ from optbound.bounds.repair.renewal import Renewal
 from optbound.bounds.repair.states import Explorer, Parts, corners, state_count
 from optbound.diagrams.bdd.diagram import Diagram
 from optbound.diagrams.bdd.failure_rates import Tuples, tuples_of
-from optbound.diagrams.bdd.truncated import whole_circuit
 from optbound.model.components import Component
 from optbound.model.laws.processes import Repairable, Unrepaired
 from optbound.numerics.convolution import cut_down, settle
@@ -25,7 +24,7 @@ from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import Scope, cached
 from optbound.selection.bdd.driver import BddSearch
-from optbound.structure.circuit import Circuit
+from optbound.structure.circuit import Circuit, whole_circuit
 from optbound.structure.series import StructureFunction
 
 # Tuning: benchmarks/over_time.py. Each further effort allows four times the work of the last.

@@ -135,7 +135,7 @@ class Program:
             if not condition.exact:
                 value = value.hull((yield self._evaluate(operands[2], time, known)))
         else:
-            long_run = time == math.inf and operator in _LAWS and operands[-1] == TIME
+            long_run = bool(time == math.inf) and operator in _LAWS and operands[-1] == TIME
             values: list[Real | None] = []
             for item in operands[:-1] if long_run else operands:
                 values.append((yield self._evaluate(item, time, known)))

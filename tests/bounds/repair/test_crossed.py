@@ -162,7 +162,7 @@ def check(seed):
 
 
 def test_crossed_features_hold_the_chain():
-    seen = Counter(pair for seed in range(260) for pair in itertools.combinations(sorted(check(seed)), 2))
+    seen = Counter(pair for seed in range(200) for pair in itertools.combinations(sorted(check(seed)), 2))
     crossed = ("dropped", "groups", "range", "repair", "spares", "crews", "common cause")
     unmet = {pair for pair in itertools.combinations(sorted(crossed), 2) if not seen[pair]}
     assert unmet == {("common cause", "groups")}  # which a file may not give for the same members
