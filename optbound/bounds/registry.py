@@ -1,129 +1,64 @@
-"""Which methods exist, and where their code for each kind of question is."""
+"""Where the methods are. Each describes itself, and is imported only for the kinds of question it takes."""
 
+from collections.abc import Iterator
 from functools import cache
 from importlib import import_module
-from inspect import isabstract, isclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
-from optbound.bounds.method import Method
+from optbound.bounds.method import ON_SETS, Method
+from optbound.questions.question import Kind
 from optbound.runtime import clock
 
-
-class Entry(NamedTuple):
-    assumes: str
-    needs: str  # the reason given for a kind of question that the method has no code for
+KINDS: tuple[Kind, ...] = get_args(Kind)
+_OVER_TIME: tuple[Kind, ...] = ("gates", "network", "survival")
 
 
-_INSTANT = "needs the components' probabilities at one instant"
-_GAUL = Entry(
-    "independent links; the lower end also needs an acyclic directed network",
-    "needs an acyclic directed network",
+class Line(NamedTuple):
+    """A module of `bounds`, the names of its methods, and the kinds for which to import it."""
+
+    module: str
+    names: str
+    kinds: tuple[Kind, ...]
+    variants: str = ""  # those that run only when they are asked for by name
+
+
+# In the order of a result's rows. Where two lines give a name for one kind, the later one counts.
+_LINES = (
+    Line("first_order", "frechet max-min", ON_SETS),
+    Line("unions.esary_proschan", "esary-proschan", ON_SETS),
+    Line("network.disjoint_sets", "esary-proschan", ("network",)),
+    Line("unions.pairing", "pairing", ON_SETS),
+    Line("repair.cuts", "esary-proschan pairing", ("survival",)),
+    Line("unions.hunter", "hunter", ON_SETS),
+    Line("unions.second_order", "second-order", ON_SETS),
+    Line("unions.blocks", "blocks", ON_SETS),
+    Line("unions.hailperin", "lp", ON_SETS),
+    Line("modular.method", "modular", ("gates",)),
+    Line("modular.multistate", "modular", ("multistate",)),
+    Line("gaul.methods", "gaul", ("network",), variants="gaul-member gaul-budget"),
+    Line("repair.gaul", "gaul", ("survival",)),
+    Line("diagram.gates", "diagram", ("gates",)),
+    Line("diagram.network", "diagram", ("network",)),
+    Line("diagram.multistate", "diagram", ("multistate",)),
+    Line("decomposition.method", "decomposition", ("gates",)),
+    Line("repair.abe", "abe", ("survival",)),
+    Line("repair.markov", "markov", _OVER_TIME),
+    Line("repair.static", "static", ("survival",)),
+    Line("ageing", "monotone two-hazards ifra", _OVER_TIME),
 )
-
-CATALOGUE = {
-    "frechet": Entry("nothing", _INSTANT),
-    "max-min": Entry("a coherent system of associated components", _INSTANT),
-    "esary-proschan": Entry("a coherent system of associated components", "needs cuts or paths"),
-    "pairing": Entry("a coherent system of associated components", "needs cuts or paths"),
-    "hunter": Entry("a coherent system; tight only when joint probabilities are known", _INSTANT),
-    "second-order": Entry("a coherent system; tight only when joint probabilities are known", _INSTANT),
-    "blocks": Entry("a coherent system of associated components", _INSTANT),
-    "lp": Entry("nothing", _INSTANT),
-    "modular": Entry(
-        "mutually independent modules", "needs a gate graph or a multistate system, at one instant"
-    ),
-    "gaul": _GAUL,
-    "gaul-member": _GAUL,
-    "gaul-budget": _GAUL,
-    "diagram": Entry("independent components", "needs independent components, at one instant"),
-    "decomposition": Entry(
-        "independent components", "needs a gate graph or a multistate system, at one instant"
-    ),
-    "abe": Entry(
-        "independent repairable components that never wait for a crew", "needs repairable components"
-    ),
-    "markov": Entry("few independent components with exponential laws", "needs components with life laws"),
-    "static": Entry("independent repairable components", "needs repairable components"),
-    "monotone": Entry(
-        "a coherent system without repair, or survival over a period", "needs a curve over time"
-    ),
-    "two-hazards": Entry(
-        "independent unrepaired components, some with a second hazard", "needs components with life laws"
-    ),
-    "ifra": Entry("independent unrepaired components that age", "needs components with life laws"),
-}
-# The other forms of Gaul's choice cannot beat the first, so `solve` runs them only by name.
-AUTOMATIC = [name for name in CATALOGUE if not name.startswith("gaul-")]
-
-# Each module is imported only when a question of its kind is asked. A later one overrides an earlier one.
-_UNIONS = ("esary_proschan", "pairing", "hunter", "second_order", "blocks", "hailperin")
-_ON_SETS = ("first_order", *(f"unions.{name}" for name in _UNIONS))
-_MODULES: dict[str, tuple[str, ...]] = {
-    "gates": (
-        *_ON_SETS,
-        "modular",
-        "modular.method",
-        "diagram.gates",
-        "decomposition.method",
-        "repair.markov",
-        "ageing",
-    ),
-    "events": _ON_SETS,
-    "network": (
-        *_ON_SETS,
-        "network.disjoint_sets",
-        "gaul.methods",
-        "diagram.network",
-        "network.methods",
-        "first_order",
-        "repair.markov",
-        "ageing",
-    ),
-    "multistate": ("multistate", "modular.multistate", "diagram.multistate"),
-    "survival": (
-        *(f"repair.{name}" for name in ("static", "abe", "markov", "cuts", "gaul")),
-        "ageing",
-    ),
-}
-KINDS = tuple(_MODULES)
+_MODELS = {"gates": "a fault tree or a list of sets", "events": "a list of events", "network": "a network"}
 _registered: list[Method[Any]] = []
-
-
-def automatic_names(kind: str) -> tuple[str, ...]:
-    return tuple(AUTOMATIC)
-
-
-def all_names() -> list[str]:
-    return list(CATALOGUE)
-
-
-def why_not_for(name: str, kind: str) -> str:
-    return CATALOGUE[name].needs
 
 
 def register(method: Method[Any]) -> None:
     """Add a method that lives outside the package."""
     _registered.append(method)
-    CATALOGUE[method.name] = Entry(method.assumes, "does not take this kind of model")
-    if method.automatic:
-        AUTOMATIC.append(method.name)
     methods_for.cache_clear()
 
 
 def unregister(method: Method[Any]) -> None:
     _registered.remove(method)
-    del CATALOGUE[method.name]
-    AUTOMATIC[:] = [name for name in AUTOMATIC if name != method.name]
     methods_for.cache_clear()
-
-
-def _module(name: str) -> Any:
-    try:
-        return import_module(f"optbound.bounds.{name}")
-    except ModuleNotFoundError as error:
-        if not f"optbound.bounds.{name}".startswith(error.name or "?"):
-            raise
-        return None
 
 
 @cache
@@ -131,19 +66,60 @@ def methods_for(kind: str) -> dict[str, Method[Any]]:
     """The methods that accept a kind of question, by name."""
     found: list[Method[Any]] = []
     with clock.start_up():
-        if kind == "multistate" and (reduction := _module("multistate.reduction")):
-            found += filter(None, map(reduction.adapt, methods_for("gates").values()))
-        for name in _MODULES[kind]:
-            module = _module(name)
-            old = name not in _ON_SETS or kind != "network"
-            found += getattr(module, "METHODS", ()) if old and (kind, name) != ("survival", "ageing") else ()
-            for each in vars(module).values() if module else ():
-                if isclass(each) and issubclass(each, Method) and not isabstract(each):
-                    each = (
-                        each()
-                        if each.__module__.startswith(module.__name__) and hasattr(each, "name")
-                        else None
-                    )
-                if isinstance(each, Method) and kind in each.accepts:
-                    found.append(each)
-    return {method.name: method for method in (*found, *(m for m in _registered if kind in m.accepts))}
+        if kind == "multistate":
+            from optbound.bounds.multistate.reduction import adapt
+
+            found += filter(None, map(adapt, methods_for("gates").values()))
+        found += (method for line in _LINES if kind in line.kinds for method in _methods_in(line))
+    return {
+        method.name: method for method in (*found, *_registered) if kind in (method.accepts or ("network",))
+    }
+
+
+def _methods_in(line: Line) -> Iterator[Method[Any]]:
+    """The named classes that a module defines, and its methods behind a reduction."""
+    module = import_module(f"optbound.bounds.{line.module}")
+    for each in vars(module).values():
+        if isinstance(each, Method):
+            yield each
+        elif isinstance(each, type) and issubclass(each, Method) and each.__module__ == module.__name__:
+            yield from [each()] if hasattr(each, "name") else []
+
+
+def all_names() -> list[str]:
+    built_in = (name for line in _LINES for name in f"{line.names} {line.variants}".split())
+    return list(dict.fromkeys([*built_in, *(method.name for method in _registered)]))
+
+
+def automatic_names(kind: str) -> tuple[str, ...]:
+    """The methods that a result has a row for, unless some are asked for by name."""
+    known, variants = methods_for(kind), " ".join(line.variants for line in _LINES).split()
+    return tuple(n for n in all_names() if (known[n].automatic if n in known else n not in variants))
+
+
+def assumes(name: str) -> str:
+    """What the first method of this name assumes."""
+    lines = (line for line in _LINES if name in f"{line.names} {line.variants}".split())
+    methods = (method for source in (_registered, *map(_methods_in, lines)) for method in source)
+    return next(method.assumes for method in methods if method.name == name)
+
+
+def why_not_for(name: str, kind: str) -> str:
+    """Why a method has no form for a kind of question."""
+    if kind == "survival":
+        return "bounds the state at one instant, and not a failure during a period with repair"
+    kinds = {
+        each for line in _LINES if name in f"{line.names} {line.variants}".split() for each in line.kinds
+    }
+    if kinds == {"survival"}:
+        return "bounds a failure during a period, with repair"
+    if kinds == set(_OVER_TIME):
+        return "needs binary components with life laws"
+    return "needs " + (
+        " or ".join(words for each, words in _MODELS.items() if each in kinds) or "another model"
+    )
+
+
+CATALOGUE: Any = {
+    name: type("Entry", (), {"assumes": property(lambda _, n=name: assumes(n))})() for name in all_names()
+}  # type: ignore[misc]

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from optbound.bounds.registry import CATALOGUE
+from optbound.bounds.registry import all_names
 from optbound.errors import ModelError, suggest
 from optbound.model.dependence import Assumption
 from optbound.model.model import Model
@@ -54,8 +54,8 @@ class Options:
         if not (type(self.seed) is int and self.seed >= 0):
             raise ModelError(f"--seed must be a whole number that is not negative, not {self.seed!r}")
         for method in self.methods:
-            if method not in CATALOGUE:
-                raise ModelError(f"--method: there is no method {method!r}{suggest(method, CATALOGUE)}")
+            if method not in all_names():
+                raise ModelError(f"--method: there is no method {method!r}{suggest(method, all_names())}")
         if self.backend is not None:
             backends.check(self.backend)
 

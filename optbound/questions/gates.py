@@ -181,6 +181,3 @@ class GateQuestion(BinaryQuestion):
         if listing.unlisted is None or self.assumption != "independent":
             return SetList(listing.sets, 1.0)
         return SetList(listing.sets, min(1.0, listing.unlisted))
-
-
-QUESTION = GateQuestion

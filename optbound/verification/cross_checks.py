@@ -2,13 +2,17 @@
 
 import numpy as np
 
+from optbound.numerics.interval import Bounds
 from optbound.questions.gates import GateQuestion
-from optbound.runtime.budget import Budget
+from optbound.questions.question import Question
+from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
 from optbound.structure.evaluate import truth_table
 
 # Tuning: 4,608 states take milliseconds. A large tree is all but constant at most densities.
 _DENSITIES = (0.003, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9)
 _STATES_EACH = 512
+_MOST_SECONDS = 2.0  # Tuning: for the plain evaluator on one result
+_MOST_LISTED = 5000  # Tuning: sets; a longer list is beyond it
 
 
 def simplification_agrees(question: GateQuestion, budget: Budget) -> bool:
@@ -25,3 +29,19 @@ def simplification_agrees(question: GateQuestion, budget: Budget) -> bool:
     tree = question.module_tree(budget)
     graphs = (question.graph, question.root), (tree.graph, tree.root), question.simplified(budget)
     return len({truth_table(graph, root, columns, states, budget) for graph, root in graphs}) == 1
+
+
+def second_opinion(question: Question, budget: Budget) -> Bounds | None:
+    """The answer of the plain evaluator on the model's own gates, if it applies and is affordable."""
+    if not isinstance(question, GateQuestion) or len(question.listed or ()) > _MOST_LISTED:
+        return None
+    if question.assumption != "independent":
+        return None
+    from optbound.bounds.decomposition.check import independent_bounds
+
+    try:
+        seconds = min(_MOST_SECONDS, budget.remaining())
+        found = independent_bounds(question.graph, question.root, question.table, budget, seconds)
+    except (OutOfTime, OutOfMemory):
+        return None
+    return found and question.answer(found)

@@ -29,11 +29,17 @@ def check_result(
     if isinstance(gates, GateQuestion) and (stale or any(row.replayed for row in rows)):
         agrees = cross_checks.simplification_agrees(gates, Budget())
         require(agrees, "the simplified gates differ from the model's own on a random state; this is a bug")
-    checks = {
-        end: _from_record(one_end(claim, end), row, end) for end, row in holders.items() if not row.stale
-    }
-    if stale:
-        checks |= _reproved(question, result, holders, budget)
+    plain = cross_checks.second_opinion(question, budget.within(budget.remaining() / 4))
+    _require_overlap(claim, plain or UNKNOWN, "a plain evaluator")
+    checks = {}
+    for end, row in holders.items():
+        own = one_end(claim, end)
+        if plain and row.name and follows(own, plain, OTHER_VERSION):
+            checks[end] = _confirmed(own, row, plain, end)
+        elif not row.stale:
+            checks[end] = _from_record(own, row, end)
+    if left := {end: row for end, row in holders.items() if end not in checks}:
+        checks |= _reproved(question, result, left, budget)
     others = [row for row in rows if row.stale and row.name not in chosen.values()]
     return [checks[end]._replace(subject=f"{subject}, {end} end") for end in ENDS] + [
         Check(f"{subject}, {row.name}", "not checked", f"it holds neither end, and {row.stale}")
@@ -69,19 +75,31 @@ def _from_record(claim: Bounds, row: Evaluated, end: End) -> Check:
     return Check("", "replayed" if row.replayed else "recomputed", remark + _rounding(claim, row.proven, end))
 
 
+def _confirmed(claim: Bounds, row: Evaluated, plain: Bounds, end: End) -> Check:
+    words = "checked independently, by a plain evaluator on the model's own gates"
+    if row.stale:
+        return Check(
+            "", "reproved", f"{row.name}'s record no longer replays; {words}{_rounding(claim, plain, end)}"
+        )
+    remark = f"{row.name}; {words}{_rounding(claim, row.proven, end)}"
+    return Check("", "replayed" if row.replayed else "recomputed", remark)
+
+
+def _require_overlap(claim: Bounds, proven: Bounds, source: str) -> None:
+    found = f"[{proven.q_lo!r}, {proven.q_hi!r}]"
+    require(not proven.meet(claim).empty, f"{source} gives {found}, which excludes the saved interval")
+
+
 def _reproved(
     question: Question, result: Json, holders: dict[End, Evaluated], budget: Budget
 ) -> dict[End, Check]:
     from optbound.verification.reprove import prove_again
 
-    stale, claim = [end for end in ENDS if holders[end].stale], read(result)
+    stale, claim = list(holders), read(result)
     wanted = claim if len(stale) == 2 else one_end(claim, stale[0])
     named = [row["name"] for row in result["methods"] if row["status"] == "ran"]
     proven = prove_again(question, wanted, result["certified"], named, budget)
-    found = f"[{proven.q_lo!r}, {proven.q_hi!r}]"
-    require(
-        not proven.meet(claim).empty, f"solving it again gives {found}, which excludes the saved interval"
-    )
+    _require_overlap(claim, proven, "solving it again")
     checks = {}
     for end in stale:
         own = one_end(claim, end)
@@ -90,7 +108,7 @@ def _reproved(
             checks[end] = Check("", "reproved", remark + _rounding(own, proven, end))
         else:
             why = "the time ran out" if budget.expired() else "no method could go further"
-            remark = f"it is not known to be false, but solving it again gave {found} when {why}"
+            remark = f"it is not known to be false, but solving it again gave [{proven.q_lo!r}, {proven.q_hi!r}] when {why}"
             checks[end] = Check("", "unconfirmed", remark)
     return checks
 

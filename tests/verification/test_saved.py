@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 import optbound
+from optbound.diagrams import cut_sets
+from optbound.diagrams.bdd import modules
 from optbound.structure import simplify
 from optbound.verification.document import verify
 from optbound.verification.verdicts import accepted
@@ -26,7 +28,17 @@ def swap_simplifier_rules(monkeypatch):
     monkeypatch.setattr(simplify, "_factor", context)
 
 
-@pytest.mark.parametrize("change", [swap_simplifier_rules])
+def halve_the_easy_work(monkeypatch):
+    monkeypatch.setattr(modules, "_EASY_WORK", modules._EASY_WORK // 2)
+
+
+def swap_listing_orders(monkeypatch):
+    heaviest, most_shared = cut_sets.heaviest_first, cut_sets.most_shared_first
+    monkeypatch.setattr(cut_sets, "heaviest_first", most_shared)
+    monkeypatch.setattr(cut_sets, "most_shared_first", heaviest)
+
+
+@pytest.mark.parametrize("change", [halve_the_easy_work, swap_simplifier_rules, swap_listing_orders])
 def test_a_harmless_change_rejects_no_saved_result(change, monkeypatch):
     change(monkeypatch)
     outcomes = {name: verify(saved, model, time_limit=600) for name, saved, model in saved_results()}

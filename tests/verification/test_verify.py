@@ -114,6 +114,14 @@ def test_results_saved_by_a_release_are_still_accepted(cli, path):
     assert status == 0 and output.startswith("accepted")
 
 
+def test_a_replay_alone_is_not_called_an_independent_check():
+    model = optbound.load(INSTANCES / "bridge-network.toml")
+    checks = verify(optbound.solve(model, methods=["diagram"]).to_dict(), model)
+    assert all(
+        check.verdict == "replayed" and "not independently checked" in check.remark for check in checks
+    )
+
+
 def test_the_command_rejects_a_changed_model_but_not_a_changed_comment(cli, tmp_path):
     model, saved = tmp_path / "bridge.toml", tmp_path / "result.json"
     text = (INSTANCES / "bridge.toml").read_text()
@@ -121,7 +129,7 @@ def test_the_command_rejects_a_changed_model_but_not_a_changed_comment(cli, tmp_
     cli("solve", model, "-o", saved)
     model.write_text("# reviewed\n" + text)
     status, output, _ = cli("verify", saved, model)
-    assert status == 0 and "replayed" in output and "not independently checked" in output
+    assert status == 0 and "replayed" in output and "checked independently" in output
     model.write_text(text.replace("q = 0.1", "q = 0.2", 1))
     status, output, _ = cli("verify", saved, model)
     assert status == 1 and "not the one that was solved" in output

@@ -1,0 +1,73 @@
+"""The rules of docs/architecture.md that the import contract cannot state."""
+
+import json
+import re
+import sys
+from pathlib import Path
+
+import pytest
+
+import optbound
+from optbound.bounds import registry
+from optbound.bounds.method import ChoiceMethod, ReplayedMethod
+from optbound.bounds.reductions import Reduced
+from optbound.verification.document import verify
+from optbound.verification.verdicts import accepted
+
+ROOT = Path(__file__).parent.parent
+PACKAGE = Path(optbound.__file__).parent
+SEARCHES_WHEN_REPLAYED = {"abe"}  # its record is an effort, from which the same search follows
+
+
+@pytest.mark.parametrize("kind", registry.KINDS)
+def test_every_method_describes_itself_and_is_of_a_trusted_form(kind):
+    for name, method in registry.methods_for(kind).items():
+        assert name in registry.all_names() and method.assumes and kind in method.accepts
+        inner = method.method if isinstance(method, Reduced) else method
+        assert isinstance(inner, ChoiceMethod | ReplayedMethod), name
+
+
+def test_each_line_of_the_registry_agrees_with_its_methods():
+    for line in registry._LINES:
+        methods = list(registry._methods_in(line))
+        assert {method.name for method in methods if method.automatic} == set(line.names.split())
+        assert {method.name for method in methods if not method.automatic} == set(line.variants.split())
+        assert {kind for method in methods for kind in method.accepts} == set(line.kinds)
+
+
+def test_no_heuristic_makes_a_finding():
+    sources = [*(PACKAGE / "selection").rglob("*.py"), *(PACKAGE / "solvers").rglob("*.py")]
+    assert sources and not [path for path in sources if re.search(r"\bFinding\(", path.read_text("utf-8"))]
+
+
+@pytest.mark.parametrize(
+    ("file", "options"),
+    [
+        ("instances/overlapping-cuts.toml", {}),
+        ("instances/bridge-network.toml", {}),
+        ("instances/gaul.toml", {}),
+        ("instances/shinmori-4-1.toml", {}),
+        ("instances/dependent-groups.toml", {}),
+        ("instances/kopocinski-independent.toml", {}),
+        ("tests/saved/repaired-network.toml", {"times": [20, 40]}),
+        ("tests/saved/negations.xml", {"methods": ["diagram", "modular"], "gap": 0.1}),
+    ],
+)
+def test_verify_runs_no_heuristic_and_no_solver(file, options):
+    model = optbound.load(ROOT / file)
+    names = [name for name in registry.all_names() if name not in SEARCHES_WHEN_REPLAYED]
+    options = {"methods": names, "gap": 1e-3, "time_limit": 120} | options
+    saved = json.loads(json.dumps(optbound.solve(model, **options).to_dict()))
+    assert sum(row["status"] == "ran" for row in saved["results"][0]["methods"]) >= 2
+    folders, called = (str(PACKAGE / "selection"), str(PACKAGE / "solvers")), set()
+
+    def note(frame, event, _):
+        if event == "call" and frame.f_code.co_filename.startswith(folders):
+            called.add((Path(frame.f_code.co_filename).name, frame.f_code.co_name))
+
+    sys.setprofile(note)
+    try:
+        checks = verify(saved, model, time_limit=600)
+    finally:
+        sys.setprofile(None)
+    assert accepted(checks) and not called
