@@ -36,8 +36,11 @@ def test_examples_run_and_show_true_answers(page, cli, tmp_path, monkeypatch):
             for command, shown in re.findall(r"^\$ optbound (.*)\n((?:(?!\$ ).*\n)*)", body, re.MULTILINE):
                 status, output, errors = cli(*shlex.split(command, comments=True))
                 assert status == 0, (command, errors)
-                answers = re.findall(r"^ +(?:unreliability|unavailability) +(\[.*\])$", shown, re.MULTILINE)
-                assert all(answer in output for answer in answers if "time limit" not in shown), output
+                if "time limit" not in shown:
+                    intervals = re.findall(r"^ +[a-z][a-z ]+?  +(\[[^]]*\])$", shown, re.MULTILINE)
+                    exact = re.findall(r"(\S+) \(\d+ digits guaranteed\)", shown)
+                    assert all(answer in output for answer in intervals), output
+                    assert all(answer.partition("e")[0][:9] in output for answer in exact), output
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)

@@ -46,11 +46,14 @@ def run(model: Model, options: Options, watch: Watcher | None = None) -> Solutio
         if options.measure == "average":
             from optbound.analyses.average import average
         if options.samples:
-            from optbound.analyses.uncertainty import check_uncertain, uncertainty
+            from optbound.analyses.uncertainty import check_uncertain, of_total, uncertainty
 
             check_uncertain(model, asked)
     started, budget, details = clock.now(), options.budget(), dict[str, Any]()
-    warnings = [*model.warnings, *filter(None, [memory_warning(options.memory_limit)])]
+    # A reader's advice to use an option is of no use once it is in force.
+    followed = ["--measure average"] * (options.measure == "average") + ["--samples"] * bool(options.samples)
+    warnings = [warning for warning in model.warnings if not any(option in warning for option in followed)]
+    warnings += filter(None, [memory_warning(options.memory_limit)])
     if options.mttf:
         means = mean_times_to_failure(model, asked, budget if only_mttf else _half_of(budget))
         details["mean_time_to_failure"] = [mean.to_dict() for mean in means]
@@ -65,10 +68,17 @@ def run(model: Model, options: Options, watch: Watcher | None = None) -> Solutio
         warnings += [warning for race in races for warning in race.warnings]
         if len(results) <= _MOST_WITH_FIGURES and not interrupted:
             _add_approximations(questions, results, share)
+    details |= plan.summary(results)
     if options.samples and not any(result.status == "interrupted" for result in results):
-        for result, found in zip(results, uncertainty(model, asked, budget), strict=False):
-            result.details["uncertainty"] = found.to_dict()
-    return Solution(model, options, results, list(dict.fromkeys(warnings)), details | plan.summary(results))
+        samples = {
+            (r.target, r.time): s for r, s in zip(results, uncertainty(model, asked, budget), strict=False)
+        }
+        for result in results:
+            result.details["uncertainty"] = samples[result.target, result.time].to_dict()
+        for total in details.get("totals", ()):
+            time = total["time"] and float(total["time"])
+            total["uncertainty"] = of_total([samples[each["target"], time] for each in total["sequences"]])
+    return Solution(model, options, results, list(dict.fromkeys(warnings)), details)
 
 
 def _half_of(budget: Budget) -> Budget:

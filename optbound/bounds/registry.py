@@ -122,4 +122,4 @@ def why_not_for(name: str, kind: str) -> str:
 
 CATALOGUE: Any = {
     name: type("Entry", (), {"assumes": property(lambda _, n=name: assumes(n))})() for name in all_names()
-}  # type: ignore[misc]
+}

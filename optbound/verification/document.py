@@ -77,6 +77,11 @@ def _check_document(saved: Json, model: Model, options: Options) -> list[Check]:
     for mean in means:
         subject = f"{mean['target']}, mean time to failure"
         checks += _guarded(subject, partial(_proved_again, "mttf", subject, mean, model, options, budget))
+    if "totals" in saved:  # their samples are statistical
+        saved = {
+            **saved,
+            "totals": [{k: v for k, v in t.items() if k != "uncertainty"} for t in saved["totals"]],
+        }
     return checks + [Check("totals", "rejected", why) for why in check_totals(model, saved)]
 
 

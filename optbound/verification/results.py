@@ -108,7 +108,8 @@ def _reproved(
             checks[end] = Check("", "reproved", remark + _rounding(own, proven, end))
         else:
             why = "the time ran out" if budget.expired() else "no method could go further"
-            remark = f"it is not known to be false, but solving it again gave [{proven.q_lo!r}, {proven.q_hi!r}] when {why}"
+            found = f"[{proven.q_lo!r}, {proven.q_hi!r}]"
+            remark = f"it is not known to be false, but solving it again gave {found} when {why}"
             checks[end] = Check("", "unconfirmed", remark)
     return checks
 

@@ -38,9 +38,9 @@ def swap_listing_orders(monkeypatch):
     monkeypatch.setattr(cut_sets, "most_shared_first", heaviest)
 
 
-@pytest.mark.parametrize("change", [halve_the_easy_work, swap_simplifier_rules, swap_listing_orders])
-def test_a_harmless_change_rejects_no_saved_result(change, monkeypatch):
-    change(monkeypatch)
+def test_harmless_changes_reject_no_saved_result(monkeypatch):
+    for change in (halve_the_easy_work, swap_simplifier_rules, swap_listing_orders):
+        change(monkeypatch)
     outcomes = {name: verify(saved, model, time_limit=600) for name, saved, model in saved_results()}
     assert {name: checks for name, checks in outcomes.items() if not accepted(checks)} == {}
     assert any(check.verdict == "reproved" for checks in outcomes.values() for check in checks)

@@ -110,7 +110,7 @@ def model_of(result):
 
 @pytest.mark.parametrize("path", sorted(SAVED.glob("*.result.json")), ids=lambda path: path.name)
 def test_results_saved_by_a_release_are_still_accepted(cli, path):
-    status, output, _ = cli("verify", path, model_of(path))
+    status, output, _ = cli("verify", path, model_of(path), "--time-limit", 600)
     assert status == 0 and output.startswith("accepted")
 
 
