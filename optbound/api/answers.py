@@ -92,7 +92,7 @@ class Answer(ABC):
         write_atomically(Path(path), self._page(time_limit))
 
     def json(self) -> str:
-        return json_text(self.to_dict())
+        return json_text(self._document)
 
     def csv(self) -> str:
         from optbound.output.spreadsheet import csv_text
@@ -119,6 +119,11 @@ class Answer(ABC):
 
     def _shown(self, verbose: bool = False) -> Json:
         """The document, without what is too long to show."""
+        return self._document
+
+    @cached_property
+    def _document(self) -> Json:
+        """Made once for all forms of output, since a long choice takes a while to spell out."""
         return self.to_dict()
 
     @abstractmethod
@@ -157,7 +162,7 @@ class Solution(Answer, engine.Solution):
     def _sheets(self) -> list["Sheet"]:
         from optbound.output.sheets import solution_sheets
 
-        return solution_sheets(self.to_dict())
+        return solution_sheets(self._document)
 
     def _charts(self, document: Json) -> Iterable["Chart | None"]:
         from optbound.api.extras import leading_result
@@ -175,7 +180,7 @@ class Solution(Answer, engine.Solution):
     def _page(self, seconds: float) -> str:
         from optbound.api.extras import report
 
-        return report(self.model, self.options, seconds, solution=self.to_dict())
+        return report(self.model, self.options, seconds, solution=self._document)
 
 
 class _Analysis(Answer):
@@ -185,17 +190,13 @@ class _Analysis(Answer):
         self._model, self._options, self._found = model, options, found
         self.warnings = list(dict.fromkeys(found.warnings))
 
-    @cached_property
-    def _document(self) -> dict[str, Any]:
-        return explained(self._model, self._found.to_dict(), "instant")
-
     @property
     def results(self) -> list[Json]:
         """Those of the JSON."""
         return list(self._document["results"])
 
     def to_dict(self) -> dict[str, Any]:
-        return self._document
+        return explained(self._model, self._found.to_dict(), "instant")
 
     def _sources(self) -> Sequence[str]:
         return self._model.sources
@@ -221,7 +222,7 @@ class Importance(_Analysis):
 
     def _charts(self, document: Json) -> Iterable["Chart | None"]:
         from optbound.output.charts import MOST_CHARTS, of_importance
-        from optbound.output.rankings import named_totals
+        from optbound.output.solutions import named_totals
 
         return map(of_importance, [*named_totals(document), *document["results"]][:MOST_CHARTS])
 
@@ -267,12 +268,16 @@ class Cuts(_Analysis):
 class Comparison(Answer):
     """What `compare` returns. Without a model, it ranks the backends over several."""
 
-    def __init__(self, model: Model | None, document: Json) -> None:
-        self._model, self._document = model, explained(model, document) if model else dict(document)
-        self.warnings, self.results = document["warnings"], self._document.get("results", [])
+    def __init__(self, model: Model | None, found: "_Found") -> None:
+        self._model, self._found, self.warnings = model, found, list(found.warnings)
+
+    @property
+    def results(self) -> list[Json]:
+        """Those of the JSON."""
+        return list(self._document.get("results", ()))
 
     def to_dict(self) -> dict[str, Any]:
-        return self._document
+        return explained(self._model, self._found.to_dict()) if self._model else self._found.to_dict()
 
     def _sources(self) -> Sequence[str]:
         return self._model.sources if self._model else ()

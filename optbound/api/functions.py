@@ -98,7 +98,7 @@ def compare(
     from optbound.analyses.compare import run
 
     model, options = _prepared(model, keywords, "methods")
-    return Comparison(model, run(model, options, as_tuple(backends), repeat).to_dict())
+    return Comparison(model, run(model, options, as_tuple(backends), repeat))
 
 
 def verify(result: Solution | Json | Place, model: Model, time_limit: float | None = 60) -> Verification:

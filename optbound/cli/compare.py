@@ -33,7 +33,7 @@ def run(args: Namespace) -> int:
     options = arguments.read_options(args)
     model = arguments.read_model(args)
     output.check(args, model.sources, csv_file)
-    answer = Comparison(model, compare.run(model, options, args.backends, args.repeat).to_dict())
+    answer = Comparison(model, compare.run(model, options, args.backends, args.repeat))
     if csv_file:
         write_atomically(csv_file, answer.csv())
     output.deliver(args, answer, answer.csv().rstrip("\n") if args.csv == "-" else None)

@@ -13,7 +13,8 @@ def explained(model: Model, document: Json, measure: str | None = None) -> dict[
     `measure` stands in for that of the options. Cuts and importance give "instant": they speak of one time.
     """
     measure = measure or document.get("options", {}).get("measure", "survival")
-    of_failure, recovering = _quantity_of_failure(model, measure), recovers(model)
+    recovering = recovers(model)
+    of_failure = _quantity_of_failure(model, measure, recovering)
     results = []
     for result in document["results"]:
         kind, label = model.meaning(result["target"])
@@ -31,15 +32,16 @@ def explained(model: Model, document: Json, measure: str | None = None) -> dict[
 
 def recovers(model: Model) -> bool:
     """Whether some component can come up again, through repair or a test."""
-    return any(part.timed and not part.has_life for part in model.components)
+    distinct = dict(zip(map(id, model.components), model.components, strict=True))  # links may share one
+    return any(part.timed and not part.has_life for part in distinct.values())
 
 
-def _quantity_of_failure(model: Model, measure: str) -> str:
+def _quantity_of_failure(model: Model, measure: str, recovering: bool) -> str:
     if measure == "average":
         return "mean_unavailability"
-    if measure == "survival" and any(part.repairable for part in model.components):
+    if measure == "survival" and recovering and any(part.repairable for part in model.components):
         return "unreliability"
-    at_an_instant = recovers(model) or model.long_run or measure == "availability"
+    at_an_instant = recovering or model.long_run or measure == "availability"
     return "unavailability" if at_an_instant else "unreliability"
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from optbound.output import wording
-from optbound.output.solutions import what_was_read
+from optbound.output.solutions import named_totals, what_was_read
 from optbound.output.wording import Block, Heading, Json, Table, brief
 
 MEASURES = {
@@ -129,10 +129,6 @@ def importance_blocks(document: Json, everything: bool = False) -> Iterator[Bloc
         yield " ".join(notes)
     yield Heading("Measures")
     yield importance_legend(document["formulas"], shown)
-
-
-def named_totals(document: Json) -> list[Json]:
-    return [total | {"target": f"Total of {total['name']}"} for total in document.get("totals", ())]
 
 
 def importance_heading(result: Json) -> str:

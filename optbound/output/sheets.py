@@ -58,6 +58,7 @@ def solution_sheets(solution: Json) -> list[Sheet]:
             _asked(entry)
             | {"quantity": quantity, **_ends(entry[key] if key else entry)}
             | {name: entry[name] for name in ("gap", "status", "certified") if name in entry}
+            | _sampled(entry.get("uncertainty", {}).get("frequency", {}), "sampled_frequency")
             for entry in entries
         ]
     shares = (

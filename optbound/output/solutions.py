@@ -38,14 +38,14 @@ def solution_blocks(solution: Json, verbose: bool = False) -> Iterator[Block]:
 
             yield choice_table(result)
     yield from _absences(solution, verbose)
-    yield from further_blocks(solution)
+    yield from further_blocks(solution, verbose)
     for result in {result["target"]: result for result in results}.values():
         yield _triplet_table(result)
 
 
-def further_blocks(solution: Json) -> Iterator[Block]:
+def further_blocks(solution: Json, everything: bool = False) -> Iterator[Block]:
     """The answers that stand beside the probability."""
-    yield from _uncertainty_blocks(solution["results"])
+    yield from _uncertainty_blocks([*named_totals(solution), *_ranked(solution["results"])], everything)
     if means := solution.get("phase_means"):
         yield Heading("Over all phases, weighted by their shares of the time")
         rows = [[mean["name"], wording.moment(mean["time"]), wording.bound(mean)] for mean in means]
@@ -76,7 +76,7 @@ def answer_table(solution: Json, result: Json) -> Table:
     ending = f"gap {wording.gap(result['gap'])} after {result['seconds']:.2f} s"
     rows += [
         ["status", f"{_status(solution, result)}; {ending}"],
-        ["source", _sources(result)],
+        *[["source", _sources(result)]] * bool(result["methods"]),
         ["assumes", wording.DEPENDENCE[result["dependence"]]],
     ]
     if not result["certified"]:
@@ -106,18 +106,20 @@ def _band(band: Json) -> str:
     return lower if lower == upper else f"{lower} to {upper}"
 
 
-def _uncertainty_blocks(results: Sequence[Json]) -> Iterator[Block]:
+def _uncertainty_blocks(results: Sequence[Json], everything: bool) -> Iterator[Block]:
     sampled = [result for result in results if "uncertainty" in result]
     if not sampled:
         return
     rows = []
-    for result in sampled:
-        found, name = result["uncertainty"], wording.heading(result) * (len(sampled) > 1)
+    several_times = len({result["time"] for result in sampled}) > 1
+    for result in sampled if everything or several_times else sampled[:_ONE_SCREEN]:
+        found = result["uncertainty"]
+        name = (result["target"] + wording.when(result) * several_times) * (len(sampled) > 1)
         count = f"{found['samples']:,}" + (f" of {found['requested']:,}" if "requested" in found else "")
-        if "mean" not in found:
+        figures = found.get("frequency", found)
+        if "mean" not in figures:
             rows.append([name, count, "too few", "", "", ""])
             continue
-        figures = found.get("frequency", found)
         cells = [wording.estimate(figures["mean"], figures["mean_error"])]
         cells += [
             wording.estimate(x, figures["quantile_errors"][at]) for at, x in figures["quantiles"].items()
@@ -125,6 +127,8 @@ def _uncertainty_blocks(results: Sequence[Json]) -> Iterator[Block]:
         rows.append([f"{name} frequency".strip() if "frequency" in found else name, count, *cells])
     yield Heading("Uncertainty of the inputs: statistical, not guaranteed")
     yield Table(["of", "samples", "mean", "5%", "median", "95%"], rows).without_empty_columns()
+    if len(rows) < len(sampled):
+        yield f"--verbose shows the other {len(sampled) - len(rows):,}."
     inexact = max(result["uncertainty"].get("evaluation_error", 0) for result in sampled)
     yield f"Each +- is one standard error. The seed was {sampled[0]['uncertainty']['seed']}." + (
         f" Samples were evaluated to within {wording.gap(inexact)}." if inexact > 1e-6 else ""
@@ -212,17 +216,25 @@ def prominence(result: Json) -> tuple[bool, bool, float]:
     return "frequency" in result, "sequence" in result.get("quantity", ""), size
 
 
+def _ranked(results: Sequence[Json]) -> Sequence[Json]:
+    """A few targets, and a curve, keep their order."""
+    many = len(results) > _ONE_SCREEN or any("frequency" in result for result in results)
+    at_one_time = len({result["time"] for result in results}) == 1
+    return sorted(results, key=prominence, reverse=True) if many and at_one_time else results
+
+
+def named_totals(document: Json) -> list[Json]:
+    """Each total with a `target`, so that it can stand among results."""
+    return [total | {"target": f"Total of {total['name']}"} for total in document.get("totals", ())]
+
+
 def overview_blocks(solution: Json, everything: bool) -> Iterator[Block]:
     """One line for each result, in one table for each quantity."""
-    results = shown = solution["results"]
+    results, shown = solution["results"], _ranked(solution["results"])
     targets = len({result["target"] for result in results})
     title = f"{len(results):,} results, assuming {wording.DEPENDENCE[results[0]['dependence']]}"
     if len({result["time"] for result in results}) == 1:
         title = title.replace(" results", " results" + wording.when(results[0]), 1)
-    if targets == len(results) and (
-        targets > _ONE_SCREEN or any("frequency" in result for result in results)
-    ):
-        shown = sorted(results, key=prominence, reverse=True)
     if not everything and targets == len(results) > _ONE_SCREEN + 2:
         shown = shown[:_ONE_SCREEN]
     yield Heading(title)

@@ -167,7 +167,7 @@ def _ranked(importance: Json | None) -> Json | None:
     """The first total that was asked for, or else the first result."""
     if importance is None:
         return None
-    totals = rankings.named_totals(importance) if importance["options"].get("totals") else []
+    totals = solutions.named_totals(importance) if importance["options"].get("totals") else []
     ranked: Json = [*totals, *importance["results"]][0]
     return ranked
 
