@@ -12,21 +12,21 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from optbound.bounds.registry import CATALOGUE, KINDS, methods_for
+    from optbound.bounds.registry import KINDS, all_names, assumes, methods_for
     from optbound.engine.result import FORMAT
     from optbound.solvers.backends import BACKENDS, installed
 
     methods = []
-    for name, entry in CATALOGUE.items():
+    for name in all_names():
         forms = {kind: method for kind in KINDS if (method := methods_for(kind).get(name))}
         usable = [backend for backend in BACKENDS if any(backend in form.backends for form in forms.values())]
-        methods.append({"name": name, "assumes": entry.assumes, "models": list(forms), "backends": usable})
+        methods.append({"name": name, "assumes": assumes(name), "models": list(forms), "backends": usable})
     present = installed()
     backends = [{"name": n, "about": b.about, "installed": n in present} for n, b in BACKENDS.items()]
     if args.json:
         print(json.dumps({"format": FORMAT, "methods": methods, "backends": backends}, indent=1))
         return 0
-    rows = [[name, entry.assumes] for name, entry in CATALOGUE.items()]
+    rows = [[name, assumes(name)] for name in all_names()]
     print(table_text(Table(["method", "assumes"], rows)), end="\n\n")
     rows = [
         [

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePath
 
+from optbound.bounds.registry import all_names, assumes
 from optbound.model.model import Model
 from optbound.model.multistate import MultistateSystem
 from optbound.model.systems import GateSystem, Network
@@ -225,14 +226,12 @@ def _over_time(solution: Json, extras: Extras) -> list[str]:
 
 
 def _methods(solution: Json, result: Json) -> list[str]:
-    from optbound.bounds.registry import CATALOGUE
-
-    winners = [name for name in dict.fromkeys(result["chosen"].values()) if name in CATALOGUE]
+    winners = [name for name in dict.fromkeys(result["chosen"].values()) if name in all_names()]
     proviso = "" if result["certified"] else ", as far as an estimated numerical error does"
     statements = [
         "The model's structure and numbers are taken as given. The bounds hold the exact value for them, "
         f"rounding included{proviso}.",
-        *(f"The method {name} assumes {CATALOGUE[name].assumes}." for name in winners),
+        *(f"The method {name} assumes {assumes(name)}." for name in winners),
     ]
     absent = table_html(solutions.absence_table([result]))
     return [
