@@ -230,9 +230,7 @@ def _ask(question: BinaryQuestion, limit: int, floor: float, found: _Found, budg
         if _is_a_list(question) or kept < len(sets) or len(sets) <= wanted:
             break
         wanted = min(limit, 4 * wanted)
-    if not unlisted and (
-        _is_a_list(question) or (len(sets) <= wanted and _no_more(question, wanted, budget))
-    ):
+    if not unlisted and (_is_a_list(question) or (not rest and _no_more(question, wanted, budget))):
         found.count = len(sets)
     elif kept == len(sets):
         found.stop = "partial" if unlisted else "search_limit"

@@ -65,7 +65,8 @@ def run(args: Namespace) -> int:
 
     def receive(record: "Record") -> None:
         if "error" in record:
-            print(printable(f"failed: {record['file']}: {record['error']}"), file=sys.stderr)
+            cause = record["error"].removeprefix(f"{record['file']}: ")
+            print(printable(f"failed: {record['file']}: {cause}"), file=sys.stderr)
         for warning in record.get("warnings", ()):
             if warning not in warned:  # the files of one plant would all say the same
                 print(printable(f"warning: {record['file']}: {warning}"), file=sys.stderr)

@@ -78,6 +78,13 @@ def test_cuts_of_random_networks_with_shared_and_perfect_links():
         check(model, law, rng.choice([1, 2, 100]), rng.choice([None, None, 0.05]))
 
 
+def test_a_cut_of_probability_zero_is_counted():
+    system = {"kind": "network", "edges": [["s", "u", "a"], ["u", "t", "b"]], "terminals": ["s", "t"]}
+    model = optbound.build({"components": {"a": {"q": 0.1}, "b": {"p": 1}}, "system": system})
+    (result,) = cut_sets(model, PATIENT, 1).to_dict()["results"]
+    assert (result["count"], result["status"], result["rest"]) == (2, "limit", 0)
+
+
 def test_a_partial_list_has_no_count_and_keeps_its_bound():
     system = {"kind": "cuts", "cuts": [["a"], ["b"]], "complete": False, "dropped": 0.001}
     model = optbound.build({"components": {"a": {"q": 0.1}, "b": {"q": 0.01}}, "system": system})
