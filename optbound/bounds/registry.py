@@ -118,8 +118,3 @@ def why_not_for(name: str, kind: str) -> str:
     return "needs " + (
         " or ".join(words for each, words in _MODELS.items() if each in kinds) or "another model"
     )
-
-
-CATALOGUE: Any = {
-    name: type("Entry", (), {"assumes": property(lambda _, n=name: assumes(n))})() for name in all_names()
-}
