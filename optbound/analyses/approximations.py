@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Question
@@ -23,11 +24,9 @@ def approximations(question: Question, budget: Budget) -> dict[str, float] | Non
         return None
     cuts, power_sum = question.system.cuts, None
     if cuts is None and len(question.support) <= _MOST_COMPONENTS:
-        try:
-            listing = question.finder(budget).whole(_TAKEN_APART, budget, quick=True)
-        except (OutOfTime, OutOfMemory):
-            return None
-        cuts, power_sum = (listing.sets, listing.power_sum) if listing else (None, None)
+        with suppress(OutOfTime, OutOfMemory):
+            if diagram := question.finder(budget).quick_diagram(budget):
+                cuts, power_sum = diagram.heaviest(_TAKEN_APART, 0.0, budget)[0].tuples(), diagram.power_sum
     if cuts is None or len(cuts) > _MOST_LISTED:
         return None
     chances = [math.prod(question.marginals[component].q_hi for component in cut) for cut in cuts]

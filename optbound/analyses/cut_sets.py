@@ -249,7 +249,7 @@ def _derive(question: GateQuestion, limit: int, floor: float, found: _Found, bud
     if question.system.unlisted:
         raise ModelError("the cuts of a system cannot be derived from a partial list of its paths")
     finder = question.finder(budget)
-    from optbound.diagrams.cut_sets import MOST_WORK, QUICK_SHARE
+    from optbound.diagrams.cut_sets import MOST_WORK
 
     def take(diagram: "SetDiagram | None") -> bool:
         """Keep the cuts of a diagram, and tell whether they are all that were asked for."""
@@ -262,7 +262,7 @@ def _derive(question: GateQuestion, limit: int, floor: float, found: _Found, bud
             found.rest = found.unlisted if question.assumption == "independent" else 1.0
         return diagram.floor is None or diagram.floor <= floor or len(found.sets) == limit
 
-    if take(finder.diagram(0.0, MOST_WORK // QUICK_SHARE, budget)):
+    if take(finder.quick_diagram(budget)):
         return
     last = floor * (1 - 1e-6)
     if floor or limit > _LONG:

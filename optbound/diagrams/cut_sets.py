@@ -1,7 +1,7 @@
 """The most probable minimal cuts or paths of a gate graph, without listing them all."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -20,7 +20,7 @@ from optbound.structure.set_arrays import SetArray
 from optbound.structure.simplify import simplify
 
 MOST_WORK = 2_000_000  # Tuning: pairs of BDD nodes, and rows of the ZDD; about a second
-QUICK_SHARE = 32  # Tuning: a first try gets this much less work
+_QUICK_SHARE = 32  # Tuning: a first try gets this much less work
 _MOST_FOR_CONTEXTS = 20_000  # Tuning: variables; their bit masks take quadratic memory
 _MOST_NEEDED = 16  # Tuning: variables of an AND that count towards the contexts of its other inputs
 _MARGIN = 1e-9  # Proof: covers the rounding of the products that the truncation compares with its threshold
@@ -30,14 +30,12 @@ _MARGIN = 1e-9  # Proof: covers the rounding of the products that the truncation
 class Listing:
     """Minimal sets, heaviest first. No set that is left out is heavier than one that is listed.
 
-    If the whole family was found, `count` is its size, `unlisted` bounds the total weight left out, and
-    `power_sum(k)` adds up the k-th powers of all weights, without outward rounding.
+    If the whole family was found, `count` is its size, and `unlisted` bounds the total weight left out.
     """
 
     sets: Sets
     count: float | None = None
     unlisted: float | None = None
-    power_sum: Callable[[int], float] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +73,12 @@ class SetDiagram:
         unlisted = widen_up(rest, 2 * len(self.weights) + terms + 1, underflows)
         return sets.take(np.argsort(-weights, kind="stable")), unlisted
 
+    def listing(self, limit: int, budget: Budget) -> Listing:
+        sets, unlisted = self.heaviest(limit, 0.0, budget)
+        return Listing(sets.tuples(), self.count, unlisted) if self.floor is None else Listing(sets.tuples())
+
     def power_sum(self, power: int) -> float:
+        """The sum of this power of each set's weight, without outward rounding."""
         return float(zdd.summarise(self.rows, self.weights**power)[self.root, zdd.SUM])
 
     def probability(self, table: Floats) -> Bounds:
@@ -108,17 +111,18 @@ class SetFinder:
 
     def heaviest(self, limit: int, budget: Budget) -> Listing:
         """The whole family if that can be had, else the sets above the lowest threshold that can."""
-        whole = self.whole(limit, budget, quick=True) or self.whole(limit, budget)
-        return whole or [Listing(()), *self.descend(limit, budget)][-1]
+        exact = self.quick_diagram(budget) or self.diagram(0.0, self._most_work, budget)
+        return exact.listing(limit, budget) if exact else [Listing(()), *self.descend(limit, budget)][-1]
 
-    def whole(self, limit: int, budget: Budget, quick: bool = False) -> Listing | None:
-        return self._attempt(0.0, self._most_work // (QUICK_SHARE if quick else 1), limit, budget)
+    def quick_diagram(self, budget: Budget) -> SetDiagram | None:
+        """All the sets, if that takes little work."""
+        return self.diagram(0.0, self._most_work // _QUICK_SHARE, budget)
 
     def descend(self, limit: int, budget: Budget) -> Iterator[Listing]:
         """Ever longer lists, as the threshold falls."""
         threshold = 0.1
-        while threshold > 1e-300 and (found := self._attempt(threshold, self._most_work, limit, budget)):
-            yield found
+        while threshold > 1e-300 and (diagram := self.diagram(threshold, self._most_work, budget)):
+            yield (found := diagram.listing(limit, budget))
             if found.count is not None or len(found.sets) >= limit:
                 return
             threshold *= 0.1 if found.sets else 0.1 * threshold**0.1
@@ -183,15 +187,6 @@ class SetFinder:
                 floor = None if built.exact else threshold * (1 + _MARGIN)
                 return SetDiagram(*family, components[order], weights[order], floor, built.diagram)
         return None
-
-    def _attempt(self, threshold: float, most_work: int, limit: int, budget: Budget) -> Listing | None:
-        found = self.diagram(threshold, most_work, budget)
-        if found is None:
-            return None
-        sets, unlisted = found.heaviest(limit, 0.0, budget)
-        if found.floor is not None:
-            return Listing(sets.tuples())
-        return Listing(sets.tuples(), found.count, unlisted, found.power_sum)
 
 
 def _dual(circuit: Circuit) -> Circuit:

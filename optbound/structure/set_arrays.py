@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from optbound.model.systems import Sets
 
-_CHUNK = 1 << 16  # Tuning: sets that are handled at once, which keeps temporary arrays small
+_CHUNK = 1 << 13  # Tuning: sets that are handled at once, which keeps temporary arrays small
 
 
 @dataclass(frozen=True, eq=False)

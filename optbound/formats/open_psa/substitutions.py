@@ -186,7 +186,8 @@ class Substitutions:
         for index in graph.support(literal):
             weights[index] = self._whole.components[index].down(self._time).q_hi
         finder = SetFinder(graph, literal, weights, dual=False)
-        listing = finder.whole(MOST_CUTS, Budget(), quick=True)
+        diagram = finder.quick_diagram(Budget())
+        listing = diagram.listing(MOST_CUTS, Budget()) if diagram else None
         if listing is None and search:
             self._steps += _SEARCH_STEPS
             listing = finder.heaviest(MOST_CUTS, Budget())
