@@ -40,12 +40,14 @@ def recognise(source: Source) -> str | None:
         return "mard"
     if source.suffix == ".ftp" or ("ENDTREE" in source.text and _END_OF_TREE.search(source.text)):
         return "ftp"
-    return None
+    return "rsa" if source.suffix == ".rsa" else None
 
 
 def read(kind: str, sources: Sequence[Source], files: Files, options: LoadOptions) -> Model:
     """One model from files of one kind. Files of no kind are tables of probabilities."""
     own = [source for source in sources if recognise(source) == kind]
+    if kind == "rsa":  # text, but of no published form
+        raise ModelError(f"{own[0].name}: {BINARY['.rsa']}")
     tables = [source for source in sources if recognise(source) is None and kind != "jsinp"]
     whole = [source for source in own if kind != "mard" or source.suffix == ".mard"]
     if strays := whole[1:] or [source for source in sources if source not in own and source not in tables]:

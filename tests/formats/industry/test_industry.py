@@ -305,6 +305,7 @@ def test_a_table_supplies_the_probabilities_that_logic_lacks(read, refused):
         (("m.JSCut", '{"saphireresults": {}}'), "give the JSInp"),
         (("a.JSInp", "{}", "b.JSInp", "[]"), "optbound batch"),
         (("m.caf", b"\x01\x02\x00\x00"), "FTREX .ftp"),
+        (("m.RSA", "BE 1 2"), "RiskSpectrum"),
         (("m.SRA", b"\x01\x02\x00\x00"), "MAR-D"),
     ],
 )
