@@ -64,7 +64,7 @@ def closed_shares(data):
     tree, budget = finish(tree_of(question, Budget())), Budget()
     evaluator, estimates = Evaluator(tree, question.marginals), Estimates(tree, question.marginals, budget)
     for module in tree.modules:
-        evaluator.prepare(module, 1 << 25, budget)
+        finish(evaluator.prepare(module, 1 << 25, budget))
     menus = {end: options_for(tree, end, 0, trying=False) for end in ENDS}
     whole = sum(o.cost for own in menus["upper"].values() for o in own if o.method == "exact")
     nested = any(tree.children(module) and not tree.module(module).plain for module in tree.modules)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from optbound.numerics.interval import Bounds
 from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO, above, below, meet, table_of
 from optbound.runtime.arrays import Floats
 
@@ -129,6 +130,10 @@ class Conditionals(NamedTuple):
                 -_sum_up(-table[:, falling], rest),
             )
         return Conditionals.of(*tables)
+
+    def overall(self, table: Floats) -> Bounds:
+        """The event's own probability, for a row of Bounds for each variable."""
+        return Bounds.of(*_mixed(table[:1], self.down[:1], self.up[:1])[0].tolist())
 
     def through(self, outer: Conditionals) -> Conditionals:
         """The chain rule. Row by row, this event is a module, and `outer` tells its effect on another."""

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from optbound.model.dependence import Dependence
+from optbound.runtime.arrays import Floats
 from optbound.structure.circuit import Circuit
 
 Order = NDArray[np.int64]
@@ -77,6 +79,20 @@ def force(circuit: Circuit) -> Order:
 
 ORDERS = (heaviest_first, fewest_new_first, force, most_shared_first, largest_first, smallest_first)
 NAMED_ORDERS = {order.__name__.replace("_", " "): order for order in ORDERS}
+
+
+def gathered(order: Order, dependence: Dependence, table: Floats) -> Order:
+    """The order with each dependent group moved to the place of its first member, the rarest first."""
+    if not dependence.groups:
+        return order
+    rarity = np.minimum(table[:, 1], table[:, 3]).tolist()
+    placed: dict[int, None] = {}
+    for variable in order.tolist():
+        if variable not in placed:
+            group = dependence.group_of.get(variable)
+            together = (variable,) if group is None else dependence.groups[group].members
+            placed.update(dict.fromkeys(sorted(together, key=rarity.__getitem__)))
+    return np.array(list(placed), np.int64)
 
 
 def _depth_first(circuit: Circuit, key: Sequence[float] | Sequence[tuple[float, float]]) -> Order:

@@ -39,13 +39,16 @@ def decompose(
         budget.check()
         index = pending.pop()
         holders = _holders(families[index])
-        yield None
-        if modules := _pieces(holders) or _proper_modules(families[index], holders, budget):
+        if not (modules := _pieces(holders)):
+            yield None
+            modules = _proper_modules(families[index], holders, budget)
+        if modules:
             home = {e: first + len(families) + k for k, module in enumerate(modules) for e in module}
             pending += [index, *range(len(families), len(families) + len(modules))]
             families += [list(dict.fromkeys(c & m for e in m for c in holders[e])) for m in modules]
             contracted = (frozenset([home.get(e, e) for e in cut]) for cut in families[index])
             families[index] = list(dict.fromkeys(contracted))
+    yield None
     builder = GateBuilder()
     inner, outer = (builder.any, builder.all) if paths else (builder.all, builder.any)
     order = [first]

@@ -10,7 +10,7 @@ from fractions import Fraction
 import pytest
 
 import optbound
-from optbound.analyses.importance import gates, importance
+from optbound.analyses.importance import backward, gates, importance
 from optbound.analyses.importance.measures import FORMULAS
 from optbound.diagrams.bdd import modules
 from optbound.engine.options import Options
@@ -97,7 +97,7 @@ def by_enumeration(model, target="top"):
 
 @pytest.fixture(params=["diagrams", "decomposition"])
 def engine(request, monkeypatch):
-    monkeypatch.setattr(gates, "_PLAIN", 0 if request.param == "diagrams" else 10**6, raising=False)
+    monkeypatch.setattr(gates, "_PLAIN", 0 if request.param == "diagrams" else 10**6)
 
 
 @pytest.mark.usefixtures("engine")
@@ -119,16 +119,16 @@ def test_every_pass_on_truncated_diagrams_holds_the_truth(monkeypatch):
         (order_race, "_FIRST_WORK", 2),
         (order_race, "_WORK_PER_INPUT", 0),
         (gates, "_PLAIN", 0),
-        (gates, "_FIRST_TRY", math.inf),
+        (gates, "start_search", lambda *_, **__: None),
     ]:
-        monkeypatch.setattr(module, name, value, raising=False)
-    passes, truncated, rng = gates._at_corners, [], random.Random(0)
+        monkeypatch.setattr(module, name, value)
+    passes, truncated, rng = backward._at_corners, [], random.Random(0)
 
-    def counted(circuit, solutions, *others):
+    def counted(solutions, *others):
         truncated.append(any(not each.exact for each in solutions))
-        return passes(circuit, solutions, *others)
+        return passes(solutions, *others)
 
-    monkeypatch.setattr(gates, "_at_corners", counted)
+    monkeypatch.setattr(backward, "_at_corners", counted)
     for _ in range(120):
         model, chances = random_tree(rng)
         (result,) = run(model, gap=rng.choice((1, 0.9, 0.3)))["results"]

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from optbound.analyses.importance.gates import Refinement
 from optbound.analyses.importance.measures import FORMULAS, Effects, Forced, Ranking
 from optbound.analyses.totals import plan_totals
 from optbound.engine.options import Options, json_number
@@ -213,7 +214,9 @@ class _Total:
     def widest(self) -> float:
         if all(target.stopped for target in self.targets):
             return 0.0
-        return max(ranking.gap() for ranking in _rankings(self.targets, self._effects, self.limit))
+        return max(
+            ranking.gap(rounding=True) for ranking in _rankings(self.targets, self._effects, self.limit)
+        )
 
     def to_json(self, stopped: Status) -> Json:
         rankings = _rankings(self.targets, self._effects, self.limit)
@@ -246,7 +249,7 @@ def _rankings(
 
 
 def _entries(targets: list[_Target], rankings: list[Ranking], stopped: Status) -> Json:
-    gap = max(ranking.gap() for ranking in rankings)
+    gap = max(ranking.gap(rounding=True) for ranking in rankings)
     reasons = [target.stopped or stopped for target in targets]
     reason = next((each for each in reasons if each != "exhausted"), "exhausted")
     return {
@@ -262,11 +265,8 @@ def _forced_bounds(
     question: BinaryQuestion, budget: Budget, shortfall: Callable[[], float]
 ) -> Iterator[Forced | None]:
     question.prepare(budget)
-    with clock.start_up():
-        from optbound.analyses.importance.gates import forced_bounds
-
     if isinstance(question, NetworkQuestion) and (gates := question.as_gates(budget)):
         model = replace(question.model, system=GateSystem(gates[0], {"top": gates[1]}, ("top",)))
         question = GateQuestion(model=model, target="top", time=question.time, dependence=question.dependence)
     if isinstance(question, GateQuestion):
-        yield from forced_bounds(question, budget, shortfall)
+        yield from Refinement(question, budget, shortfall).passes()

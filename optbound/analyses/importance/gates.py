@@ -1,158 +1,130 @@
-"""A gate graph's probability with each component forced down and forced up.
+"""Which modules get a decomposition and which get diagrams, and when to make a backward pass.
 
-Each module gets one backward pass, and the chain rule carries the results to the top. Where a module has only
-a lower and an upper diagram, each gives its own end.
+No bound rests on this. A decomposition is usually the cheaper. But it finds Birnbaum's measure by one
+subtraction, and a diagram node by node, so diagrams have a second turn where a tiny one has lost its digits.
 """
 
-from __future__ import annotations
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from copy import copy
-
-import numpy as np
-
+from optbound.analyses.importance.backward import Decomposed, backward_pass, has_ranges
 from optbound.analyses.importance.measures import Forced
-from optbound.diagrams.bdd.backward import conditionals
-from optbound.diagrams.bdd.modules import RANGE, ModuleBdds
-from optbound.diagrams.bdd.truncated import BoundingBdd, Solution, worst_corner
-from optbound.numerics.conditionals import Conditionals, Intervals
-from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds
-from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO
+from optbound.bounds.decomposition.planning import decompose_circuit, speed, start_search
+from optbound.diagrams.bdd.modules import ModuleBdds
+from optbound.numerics.interval import Bounds
 from optbound.questions.gates import GateQuestion
 from optbound.runtime import clock
-from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
 from optbound.runtime.cache import cached
-from optbound.selection.bdd.modules import ModuleSearch
-from optbound.structure.circuit import Circuit
 
-# Tuning: benchmarks/importance.py.
-_FOR_BUILDING = 0.9  # of the time; the rest is kept for the last pass
-_FIRST_REPORT = 2.0  # seconds; a pass is made whenever the time has doubled, so that Ctrl-C finds a result
+# Tuning: benchmarks/importance.py. Times are in seconds.
+_PLAIN = 150  # inputs of gates; a smaller model is decomposed throughout, which does not load numba
+_AT_ONCE = 0.2  # a decomposition at this price is taken without trying diagrams
+_PATIENCE = 0.25  # of a higher price is first given to diagrams, which may need far less
+_FOR_BUILDING = 0.85  # of the time; the rest is kept for the last pass
+_FOR_DIGITS = 0.25  # of the time that is left, for the diagrams' second turn
+_STRIDE = 2000
+_FIRST_REPORT = 0.5  # a pass is made whenever the time has doubled, so that Ctrl-C finds a result
 _STEERING = Bounds.from_q(1e-3, 1e-3)  # stands in for a probability of 0 while thresholds are chosen
 
 
-def forced_bounds(
-    question: GateQuestion, budget: Budget, shortfall: Callable[[], float]
-) -> Iterator[Forced | None]:
-    """Ever tighter, until nothing is left to gain. `shortfall` tells how many times too wide the last was."""
-    tree, started = question.module_tree(budget, fold_certain=False), clock.now()
-    # A truncated diagram would leave out every path on which a certain component takes its other state.
-    steering = list(question.marginals)
-    for component, down in question.certain.items():
-        steering[component] = _STEERING.complement() if down else _STEERING
-    modules = ModuleBdds(tree, steering)
-    search = ModuleSearch(modules, _kept(question, "searches"), {}, slack=False)
-    yield from search.start(budget)
-    share, wanted, due = budget.within(_FOR_BUILDING * budget.remaining()), budget.gap / 2, _FIRST_REPORT
-    try:
-        while search.refine(share, modules.bounds.gap / wanted if wanted else None) and modules.inexact:
-            yield None
-            share.check()
-            if modules.bounds.gap <= wanted or clock.now() - started > due:
-                yield _backward_pass(question, modules, budget)
-                wanted = min(wanted, modules.bounds.gap / max(4, 2 * shortfall()))
+@dataclass
+class Refinement:
+    """The work on one gate graph. `shortfall` tells how many times too wide the last measures were."""
+
+    question: GateQuestion
+    budget: Budget
+    shortfall: Callable[[], float]
+
+    def passes(self) -> Iterator[Forced | None]:
+        """Ever tighter, until nothing is left to gain. None only lets other targets take a turn."""
+        question, budget = self.question, self.budget
+        self._tree = tree = question.module_tree(budget, fold_certain=False)
+        modules = ModuleBdds(tree, question.marginals)
+        if sum(circuit.size for circuit in tree.modules.values()) <= _PLAIN and all(
+            map(self._decomposed, tree.modules)
+        ):
+            for top in tree.modules:
+                modules.offer(top, [*filter(None, [self._decomposed(top)])])
+            yield backward_pass(question, modules, budget)
+        else:
+            yield from self._with_diagrams(budget, budget.gap / 2, decompose=True)
+        if _kept(question, "decompositions") and not has_ranges(question.table[question.support]):
+            with suppress(OutOfTime, OutOfMemory):
+                yield from self._with_diagrams(
+                    budget.within(_FOR_DIGITS * budget.remaining()), budget.gap * 1e-9, decompose=False
+                )
+
+    def _with_diagrams(self, budget: Budget, wanted: float, decompose: bool) -> Iterator[Forced | None]:
+        """`wanted` is the gap of the target's own probability at which to make the first pass."""
+        with clock.start_up():
+            from optbound.selection.bdd.modules import ModuleSearch
+
+        question, started, due = self.question, clock.now(), _FIRST_REPORT
+        # A truncated diagram would leave out every path on which a certain component takes its other state.
+        steering = list(question.marginals)
+        for component, down in question.certain.items():
+            steering[component] = _STEERING.complement() if down else _STEERING
+        modules = ModuleBdds(self._tree, steering)
+        search = ModuleSearch(modules, _kept(question, "searches"), lambda _: None, slack=False)
+        yield from search.start(budget)
+        share = budget.within(_FOR_BUILDING * budget.remaining())
+        try:
+            turns = {top: self._turn(top) for top in modules.inexact} if decompose else {}
+            while modules.inexact:
+                turns = {top: turn for top, turn in turns.items() if top in modules.inexact}
+                if turns and min(turns.values()) <= clock.now():
+                    del turns[top := min(top for top in turns if turns[top] <= clock.now())]
+                    modules.improve(top, [*filter(None, [self._decomposed(top)])])
+                    continue
+                share.check()
+                until = share.within(min(turns.values(), default=math.inf) - clock.now())
+                with suppress(OutOfTime):
+                    if not search.refine(until, _stride(modules.bounds.gap, wanted)):
+                        break
+                if not modules.inexact or (modules.bounds.gap > wanted and clock.now() < started + due):
+                    yield None
+                    continue
+                yield backward_pass(question, modules, budget)
+                factor = max(4, 2 * self.shortfall())
+                # Of a measure that has no digit yet, nothing says how small it is.
+                wanted = min(wanted, modules.bounds.gap / factor ** (3 if factor * budget.gap > 1 else 1))
                 due = max(due, 2 * (clock.now() - started))
-    except (OutOfTime, OutOfMemory):
-        yield _backward_pass(question, modules, budget)
-        raise
-    yield _backward_pass(question, modules, budget)
+        except (OutOfTime, OutOfMemory):
+            yield backward_pass(question, modules, budget)
+            raise
+        yield backward_pass(question, modules, budget)
+
+    def _turn(self, top: int) -> float:
+        """The time at which a module is to be decomposed, unless diagrams have done by then."""
+        circuit, prices = self._tree.modules[top], _kept(self.question, "prices")
+        if circuit.gates not in prices:
+            search = start_search(circuit, backward=True)
+            prices[circuit.gates] = search.forecast(speed(self.budget)) if search else math.inf
+        price: float = prices[circuit.gates]
+        spare = self.budget.remaining() - price
+        return (
+            math.inf
+            if spare < 0
+            else clock.now() + (min(_PATIENCE * price, spare / 4) if price > _AT_ONCE else 0)
+        )
+
+    def _decomposed(self, top: int) -> Decomposed | None:
+        circuit, known = self._tree.modules[top], _kept(self.question, "decompositions")
+        if circuit.gates not in known and (found := decompose_circuit(circuit, self.budget, backward=True)):
+            known[circuit.gates] = found
+        return Decomposed(known[circuit.gates], self.budget) if circuit.gates in known else None
+
+
+def _stride(gap: float, wanted: float) -> float | None:
+    """The factor by which to narrow the gap next. The cost of a long stride is forecast far too high."""
+    return min(gap / wanted, _STRIDE if gap > _STRIDE**-2 else math.inf) if wanted else None
 
 
 @cached("structure")
-def _kept(question: GateQuestion, what: str) -> dict:  # type: ignore[type-arg]
+def _kept(question: GateQuestion, what: str) -> dict[Any, Any]:
     """What equal modules share, whichever target or time they turn up in."""
     return {}
-
-
-def _backward_pass(question: GateQuestion, steered: ModuleBdds, budget: Budget) -> Forced:
-    tree, modules = steered.tree, steered
-    if question.certain:
-        modules = ModuleBdds(tree, question.marginals)
-        for top in budget.checking(tree.modules):
-            modules.offer(top, steered.solutions[top])
-    # The first row stands for the components that do not matter, and the second for the root.
-    root = np.array([ALWAYS, NEVER][:: -1 if tree.root & 1 else 1])
-    unmoved = np.array([modules.bounds])
-    parts = [Conditionals.of(unmoved, unmoved, np.zeros((1, 2))), Conditionals.of(root[:1], root[1:])]
-    nodes, parents, signs = [-1, tree.root >> 1], [-1, -1], [3, 3]
-    for top, circuit in tree.modules.items():
-        budget.check()
-        parts.append(_of_module(question, circuit, modules.solutions[top], modules.table(top), budget))
-        nodes += circuit.variables
-        parents += [top] * len(circuit.variables)
-        signs += circuit.signs
-    sign = np.array(signs)
-    found = Conditionals.joined(parts).tightened(Intervals(-1.0 * (sign != 1), 1.0 * (sign != 2)))
-    row_of = {node: row for row, node in enumerate(nodes)}
-    found = _chained(found, np.array([row_of[parent] for parent in parents]))
-    node_of = {node: index for index, node in enumerate(tree.graph.nodes) if isinstance(node, int)}
-    components = found.at([row_of.get(node_of.get(c, -1), 0) for c in range(len(question.names))])
-
-    parent_of, rows = dict(zip(nodes[2:], parents[2:], strict=True)), []
-    for group in question.model.common_cause:
-        budget.check()
-        events = [node_of[event] for event in group.events if event in node_of]
-        rows.append([_with_all(modules, parent_of, events, state) for state in (ALWAYS, NEVER)])
-    down, up = np.array(rows).reshape(-1, 2, 4).transpose(1, 0, 2)
-    limit = np.array([float(not node_of.keys().isdisjoint(g.events)) for g in question.model.common_cause])
-    groups = Conditionals.of(down, up).tightened(
-        Intervals(0.0 * limit if question.coherent else -limit, limit)
-    )
-    return Forced(modules.bounds, components, groups)
-
-
-def _of_module(
-    question: GateQuestion, circuit: Circuit, solutions: Sequence[Solution], table: Floats, budget: Budget
-) -> Conditionals:
-    """The module's own probability, given each of its variables."""
-    if not solutions or not solutions[0].exact:
-        return _at_corners(circuit, solutions, table, budget)
-    known, key = _kept(question, "passes"), (solutions[0], table.tobytes())
-    if key not in known:
-        found = _one_pass(solutions[0], table, budget)
-        if (table[:, [Q_LO, P_LO]] < (1 - RANGE) * table[:, [Q_HI, P_HI]]).any():
-            found = found.meet(_at_corners(circuit, solutions, table, budget))
-        known[key] = found
-    result: Conditionals = known[key]
-    return result
-
-
-def _at_corners(
-    circuit: Circuit, solutions: Sequence[Solution], table: Floats, budget: Budget
-) -> Conditionals:
-    """Each end from the diagram for it, with the ranges of the inputs at their worst for that end."""
-    down, up = np.tile(UNKNOWN, (2, len(table), 1))
-    for upward, columns in ((False, [Q_LO, P_HI]), (True, [Q_HI, P_LO])):
-        for each in solutions:
-            if each.exact or (isinstance(each, BoundingBdd) and each.settings.upward == upward):
-                found = _one_pass(each, worst_corner(circuit, table, upward), budget)
-                down[:, columns], up[:, columns] = found.down[:, columns], found.up[:, columns]
-    return Conditionals.of(down, up)
-
-
-def _one_pass(solution: Solution, table: Floats, budget: Budget) -> Conditionals:
-    assert isinstance(solution, BoundingBdd) and not solution.slack
-    return conditionals(solution.diagram, np.ascontiguousarray(table), budget)
-
-
-def _chained(found: Conditionals, above: Ints) -> Conditionals:
-    """Refer each row to the top, from the event of the row `above` it. Each step halves the distance."""
-    while len(rows := np.flatnonzero(above)):
-        moved = Conditionals.joined([found, found.at(rows).through(found.at(above[rows]))])
-        places = np.arange(len(above))
-        places[rows] = len(above) + np.arange(len(rows))
-        found, above = moved.at(places), above[above]
-    return found
-
-
-def _with_all(modules: ModuleBdds, parent_of: Mapping[int, int], events: list[int], state: Bounds) -> Bounds:
-    """The top's probability with these nodes in one state. Only the modules above them are evaluated."""
-    forced, changed = copy(modules), set()
-    forced.values, forced.solutions = modules.values | dict.fromkeys(events, state), dict(modules.solutions)
-    for node in events:
-        while node in parent_of and (node := parent_of[node]) not in changed:
-            changed.add(node)
-    for top in sorted(changed):
-        forced.offer(top, ())
-    return forced.bounds

@@ -26,6 +26,7 @@ FORMULAS = {
     "rrw": "P / P0",
 }
 
+_ROUNDING = 1e-9  # Tuning: a share of P that rounding alone can leave open on a large model.
 _ONE = Intervals.of(1.0, 1.0)
 
 
@@ -121,11 +122,17 @@ class Ranking:
         ]
         return np.asarray(np.max(relative, axis=0))
 
-    def gap(self) -> float:
-        """The widest of those that are listed, and of those that may belong in their place."""
+    def gap(self, rounding: bool = False) -> float:
+        """The widest of those that are listed, and of those that may belong in their place.
+
+        With `rounding`, a component is left out of account if its effect is zero to within rounding.
+        """
         if not len(self._listed):
             return 0.0
-        key, gaps = self._key, self.gaps
+        key, gaps, effect = self._key, self.gaps, self.effects.birnbaum
+        if rounding:
+            small = effect.upper - effect.lower <= _ROUNDING * self.effects.base.lower
+            gaps = np.where(small & (effect.lower <= 0) & (effect.upper >= 0), 0.0, gaps)
         last, upper = key.lower[self._listed].min(), key.upper
         with np.errstate(all="ignore"):  # one that is left out need only be known not to matter more
             excess = np.where(upper > last, np.fmin((upper - last) / np.abs(upper), gaps), 0.0)

@@ -6,8 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from optbound.bounds.decomposition.method import solved
+from optbound.bounds.decomposition.module import Decomposition
 from optbound.bounds.method import Finding, ReplayedMethod
+from optbound.diagrams.bdd.modules import ModuleBdds, build_small
+from optbound.diagrams.bdd.truncated import BddRecord, Solution
 from optbound.errors import InfeasibleChoice
+from optbound.model.dependence import Dependence
 from optbound.model.gates import Gate
 from optbound.numerics.interval import Bounds
 from optbound.questions.gates import GateQuestion
@@ -15,12 +20,12 @@ from optbound.questions.question import Choice
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
+from optbound.structure.circuit import Circuit
 
-if TYPE_CHECKING:  # these load numba
-    from optbound.diagrams.bdd.modules import ModuleBdds
-    from optbound.diagrams.bdd.truncated import BddRecord
+if TYPE_CHECKING:  # it loads numba
     from optbound.selection.bdd.driver import BddSearch
 
+_LONG = 0.5  # Tuning: seconds, by benchmarks/regret.py.
 _ROLES = ("exact", "lower", "upper")
 
 
@@ -48,13 +53,24 @@ class GateDiagram(ReplayedMethod[GateQuestion]):
         built_before = len(question.curve) > 1 and question is not question.curve[0]
         return 0.0 if built_before else 0.02
 
+    def postponement(self, question: GateQuestion) -> float:
+        return preparation_seconds(question)
+
     def search(self, question: GateQuestion, budget: Budget, backend: str | None) -> Iterator[Finding | None]:
+        yield None  # so that the scheduler asks for the postponement
         with clock.start_up():
-            from optbound.diagrams.bdd.modules import ModuleBdds
             from optbound.selection.bdd.modules import ModuleSearch
 
         modules = ModuleBdds(question.module_tree(budget), question.marginals)
-        search = ModuleSearch(modules, _searches(question), {})
+
+        def decomposed(top: int) -> Decomposition | None:
+            found = solved(question).get(modules.tree.modules[top].gates)
+            if found is None or found.seconds > budget.remaining() / 2:
+                return None
+            found.bound(modules.table(top), budget)  # remembered, so that no later call passes the deadline
+            return found
+
+        search = ModuleSearch(modules, _searches(question), decomposed)
         yield from search.start(budget)
         reported = None
         while modules.inexact:
@@ -67,45 +83,53 @@ class GateDiagram(ReplayedMethod[GateQuestion]):
 
     def evaluate(self, question: GateQuestion, choice: Choice) -> Bounds:
         """Starts from nothing, so that it rests on its own record alone."""
-        from optbound.diagrams.bdd.modules import ModuleBdds, build_small
-        from optbound.diagrams.bdd.truncated import INDEPENDENT
-
         budget = Budget()
-        large = {each.module: each.records for each in LargeModule.all_from_json(choice)}
+        large = {each.module: each for each in LargeModule.all_from_json(choice)}
         modules = ModuleBdds(question.module_tree(budget), question.marginals)
         if stray := large.keys() - range(len(modules.tree.modules)):
             raise InfeasibleChoice(f"the model has no module {min(stray)}")
         for number, (top, circuit) in enumerate(modules.tree.modules.items()):
             if number in large:
-                modules.offer(top, [record.rebuild(circuit, INDEPENDENT, budget) for record in large[number]])
+                modules.offer(top, large[number].rebuild(circuit, budget))
             else:
                 modules.offer(top, [small] if (small := build_small(circuit, budget, replay=True)) else [])
         return modules.bounds
 
 
+def preparation_seconds(question: GateQuestion) -> float:
+    """About the longest step on a long list, which the other methods should not have to wait for."""
+    return question.listing_cost if question.listed is not None and question.listing_cost > _LONG else 0.0
+
+
 @dataclass(frozen=True)
 class LargeModule:
-    """The diagrams of a module that needed a search. `module` is its number, counted children first."""
+    """The diagrams or the decomposition of a module that needed a search, numbered children first."""
 
     module: int
     variables: int
     gates: int
     records: tuple[BddRecord, ...]
+    decomposition: Choice | None = None
+
+    def rebuild(self, circuit: Circuit, budget: Budget) -> list[Solution]:
+        if self.decomposition is not None:
+            return [Decomposition.read(self.decomposition, circuit)]
+        return [record.rebuild(circuit, Dependence(), budget) for record in self.records]
 
     def to_json(self) -> Choice:
-        heading = {"module": self.module, "variables": self.variables, "gates": self.gates}
+        heading: Choice = {"module": self.module, "variables": self.variables, "gates": self.gates}
+        heading |= {} if self.decomposition is None else {"decomposition": self.decomposition}
         return heading | {record.role: record.to_json() for record in self.records}
 
     @staticmethod
     def all_from_json(choice: Choice) -> Iterator[LargeModule]:
-        from optbound.diagrams.bdd.truncated import BddRecord
-
         entries = choice.get("large_modules")
         for entry in entries if isinstance(entries, list) else [None]:
             if not isinstance(entry, dict) or type(entry.get("module")) is not int:
                 raise InfeasibleChoice("expected a list of large modules, each with its number")
             records = (BddRecord.from_json(entry[role], role == "upper") for role in _ROLES if role in entry)
-            yield LargeModule(entry["module"], entry.get("variables", 0), entry.get("gates", 0), (*records,))
+            sizes = entry.get("variables", 0), entry.get("gates", 0)
+            yield LargeModule(entry["module"], *sizes, (*records,), entry.get("decomposition"))
 
 
 @cached("structure")
@@ -117,7 +141,10 @@ def _finding(modules: ModuleBdds, sharp: bool) -> Finding:
     large = []
     for number, (top, circuit) in enumerate(modules.tree.modules.items()):
         if (records := modules.records(top)) is not None:
-            large.append(LargeModule(number, len(circuit.variables), len(circuit.gates), records))
+            joins = next(
+                (each.record for each in modules.solutions[top] if isinstance(each, Decomposition)), None
+            )
+            large.append(LargeModule(number, len(circuit.variables), len(circuit.gates), records, joins))
     count = len(modules.tree.modules)
     return Finding(
         modules.bounds, lambda: {"modules": count, "large_modules": [m.to_json() for m in large]}, sharp=sharp

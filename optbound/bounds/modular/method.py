@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from optbound.bounds.diagram.gates import preparation_seconds
 from optbound.bounds.method import Finding, ReplayedMethod
 from optbound.bounds.modular.plan import Evaluator, plan_from_json, plan_of
 from optbound.bounds.modular.tree import tree_of
@@ -51,6 +52,9 @@ class Modular(ReplayedMethod[GateQuestion]):
         size = len(question.graph.nodes) if question.listed is None else 3 * len(question.listed)
         return (0.1 if question.assumption == "independent" else 1e-3) + 2e-5 * size
 
+    def postponement(self, question: GateQuestion) -> float:
+        return 2 * preparation_seconds(question)
+
     def search(self, question: GateQuestion, budget: Budget, backend: str | None) -> Iterator[Finding | None]:
         search = yield from _search(question, budget, backend)
         evaluator, notes = search.evaluator, dict[str, Any]()
@@ -87,6 +91,7 @@ class Modular(ReplayedMethod[GateQuestion]):
 def _search(
     question: GateQuestion, budget: Budget, backend: str | None
 ) -> Generator[None, None, ModularSearch]:
+    yield None  # so that the scheduler asks for the postponement
     with clock.start_up():
         from optbound.selection.modular.search import ModularSearch
 

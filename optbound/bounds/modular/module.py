@@ -12,13 +12,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from optbound.bounds.method import Declined, Finding, Method
+from optbound.bounds.modular.diagrams import finding, replay
 from optbound.bounds.reductions import Reduction
 from optbound.bounds.registry import methods_for
 from optbound.bounds.unions.method import LIMITS, UnionMethod
 from optbound.errors import InfeasibleChoice
 from optbound.model.components import Fixed
 from optbound.model.dependence import Dependence
-from optbound.model.gates import Gate, GateGraph
+from optbound.model.gates import Gate, GateGraph, Polarity
 from optbound.model.model import Model
 from optbound.model.systems import GateSystem, Sets
 from optbound.numerics.interval import Bounds, all_of, any_of
@@ -36,7 +37,7 @@ if TYPE_CHECKING:  # it loads numba
 ENDS: tuple[End, ...] = ("lower", "upper")
 
 _LISTING_WORK = 100_000  # Tuning: for the diagram from which a module's sets are derived.
-_PATIENCE = 0.5, 2e-4  # Tuning: seconds for a method on a list: at least, and for each input of a gate.
+_PATIENCE = 0.5, 4e-6  # Tuning: seconds for a method on a list: at least, and for each input of a gate.
 
 
 class Inputs(NamedTuple):
@@ -146,7 +147,7 @@ class Module:
 
     @cached_property
     def coherent(self) -> bool:
-        return all(sign == 1 for sign in self.circuit.signs)
+        return all(sign == Polarity.POSITIVE for sign in self.circuit.signs)
 
     @cached_property
     def associated(self) -> bool:
@@ -212,9 +213,6 @@ class Module:
         return all_of(events) if self.kind == "parallel" else any_of(events)
 
     def _by_diagram(self, treatment: Treatment, inputs: Inputs, end: End, budget: Budget) -> Finding | None:
-        with clock.start_up():
-            from optbound.bounds.modular.diagrams import finding, replay
-
         table, truncated = np.array(inputs.bounds).reshape(-1, 4), treatment.method == "diagram"
         if treatment.saved is not None:
             return Finding(replay(self.circuit, self.dependence, table, end, treatment.saved))
@@ -226,7 +224,7 @@ class Module:
 
     def _by_method(self, treatment: Treatment, inputs: Inputs, end: End, budget: Budget) -> Finding | None:
         method = methods_for("gates").get(treatment.method)
-        if method is None or (method.module_cost is None and method.name not in ("frechet", "max-min")):
+        if method is None or method.module_cost is None:
             raise InfeasibleChoice(f"a module cannot be evaluated by {treatment.method!r}")
         question, reduction, found = self.question(inputs), OneList(self.side_for(method, end)), None
         if treatment.saved is not None:

@@ -107,10 +107,10 @@ class Evaluator:
             self._step(option.node, option.flattened, treatment, values, end, budget).finding.bounds, end
         )
 
-    def prepare(self, module: int, effort: int, budget: Budget) -> bool:
+    def prepare(self, module: int, effort: int, budget: Budget) -> Generator[None, None, bool]:
         """Try for a module's exact diagram, before anything is known of the modules below it."""
         table = np.array(self._inputs(module, (), defaultdict(lambda: UNKNOWN), "upper").bounds)
-        return self.tree.module(module).diagrams.try_exact(effort, budget, table) is not None
+        return (yield from self.tree.module(module).diagrams.exact_steps(effort, budget, table)) is not None
 
     def _step(
         self,

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from optbound.bounds.modular.module import Module, restricted, with_top_gate
 from optbound.model.dependence import Dependence
-from optbound.model.gates import Gate, GateGraph
+from optbound.model.gates import Gate, GateGraph, Polarity
 from optbound.questions.gates import GateQuestion
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
@@ -28,7 +28,7 @@ class Tree:
         self._system, self._names = question.system, question.names
         self.graph, self.root, circuits = split.graph, split.root >> 1, split.modules
         signs = self.graph.signs(split.root)
-        self._negated = {node for node in circuits if signs[node] == 2}
+        self._negated = {node for node in circuits if signs[node] == Polarity.NEGATIVE}
         self._dependence = Dependence() if question.assumption == "independent" else question.dependence
         self.modules = dict.fromkeys(self._closed(circuits))
         self._modules: dict[tuple[int, frozenset[int]], Module] = {}
@@ -64,7 +64,9 @@ class Tree:
         """A module takes the name of the model's highest gate over the same components, or a number."""
         names = {i: self._names[c] for i, c in enumerate(self.graph.nodes) if isinstance(c, int)}
         gates, supports = {}, {}
-        if len(self._names) <= _MOST_NAMED:
+        if self._system.cuts or self._system.paths:  # a list has no other gate
+            gates, supports = {0: next(iter(self._system.literals))}, {self.root: 0}
+        elif len(self._names) <= _MOST_NAMED:
             theirs, supports = _supports(self._system.graph), _supports(self.graph)
             by_height = sorted(self._system.literals.items(), key=lambda item: item[1])
             gates = {theirs[literal >> 1]: name for name, literal in by_height}

@@ -10,15 +10,18 @@ r(n) · (P(high child) − P(low child)), in which the passing edges have cancel
 The cost is linear in the nodes. Source: Dutuit and Rauzy (2001), on importance factors.
 """
 
+from functools import partial
+
 import numpy as np
 
 from optbound.diagrams.bdd.diagram import Diagram
 from optbound.numerics.conditionals import Conditionals, Intervals
 from optbound.numerics.interval import EPS
 from optbound.runtime.arrays import Floats, Ints, Ints32
-from optbound.runtime.budget import Budget
+from optbound.runtime.budget import Budget, OutOfTime
 from optbound.runtime.jit import inner, kernel
 
+_WATCHED = 1 << 18  # Tuning: edges; a pass over fewer takes milliseconds, and needs no eye on the clock.
 _LEAST = 1e-300  # Proof: a product above this has not underflowed, and so has only a relative error.
 
 
@@ -27,7 +30,9 @@ def conditionals(diagram: Diagram, table: Floats, budget: Budget) -> Conditional
     count, edges = len(diagram.order), 2 * len(diagram.rows)
     budget.reserve(32 * edges)
     found = np.empty((count, 10))
-    _backward(diagram.rows, diagram.root, diagram.order, table, np.zeros((edges, 4)), found)
+    job = partial(_backward, diagram.rows, diagram.root, diagram.order, table, np.zeros((edges, 4)), found)
+    if not (job(np.zeros(1, np.int64)) if edges < _WATCHED else budget.run([job])[0]):
+        raise OutOfTime
     return Conditionals(found[:, :4], found[:, 4:8], Intervals(found[:, 8], found[:, 9]))
 
 
@@ -40,7 +45,9 @@ def _times(a: float, b: float, upper: int) -> float:
 
 
 @kernel
-def _backward(rows: Ints32, root: int, order: Ints, table: Floats, edges: Floats, found: Floats) -> None:
+def _backward(
+    rows: Ints32, root: int, order: Ints, table: Floats, edges: Floats, found: Floats, stop: Ints
+) -> bool:
     """Column u of `edges` is the lower (0) or upper (1) end of an edge's P, and column 2 + u of its r."""
     count, tiers = len(order), 1
     while 1 << tiers - 1 < count:
@@ -55,6 +62,8 @@ def _backward(rows: Ints32, root: int, order: Ints, table: Floats, edges: Floats
 
     edges[1, 0] = edges[1, 1] = 1.0
     for edge in range(2, len(edges)):
+        if stop[0]:
+            return False
         variable = order[rows[edge >> 1, 0]]
         low, high = rows[edge >> 1, 1] ^ (edge & 1), rows[edge >> 1, 2] ^ (edge & 1)
         for u in range(2):
@@ -67,6 +76,8 @@ def _backward(rows: Ints32, root: int, order: Ints, table: Floats, edges: Floats
     error = (3 * count + 4) * EPS  # Proof: three roundings for each level in a P, and one in applying this.
     for edge in range(len(edges), 1, -1):
         top = edge == len(edges)  # stands for a node above all levels, whose low edge is the root
+        if stop[0]:
+            return False
         if not top and not edges[edge, 3]:
             continue
         level = -1 if top else rows[edge >> 1, 0]
@@ -115,3 +126,4 @@ def _backward(rows: Ints32, root: int, order: Ints, table: Floats, edges: Floats
             found[order[level], column] = min(1.0, total * (1 + error if column & 1 else 1 - error))
         found[order[level], 8] = sums[level, 8] * (1 - error) - sums[level, 9] * (1 + error)
         found[order[level], 9] = sums[level, 11] * (1 + error) - sums[level, 10] * (1 - error)
+    return True

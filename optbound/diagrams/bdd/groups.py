@@ -20,22 +20,9 @@ import numpy as np
 from optbound.diagrams.bdd.diagram import Diagram
 from optbound.errors import InfeasibleChoice
 from optbound.model.dependence import Dependence
+from optbound.model.gates import Polarity
 from optbound.numerics.interval import EPS, TINY, Bounds
 from optbound.runtime.jit import Floats, Ints, Ints32, inner, kernel
-
-
-def gathered(order: Ints, dependence: Dependence, table: Floats) -> Ints:
-    """The order with each group moved to the place of its first member."""
-    if not dependence.groups:
-        return order
-    rarity = np.minimum(table[:, 1], table[:, 3]).tolist()
-    placed: dict[int, None] = {}
-    for variable in order.tolist():
-        if variable not in placed:
-            group = dependence.group_of.get(variable)
-            together = (variable,) if group is None else dependence.groups[group].members
-            placed.update(dict.fromkeys(sorted(together, key=rarity.__getitem__)))
-    return np.array(list(placed), np.int64)
 
 
 class GroupedDiagram:
@@ -51,7 +38,7 @@ class GroupedDiagram:
             if np.ptp(levels) >= len(levels):
                 raise InfeasibleChoice("an order does not keep the members of a dependent group together")
             self._ends[levels] = levels.max() + 1
-            rising = all(signs[member] == 1 for member in group.members)
+            rising = all(signs[member] == Polarity.POSITIVE for member in group.members)
             self._associated[levels] = rising and group.assumption == "associated"
         self._starts = np.append(0, np.cumsum(self._ends[diagram.rows[:, 0]] - diagram.rows[:, 0]))
 

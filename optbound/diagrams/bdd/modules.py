@@ -14,6 +14,7 @@ from optbound.diagrams.bdd.truncated import (
     Solution,
     tightest,
 )
+from optbound.model.gates import Polarity
 from optbound.numerics.interval import NEVER, UNKNOWN, Bounds
 from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
@@ -58,7 +59,7 @@ class ModuleBdds:
     def sharp(self) -> bool:
         """Exact, and with no range on a variable that can both help and harm."""
         return not self.inexact and not any(
-            sign == 3 and self.values[variable].gap > RANGE
+            sign == Polarity.BOTH and self.values[variable].gap > RANGE
             for circuit in self.tree.modules.values()
             for variable, sign in zip(circuit.variables, circuit.signs, strict=True)
         )

@@ -5,21 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 import numpy as np
 
-from optbound.diagrams.bdd.diagram import Diagram, Truncation, build
-from optbound.diagrams.bdd.groups import GroupedDiagram, gathered
 from optbound.errors import InfeasibleChoice
 from optbound.model.dependence import Dependence
-from optbound.model.gates import Gate, GateGraph
+from optbound.model.gates import Polarity
 from optbound.numerics.interval import UNKNOWN, Bounds, widen_up
 from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO
 from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget, Flag, OutOfMemory
-from optbound.structure.circuit import Circuit, cut_out
-from optbound.structure.orders import NAMED_ORDERS
+from optbound.structure.circuit import Circuit
+from optbound.structure.orders import NAMED_ORDERS, gathered
+
+if TYPE_CHECKING:  # these load numba, and are imported when the first diagram is built
+    from optbound.diagrams.bdd.diagram import Diagram
+    from optbound.diagrams.bdd.groups import GroupedDiagram
 
 NO_THRESHOLD = -1100  # Proof: 2 to this power is zero as a double, so nothing is left out.
 INDEPENDENT = Dependence()
@@ -67,7 +69,7 @@ def worst_corner(circuit: Circuit, table: Floats, upward: bool) -> Floats:
     signs = np.array(circuit.signs)[:, None]
     low, high = table[:, LOW_CORNER], table[:, HIGH_CORNER]
     rising, falling = (high, low) if upward else (low, high)
-    return np.where(signs == 1, rising, np.where(signs == 2, falling, table))
+    return np.where(signs == Polarity.POSITIVE, rising, np.where(signs == Polarity.NEGATIVE, falling, table))
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,11 +98,19 @@ class BddSettings:
         self, circuit: Circuit, dependence: Dependence, most_work: int, memory: float, stop: Flag
     ) -> BoundingBdd | None:
         """The diagram, or None if it takes more work than is allowed."""
+        from optbound.diagrams.bdd.diagram import Truncation, build
+        from optbound.diagrams.bdd.groups import GroupedDiagram
+
         if not np.array_equal(np.sort(self.order), np.arange(len(circuit.variables))):
             raise InfeasibleChoice("an order does not list each variable of its module once")
         if self.slack and dependence.groups:
             raise InfeasibleChoice("a slack needs independent variables")
-        built = build(circuit, self.order, self._truncation(circuit), most_work, memory, stop)
+        truncation = None
+        if self.exponents is not None and self.path_probabilities is not None:
+            thresholds = _thresholds(circuit, self.exponents, self.path_probabilities)
+            charge = float(thresholds[-1]) if self.slack else 0.0
+            truncation = Truncation(self.path_probabilities, thresholds, self.upward, charge)
+        built = build(circuit, self.order, truncation, most_work, memory, stop)
         if built.diagram is None:
             return None
         grouped = GroupedDiagram(built.diagram, dependence, circuit.signs) if dependence.groups else None
@@ -125,18 +135,17 @@ class BddSettings:
             return job(np.inf, np.zeros(1, np.int64))
         return budget.run([partial(job, budget.spare_memory())])[0]
 
-    def _truncation(self, circuit: Circuit) -> Truncation | None:
-        exponents, weights = self.exponents, self.path_probabilities
-        if exponents is None or weights is None:
-            return None
-        if len(exponents) != len(circuit.gates) or not np.all(np.abs(exponents) <= -NO_THRESHOLD):
-            raise InfeasibleChoice("the thresholds do not fit their module")
-        if len(weights) != len(self.order) or not np.all((weights >= 0) & (weights <= 1)):
-            raise InfeasibleChoice("the guiding probabilities do not fit their module")
-        # Linear between powers of two, which is exact, so that a replay agrees on every machine.
-        integer = np.floor(exponents)
-        thresholds = np.ldexp(1 + exponents - integer, integer.astype(np.int32))
-        return Truncation(weights, thresholds, self.upward, float(thresholds[-1]) if self.slack else 0.0)
+
+def _thresholds(circuit: Circuit, exponents: Floats, path_probabilities: Floats) -> Floats:
+    """Linear between powers of two, which is exact, so that a replay agrees on every machine."""
+    if len(exponents) != len(circuit.gates) or not np.all(np.abs(exponents) <= -NO_THRESHOLD):
+        raise InfeasibleChoice("the thresholds do not fit their module")
+    if len(path_probabilities) != len(circuit.variables) or not np.all(
+        (path_probabilities >= 0) & (path_probabilities <= 1)
+    ):
+        raise InfeasibleChoice("the guiding probabilities do not fit their module")
+    integer = np.floor(exponents)
+    return np.ldexp(1 + exponents - integer, integer.astype(np.int32))
 
 
 @dataclass(frozen=True, eq=False)
@@ -244,7 +253,7 @@ def exact_bdds(
     dependence: Dependence = INDEPENDENT,
     table: Floats | None = None,
 ) -> Iterator[BoundingBdd]:
-    """The exact diagrams that the named orders give within the work, or within twice that of an earlier one.
+    """The exact diagrams that the named orders give within the work.
 
     With dependent groups, `table` tells the rarer members of a group, which go first.
     """
@@ -254,14 +263,6 @@ def exact_bdds(
         order = order if table is None else gathered(order, dependence, table)
         if bdd := BddSettings(order, name=name).run(circuit, dependence, most_work, budget):
             yield bdd
-            most_work = min(most_work, 2 * bdd.work)
-
-
-def whole_circuit(graph: GateGraph, root: int) -> tuple[Circuit, list[int]]:
-    """A literal as one circuit, not split into modules, and the component of each of its variables."""
-    nodes = (*graph.nodes, Gate(1, (root,)))
-    circuit = cut_out(nodes, len(graph.nodes))
-    return circuit, [node for index in circuit.variables if isinstance(node := nodes[index], int)]
 
 
 def _spaced(values: Floats | Ints) -> str:

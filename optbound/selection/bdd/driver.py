@@ -5,18 +5,18 @@ the kernel, about 0.1 µs. Every decision rests on counts of work and never on t
 give the same diagrams.
 """
 
-from threading import Lock
+from collections.abc import Generator
 
 import numpy as np
 
-from optbound.diagrams.bdd.groups import gathered
 from optbound.diagrams.bdd.truncated import FIXED_ORDER, INDEPENDENT, BoundingBdd, exact_bdds
 from optbound.model.dependence import Dependence
 from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
+from optbound.runtime.steps import finish
 from optbound.selection.bdd.order_race import OrderRace
 from optbound.structure.circuit import Circuit
-from optbound.structure.orders import NAMED_ORDERS
+from optbound.structure.orders import NAMED_ORDERS, gathered
 
 # Tuning: benchmarks/diagrams.py.
 _FEW_ORDERS = (FIXED_ORDER, "heaviest first", "force")  # tried for an exact diagram, where failing is dear
@@ -39,7 +39,6 @@ class BddSearch:
         self.exact: BoundingBdd | None = None
         self.failed = 0
         self._races: list[OrderRace] = []
-        self._lock = Lock()  # two methods may share a search
 
     @property
     def latest(self) -> list[BoundingBdd]:
@@ -53,17 +52,24 @@ class BddSearch:
 
         Dependent groups need the `table`, since their rarer members go first.
         """
+        return finish(self.exact_steps(work, budget, table, smallest))
+
+    def exact_steps(
+        self, work: int, budget: Budget, table: Floats | None, smallest: bool = False
+    ) -> Generator[None, None, BoundingBdd | None]:
+        """`try_exact`, one order at a time."""
         if self.exact and table is not None:
             order = self.exact.settings.order
             if not np.array_equal(order, gathered(order, self.dependence, table)):
                 self.exact = None
         if self.exact or work <= self.failed:
             return self.exact
-        names = NAMED_ORDERS if smallest and work <= _CHEAP else _FEW_ORDERS
-        found = []
-        for bdd in exact_bdds(self.circuit, work, budget, names, self.dependence, table):
-            found.append(bdd)
-            if not smallest or bdd.work < _TRIVIAL:
+        found: list[BoundingBdd] = []
+        for name in NAMED_ORDERS if smallest and work <= _CHEAP else _FEW_ORDERS:
+            yield None
+            most = min([work, *(2 * bdd.work for bdd in found)])
+            found += exact_bdds(self.circuit, most, budget, [name], self.dependence, table)
+            if found and (not smallest or found[-1].work < _TRIVIAL):
                 break
         self.exact = min(found, key=lambda bdd: len(bdd.diagram.rows), default=None)
         self.failed = self.failed if found else work
@@ -76,15 +82,14 @@ class BddSearch:
 
         An exact diagram is both. None stands for an end for which the work did not suffice.
         """
-        with self._lock:
-            if not self.exact:
-                race = next((race for race in self._races if _alike(race.table, table)), None)
-                race = race or self.race(table, work / 2)
-                self._races.remove(race)  # one that is cut short cannot go on
-                while not self.exact and race.aim <= work / 2:
-                    self.step(race, table, budget)
-                    budget.check()
-                self._races.append(race)
+        if not self.exact:
+            race = next((race for race in self._races if _alike(race.table, table)), None)
+            race = race or self.race(table, work / 2)
+            self._races.remove(race)  # one that is cut short cannot go on
+            while not self.exact and race.aim <= work / 2:
+                self.step(race, table, budget)
+                budget.check()
+            self._races.append(race)
         if self.exact:
             return self.exact, self.exact
         by_end = {bdd.settings.upward: bdd for bdd in self.latest}

@@ -1,6 +1,6 @@
 """Which module of a gate graph gets the next, larger diagrams."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -22,12 +22,12 @@ class ModuleSearch:
     """Tightens the bounds of `modules`, step by step.
 
     Equal circuits share their diagrams through `searches`, whichever target or time they turn up in.
-    `solved` has the circuits that another method has solved exactly, and may grow at any time.
+    `otherwise` gives a large module's exact solution by another method, if there is one by now.
     """
 
     modules: ModuleBdds
     searches: dict[Gates, BddSearch]
-    solved: Mapping[Gates, Solution]
+    otherwise: Callable[[int], Solution | None]
     slack: bool = True
     _races: dict[int, OrderRace] = field(default_factory=dict)
     _weights: dict[int, float] = field(default_factory=dict)
@@ -63,9 +63,8 @@ class ModuleSearch:
         return True
 
     def _known(self, top: int) -> list[Solution]:
-        gates = self.modules.tree.modules[top].gates
-        search = self.searches[gates]
-        return [exact] if (exact := search.exact or self.solved.get(gates)) else [*search.latest]
+        search = self.searches[self.modules.tree.modules[top].gates]
+        return [exact] if (exact := search.exact or self.otherwise(top)) else [*search.latest]
 
     def _stake(self, top: int, budget: Budget) -> float:
         """About how much of the top's width is due to the truncation of this module."""

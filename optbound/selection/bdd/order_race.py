@@ -15,7 +15,6 @@ from functools import partial
 
 import numpy as np
 
-from optbound.diagrams.bdd.groups import gathered
 from optbound.diagrams.bdd.truncated import NO_THRESHOLD, BddSettings, BoundingBdd, tightest, worst_corner
 from optbound.model.dependence import Dependence
 from optbound.numerics.interval import UNKNOWN
@@ -25,7 +24,7 @@ from optbound.runtime.budget import Budget, Flag, OutOfMemory, OutOfTime
 from optbound.selection.bdd.gate_weights import better_estimates, first_estimates, gate_weights
 from optbound.selection.bdd.thresholds import OrderCandidate, ThresholdSchedule
 from optbound.structure.circuit import Circuit
-from optbound.structure.orders import NAMED_ORDERS
+from optbound.structure.orders import NAMED_ORDERS, gathered
 
 # Tuning: benchmarks/fault_trees.py, on the suites `aralia` and `hard`.
 _FIRST_WORK, _WORK_PER_INPUT = 25_000, 4
@@ -36,6 +35,7 @@ _OVERRUN = 4  # a build may take this many times the work that was aimed at
 # The leader goes for the wanted gap once that seems to cost at most this many times the work so far. The
 # forecast is usually far too high, since work levels off as a diagram nears the exact one.
 _JUMP = 16
+_EXACT_BELOW = -50  # an exponent so low that its diagrams would cost as much as the exact one
 _GAIN = 0.75  # halvings of the gap for each halving of the threshold
 
 Steps = Iterator[list[BoundingBdd]]
@@ -125,7 +125,11 @@ class OrderRace:
             if max(schedule.expected_work(exponent) for schedule in short) > _JUMP * self._spent:
                 return
             try:
-                found = self._build_pair(leader, short, [exponent] * len(short), _JUMP * self._spent)
+                if exponent < _EXACT_BELOW:
+                    exact, short = BddSettings(leader.order, name=leader.name), short[:1]
+                    found = [bdd for bdd in self._build([exact], _JUMP * self._spent) if bdd]
+                else:
+                    found = self._build_pair(leader, short, [exponent] * len(short), _JUMP * self._spent)
             except OutOfMemory:  # shorter steps may still fit
                 self._next_jump = math.inf
                 return

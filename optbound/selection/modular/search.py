@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, get_args
 
 from optbound.questions.question import End
 from optbound.runtime.budget import Budget
+from optbound.runtime.steps import finish
 from optbound.selection.modular.allocation import Additive, Allocation, Plan, choice_problem, select
 from optbound.selection.modular.options import MOST_EFFORT, exact_option, free_option, options_for
 from optbound.selection.modular.scores import Estimates, Evaluated, scoring_work
@@ -63,8 +64,7 @@ class ModularSearch:
             if selection.exact:
                 return
             for node in self._open if self._evaluated and not allowance else ():
-                self.evaluator.prepare(node, _PROBE, self._budget)
-                yield None
+                yield from self.evaluator.prepare(node, _PROBE, self._budget)
             allowance, last = max(2 * allowance, _FIRST, 2000 * len(self._open)), selection.options
 
     def choice_problems(self) -> list[ChoiceProblem[Selection]]:
@@ -72,7 +72,7 @@ class ModularSearch:
         if not self._open:
             return []
         for node in self._open:
-            self.evaluator.prepare(node, _PROBE, self._budget)
+            finish(self.evaluator.prepare(node, _PROBE, self._budget))
         menu = options_for(self._tree, "upper", 2 * _PROBE, trying=False)
         best = (exact_option(self._tree, n, False) or max(menu[n], key=lambda o: o.cost) for n in self._open)
         allowance = max(_FIRST, sum(option.cost for option in best) // 2)
@@ -88,13 +88,13 @@ class ModularSearch:
         for attempt in range(_TRIES + 1):
             plans, stats, built = {}, SolverStats(self._backend), True
             for end in _ENDS:
+                yield None
                 plans[end], own = self._select(end, allowance, attempt < _TRIES)
                 stats += own
             bets = {o.node: o.effort for plan in plans.values() for o in plan.values() if o.method == "exact"}
             for node, effort in bets.items():
                 if effort:
-                    yield None
-                    built &= self.evaluator.prepare(node, effort, self._budget)
+                    built &= yield from self.evaluator.prepare(node, effort, self._budget)
             if built:
                 break
         return Selection(plans, allowance, stats)

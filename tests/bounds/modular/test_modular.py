@@ -5,21 +5,28 @@ import json
 import random
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import optbound
-from benchmarks.families import nested_modules, random_cuts
+from benchmarks.families import modules_in_series, nested_modules, random_cuts
 from optbound.bounds.modular.method import Modular
 from optbound.bounds.modular.module import ENDS
 from optbound.bounds.modular.plan import Evaluator, plan_of
 from optbound.bounds.modular.tree import tree_of
+from optbound.diagrams.bdd import truncated
 from optbound.errors import InfeasibleChoice
 from optbound.model.dependence import Dependence, Group
+from optbound.model.gates import Gate
 from optbound.questions.pose import pose
 from optbound.runtime.budget import Budget
 from optbound.runtime.steps import finish
+from optbound.selection.bdd.order_race import OrderRace
 from optbound.selection.modular.allocation import Option
 from optbound.selection.modular.options import options_for
+from optbound.solvers import backends
+from optbound.structure.circuit import Circuit
+from optbound.structure.orders import smallest_first
 from tests.oracle import check_method, holds, random_case
 
 MODULAR = Modular()
@@ -29,8 +36,8 @@ def random_plan(rng, tree, end):
     plan, options = {}, options_for(tree, end, 0, trying=True)
     for node in reversed(options):
         if not any(node in option.flattened for option in plan.values()):
-            truncated = Option(node, "diagram", 0, effort=rng.choice((2, 5, 12, 40)))
-            plan[node] = rng.choice(options[node] + [truncated] * 2 * (not tree.module(node).plain))
+            cut_short = Option(node, "diagram", 0, effort=rng.choice((2, 5, 12, 40)))
+            plan[node] = rng.choice(options[node] + [cut_short] * 2 * (not tree.module(node).plain))
     return plan
 
 
@@ -152,3 +159,43 @@ def test_industrial_trees(shared, name):
     assert result["gap"] <= 1e-2
     assert result["unreliability"]["lower"] <= high
     assert low <= result["unreliability"]["upper"]
+
+
+def test_a_truncated_diagram_is_replayed_from_its_record_alone(monkeypatch):
+    (question,) = pose(optbound.build(random_cuts(120, 240, sizes=(2, 3), q=(0.001, 0.01))))
+    tree = finish(tree_of(question, Budget()))
+    plan = {
+        m: Option(m, "exact" if tree.module(m).plain else "diagram", 0, effort=40_000) for m in tree.modules
+    }
+    found = finish(
+        Evaluator(tree, question.marginals).carry_out(plan_of(dict.fromkeys(ENDS, plan)), Budget())
+    )
+    assert 1e-9 < found.bounds.gap < 0.5
+    monkeypatch.delattr(OrderRace, "step")
+    monkeypatch.setattr(truncated, "NAMED_ORDERS", {"smallest first": smallest_first})
+    assert MODULAR.evaluate(pose(question.model)[0], json.loads(json.dumps(found.choice))) == found.bounds
+
+
+def test_an_order_that_splits_a_group_is_refused():
+    circuit = Circuit((0, 1, 2), (Gate(2, (0, 2, 4)),))
+    dependence = Dependence("independent", (Group("g", "none", (0, 1)),))
+    assert truncated.BddSettings(np.array([2, 1, 0])).run(circuit, dependence, 1000, Budget())
+    for settings in (
+        truncated.BddSettings(np.array([0, 2, 1])),
+        truncated.BddSettings(np.arange(3), slack=True),
+    ):
+        with pytest.raises(InfeasibleChoice):
+            settings.run(circuit, dependence, 1000, Budget())
+
+
+def test_every_backend_gets_one_problem_whose_solutions_are_choices():
+    (question,) = pose(optbound.build(modules_in_series(4, 24, 40)))
+    (posed,) = MODULAR.choice_problems(question, Budget())
+    outcomes = [posed.own[name](Budget()) for name in ("greedy", "search")]
+    outcomes.append(backends.solve(posed.problem, Budget(), "highs"))
+    greedy, search, highs = (posed.problem.objective @ outcome.values for outcome in outcomes)
+    assert greedy <= search + 1e-12 and search == pytest.approx(highs, rel=1e-6)
+    exact = list(filter(None, MODULAR.search(question, Budget(), None)))[-1].bounds
+    for outcome in outcomes:
+        found = MODULAR.evaluate(question, posed.choice(outcome))
+        assert found.meet(exact) == exact != found

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import optbound
+from optbound.bounds.decomposition.method import TreeDecomposition
 from optbound.bounds.diagram.gates import GateDiagram
 from optbound.diagrams.bdd import modules
 from optbound.diagrams.bdd.truncated import INDEPENDENT, BddSettings
@@ -112,3 +113,15 @@ def test_a_wide_vote_matches_the_binomial_sum():
         ways = [7 * a + b for a, b in zip([*ways, 0], [0, *ways], strict=True)]
     (result,) = optbound.solve(model, methods=["diagram"], time_limit=60).results
     assert holds(result.bounds, Fraction(sum(ways[70:]), 8**200)) and result.status == "converged"
+
+
+@pytest.mark.usefixtures("nothing_is_easy")
+def test_a_module_that_was_decomposed_is_taken_over_and_replayed():
+    rng, taken = random.Random(2), 0
+    for _ in range(20):
+        case = random_case(rng, most=8)
+        question = case.question
+        list(TreeDecomposition().search(question, Budget(), None))
+        finding = check_method(GateDiagram(), question, case.truth, most=1000)[-1]
+        taken += any("decomposition" in entry for entry in finding.choice["large_modules"])
+    assert taken > 3

@@ -4,10 +4,10 @@ import random
 
 import numpy as np
 
-from optbound.diagrams.bdd.truncated import whole_circuit
 from optbound.questions.pose import pose
 from optbound.runtime.budget import Budget
 from optbound.selection.bdd.driver import BddSearch
+from optbound.structure.circuit import whole_circuit
 from tests.diagrams.bdd.test_apply import random_circuit
 
 
