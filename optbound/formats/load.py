@@ -126,7 +126,7 @@ def _format(source: Source) -> str:
     found = found or next((name for name, sign in signs if re.search(sign, source.text, re.MULTILINE)), None)
     if found == "xml" and re.search(r"<(\w+:)?graphml[\s>]", source.text[:10_000]):
         return "graphml"
-    own = {"xml": "<opsa-mef", "json": '"system"'}.get(found or "", "\0") in source.text
+    own = any(mark in source.text for mark in ("<opsa-mef", '"system"', '"links"'))
     foreign = found in (None, "xml", "json", "table") and not own and not source.sheet
     if foreign and (refusal := unread_text(source.text, source.suffix)):
         raise ModelError(f"{source.name}: {refusal}")

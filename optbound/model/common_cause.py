@@ -8,7 +8,7 @@ from optbound.numerics.interval import Bounds, Interval
 
 @dataclass(frozen=True, slots=True)
 class Share(Component):
-    """Has `fraction` of the probability with which `whole` is down."""
+    """An event with `fraction` of the probability with which `whole` is down."""
 
     whole: Component
     fraction: Interval
@@ -33,7 +33,7 @@ class Share(Component):
 
 @dataclass(frozen=True, slots=True)
 class HazardShare(Share):
-    """Has `fraction` of the failure rate of `whole`, so it survives with probability p to that power."""
+    """An event with `fraction` of the failure rate of `whole`, so it survives with p to that power."""
 
     def down(self, time: float | None) -> Bounds:
         whole = self.whole.down(time)

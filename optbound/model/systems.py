@@ -19,7 +19,7 @@ Sets = tuple[tuple[int, ...], ...]  # each a sorted tuple of component indices
 
 
 class System(ABC):
-    """`kind` names the module of `optbound.questions` that poses this system's questions."""
+    """How the states of the components decide that of the whole. `kind` selects its type of question."""
 
     kind: ClassVar[str]
 
@@ -67,7 +67,7 @@ class GateSystem(System):
 
 @dataclass(frozen=True, eq=False)
 class EventSystem(System):
-    """Fails when any of its events occurs. Only their probabilities, singly and in pairs, are known."""
+    """A union of failure events, of which only the probabilities, singly and in pairs, are known."""
 
     kind = "events"
 
@@ -76,7 +76,7 @@ class EventSystem(System):
 
 
 class Link(NamedTuple):
-    """Nodes and component by index. Links may share a component; one with None never fails."""
+    """A link, with its nodes and component by index. Links may share a component; None never fails."""
 
     tail: int
     head: int
@@ -110,7 +110,7 @@ class Links(Sequence[Link]):
 
 @dataclass(frozen=True, eq=False)
 class Network(System):
-    """Works when every terminal is up and can be reached from the first over links and nodes that are up.
+    """A graph that works when every terminal is up and is reached from the first over parts that are up.
 
     With several `sources`, that many of the first terminals are sources. Each other terminal must then be up,
     and be reached from some source that is up.

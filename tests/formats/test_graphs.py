@@ -56,6 +56,10 @@ def test_gml_may_repeat_links_and_labels(read, refused):
     assert "the id of no node" in refused("m.gml", text.replace("target 3", "target 4"), terminals="all")
 
 
+def test_the_digest_of_a_graph_is_that_of_the_first_release():
+    assert from_networkx(mixed(nx.MultiGraph), "all", p=0.5).digest.startswith("91078f294456f3c408f2c60c")
+
+
 def test_d3_links_count_nodes_from_zero(read):
     data = {"nodes": [{"name": "s"}, {"name": "t"}], "links": [{"source": 0, "target": 1, "p": 0.75}]}
     assert close(read("m.json", json.dumps(data), terminals="s,t"), 0.25)

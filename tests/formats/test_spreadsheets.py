@@ -159,6 +159,14 @@ def test_a_second_table_gives_nodes_or_shared_components(read, links, table):
     assert close(model, 1 - 0.72 * 0.5) and not model.warnings
 
 
+def test_a_link_is_not_taken_for_a_row_of_units(read):
+    assert close(read("m.csv", "id,note,from,to\n,,s,u\n,,u,t\n", terminals="s,t", p=0.9), 0.19)
+
+
+def test_a_sheet_of_data_is_read_whatever_its_name(read):
+    assert close(read("m.xlsx", workbook(Links=LINKS, Info="node,p\nu,0.5\n"), terminals="s,t"), 0.64)
+
+
 def test_a_node_whose_value_is_unknown_is_noted(read):
     model = read("links.csv", LINKS, "nodes.csv", "node,p\ns,\nu,n/a\n", terminals="s,t")
     assert model.warnings == ("nodes whose probability is blank are taken never to fail: 'u'",)

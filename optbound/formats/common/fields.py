@@ -52,7 +52,7 @@ _NAMED_RATES = {"fit": 10**9, "fits": 10**9, "fitrate": 10**9, "fpmh": 10**6}  #
 _BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _SCALES = re.compile(
     r"pp[mb]|‰|mille|million|1e|\b10 ?[-⁻^*]|[x×] ?10|\blog|nines"
-    r"|\bfit|\bmin|(/|per) ?(h|y|an?\b|annum|day)|1 ?- ?[pq]|\b\d\d? ?%"
+    r"|\bfit|\bmin|(/|per) ?h|\b(h|hrs?|hours?|days?) ?(/|per)|1 ?- ?[pq]|\b\d\d? ?%"
 )
 # P and Q are also power, pressure and flow.
 PHYSICAL_UNIT = re.compile(

@@ -62,7 +62,7 @@ _BINARIES = {
     b"\x89PNG": ("a picture", "export the model itself"),
     b"\xff\xd8\xff": ("a picture", "export the model itself"),
 }
-_START = 100_000  # characters
+_START = 100_000  # Tuning: characters in which a format shows itself
 
 
 def unread_text(text: str, suffix: str) -> str | None:

@@ -9,7 +9,7 @@ from optbound.errors import ModelError
 from optbound.model.systems import EventSystem
 from optbound.numerics.interval import TINY
 
-SLACK = 2.0**-50  # admits decimals such as 0.1 × 0.1 = 0.01, whose doubles miss by a rounding
+SLACK = 2.0**-50  # Tuning: admits decimals such as 0.1 × 0.1 = 0.01, which miss by a rounding as doubles
 
 
 def event_system(

@@ -33,6 +33,11 @@ def json_schema() -> dict[str, Any]:
     for table in (schema.FixedSpec, LawSpec, ProofTestSpec):  # a number may be a parameter, or uncertain
         keys = made["$defs"][table.__name__]["properties"]
         keys |= {key: {"anyOf": [number, *named]} for key, number in keys.items() if key != "law"}
+    for table in made["$defs"].values():  # older versions of pydantic repeat a constant as a choice of one
+        for key in table["properties"].values():
+            for choice in (key, *key.get("anyOf", ())):
+                if "const" in choice:
+                    choice.pop("enum", None)
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "optbound instance", **made}
 
 

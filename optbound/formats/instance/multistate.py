@@ -14,7 +14,7 @@ from optbound.model.dependence import Dependence
 from optbound.model.model import Model
 from optbound.model.multistate import Law, Module, MultistateSystem, Order
 
-_TOLERANCE = 1e-9  # of the sum of a component's probabilities
+_TOLERANCE = 1e-9  # Tuning: of the sum of a component's probabilities
 
 
 def build_multistate(data: Mapping[str, Any]) -> Model:

@@ -13,7 +13,7 @@ from optbound.formats.instance.multistate_schema import ModuleSpec, VectorSpec
 from optbound.formats.instance.validation import dotted
 from optbound.model.multistate import Atom, BarlowWu, Order, SetKind, Shortfall, members, state_of
 
-_MOST_CHECKS = 2_000_000  # input vectors × listed vectors, in the test that every vector has one state
+_MOST_CHECKS = 2_000_000  # Tuning: input vectors × listed vectors, in the test that each has one state
 
 Vector = dict[int, int]  # the state of each variable that matters
 

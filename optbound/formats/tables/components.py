@@ -83,8 +83,9 @@ class Events:
     def read(self, sheet: Sheet, column: int | None = None) -> None:
         """`column` holds the names. Without it, every row must give a probability."""
         assert sheet.header is not None
-        line, sheet = sheet.header.line, sheet.without_repeated_header().with_units()
+        line, sheet = sheet.header.line, sheet.without_repeated_header()
         key = _name_columns(sheet.headings)[0] if column is None else column
+        sheet = sheet.with_units([key])
         headings = _event_headings(sheet.headings)
         plain_p = [(folded(heading), role(heading)) for heading in filter(gives_failures, headings)] == [
             ("p", "p")
@@ -110,8 +111,12 @@ class Events:
 
 def read_into_network(sheet: Sheet, builder: NetworkBuilder) -> None:
     """A table of the nodes that can fail, or of the components that links share, whichever it names."""
-    sheet = sheet.without_repeated_header().with_units()
-    if sheet.rows and folded(last := sheet.rows[-1].cells[0]) == "total" and last not in builder.nodes:
+    sheet = sheet.without_repeated_header().with_units(_name_columns(sheet.headings))
+    if (
+        sheet.rows
+        and folded(last := sheet.rows[-1].cells[0]) == "total"
+        and last not in {*builder.nodes, *builder.awaited}
+    ):
         sheet.rows.pop()
     labelled = [column for column, heading in enumerate(sheet.headings) if folded(heading) == "label"]
     candidates = [*_name_columns(sheet.headings), *labelled]

@@ -56,12 +56,18 @@ def edge_sheet(text: str) -> Sheet:
 def has_edge_header(text: str, expected: bool) -> bool:
     """Whether a table is headed as an edge list. Unless one is `expected`, u,v may be two events."""
     sheet = edge_sheet(head(text))
-    return sheet.header is not None and (expected or _is_plain(sheet))
+    expected = expected or bool(comment(text, "terminals|sources"))
+    return sheet.header is not None and (expected or _from_source(sheet))
+
+
+def _from_source(sheet: Sheet) -> bool:
+    tails = (_end_columns(sheet.headings) or (0, 0))[0]
+    return folded(sheet.headings[tails]) in ("source", "from")
 
 
 def _is_plain(sheet: Sheet) -> bool:
-    tails = (_end_columns(sheet.headings) or (0, 0))[0]
-    return folded(sheet.headings[tails]) in ("source", "from") or any(map(gives_failures, sheet.headings))
+    """Whether the header is too like a header to be a link."""
+    return _from_source(sheet) or any(map(gives_failures, sheet.headings))
 
 
 def read_edges(sheet: Sheet, text: str, options: LoadOptions, builder: NetworkBuilder) -> None:
@@ -77,7 +83,7 @@ def read_edges(sheet: Sheet, text: str, options: LoadOptions, builder: NetworkBu
     ends = _end_columns(sheet.headings)
     assert ends is not None
     _refuse_commented_links(sheet.rows if "#" in text else ())
-    sheet = sheet.with_units()
+    sheet = sheet.with_units(ends)
     if sheet.rows and folded(sheet.rows[-1].cells[0]) == "total" and not all(map(sheet.rows[-1].cell, ends)):
         sheet.rows.pop()
     tails, heads = map(sheet.column, ends)

@@ -34,7 +34,7 @@ _PROSE = re.compile(r"notes?|read ?me|about|cover|info|title|contents|legend|ref
 
 def read_tables(sources: Sequence[Source], options: LoadOptions) -> Model:
     sources = sorted(sources, key=lambda source: source.text)  # so that their order changes nothing
-    sources = [source for source in sources if not _PROSE.fullmatch(source.sheet.lower())] or sources
+    sources = [source for source in sources if not _is_prose(source)] or sources
     expected = bool(options.terminals or options.sources) or options.p is not None
     gates, edges, alone = {}, [], None
     for source in sources:
@@ -81,6 +81,10 @@ def read_tables(sources: Sequence[Source], options: LoadOptions) -> Model:
             labels={name: label for name, label in events.labels.items() if name in known},
         )
     )
+
+
+def _is_prose(source: Source) -> bool:
+    return bool(_PROSE.fullmatch(source.sheet.lower())) and not component_sheet(source.text, Remarks(), "")
 
 
 def _skip(sources: Sequence[Source], remarks: Remarks, wanted: str) -> None:

@@ -17,11 +17,13 @@ from optbound.formats.common.text import canonical
 _DELIMITERS = ("\t", ";", "|", ",", " ")  # commas late, since they may be decimal
 _COMMENT = re.compile(r"^ *(?:#(?:[ #].*)?|//.*|sep=.)$", re.MULTILINE)
 _QUOTED = re.compile(r'"[^"\n]*"')
-_HEADER_WITHIN = 50  # rows
-_HEAD = 100_000  # characters that show the delimiter and the header
+_HEADER_WITHIN = 50  # Tuning: rows, more than any title takes
+_HEAD = 100_000  # Tuning: characters that show the delimiter and the header
 
 
 class Row(NamedTuple):
+    """A row of a table, with the line on which it starts."""
+
     line: int
     cells: list[str]  # trimmed, with no empty cell at the end
 
@@ -49,27 +51,16 @@ class Sheet(NamedTuple):
         headings = self.headings
         return self._replace(rows=[row for row in self.rows if row.cells != headings])
 
-    def with_units(self) -> "Sheet":
-        """A row of units under the header, with no name in its first cell, joins the headings."""
-        units = self.rows[0].cells if self.rows and self.header else ["none"]
-        unnamed = folded(units[0]) in ("", "unit", "units") and len(units) <= len(self.headings)
-        if not unnamed or any(map(is_number, units)):
+    def with_units(self, names: Sequence[int]) -> "Sheet":
+        """A row of units under the header joins the headings. It has nothing in the columns of `names`."""
+        if not self.rows or any(folded(self.rows[0].cell(c)) not in ("", "unit", "units") for c in names):
             return self
-        headings = [
-            f"{heading} ({unit.strip('()[]')})"
-            if role(heading) and not is_blank(unit.strip("()[]"))
-            else heading
-            for heading, unit in zip_longest(self.headings, units, fillvalue="")
-        ]
-        valued = (
-            role(heading) or is_blank(unit)
-            for heading, unit in zip(self.headings[1:2], units[1:2], strict=False)
-        )
-        return (
-            self._replace(header=Row(self.rows[0].line, headings), rows=self.rows[1:])
-            if all(valued)
-            else self
-        )
+        line, units = self.rows[0]
+        if len(units) > len(self.headings) or any(map(is_number, units)):
+            return self
+        pairs = zip_longest(self.headings, (unit.strip("()[]") for unit in units), fillvalue="")
+        headings = [f"{name} ({unit})" if role(name) and not is_blank(unit) else name for name, unit in pairs]
+        return self._replace(header=Row(line, headings), rows=self.rows[1:])
 
     def attributes(self, owner: Owner, remarks: Remarks, without: Container[int]) -> Attributes:
         """What the columns, other than those in `without`, say of each row."""
