@@ -104,17 +104,24 @@ def solved(file, *options):
 
 
 def samples(data, folder):
-    print("| Tree, 10,000 samples | optbound, s | SCRAM, s | Mean | SCRAM's |\n|---|--:|--:|---|---|")
+    print(
+        "| Tree, 10,000 samples | Command, s | Without start-up, s | SCRAM, s | Mean | SCRAM's |"
+        "\n|---|--:|--:|--:|---|---|"
+    )
     for name in ("baobab1", "baobab2", "das9204", "isp9605"):
         file = rewritten(
             data / f"aralia/{name}.xml", lambda q, _: call("lognormal-deviate", q, 3, 0.95), folder
         )
         result, ours = solved(file, "--samples", 10_000)
+        for _ in range(2):  # the first loads the compiled code
+            began = time.perf_counter()
+            optbound.solve(optbound.load(file), samples=10_000)
+        warm = time.perf_counter() - began
         options = "--bdd", "-l", 1, "--uncertainty", "true", "--num-trials", 10_000  # -l 1: list no cuts
         report, theirs = command("scram", *options, file)
         mean, found = re.search(r'<mean value="([^"]+)"', report)[1], result["uncertainty"]
         figure = f"{found['mean']:.4g} ± {found['mean_error']:.1g}"
-        print(f"| {name} | {ours:.2f} | {theirs:.2f} | {figure} | {mean} |")
+        print(f"| {name} | {ours:.2f} | {warm:.2f} | {theirs:.2f} | {figure} | {mean} |")
 
 
 def average(data, folder):

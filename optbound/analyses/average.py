@@ -249,9 +249,9 @@ class _Search:
 
     def run(self, budget: Budget) -> None:
         found, began = self.found, clock.now()
-        rates = self._rates()
         found.certified = all(self.question.model.components[c].certified for c in self.question.support)
         try:
+            rates = self._rates(budget)
             system = Unavailability(self.question, self.options, budget)
             found.certified = system.certified
             division = Division(system, budget)
@@ -303,13 +303,13 @@ class _Search:
             if self._settles("peak", found.peak if self.claims else peak):
                 return
 
-    def _rates(self) -> list[Interval] | None:
+    def _rates(self, budget: Budget) -> list[Interval] | None:
         """Decides whether a frequency is offered. Returns the failure rates, if all are constant."""
         found, question = self.found, self.question
         parts = [question.model.components[c] for c in question.support]
         if all(part.has_life for part in parts):
             return None
-        known = {part: failure_rate(part, question.time or 0.0) for part in set(parts)}
+        known = {part: failure_rate(part, question.time or 0.0, budget) for part in set(parts)}
         rates = [rate for part in parts if (rate := known[part])]
         if not question.coherent or not is_complete(question):
             found.no_frequency = "it needs a coherent system with all its cuts or paths"

@@ -18,8 +18,7 @@ from typing import Any, NamedTuple
 from optbound.analyses.claims import Verdict, apart, inside, judged
 from optbound.analyses.repeated import Solver
 from optbound.bounds.method import Declined
-from optbound.bounds.repair.markov import Markov
-from optbound.bounds.repair.markov import mean_times_to_failure as by_markov_chain
+from optbound.bounds.repair.markov import Markov, absorption_times
 from optbound.engine.options import Options, json_number
 from optbound.engine.result import Status, checksum
 from optbound.errors import ModelError
@@ -35,7 +34,7 @@ from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
 
 _POINTS = 7  # Tuning: of the Gauss rule
 _LEAST_GAP = 1e-12  # Tuning: rounding is reached about here
-_LATEST = 1e300
+_LATEST = 1e300  # Tuning: the tail is not divided beyond this time
 
 
 @dataclass
@@ -121,7 +120,7 @@ def _search(
     elif reason := Markov().objection(question):
         raise ModelError(f"--mttf with repair rests on a Markov chain, which {reason}")
     else:
-        intervals = by_markov_chain(question, budget)
+        intervals = absorption_times(question, budget)
     try:
         for found.interval in intervals:
             if (

@@ -68,7 +68,7 @@ class Unavailability:
         self._names = {
             rank: question.names[c] for rank, c in zip(self._columns, question.support, strict=True)
         }
-        self._curves = [curve_of(component, question.time) for component in budget.checking(ranks)]
+        self._curves = [curve_of(component, question.time, budget) for component in budget.checking(ranks)]
         self.estimated = any(curve.estimated for curve in self._curves)
         self.certified = not self.estimated and all(component.certified for component in ranks)
         jumps = np.concatenate([[0.0, question.time], *(curve.jumps for curve in self._curves)])

@@ -84,19 +84,17 @@ def statistics(values: Floats) -> dict[str, Any]:
 
 def check_uncertain(model: Model, options: Options) -> list[BinaryQuestion]:
     """The questions to sample. Raises ModelError unless each sample gives each of them one value."""
-    if not any(map(is_uncertain, model.components)) and not _has_uncertain_frequency(model):
-        raise ModelError(
-            "--samples: nothing in this model is uncertain. Give a value as a distribution, or in Open-PSA "
-            "as a deviate"
-        )
-    questions = [_checked(question) for question in options.questions(model)]
+    questions = options.questions(model)
     for question in questions:
-        initiator = _initiator(question)
-        if any(is_uncertain(model.components[c]) for c in question.support) or (
+        initiator, support = _initiator(question), getattr(question, "support", ())
+        if any(is_uncertain(model.components[c]) for c in support) or (
             initiator and initiator.program.uncertain(initiator.operand)
         ):
-            return questions
-    raise ModelError("--samples: nothing that these targets depend on is uncertain")
+            return list(map(_checked, questions))
+    raise ModelError(
+        "--samples: nothing that the targets depend on is uncertain; give a value as a distribution, "
+        "or in Open-PSA as a deviate"
+    )
 
 
 def uncertainty(model: Model, options: Options, budget: Budget) -> list[Uncertainty]:
@@ -182,7 +180,7 @@ def _checked(question: Question) -> BinaryQuestion:
     if question.kind == "survival":
         raise ModelError("--samples: with repair, ask for --measure availability or --measure average")
     if not isinstance(question, BinaryQuestion):
-        raise ModelError("--samples needs binary components")
+        raise ModelError("--samples needs a system of binary components")
     one_value = "--samples needs one value for each sample"
     if question.assumption != "independent" or not is_complete(question):
         raise ModelError(f"{one_value}, and so independent components and a complete list of cuts or paths")
@@ -199,8 +197,3 @@ def _initiator(question: Question) -> Frequency | None:
     system = question.model.system
     given = system.frequencies.get(question.target) if isinstance(system, GateSystem) else None
     return given if isinstance(given, Frequency) else None
-
-
-def _has_uncertain_frequency(model: Model) -> bool:
-    given = model.system.frequencies.values() if isinstance(model.system, GateSystem) else ()
-    return any(isinstance(each, Frequency) and each.program.uncertain(each.operand) for each in given)

@@ -44,7 +44,7 @@ class Nominal(Component):
 
 @dataclass(frozen=True, slots=True)
 class Fixed(Nominal):
-    """Down with a probability, or a range of them, that does not depend on time."""
+    """A component that is down with a probability, or a range of them, that does not depend on time."""
 
     bounds: Bounds
 

@@ -15,6 +15,7 @@ from fractions import Fraction
 from optbound.errors import ModelError
 from optbound.numerics.interval import Interval
 
+# Tuning: wherever these cut a number short, it is rounded outward.
 _LONGEST = 6000  # bits of a numerator or denominator
 _KEPT = 1500  # significant bits after rounding; enough for 1 − x with the least double x
 _RANGE = 4000  # magnitudes lie within 2 to the power of ±this
@@ -24,7 +25,7 @@ _EXP_RANGE = 2500
 
 @dataclass(frozen=True, slots=True)
 class Real:
-    """Where the two ends are one object, arithmetic takes a short cut."""
+    """A real number between two fractions. Where they are one object, arithmetic takes a short cut."""
 
     lower: Fraction
     upper: Fraction

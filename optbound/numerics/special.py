@@ -5,8 +5,8 @@ from functools import lru_cache
 
 from optbound.numerics.interval import ALWAYS, NEVER, TINY, Bounds, Interval, down, up, widen_down, widen_up
 
-_NEGLIGIBLE = 1e-18
-_ERFC_ROUNDINGS = 256  # allowed to the C library's erfc; the common ones stay under 10
+_NEGLIGIBLE = 1e-18  # Tuning: a series stops at this relative term, and its rest is bounded
+_ERFC_ROUNDINGS = 256  # Proof: allowed to the C library's erfc; the common ones stay under 10
 
 
 def normal_cdf(z: Interval) -> Bounds:

@@ -209,7 +209,7 @@ def test_curves_hold_the_values_at_single_times_and_off_the_real_line():
         part, start = component(law, numbers), rng.uniform(0, 12)
         end = start + rng.choice([1e-3, 0.3, 2])
         with np.errstate(all="ignore"):
-            [row], [drift] = curve_of(part, 20).over(np.array([start]), np.array([end]), Budget())
+            [row], [drift] = curve_of(part, 20, Budget()).over(np.array([start]), np.array([end]), Budget())
         assert all(
             row[0] <= (b := part.down(t)).q_hi and b.q_lo <= row[1] for t in np.linspace(start, end, 5)
         )

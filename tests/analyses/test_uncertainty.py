@@ -148,8 +148,8 @@ def test_uncertain_common_cause_factors_give_the_same_fractions(model, factors):
 @pytest.mark.parametrize(
     ("components", "more", "words"),
     [
-        ({"a": {"q": 0.1}, "b": {"q": 0.1}}, {}, "nothing in this model is uncertain"),
-        ({"a": {"q": 0.1}, "b": {"q": 0.1}, "c": {"q": UNIFORM}}, {}, "nothing that these targets depend on"),
+        ({"a": {"q": 0.1}, "b": {"q": 0.1}}, {}, "nothing that the targets depend on is uncertain"),
+        ({"a": {"q": 0.1}, "b": {"q": 0.1}, "c": {"q": UNIFORM}}, {}, "nothing that the targets depend on"),
         ({"a": {"q": UNIFORM}, "b": {"q": [0.1, 0.2]}}, {}, "'b' has a range"),
         ({"a": {"q": UNIFORM}, "b": {"q": 0.1}}, {"dependence": "none"}, "independent components"),
         ({"a": repaired(UNIFORM, 1), "b": {"q": 0.1}}, {"time": 1}, "--measure availability"),

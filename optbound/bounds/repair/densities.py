@@ -11,7 +11,11 @@ from optbound.runtime.budget import Budget
 
 @dataclass(frozen=True, eq=False)
 class Density:
-    """From an exact diagram. `kinds` gives each variable's row of the marks; like components share one."""
+    """The joint rate of system failures at some instants, from an exact diagram.
+
+    The *marks* are each component's probabilities of being up, down or failing at those instants. `kinds`
+    gives each variable's row of them; like components share one.
+    """
 
     tuples: Tuples
     kinds: Ints

@@ -102,7 +102,7 @@ WITHOUT_REPAIR: Reduced[BinaryQuestion] = Reduced(
 )
 
 
-def mean_times_to_failure(question: SurvivalQuestion, budget: Budget) -> Iterator[Interval]:
+def absorption_times(question: SurvivalQuestion, budget: Budget) -> Iterator[Interval]:
     """Ever narrower intervals for the mean time until the system is first down, from ever more states.
 
     Let T be the mean time until it fails or leaves the states kept, and F the probability of the former.

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from optbound.numerics.interval import Bounds, Interval
 
 ANY = Interval(0.0, math.inf)
-_MOST_INDEX = 1e6
+_MOST_INDEX = 1e6  # Proof: any k and j are valid, and up to here their products are exact doubles
 
 
 def at_least_one(moments: Sequence[Interval]) -> Bounds:

@@ -23,7 +23,7 @@ Disc = tuple[Floats, Floats]  # centres and radii
 
 
 def rates_of(part: Component) -> tuple[float, float, float, float] | None:
-    """The failure and repair rates and the chances to start up and down, if the part has two states."""
+    """The failure and repair rates and the probabilities to start up and down, if the part has two states."""
     if isinstance(part, Fixed):
         return 0.0, 0.0, part.bounds.p_lo, part.bounds.q_lo
     if isinstance(part, Unrepaired) and len(stages := part.life.stages or ()) == 1:
@@ -34,7 +34,7 @@ def rates_of(part: Component) -> tuple[float, float, float, float] | None:
 
 
 class Quadrature:
-    """The moment of one order over [0, time]. Panels double in length from the fastest time scale on."""
+    """An enclosure of one moment over [0, time]. Panels double in length from the fastest time scale on."""
 
     def __init__(self, density: Density, kinds: Sequence[Component], time: float) -> None:
         self.density, self.time, self.order = density, time, density.order

@@ -30,7 +30,7 @@ Futures = list[list[Course]]  # for each kind of part, the course after each seq
 
 
 class Renewal:
-    """The moment of one order over [0, time]. Each level halves the step and doubles the instants sampled.
+    """An estimate of one moment over [0, time]. Each level halves the step and doubles the instants sampled.
 
     A first moment needs a step below the lives only. Higher ones must also follow the repairs, because a
     system that has just failed is apt to fail again soon.

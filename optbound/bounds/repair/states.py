@@ -20,7 +20,7 @@ Parts = Mapping[int, Component]
 State = tuple[int, tuple[int, ...]]  # a byte for each component's phase, and the queue for the crews
 
 _FAILED, _UNSEEN = 0, 1  # absorbing states
-_BATCH = 20_000  # moves generated between looks at the clock
+_BATCH = 20_000  # Tuning: moves generated between looks at the clock
 _STILL = Phases(0, ((), ()), (False, True))
 
 
@@ -51,7 +51,7 @@ def corners(parts: Parts, coherent: bool = True) -> list[dict[int, Component]]:
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """States in the order they were found, after the two absorbing ones."""
+    """The states of a chain and their moves. Two absorbing ones come first: failed, and not kept."""
 
     start: Floats
     moves: tuple[NDArray[np.int64], NDArray[np.int64], Floats]
@@ -137,7 +137,7 @@ class Explorer:
                     down.append(failed)
             return [found.get(state) or lumped.get(state, _UNSEEN) for state in arrivals]
 
-        first_states, chances = self._starts()
+        first_states, probabilities = self._starts()
         first_places = place(first_states)
         done, batches = 0, list[Floats]()
         while done < len(states):
@@ -152,8 +152,8 @@ class Explorer:
             batches.append(_merged(sources, place(arrivals), rates))
         columns = np.concatenate([*batches, np.zeros((0, 3))]).T
         moves = columns[0].astype(np.int64), columns[1].astype(np.int64), columns[2]
-        start = np.bincount(np.array(first_places, np.int64), chances, len(down)).astype(np.float64)
-        roundings = 3 * len(self.parts) + len(chances)
+        start = np.bincount(np.array(first_places, np.int64), probabilities, len(down)).astype(np.float64)
+        roundings = 3 * len(self.parts) + len(probabilities)
         return Space(start, moves, np.array(down), roundings, min(first_places, default=_FAILED) > _UNSEEN)
 
     def _starts(self) -> tuple[list[State], list[float]]:
@@ -164,11 +164,11 @@ class Explorer:
             else:
                 options.append([(phases.start, 1.0)])
                 queue += [i] * (self.pooled[i] and phases.down[phases.start])
-        states, chances = [], []
+        states, probabilities = [], []
         for picks in product(*options):
             states.append((int.from_bytes(bytes(phase for phase, _ in picks), "little"), tuple(queue)))
-            chances.append(math.prod(chance for _, chance in picks))
-        return states, chances
+            probabilities.append(math.prod(probability for _, probability in picks))
+        return states, probabilities
 
     def _moves(self, state: State) -> list[tuple[State, float]]:
         code, queue = state

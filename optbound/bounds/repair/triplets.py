@@ -6,11 +6,11 @@ import numpy as np
 
 from optbound.structure.series import StructureFunction
 
-MOST_COMPONENTS = 16
+MOST_COMPONENTS = 16  # Tuning: every state is tried
 
 
 class Triplet(NamedTuple):
-    """With `up` up and `down` down, the system is up exactly when `critical` is."""
+    """A critical state: with `up` up and `down` down, the system is up exactly when `critical` is."""
 
     critical: int
     up: tuple[int, ...]

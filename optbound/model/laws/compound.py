@@ -24,7 +24,7 @@ from optbound.runtime.budget import Budget
 
 @dataclass(frozen=True)
 class Hazards(Law):
-    """Ends with the earlier of two independent hazards."""
+    """A life that ends with the earlier of two independent hazards."""
 
     first: Law
     second: Law
@@ -70,33 +70,31 @@ class Hazards(Law):
 
 @dataclass(frozen=True)
 class Thinned(Law):
-    """Has a fraction of the failure rate of `whole` at every age."""
+    """A life that has a fraction of the failure rate of `base` at every age."""
 
-    whole: Law
+    base: Law
     fraction: Interval
 
     @property
     def certified(self) -> bool:
-        return self.whole.certified
+        return self.base.certified
 
     @property
     def ages(self) -> bool:
-        return self.whole.ages
+        return self.base.ages
 
     @property
     def stages(self) -> tuple[float, ...] | None:
         return (
-            Exponential(self.whole.rate * self.fraction).stages
-            if isinstance(self.whole, Exponential)
-            else None
+            Exponential(self.base.rate * self.fraction).stages if isinstance(self.base, Exponential) else None
         )
 
     def ended(self, time: float) -> Bounds:
-        return super().ended(time) if self.fraction.upper and self.whole.ended(time).q_hi else NEVER
+        return super().ended(time) if self.fraction.upper and self.base.ended(time).q_hi else NEVER
 
     def _ended(self, time: float) -> Bounds:
-        whole = self.whole.ended(time)
-        log_p = (-whole.q).log1p() if whole.q_hi < 0.5 else whole.p.log()
+        base = self.base.ended(time)
+        log_p = (-base.q).log1p() if base.q_hi < 0.5 else base.p.log()
         hazard = (-log_p * self.fraction).clip(0, math.inf)
         return from_hazard(hazard.lower, hazard.upper)
 
@@ -105,10 +103,10 @@ class Thinned(Law):
         """With ageing, thinning lengthens a life by at most the factor 1 / fraction."""
         if not self.ages or not self.fraction.lower > 0:
             return math.inf
-        return (Interval.of(self.whole.mean_square) / self.fraction / self.fraction).upper
+        return (Interval.of(self.base.mean_square) / self.fraction / self.fraction).upper
 
     def sample(self, times: Floats) -> Cells:
-        cdf, rest = self.whole.sample(times)
+        cdf, rest = self.base.sample(times)
         hazard = -self.fraction.upper * np.where(cdf < 0.5, np.log1p(-cdf), np.log(rest + 1e-300))
         return -np.expm1(-hazard), np.exp(-hazard)
 

@@ -56,14 +56,14 @@ class Curve(ABC):
         """A cell's own formula also counts at its ends, if they are jumps."""
 
 
-def curve_of(component: Component, horizon: float) -> Curve:
+def curve_of(component: Component, horizon: float, budget: Budget) -> Curve:
     """The component's curve over [0, horizon]."""
     if not component.timed:
         return _Constant(component.down(None))
     if isinstance(component, Share):
-        return _Shared(curve_of(component.whole, horizon), component)
+        return _Shared(curve_of(component.whole, horizon, budget), component)
     if isinstance(component, Computed):
-        return _Expression(component, horizon)
+        return _Expression(component, horizon, budget)
     if isinstance(component, Unrepaired) and isinstance(component.life, Exponential):
         return _two_states(NEVER, component.life.rate, _ZERO)
     if isinstance(component, Repairable) and component.rate_ranges and not component.spare:
@@ -71,16 +71,17 @@ def curve_of(component: Component, horizon: float) -> Curve:
     return _Pointwise(component)
 
 
-def failure_rate(component: Component, horizon: float) -> Interval | None:
+def failure_rate(component: Component, horizon: float, budget: Budget) -> Interval | None:
     """Encloses the rate at which it fails while it is up, for components whose rate does not age."""
     if isinstance(component, Share):
-        rate = failure_rate(component.whole, horizon)
+        rate = failure_rate(component.whole, horizon, budget)
         if rate is None or isinstance(component, HazardShare):
             return rate and rate * component.fraction
         # It fails at that fraction of the whole's frequency, and is up more often than the whole.
-        whole = curve_of(component.whole, horizon)
-        edges = np.unique([0.0, horizon, *whole.jumps])
-        least_up = float(whole.over(edges[:-1], edges[1:], Budget()).table[:, P_LO].min())
+        whole = curve_of(component.whole, horizon, budget)
+        edges = np.unique(np.clip([0.0, horizon, *whole.jumps], 0, horizon))
+        with np.errstate(all="ignore"):
+            least_up = float(whole.over(edges[:-1], edges[1:], budget).table[:, P_LO].min())
         return rate * component.fraction * Interval(least_up, 1.0)
     if isinstance(component, Unrepaired) and isinstance(component.life, Exponential):
         return component.life.rate
@@ -289,14 +290,14 @@ class _Range(NamedTuple):
 class _Expression(Curve):
     """An expression in the time. Sums and products of the built-in laws are analytic between their jumps."""
 
-    def __init__(self, component: Computed, horizon: float) -> None:
+    def __init__(self, component: Computed, horizon: float, budget: Budget) -> None:
         self.component, self.program = component, component.program
         self.laws: dict[Operand, Curve] = {}
         pending, seen = [component.operand], {component.operand}
         while pending:
             if isinstance(operand := pending.pop(), int) and self.program.timed(operand):
                 try:
-                    law = self._law(operand, horizon)
+                    law = self._law(operand, horizon, budget)
                 except ModelError as error:
                     raise ModelError(f"{component.place}: {error}") from None
                 if law:
@@ -317,7 +318,7 @@ class _Expression(Curve):
             self.component.down(time)  # raises the error that names the time and the place
         return Enclosure(table_of(lower, upper), np.nan_to_num(drift, nan=math.inf, posinf=math.inf))
 
-    def _law(self, operand: int, horizon: float) -> Curve | None:
+    def _law(self, operand: int, horizon: float, budget: Budget) -> Curve | None:
         operator, operands = self.program.calls[operand]
         numbers = [number for number in operands if isinstance(number, Real)]
         if operator not in ("periodic-test", "exponential", "GLM") or operands != (*numbers, TIME):
@@ -326,7 +327,7 @@ class _Expression(Curve):
         if operator == "periodic-test":
             test = PeriodicTest.of(*numbers)
             rates = test.rate.interval(), test.repair.interval()
-            return _Stretches(list(_between_tests(test, horizon)), ALWAYS, *rates)
+            return _Stretches(list(budget.checking(_between_tests(test, horizon))), ALWAYS, *rates)
         demand, fail, mend = numbers if operator == "GLM" else (ZERO, numbers[0], ZERO)
         return _two_states(probability(demand), fail.interval(), mend.interval())
 

@@ -15,7 +15,7 @@ from optbound.runtime.budget import Budget
 
 
 class Course(NamedTuple):
-    """The future of those histories that showed certain marks. All entries are joint probabilities."""
+    """A component's future, jointly with its *marks*: that it was down, or failing, at some earlier steps."""
 
     weight: float  # of the marks alone
     pending: Floats  # after step j, still in the repair that was under way at the last mark
@@ -25,7 +25,7 @@ class Course(NamedTuple):
 
 
 class Lattice:
-    """A cycle is a life and then a repair, or with a `spare` the longer of the two."""
+    """One component on the lattice. A cycle is a life and then a repair, or with a `spare` the longer of the two."""
 
     def __init__(
         self, life: Law, repair: Law | None, spare: bool, step: float, count: int, budget: Budget

@@ -43,6 +43,8 @@ class Phases(NamedTuple):
 
 @dataclass(frozen=True)
 class Unrepaired(Nominal):
+    """A component that stays down once its life has ended."""
+
     life: Law
 
     def down(self, time: float | None) -> Bounds:
@@ -68,7 +70,7 @@ class Unrepaired(Nominal):
 
 @dataclass(frozen=True)
 class Repairable(Nominal):
-    """Alternates between lives and perfect repairs, whatever the rest of the system does.
+    """A component that alternates between lives and perfect repairs, whatever the system does.
 
     With a `spare`, two units take turns: one runs while the other is repaired by a crew of their own, or
     waits without ageing. A `duty` cycle is no equipment: it is down while the system is needed.
