@@ -6,7 +6,7 @@ from optbound.numerics.interval import Interval
 
 Verdict = Literal["reproved", "rejected", "unconfirmed"]
 
-_ROUNDING = 1e-10  # relative; another version or machine rounds differently by less
+_ROUNDING = 1e-10  # Tuning: relative; another version or machine rounds differently by less
 
 
 def inside(proved: Interval, claim: Interval) -> bool:

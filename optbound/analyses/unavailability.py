@@ -34,7 +34,7 @@ POINTS = 9  # Tuning: of the Gauss rule, whose error is then about 1e-10 of the 
 NARROW = 1e-9  # Proof: in a cell narrower than this, relative to its end, a node could round to the end
 _MOST_GROWTH = 20.0  # Tuning: the logarithm of a ∏ (1 + 2δ_i) at which the rule is of no more use
 _ENTRIES = 1 << 21  # Tuning: components times vectors, evaluated at once
-_LEAST_GAP = 1e-12
+_LEAST_GAP = 1e-12  # Tuning: rounding is reached about here
 
 
 class Cells(NamedTuple):

@@ -126,7 +126,7 @@ class _Sampler:
         self, question: BinaryQuestion, options: Options, known: dict[str, Vectors], budget: Budget
     ) -> None:
         self.question, self.initiator = question, _initiator(question)
-        self.times: list[float | None] = [question.time]
+        self.times: Sequence[float | None] = [question.time]
         self.weights = self.crude = np.ones(1)
         if options.measure == "average":
             division = Division(Unavailability(question, options, budget), budget)
@@ -149,7 +149,7 @@ class _Sampler:
         size = 1 if self.vectors.slow and len(self.times) == 1 else count
         first_table = self._table(draws, self.times[0])
         for first in range(0, count, size):
-            some, parts = slice(first, min(first + size, count)), []
+            some, parts = slice(first, min(first + size, count)), list[tuple[Floats, Floats]]()
             for time in self.times:
                 table = self._table(draws, time) if parts else first_table
                 parts.append(self.vectors.values(table[some], budget))

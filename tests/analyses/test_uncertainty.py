@@ -164,3 +164,35 @@ def test_what_cannot_be_sampled_exits_2(cli, tmp_path, components, more, words):
     file.write_text(json.dumps(cut_system(components, [["a", "b"]], **more)))
     status, _, errors = cli("solve", file, "--samples", "10")
     assert status == 2 and words in " ".join(errors.split())
+
+
+def uniform(lower, upper):
+    return f'<uniform-deviate><float value="{lower}"/><float value="{upper}"/></uniform-deviate>'
+
+
+PLANT = f"""<opsa-mef>
+<define-initiating-event name="I" event-tree="T"><parameter name="f"/></define-initiating-event>
+<define-event-tree name="T"><define-functional-event name="F"/>
+  <define-sequence name="Lost"/><define-sequence name="Safe"/>
+  <initial-state><fork functional-event="F">
+    <path state="no"><collect-formula><gate name="both"/></collect-formula><sequence name="Lost"/></path>
+    <path state="yes"><collect-formula><not><gate name="both"/></not></collect-formula>
+      <sequence name="Safe"/></path>
+  </fork></initial-state></define-event-tree>
+<define-fault-tree name="G">
+  <define-gate name="both"><and><event name="a"/><event name="b"/></and></define-gate>
+</define-fault-tree>
+<define-CCF-group name="pair" model="beta-factor">
+  <members><basic-event name="a"/><basic-event name="b"/></members>
+  <distribution><float value="1e-6"/></distribution><factor>{uniform(0.1, 0.3)}</factor></define-CCF-group>
+<model-data><define-parameter name="f">{uniform(1, 3)}</define-parameter></model-data>
+</opsa-mef>"""
+
+
+def test_deviates_of_factors_and_frequencies_reach_sequences_and_totals(tmp_path):
+    (file := tmp_path / "plant.xml").write_text(PLANT)
+    solution = optbound.solve(optbound.load(file), samples=5000, totals=["I/*"], time_limit=600).to_dict()
+    [lost] = [result["uncertainty"] for result in solution["results"] if result["target"] == "I/Lost"]
+    assert agrees(lost, stats.uniform(1e-7, 2e-7))
+    assert abs(lost["frequency"]["mean"] - 4e-7) < 4 * lost["frequency"]["mean_error"] < 2e-8
+    assert agrees(solution["totals"][0]["uncertainty"]["frequency"], stats.uniform(1, 2))

@@ -156,8 +156,8 @@ def probability(value: Real) -> Bounds:
 class Computed(Component):
     """A component that is down with the probability that an expression gives at the mission time.
 
-    `place` is where it stands in the file. `failure_rate` is the constant rate at which it fails while it is up,
-    if it is known to have one.
+    `place` is where it stands in the file. `failure_rate` is the constant rate at which it fails while it
+    is up, if it is known to have one.
     """
 
     program: Program

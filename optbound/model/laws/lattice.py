@@ -25,7 +25,7 @@ class Course(NamedTuple):
 
 
 class Lattice:
-    """One component on the lattice. A cycle is a life and then a repair, or with a `spare` the longer of the two."""
+    """One component's cycles: a life and then a repair, or with a `spare` the longer of the two."""
 
     def __init__(
         self, life: Law, repair: Law | None, spare: bool, step: float, count: int, budget: Budget

@@ -10,7 +10,7 @@ import pytest
 from scipy import integrate, stats
 
 import optbound
-from optbound.analyses.mttf import mean_time_to_failure
+from optbound.analyses.mttf import mean_times_to_failure
 from optbound.bounds.registry import methods_for
 from optbound.engine.options import Options
 from optbound.errors import InfeasibleChoice, ModelError
@@ -104,7 +104,7 @@ def test_survival_is_carried_but_availability_is_not():
 
 
 def mttf(data, gap=1e-6, assume=None):
-    return mean_time_to_failure(optbound.build(data), "top", assume, Budget(gap=gap))
+    return mean_times_to_failure(optbound.build(data), Options(assume=assume), Budget(gap=gap))[0].to_dict()
 
 
 def test_mttf_of_the_exponential_bridge():
