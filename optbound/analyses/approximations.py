@@ -4,11 +4,17 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 
+import numpy as np
+
+from optbound.model.gates import GateGraph
+from optbound.model.systems import Sets
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Question
 from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
 
 _MOST_COMPONENTS = 1000  # Tuning: the cuts of a larger tree are seldom found quickly
+_FEW_COMPONENTS = 64  # up to here a cut fits in one word, and a first try needs no compiled kernel
+_MOST_STEPS = 5_000_000  # Tuning: comparisons of two cuts in that try; some milliseconds
 _MOST_LISTED = 20_000  # Tuning: cuts of a model that is a list of them
 _TAKEN_APART = 20  # Tuning: the likeliest cuts, on which the series below would be slow
 _MOST_TERMS = 40  # Tuning: of that series
@@ -23,6 +29,8 @@ def approximations(question: Question, budget: Budget) -> dict[str, float] | Non
     if any(question.marginals[component].gap > 1e-9 for component in question.support):
         return None
     cuts, power_sum = question.system.cuts, None
+    if cuts is None and len(question.support) <= _FEW_COMPONENTS:
+        cuts = _multiplied_out(question.graph, question.root)
     if cuts is None and len(question.support) <= _MOST_COMPONENTS:
         with suppress(OutOfTime, OutOfMemory):
             if diagram := question.finder(budget).quick_diagram(budget):
@@ -38,6 +46,38 @@ def approximations(question: Question, budget: Budget) -> dict[str, float] | Non
         "rare_event": float(power_sum(1)) if power_sum else math.fsum(chances),
         "min_cut_upper_bound": 0.0 - math.expm1(log_survival),
     }
+
+
+def _multiplied_out(graph: GateGraph, root: int) -> Sets | None:
+    """The minimal cuts of a coherent graph, worked out gate by gate as bit masks. None if they are many."""
+    cuts: dict[int, list[int]] = {}
+    members, steps = graph.support(root), 0
+    for index in graph.below(root):
+        node = graph.nodes[index]
+        if isinstance(node, int):
+            cuts[2 * index] = [1 << members.index(node)]
+            continue
+        size = len(node.inputs)
+        # A negated gate is a vote on its negated inputs. In a coherent graph, only one of the two has cuts.
+        for negated, least in enumerate((node.least, size - node.least + 1)):
+            if not all(literal ^ negated in cuts for literal in node.inputs):
+                continue
+            at_least: list[list[int]] = [[0], *[[]] * least]  # of the inputs so far
+            for done, literal in enumerate(node.inputs):
+                for count in range(min(least, done + 1), max(0, least - size + done), -1):
+                    old, fewer, own = at_least[count], at_least[count - 1], cuts[literal ^ negated]
+                    length = len(old) + len(fewer) * len(own)
+                    if (steps := steps + length**2 + 1000) > _MOST_STEPS:
+                        return None
+                    at_least[count] = _minimal(old + [a | b for a in fewer for b in own])
+            cuts[2 * index + negated] = at_least[least]
+    return tuple(tuple(member for bit, member in enumerate(members) if cut >> bit & 1) for cut in cuts[root])
+
+
+def _minimal(cuts: list[int]) -> list[int]:
+    masks = np.array(sorted(set(cuts)), np.uint64)
+    subsets = np.count_nonzero(masks & ~masks[:, None] == 0, axis=1)
+    return [int(mask) for mask in masks[subsets == 1]]
 
 
 def _log_survival_of_rest(listed: list[float], power_sum: Callable[[int], float]) -> float | None:

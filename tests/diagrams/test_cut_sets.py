@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 
 import optbound
+from optbound.analyses.approximations import _multiplied_out
 from optbound.engine.options import Options
 from optbound.runtime.budget import Budget
 from tests.oracle import random_case, truth_table
@@ -41,6 +42,16 @@ def test_sets_are_the_minimal_ones_heaviest_first(kind, dual):
     assert partial > 10
 
 
+@pytest.mark.parametrize("kind", ["coherent", "paths", "negated"])
+def test_small_trees_are_multiplied_out_without_a_kernel(kind):
+    rng = random.Random(kind)
+    for _ in range(200):
+        question = random_case(rng, kind=kind, solved=False).question
+        if question.coherent:
+            for graph, root in ((question.graph, question.root), question.simplified(Budget())):
+                assert sorted(_multiplied_out(graph, root)) == sorted(minimal_sets(question))
+
+
 def test_cuts_of_a_tree_with_too_many_to_list(cli, tmp_path):
     trains = {f"t{i}": {"or": [f"e{i}-{j}" for j in range(10)]} for i in range(12)}
     components = {name: {"q": 0.1 / (1 + j)} for gate in trains.values() for j, name in enumerate(gate["or"])}
@@ -54,7 +65,9 @@ def test_cuts_of_a_tree_with_too_many_to_list(cli, tmp_path):
     )
 
 
-def test_the_familiar_approximations_match_their_definitions(instances):
+@pytest.mark.parametrize("plain", [0, 64])
+def test_the_familiar_approximations_match_their_definitions(instances, plain, monkeypatch):
+    monkeypatch.setattr("optbound.analyses.approximations._FEW_COMPONENTS", plain)
     model = optbound.load(instances / "cooling-plant.toml")
     question = Options().questions(model)[0]
     chances = [math.prod(question.table[list(cut), 1]) for cut in question.cuts(10**6, Budget()).sets]
