@@ -10,7 +10,6 @@ from itertools import islice
 from typing import TypeVar
 
 import numpy as np
-import psutil
 from numpy.typing import NDArray
 
 from optbound.runtime import clock, container
@@ -36,11 +35,19 @@ def usable_cores() -> int:
 
 
 def resident_memory() -> int:
+    if (held := container.kilobytes("self/status", "VmRSS")) is not None:
+        return 1024 * held
+    import psutil
+
     return psutil.Process().memory_info().rss
 
 
 def available_memory() -> int:
     """The bytes that the machine, and the container if there is one, can still give."""
+    if (free := container.kilobytes("meminfo", "MemAvailable")) is not None:
+        return int(min(1024 * free, container.spare_memory()))
+    import psutil
+
     return int(min(psutil.virtual_memory().available, container.spare_memory()))
 
 

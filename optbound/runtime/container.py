@@ -29,6 +29,12 @@ def cores() -> float:
     return allowed
 
 
+def kilobytes(file: str, key: str) -> int | None:
+    """A figure of /proc, if there is one. psutil gives the same, but slows a small run by its import."""
+    words = _text(Path("/proc", file)).partition(f"{key}:")[2].split(maxsplit=1)
+    return int(words[0]) if words else None
+
+
 def spare_memory() -> float:
     """The bytes that may still be taken before the kernel ends the process, or infinity."""
     spare = math.inf

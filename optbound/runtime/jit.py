@@ -56,6 +56,25 @@ def _prefetch(_: Any, array: Any, index: Any) -> Any:
 prefetch: Callable[[NDArray[Any], int], None] = intrinsic(_prefetch)
 
 
+def _skip_blas() -> None:
+    """numba imports scipy.linalg just to learn that there is a BLAS, which is half the time it takes to load.
+
+    Told that there is none, it only sums np.convolve by a loop of its own.
+    """
+    from numba.np import linalg
+
+    def absent() -> None:
+        raise ImportError
+
+    present = getattr(linalg, "ensure_blas", None)
+    linalg.ensure_blas = absent
+    try:
+        from numba.np import arraymath
+    finally:
+        linalg.ensure_blas = present
+    arraymath.ensure_blas = present
+
+
 class _StopTheClock(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
         clock.pause()
@@ -75,5 +94,6 @@ class _GiveUp(event.Listener):  # type: ignore[misc]
         pass
 
 
+_skip_blas()
 event.register("numba:compiler_lock", _StopTheClock())
 event.register("numba:run_pass", _GiveUp())

@@ -116,6 +116,12 @@ def test_a_containers_limits_are_respected(tmp_path, monkeypatch, files):
         assert container.cores() == container.spare_memory() == float("inf")
 
 
+def test_memory_is_measured_alike_without_proc(monkeypatch):
+    held = budget.resident_memory()
+    monkeypatch.setattr(container, "kilobytes", lambda *_: None)
+    assert budget.resident_memory() == pytest.approx(held, rel=0.1) and budget.available_memory() > 0
+
+
 def test_a_limit_below_what_is_held_gets_a_warning():
     assert "--memory-limit is 1 MB, but" in budget.memory_warning(2**20)
     assert budget.memory_warning(None) is budget.memory_warning(2**50) is None
