@@ -170,7 +170,7 @@ def test_a_truncated_diagram_is_replayed_from_its_record_alone(monkeypatch):
     found = finish(
         Evaluator(tree, question.marginals).carry_out(plan_of(dict.fromkeys(ENDS, plan)), Budget())
     )
-    assert 1e-9 < found.bounds.gap < 0.5
+    assert all("thresholds" in found.choice["modules"][0][end]["choice"]["diagram"] for end in ENDS)
     monkeypatch.delattr(OrderRace, "step")
     monkeypatch.setattr(truncated, "NAMED_ORDERS", {"smallest first": smallest_first})
     assert MODULAR.evaluate(pose(question.model)[0], json.loads(json.dumps(found.choice))) == found.bounds
