@@ -28,14 +28,9 @@ def run(args: Namespace) -> int:
         return 0
     rows = [[name, assumes(name)] for name in all_names()]
     print(table_text(Table(["method", "assumes"], rows)), end="\n\n")
-    rows = [
-        [
-            name,
-            "yes" if name in present else "no",
-            backend.about,
-            ", ".join(str(method["name"]) for method in methods if name in method["backends"]),
-        ]
-        for name, backend in BACKENDS.items()
-    ]
-    print(table_text(Table(["backend", "installed", "solver", "chooses for"], rows)))
+    rows = []
+    for name, backend in BACKENDS.items():
+        users = ", ".join(str(method["name"]) for method in methods if name in method["backends"])
+        rows.append([name, "yes" if name in present else "no", f"{backend.about}. For {users}"])
+    print(table_text(Table(["backend", "installed", "solver, and the methods that it chooses for"], rows)))
     return 0
