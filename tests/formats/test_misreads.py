@@ -184,6 +184,11 @@ def test_a_report_that_shows_only_some_cuts_is_partial(read):
     assert model.system.unlisted == 1 and "only some" in model.warnings[0]
 
 
+def test_many_top_events_are_no_slip():
+    system = {"kind": "fault-tree", "gates": {f"sequence {n}": {"or": ["a"]} for n in range(9)}}
+    assert not optbound.build({"components": {"a": {"q": 0.5}}, "system": system}).warnings
+
+
 def test_a_gate_left_out_is_noticed_with_a_top_too(read):
     text = (FILES / "forgot-gate.toml").read_text().replace('"fault-tree"', '"fault-tree"\ntop = TOP')
     assert "does not use the gates 'train-c'" in read("m.toml", text.replace("TOP", '"no-flow"')).warnings[0]

@@ -14,6 +14,7 @@ from optbound.runtime.recursion import Step, descend
 
 CONNECTIVES = frozenset({"and", "or", "not", "nand", "nor", "xor", "iff", "imply", "atleast", "cardinality"})
 _ARITY = {"not": 1, "imply": 2}
+_FEW_TOPS = 5  # Tuning: a slip leaves a gate or two unused, while the sequences of a plant are many
 
 
 class Formula(NamedTuple):
@@ -109,9 +110,9 @@ def gate_system(
     unused = [name for name in gates if name not in used]
     if tops and (stray := [name for name in unused if name not in tops]):
         warnings.append(f"the system does not use the gates {some(stray)}")
-    elif not tops and len(unused) > 1:
+    elif not tops and 1 < len(unused) <= _FEW_TOPS:
         warnings.append(
-            f"no gate uses {some(unused, 5)}, so each is solved as a top event; "
+            f"no gate uses {some(unused, _FEW_TOPS)}, so each is solved as a top event; "
             "check that none was left out of its parent"
         )
     return GateSystem(builder.graph(), literals, tuple(dict.fromkeys(tops or unused)))
