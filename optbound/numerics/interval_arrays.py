@@ -21,7 +21,7 @@ ONE_RUN = np.zeros(1, np.int64)
 
 # Proof: NumPy's log1p and expm1 err by at most 4 ulps each, that is 8 roundings. An error in the sum of the
 # logarithms is not magnified, since 1 − exp(−s) grows more slowly than s.
-_LIBM = 16
+LIBM = 16
 
 
 def below(x: Floats, roundings: int) -> Floats:
@@ -102,7 +102,7 @@ def all_of(table: Floats, starts: Ints) -> Floats:
     q = np.multiply.reduceat(table[:, :2], starts)
     with np.errstate(divide="ignore"):
         p = 0.0 - np.expm1(np.add.reduceat(np.log1p(-table[:, 2:]), starts))
-    steps = longest + _LIBM
+    steps = longest + LIBM
     return table_of(
         below(q[:, 0], longest),
         np.minimum(above(q[:, 1], longest), np.minimum.reduceat(table[:, Q_HI], starts)),

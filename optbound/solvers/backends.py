@@ -10,7 +10,7 @@ import numpy as np
 from optbound.errors import ModelError, suggest
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget
-from optbound.solvers import greedy, worker
+from optbound.solvers import greedy
 from optbound.solvers.components import batches
 from optbound.solvers.problems import BinaryProgram, LinearProgram, Matching, Outcome, Problem, indicator
 
@@ -68,6 +68,8 @@ def check(name: str) -> None:
 def prepare(name: str | None) -> None:
     """Reload a backend whose process was stopped, so that a timed call does not pay for that."""
     if name is not None:
+        from optbound.solvers import worker
+
         worker.prepare(BACKENDS[name].path)
 
 
@@ -148,6 +150,9 @@ def _choose(program: BinaryProgram, budget: Budget, name: str) -> Outcome:
 def _call(problem: Problem, budget: Budget, name: str) -> Outcome:
     if budget.expired():
         return Outcome()
+    with clock.start_up():
+        from optbound.solvers import worker
+
     module = BACKENDS[name].path
     try:
         if not isinstance(problem, Matching) or len(problem.weights) > BACKENDS[name].harmless:

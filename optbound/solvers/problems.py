@@ -127,12 +127,13 @@ Problem = Matching | BinaryProgram | LinearProgram
 class OwnProblem:
     """A problem that only a method's own algorithms solve. `key` holds the data that identify it.
 
-    `program` states it for other solvers, if it can be stated.
+    `program` states it for other solvers, if it can be stated, and `heaviest` is then its largest weight.
     """
 
     key: bytes | tuple[NDArray[Any], ...]
     variables: int
     program: Callable[[], BinaryProgram | LinearProgram] | None = None
+    heaviest: float = 1.0
 
 
 @dataclass(frozen=True)

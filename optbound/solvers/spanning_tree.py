@@ -3,7 +3,7 @@
 import numpy as np
 
 from optbound.runtime.budget import Budget
-from optbound.solvers.problems import Floats, Ints
+from optbound.solvers.problems import Constraints, Floats, Ints, LinearProgram, Row
 from optbound.structure.connected import piece_of
 
 
@@ -27,3 +27,30 @@ def heaviest_forest(edges: Ints, weights: Floats, nodes: int, budget: Budget) ->
         live, ends = live[crossing], ends[crossing]
     forest = np.concatenate(taken)
     return forest[np.argsort(-weights[forest], kind="stable")]
+
+
+def forest_program(edges: Ints, weights: Floats, nodes: int) -> LinearProgram:
+    """A linear program whose optimum is the weight of the heaviest forest.
+
+    Edmonds' program allows each set of k nodes at most k − 1 of its edges. Only the sets that form when the
+    edges are joined heaviest first can bind, so only those get a row, and a variable that counts their edges.
+    """
+    leader, size = list(range(nodes)), [1] * nodes
+    counted: list[dict[int, float]] = []  # for each such set, the variables that its own adds up
+    latest: dict[int, int] = {}
+    limits = []
+    for edge in np.argsort(-weights, kind="stable").tolist():
+        ends = edges[edge].tolist()
+        for side in range(2):
+            while leader[ends[side]] != ends[side]:
+                ends[side] = leader[ends[side]]
+        small, large = sorted(ends, key=size.__getitem__)
+        if small != large:
+            leader[small], size[large] = large, size[large] + size[small]
+            own = len(edges) + len(counted)
+            counted.append({own: -1} | {len(edges) + latest[end]: 1 for end in ends if end in latest})
+            limits.append(Row({own: 1}, upper=size[large] - 1))
+            latest[large] = len(counted) - 1
+        counted[latest[large]][edge] = 1
+    rows = Constraints.of([*(Row(terms, 0, 0) for terms in counted), *limits])
+    return LinearProgram(np.append(weights, np.zeros(len(counted))), rows)

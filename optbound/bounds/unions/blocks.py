@@ -21,6 +21,7 @@ from optbound.questions.question import Choice
 from optbound.runtime.budget import Budget
 from optbound.selection.unions.blocks import BlockSearch
 from optbound.solvers import backends
+from optbound.solvers.problems import ChoiceProblem, Outcome
 from optbound.structure.connected import piece_of
 
 LARGEST = 5  # Tuning: events in a block that is not a tree; inclusion and exclusion takes 2^5 terms
@@ -59,7 +60,7 @@ class Blocks(UnionMethod[Partition]):
 
     name, assumes = "blocks", "a coherent system of associated components"
     choice_type, backends = Partition, backends.BINARY
-    needs_association = True
+    naive, needs_association = "no blocks", True
     module_cost = None
 
     def bound_union(self, family: Family, choice: Partition) -> Bounds:
@@ -78,6 +79,17 @@ class Blocks(UnionMethod[Partition]):
         search = BlockSearch(family, budget)
         for chosen, stats in search.packings(budget, backend):
             yield Selected(Partition(*search.arranged(chosen)), stats, notes(search.thinned))
+
+    def pose_union(self, family: Family, budget: Budget) -> ChoiceProblem[Selected[Partition]] | None:
+        search = BlockSearch(family, budget)
+        if not len(search.start):
+            return None
+        core = search.core(search.enlarge(budget, guided=True)[0])
+
+        def choice(outcome: Outcome) -> Selected[Partition]:
+            return Selected(Partition(*search.arranged(core.chosen(outcome))), notes=notes(search.thinned))
+
+        return ChoiceProblem(core.program, choice)
 
 
 def _tree_unions(family: Family, forest: Ints) -> Floats:

@@ -4,16 +4,15 @@ import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from optbound.bounds.unions.labels import Labels
 from optbound.errors import InfeasibleChoice
 from optbound.numerics import interval_arrays as arrays
 from optbound.numerics.interval import EPS
 from optbound.numerics.interval_arrays import P_HI, Q_HI, Q_LO, Floats, Ints
 from optbound.runtime.budget import Budget
+from optbound.runtime.once import Shared
 
 _CHUNK = 2**17  # Tuning: members of events handled between two looks at the clock
 
@@ -24,16 +23,18 @@ class Family(ABC):
     `table` encloses each event's probability. `associated` says that for disjoint subfamilies, "none occurs"
     in one and in the other are positively correlated. `apart_independent` says that two events are
     independent unless they share one of the `buckets`. `width` is the relative cost of one `joint`.
-    `shared` is where the methods keep the candidate pairs and their weights for each other.
+    `shared` is where the methods keep the candidate pairs and their weights for each other. `brief` says
+    that it is one of many families, so that a first round of candidates is enough.
     """
 
     apart_independent = False
+    brief = False
     width = 1
 
     def __init__(self, table: Floats, associated: bool) -> None:
         self.table = table
         self.associated = associated
-        self.shared: dict[Any, Any] = {}
+        self.shared = Shared()
 
     def __len__(self) -> int:
         return len(self.table)
@@ -45,6 +46,13 @@ class Family(ABC):
     def buckets(self) -> tuple[Ints, Ints]:
         """Two arrays, which put events into numbered buckets. Events that share a bucket are *related*."""
         return np.arange(len(self)), np.zeros(len(self), np.int64)
+
+    def conditional(self, pairs: Ints) -> Floats | None:
+        """For each row (i, j), an upper bound on Pr(A_i | A_j), or 0 if the two share no member.
+
+        None unless each event is that all members of a set occur, and the members are independent.
+        """
+        return None
 
     def either(self, pairs: Ints) -> Floats:
         """A table with an upper bound on the union of each pair."""
@@ -65,12 +73,6 @@ class Family(ABC):
         kept = kept[np.argsort(buckets[kept])]
         return arrays.pairs_within(place[mentioned[kept]], buckets[kept], len(events))
 
-    def name(self, rows: Ints) -> list[list[Any]]:
-        return [[self.label(event) for event in row] for row in rows.tolist()]  # type: ignore[attr-defined]
-
-    def find_rows(self, rows: object, length: int) -> Ints:
-        return Labels(len(self), self.cuts, self.question.model.names).find_rows(rows, length)  # type: ignore[attr-defined]
-
     def others(self, used: Ints) -> Ints:
         """The events that a choice leaves alone. It may use none twice."""
         if used.min(initial=0) < 0 or used.max(initial=-1) >= len(self):
@@ -82,7 +84,7 @@ class Family(ABC):
 
     def scan(self, function: Callable[[Ints], Floats], rows: Ints, budget: Budget) -> Floats:
         """`function(rows)`, in steps that keep to the deadline and need little memory."""
-        step = max(1, _CHUNK // (self.width * (rows.shape[1] - 1) ** 3))
+        step = max(1, _CHUNK // (self.width * max(1, rows.shape[1] - 1) ** 3))
         parts = []
         for first in range(0, max(1, len(rows)), step):
             budget.check()
@@ -106,8 +108,8 @@ class Family(ABC):
 
     # What follows only guides choices.
 
-    def close_buckets(self) -> tuple[Ints, Ints]:
-        """Further buckets, of events so alike that their pairs should be candidates even in a long list."""
+    def close_buckets(self, events: Ints) -> tuple[Ints, Ints]:
+        """Further buckets for these events, of those so alike that even a long list should pair them."""
         return np.zeros(0, np.int64), np.zeros(0, np.int64)
 
     def gains(self, blocks: Ints) -> Floats:

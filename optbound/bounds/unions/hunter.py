@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -18,8 +19,8 @@ from optbound.questions.question import Choice
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget
 from optbound.selection.unions.candidates import rounds
-from optbound.solvers.problems import SolverStats
-from optbound.solvers.spanning_tree import heaviest_forest
+from optbound.solvers.problems import ChoiceProblem, Outcome, OwnProblem, SolverStats
+from optbound.solvers.spanning_tree import forest_program, heaviest_forest
 from optbound.structure.connected import piece_of
 
 
@@ -46,6 +47,7 @@ class Hunter(UnionMethod[Tree]):
 
     name, assumes = "hunter", "a coherent system; tight only when joint probabilities are known"
     choice_type, backends = Tree, ("search",)
+    naive = "Boole's sum"
     passes, module_cost = 2, 6
 
     def bound_union(self, family: Family, choice: Tree) -> Bounds:
@@ -54,13 +56,30 @@ class Hunter(UnionMethod[Tree]):
         terms = family.table[:, Q_HI].tolist() + (-saved).tolist()
         return Bounds.of(q_hi=sum_up(terms), p_lo=-sum_up([-1.0, *terms]))
 
-    def select_union(self, family: Family, budget: Budget, backend: str | None) -> Iterator[Selected[Tree]]:
+    def select_union(
+        self, family: Family, budget: Budget, backend: str | None
+    ) -> Iterator[Selected[Tree] | None]:
         for candidates in rounds(family, budget):
+            yield None
             edges, weights, thinned = candidates.overlaps(budget)
+            yield None
             started = clock.now()
             tree = edges[heaviest_forest(edges, weights, len(family), budget)]
             stats = SolverStats("search", True, len(edges), len(family), clock.now() - started)
             yield Selected(Tree(tree), stats, notes(thinned))
+
+    def pose_union(self, family: Family, budget: Budget) -> ChoiceProblem[Selected[Tree]]:
+        edges, weights, thinned = next(rounds(family, budget)).overlaps(budget)
+
+        def search(budget: Budget) -> Outcome:
+            taken = heaviest_forest(edges, weights, len(family), budget)
+            return Outcome(optimal=True, answer=Tree(edges[taken]), objective=weights[taken].sum().item())
+
+        program = partial(forest_program, edges, weights, len(family))
+        problem = OwnProblem((edges, weights), len(edges), program, weights.max(initial=0.0))
+        return ChoiceProblem(
+            problem, lambda found: Selected(found.answer, notes=notes(thinned)), {"search": search}
+        )
 
 
 def check_forest(family: Family, edges: Ints) -> None:

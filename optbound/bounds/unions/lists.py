@@ -1,5 +1,7 @@
 """The events whose union a method bounds: a question's cuts, its paths, or its own events."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,11 +12,13 @@ from optbound.bounds.unions.sets import SetFamily
 from optbound.model.dependence import Dependence
 from optbound.model.systems import Sets
 from optbound.numerics import interval_arrays as arrays
+from optbound.numerics.interval import Bounds
 from optbound.questions.events import EventQuestion
 from optbound.questions.gates import GateQuestion
-from optbound.questions.question import BinaryQuestion, SetList
+from optbound.questions.question import BinaryQuestion, Choice, SetList
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
+from optbound.runtime.once import Shared
 
 Asked = BinaryQuestion | EventQuestion
 
@@ -25,8 +29,7 @@ def sides_of(question: Asked) -> list[str]:
     """The families whose union is failure or, for paths, success. One that the model lists comes first."""
     if isinstance(question, EventQuestion):
         return ["events"]
-    given_paths = isinstance(question, GateQuestion) and question.system.paths is not None
-    return ["paths", "cuts"] if given_paths else ["cuts", "paths"]
+    return ["paths", "cuts"] if is_given(question, "paths") else ["cuts", "paths"]
 
 
 def is_given(question: Asked, side: str) -> bool:
@@ -46,9 +49,33 @@ def event_family(question: EventQuestion) -> Family:
     return MarginalFamily(question.table, associated=question.assumption != "none")
 
 
+class Lists(ABC):
+    """One or more lists of events, whose unions together give the probability of one side of a question."""
+
+    side: str
+    final = False  # no more work could give better lists
+
+    @property
+    @abstractmethod
+    def labels(self) -> Sequence[Labels]:
+        """Those of each list."""
+
+    @abstractmethod
+    def families(self, upper: bool, unions: list[Bounds], budget: Budget) -> Iterator[Family]:
+        """The family of each list in turn, fit for an `upper` or a lower bound.
+
+        After each, the caller appends its bound on that union to `unions`, since a later family may rest on
+        it. At the end one more entry is appended: the bound on the whole side.
+        """
+
+    @abstractmethod
+    def to_json(self, choices: Sequence[Choice]) -> Choice:
+        """What it takes to make these lists again, together with the choice on each."""
+
+
 @dataclass(frozen=True, eq=False)
-class EventList:
-    """The events of one side of a question. `rest` bounds what those that are not listed add to the union."""
+class WholeList(Lists):
+    """One list for the whole system. `rest` bounds what the sets that are not listed add to its union."""
 
     question: Asked
     side: str
@@ -57,36 +84,44 @@ class EventList:
     rest: float = 0.0
 
     @cached_property
-    def labels(self) -> Labels:
+    def labels(self) -> list[Labels]:
         if isinstance(self.question, EventQuestion):
-            return Labels(len(self.question.table))
-        return Labels(len(self.sets), self.sets, self.question.names)
+            return [Labels(len(self.question.table))]
+        return [Labels(len(self.sets), self.sets, self.question.names)]
 
-    def family(self, upper: bool) -> Family:
-        """The events with their probabilities, fit for an `upper` or a lower bound on their union."""
-        latest, key = _latest_families(self.question), (self.side, self.limit, upper)
-        kept = latest.get(key)
-        if kept is None or kept[0] is not self:
-            kept = latest[key] = self, self._family(upper)
-        return kept[1]
+    def families(self, upper: bool, unions: list[Bounds], budget: Budget) -> Iterator[Family]:
+        yield shared_family(self.question, (self, upper), lambda: self._family(upper, budget), budget)
+        unions.append(unions[-1].plus_at_most(self.rest))
 
-    def _family(self, upper: bool) -> Family:
+    def to_json(self, choices: Sequence[Choice]) -> Choice:
+        limit = {"limit": self.limit} if self.rest or self.limit > LIMITS[0] else {}
+        return limit | {"sets": len(self.labels[0])} | ({"rest": self.rest} if self.rest else {}) | choices[0]
+
+    def _family(self, upper: bool, budget: Budget) -> Family:
         question = self.question
         if isinstance(question, EventQuestion):
             return event_family(question)
         marginals = question.table if self.side == "cuts" else arrays.complement(question.table)
         dependence = Dependence() if question.assumption == "independent" else question.dependence
-        return SetFamily(self.sets, marginals, question.names, dependence, upper)
+        return SetFamily(self.sets, marginals, question.names, dependence, upper, budget)
 
 
 @cached("question")
-def event_list(question: Asked, side: str, limit: int, budget: Budget) -> EventList:
+def whole_list(question: Asked, side: str, limit: int, budget: Budget) -> WholeList:
     if isinstance(question, EventQuestion):
-        return EventList(question, side, limit)
-    return EventList(question, side, limit, *listed(question, side, limit, budget))
+        return WholeList(question, side, limit)
+    return WholeList(question, side, limit, *listed(question, side, limit, budget))
+
+
+def shared_family(question: Asked, key: Hashable, make: Callable[[], Family], budget: Budget) -> Family:
+    """A family that all methods share. Families are large, so only those of the latest question are kept."""
+    latest = _latest(question)
+    if (kept := latest.get("families")) is None or kept[0] != question.key("question"):
+        kept = latest["families"] = question.key("question"), Shared()
+    family: Family = kept[1].get(key, make, budget)
+    return family
 
 
 @cached("structure")
-def _latest_families(question: Asked) -> dict[Any, tuple[EventList, Family]]:
-    """Families are large, so the methods share only those of the latest target and time."""
+def _latest(question: Asked) -> dict[str, Any]:
     return {}

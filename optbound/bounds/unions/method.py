@@ -5,24 +5,24 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 
-from optbound.bounds.method import ON_SETS, Declined, Finding, Selected
+from optbound.bounds.method import ON_SETS, Finding, Selected
 from optbound.bounds.unions.family import Family
 from optbound.bounds.unions.labels import Labels
-from optbound.bounds.unions.lists import LIMITS, Asked, EventList, event_list, is_given, listed, sides_of
-from optbound.bounds.unions.parts import PartedMethod, Parts, bounds_of
+from optbound.bounds.unions.lists import LIMITS, Asked, Lists, is_given, listed, sides_of, whole_list
+from optbound.bounds.unions.parts import PartedMethod, Parts
+from optbound.bounds.unions.search import FEW_COMPONENTS, OnLists, UnionSearch, has_modules
 from optbound.errors import InfeasibleChoice
 from optbound.numerics.interval import NEVER, UNKNOWN, Bounds
-from optbound.numerics.interval_arrays import Q_HI, Q_LO
 from optbound.questions.events import EventQuestion
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import BinaryQuestion, Choice
-from optbound.runtime.budget import Budget, OutOfTime
+from optbound.runtime import clock
+from optbound.runtime.budget import Budget
+from optbound.solvers.problems import ChoiceProblem
 
 __all__ = ["FEW_COMPONENTS", "LIMITS", "NoChoice", "UnionMethod", "listed", "objection_to", "sides_of"]
 
-# Tuning, from benchmarks/classical.py.
-FEW_COMPONENTS = 30  # up to here, listing cuts from paths or from a graph is quick
-_NEGLIGIBLE = 1e-9  # a rest this small against the bound is not worth a longer list
+_LONGEST = 200_000  # Tuning: the longest list that a saved choice may ask for
 
 
 class UnionChoice(Protocol):
@@ -50,15 +50,7 @@ class NoChoice:
         return cls()
 
 
-@dataclass(frozen=True, eq=False)
-class OnList(Generic[C]):
-    """A choice among the cuts or paths that were listed when at most `limit` were asked for."""
-
-    limit: int
-    choice: C
-
-
-class UnionMethod(PartedMethod[Asked, OnList[C]]):
+class UnionMethod(PartedMethod[Asked, OnLists], Generic[C]):
     """A bound on the union of a family of events, as a method for every model that has cuts, paths or events.
 
     A subclass gives `bound_union`. If it has something to choose, it also gives `choice_type` and
@@ -67,18 +59,25 @@ class UnionMethod(PartedMethod[Asked, OnList[C]]):
 
     accepts = ON_SETS
     choice_type: type[Any] = NoChoice
+    naive = ""  # in words, the choice that `choice_type()` stands for
     upper = True  # whether it bounds the union from above
     needs_association = False
     passes: float = 1  # its cost, in passes over the list
     module_cost: float | None = 1
 
-    def select_union(self, family: Family, budget: Budget, backend: str | None) -> Iterator[Selected[C]]:
-        """Yield choices for a family that is not empty, as a rule each better than the last."""
-        yield Selected(self.choice_type())
-
     @abstractmethod
     def bound_union(self, family: Family, choice: C) -> Bounds:
         """One end of the union's probability. Raises InfeasibleChoice if the choice breaks a rule."""
+
+    def select_union(
+        self, family: Family, budget: Budget, backend: str | None
+    ) -> Iterator[Selected[C] | None]:
+        """Yield choices for a family that is not empty, as a rule each better than the last."""
+        yield Selected(self.choice_type())
+
+    def pose_union(self, family: Family, budget: Budget) -> ChoiceProblem[Selected[C]] | None:
+        """The choice as one problem, on which `compare` can try every backend."""
+        return None
 
     def objection(self, question: Asked) -> str | None:
         return objection_to(question, self.needs_association)
@@ -86,33 +85,61 @@ class UnionMethod(PartedMethod[Asked, OnList[C]]):
     def part_keys(self, question: Asked) -> list[str]:
         return sides_of(question)
 
-    def bound_part(self, question: Asked, key: str, choice: OnList[C], budget: Budget) -> Bounds:
-        events = event_list(question, key, choice.limit, budget)
-        if self.upper and events.rest >= 1:
-            return UNKNOWN
-        family = events.family(self.upper)
+    def bound_part(self, question: Asked, key: str, choice: OnLists, budget: Budget) -> Bounds:
+        unions: list[Bounds] = []
+        families = choice.lists.families(self.upper, unions, Budget())
+        for family, own in zip(families, choice.choices, strict=True):
+            unions.append(self.one_end(family, own))
+        union = unions[-1].upper_only() if self.upper else unions[-1].lower_only()
+        return union.complement() if choice.lists.side == "paths" else union
+
+    def one_end(self, family: Family, choice: C) -> Bounds:
+        """`bound_union` with its conditions checked, and for an empty family too."""
         if self.needs_association and not family.associated:
             raise InfeasibleChoice("the events are not known to be associated")
-        union = self.bound_union(family, choice.choice) if len(family) else NEVER
-        union = union.plus_at_most(events.rest).upper_only() if self.upper else union.lower_only()
-        return union.complement() if key == "paths" else union
+        union = self.bound_union(family, choice) if len(family) else NEVER
+        return union.upper_only() if self.upper else union.lower_only()
 
-    def part_to_json(self, question: Asked, key: str, choice: OnList[C]) -> Choice:
-        events = event_list(question, key, choice.limit, Budget())
-        noted = {"limit": choice.limit} if events.rest or choice.limit > LIMITS[0] else {}
-        return noted | choice.choice.to_json(events.labels)
+    def to_json(self, question: Asked, choice: Parts[OnLists]) -> Choice:
+        saved, naive = super().to_json(question, choice), UNKNOWN
+        for part in choice.values():
+            naive = naive.meet(part.choice.naive)
+        if self.naive and (naive := question.answer(naive)) != UNKNOWN:
+            saved["naive"] = {"what": self.naive, "lower": naive.q_lo, "upper": naive.q_hi}
+        return saved
 
-    def part_from_json(self, question: Asked, key: str, saved: Choice) -> OnList[C]:
+    def from_json(self, question: Asked, saved: Choice) -> Parts[OnLists]:
+        parts = (
+            {key: part for key, part in saved.items() if key != "naive"} if isinstance(saved, dict) else saved
+        )
+        return super().from_json(question, parts)
+
+    def part_to_json(self, question: Asked, key: str, choice: OnLists) -> Choice:
+        each = zip(choice.choices, choice.lists.labels, strict=True)
+        saved = choice.lists.to_json([own.to_json(labels) for own, labels in each])
+        return saved if choice.choices else self.choice_type().to_json(Labels(0)) | saved
+
+    def part_from_json(self, question: Asked, key: str, saved: Choice) -> OnLists:
         limit = saved.get("limit", LIMITS[0])
-        if type(limit) is not int or not 0 < limit <= 10 * LIMITS[-1]:
+        if type(limit) is not int or not 0 < limit <= _LONGEST:
             raise InfeasibleChoice(f"{limit!r} is not a usable length for a list")
-        labels = event_list(question, key, limit, Budget()).labels
-        return OnList(limit, self.choice_type.from_json(labels, saved) if labels else self.choice_type())
+        lists: Lists
+        if "modules" not in saved:
+            lists, entries = whole_list(question, key, limit, Budget()), [saved]
+        elif has_modules(question):
+            with clock.start_up():
+                from optbound.bounds.unions.modules import read_lists
+
+            lists, entries = read_lists(question, key, self.upper, limit, saved)
+        else:
+            raise InfeasibleChoice("modules need a gate graph of independent components")
+        read, each = self.choice_type.from_json, zip(lists.labels, entries, strict=True)
+        return OnLists(
+            lists, tuple(read(labels, own) if labels else self.choice_type() for labels, own in each)
+        )
 
     def replays(self, question: Asked, choice: Choice) -> bool:
         return any(key in choice and not is_given(question, key) for key in sides_of(question))
-
-    # What follows only guides choices.
 
     def cost(self, question: Asked) -> float:
         at_hand = isinstance(question, GateQuestion) and question.listed is not None
@@ -120,54 +147,11 @@ class UnionMethod(PartedMethod[Asked, OnList[C]]):
 
     def select(
         self, question: Asked, budget: Budget, backend: str | None
-    ) -> Iterator[Selected[Parts[OnList[C]]] | None]:
-        best: dict[str, Selected[OnList[C]]] = {}
-        unfinished, first, late = sides_of(question), sides_of(question)[0], False
-        for limit in LIMITS:
-            slow = limit > LIMITS[0] and bool(self.backends)
-            for side in list(unfinished):
-                if side != first and first in best:
-                    found = bounds_of(question, self, first, best[first].choice, budget)
-                    union = found.complement() if first == "paths" else found
-                    if _decisive(question, union.q_hi if self.upper else union.q_lo, slow):
-                        unfinished.remove(side)
-                        continue
-                share = budget.within(budget.remaining() * (1 if side == unfinished[-1] else 0.8))
-                try:
-                    events = event_list(question, side, limit, share)
-                    if not self.upper or events.rest < 1:
-                        family = events.family(self.upper)
-                        if side == first and _decisive(
-                            question, family.table[:, Q_HI].sum() + events.rest, slow
-                        ):
-                            share = budget
-                        for selected in self._on_list(events, share, backend):
-                            same = side in best and best[side].choice.limit == limit
-                            yield self.improved(question, best, side, selected, budget, same)
-                except OutOfTime:
-                    late = True
-                    unfinished.remove(side)
-                    continue
-                if not self._worth_more(events):
-                    unfinished.remove(side)
-        if late:
-            raise OutOfTime
-        if not best:
-            raise Declined("too many cuts and paths to list, and no useful bound on those left out")
+    ) -> Iterator[Selected[Parts[OnLists]] | None]:
+        return UnionSearch(self, question, backend).choices(budget)
 
-    def _on_list(
-        self, events: EventList, budget: Budget, backend: str | None
-    ) -> Iterator[Selected[OnList[C]]]:
-        family = events.family(self.upper)
-        naive = [Selected(self.choice_type())] if events.rest < 1 else []
-        for selected in self.select_union(family, budget, backend) if len(family) else naive:
-            yield Selected(OnList(events.limit, selected.choice), selected.stats, selected.notes)
-
-    def _worth_more(self, events: EventList) -> bool:
-        """Whether a longer list may help."""
-        if len(events.sets) < events.limit or events.rest >= 1:
-            return len(events.sets) >= events.limit == LIMITS[0]
-        return bool(events.rest > _NEGLIGIBLE * events.family(self.upper).table[:, Q_LO].max())
+    def choice_problems(self, question: Asked, budget: Budget) -> list[ChoiceProblem[Any]] | None:
+        return UnionSearch(self, question, None).problems(budget)
 
 
 def objection_to(question: Asked, needs_association: bool) -> str | None:
@@ -176,13 +160,6 @@ def objection_to(question: Asked, needs_association: bool) -> str | None:
     if needs_association and question.assumption == "none":
         return f"needs associated {'events' if isinstance(question, EventQuestion) else 'components'}"
     return None
-
-
-def _decisive(question: Asked, likelihood: float, slow: bool) -> bool:
-    """Whether one side will do. The many paths of a reliable system take long and say next to nothing."""
-    if isinstance(question, EventQuestion):
-        return True
-    return likelihood < 0.5 and (slow or len(question.support) > FEW_COMPONENTS)
 
 
 # For the networks' disjoint sets, until they are a PartedMethod.

@@ -17,6 +17,7 @@ from optbound.questions.question import Choice
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.selection.unions.candidates import rounds, solver_share
 from optbound.solvers import backends
+from optbound.solvers.problems import ChoiceProblem
 
 _QUICK = 5000  # Tuning: with more edges than this, a greedy answer comes first
 
@@ -46,16 +47,20 @@ class Pairing(UnionMethod[Pairs]):
 
     name, assumes = "pairing", "a coherent system of associated components"
     choice_type, backends = Pairs, backends.MATCHING
-    needs_association = True
+    naive, needs_association = "no pairs", True
     passes, module_cost = 3, 20
 
     def bound_union(self, family: Family, choice: Pairs) -> Bounds:
         singles = family.table[family.others(choice.pairs.ravel())]
         return product_bound(np.concatenate([family.scan(family.either, choice.pairs, Budget()), singles]))
 
-    def select_union(self, family: Family, budget: Budget, backend: str | None) -> Iterator[Selected[Pairs]]:
+    def select_union(
+        self, family: Family, budget: Budget, backend: str | None
+    ) -> Iterator[Selected[Pairs] | None]:
         for later, candidates in enumerate(rounds(family, budget)):
+            yield None
             problem = candidates.matching(budget)
+            yield None
             slow = len(problem.weights) > _QUICK and not later and backend != "greedy"
             for name in ("greedy", backend) if slow else (backend,):
                 outcome = backends.solve(problem, solver_share(family, budget), name)
@@ -64,6 +69,13 @@ class Pairing(UnionMethod[Pairs]):
                 raise OutOfTime
             if outcome.warnings:
                 return
+
+    def pose_union(self, family: Family, budget: Budget) -> ChoiceProblem[Selected[Pairs]]:
+        candidates = next(rounds(family, budget))
+        problem, noted = candidates.matching(budget), notes(candidates.thinned)
+        return ChoiceProblem(
+            problem, lambda outcome: Selected(Pairs(problem.edges[outcome.chosen]), notes=noted)
+        )
 
 
 METHODS = (Pairing(),)

@@ -20,8 +20,10 @@ from optbound.questions.question import Choice
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.selection.unions.candidates import afford, solver_share
 from optbound.solvers import backends, subset
+from optbound.solvers.problems import ChoiceProblem, Outcome
 
 _ROUNDS = (200_000, 4_000_000)  # Tuning: pairs times their width (benchmarks/pairing.py)
+_TEXTBOOK = 20  # Tuning: up to this many events only the published bounds are used, and give their figures
 _MOST_WORK = 16_000_000  # Tuning: the same for a saved choice, which must not exhaust the memory
 
 
@@ -54,6 +56,7 @@ class Overlaps(NamedTuple):
     base: Floats
     pairs: Ints
     excess: Floats
+    given: Floats | None = None  # for each pair (i, j) with i < j, `Family.conditional`
 
     def within(self, kept: Ints) -> "Overlaps":
         place = np.full(len(self.events), -1)
@@ -82,18 +85,24 @@ class Overlaps(NamedTuple):
 
 def overlaps(family: Family, count: int, budget: Budget) -> Overlaps:
     """Those of the `count` likeliest events."""
-    if (Overlaps, count) not in family.shared:
+
+    def make() -> Overlaps:
         events = family.ranking[:count]
-        table = family.table[events]
+        table, given = family.table[events], None
         if family.apart_independent:
             pairs, base = family.related(events), table[:, Q_HI]
         else:
             pairs, base = arrays.all_pairs(count), np.zeros(count)
-        joint = family.scan(family.joint, events[pairs], budget)[:, 1]
+        if family.conditional(pairs[:0]) is None:
+            joint = family.scan(family.joint, events[pairs], budget)[:, 1]
+        else:
+            given = family.scan(family.conditional, events[pairs], budget)  # type: ignore[arg-type]
+            pairs, given = pairs[given > 0], given[given > 0]
+            joint = np.minimum(arrays.above(given * base[pairs[:, 1]], 1), base[pairs[:, 0]])
         excess = np.maximum(0.0, arrays.difference_up(joint, base[pairs].prod(axis=1), 1))
-        family.shared[Overlaps, count] = Overlaps(events, table[:, Q_LO], base, pairs, excess)
-    found: Overlaps = family.shared[Overlaps, count]
-    return found
+        return Overlaps(events, table[:, Q_LO], base, pairs, excess, given)
+
+    return family.shared.get((Overlaps, count), make, budget)
 
 
 def bonferroni(moments: Overlaps) -> float:
@@ -117,17 +126,36 @@ def de_caen(moments: Overlaps) -> float:
     return arrays.sum_down(arrays.below(moments.single * arrays.below(shares, 1), 1).tolist())
 
 
+def sequential(moments: Overlaps) -> Bounds:
+    """1 − ∏_j (1 − P_j ∏_{i<j} (1 − Pr(A_i | A_j))), over the i whose sets share a member with that of j.
+
+    For sets of independent members. Let D say that no such A_i occurs, and N that no other earlier event
+    does. A_j is independent of N, so Pr(A_j | D, N) ≥ P_j Pr(D | A_j, N). Given A_j the other members are
+    still independent, so by Harris's inequality that is at least the term above.
+    """
+    assert moments.given is not None
+    count, later = len(moments.events), moments.pairs[:, 1]
+    with np.errstate(divide="ignore"):
+        hazards = arrays.totals(later, -np.log1p(-moments.given), count)
+    alone = arrays.below(np.exp(-arrays.above(hazards, count + arrays.LIBM)), arrays.LIBM)
+    terms = arrays.table_of(q_lo=arrays.below(moments.single * alone, 1))
+    return Bounds(*arrays.any_of(terms, arrays.ONE_RUN)[0].tolist()).lower_only()
+
+
 class SecondOrder(UnionMethod[Likeliest]):
     """The best of the lower bounds of Dawson and Sankoff, de Caen, and Kounias on the union of the cuts.
 
     They hold under any dependence and for any part of the list. Kounias's subset is a binary quadratic
     program. The cost is one joint probability for each dependent pair. Dawson and Sankoff, Proc. AMS 18
     (1967); de Caen, Discrete Mathematics 169 (1997); Kounias, Ann. Math. Statist. 39 (1968).
+
+    A longer list of independent components also gets the `sequential` bound, which stays tight when failures
+    are common. Its argument is Boppana and Spencer's, J. Combin. Theory A 50 (1989).
     """
 
     name, assumes = "second-order", "a coherent system; tight only when joint probabilities are known"
     choice_type, backends = Likeliest, ("search", *backends.BINARY)
-    upper = False
+    naive, upper = "the likeliest set alone", False
     passes, module_cost = 1.8, 10
 
     def bound_union(self, family: Family, choice: Likeliest) -> Bounds:
@@ -141,15 +169,19 @@ class SecondOrder(UnionMethod[Likeliest]):
             raise InfeasibleChoice(f"the subset must lie among the {choice.count} likeliest events")
         moments = overlaps(family, choice.count, Budget())
         kounias = bonferroni(moments.within(kept)) if len(kept) else 0.0
-        return Bounds.of(q_lo=max(dawson_sankoff(moments), de_caen(moments), kounias))
+        found = Bounds.of(q_lo=max(dawson_sankoff(moments), de_caen(moments), kounias))
+        return (
+            found if moments.given is None or choice.count <= _TEXTBOOK else found.meet(sequential(moments))
+        )
 
     def select_union(
         self, family: Family, budget: Budget, backend: str | None
-    ) -> Iterator[Selected[Likeliest]]:
-        for work in _ROUNDS:
+    ) -> Iterator[Selected[Likeliest] | None]:
+        for work in _ROUNDS[: 1 if family.brief else None]:
             afford((work - _ROUNDS[0]) // family.width, budget)
             count = _affordable(family, work)
             moments = overlaps(family, count, budget)
+            yield None
             afford(len(moments.pairs) - _ROUNDS[0], budget)  # sorting and summing them takes as long
             problem = subset.Subset(moments.single, moments.base, moments.pairs, moments.excess)
             kept, outcome = subset.solve(problem, solver_share(family, budget), backend)
@@ -158,6 +190,17 @@ class SecondOrder(UnionMethod[Likeliest]):
                 raise OutOfTime
             if count == len(family) or outcome.warnings:
                 return
+
+    def pose_union(self, family: Family, budget: Budget) -> ChoiceProblem[Selected[Likeliest]]:
+        moments = overlaps(family, count := _affordable(family, _ROUNDS[0]), budget)
+        problem = subset.Subset(moments.single, moments.base, moments.pairs, moments.excess)
+        core = subset.Core.of(problem, subset.ENUMERATED, budget)
+
+        def choice(outcome: Outcome) -> Selected[Likeliest]:
+            kept = Likeliest(count, moments.events[core.chosen(outcome)])
+            return Selected(kept, notes=notes(count < len(family) or not core.complete))
+
+        return ChoiceProblem(core.program, choice, {"search": core.enumerated})
 
 
 def _affordable(family: Family, work: int) -> int:

@@ -11,8 +11,8 @@ from optbound.bounds.unions.family import Family
 from optbound.model.dependence import Dependence
 from optbound.numerics import interval_arrays as arrays
 from optbound.numerics.interval import ALWAYS, TINY
-from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO
-from optbound.solvers.problems import Floats, Ints
+from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO, Floats, Ints
+from optbound.runtime.budget import Budget
 
 _FREE, _ASSOCIATED, _ARBITRARY = range(3)  # as in ASSUMPTIONS
 _KINDS = {"independent": _FREE, "associated": _ASSOCIATED, "none": _ARBITRARY}
@@ -36,24 +36,28 @@ class SetFamily(Family):
         names: Sequence[str],
         dependence: Dependence,
         upper: bool,
+        budget: Budget | None = None,
     ) -> None:
         # The member -1 always occurs. It stands in for nothing, so that no run is empty.
-        self._lengths = np.array([len(members) or 1 for members in sets], np.int64)
-        mentions = np.fromiter(itertools.chain.from_iterable(members or (-1,) for members in sets), np.int64)
-        used, members = np.unique(mentions, return_inverse=True)
+        sets = sets if all(sets) else [members or (-1,) for members in sets]
+        self._lengths = np.fromiter(map(len, sets), np.int64, len(sets))
+        mentions = np.fromiter(itertools.chain.from_iterable(sets), np.int64, self._lengths.sum())
+        used = np.flatnonzero(np.bincount(mentions + 1)) - 1
         rows = np.tile(np.array(ALWAYS), (len(used), 1))
         rows[used >= 0] = arrays.corner(marginals[used[used >= 0]], upper)
         groups, kinds = _groups(used, dependence)
         order = np.argsort(groups, kind="stable")  # so that within a set, each group is one run
         self._rows, self._groups, self._kinds = rows[order], groups[order], kinds[order]
+        place = np.zeros(len(marginals) + 1, np.int64)
+        place[used[order]] = np.arange(len(used))
         self._owners = np.repeat(np.arange(len(sets)), self._lengths)
-        self._keys = np.sort(self._owners * len(used) + np.argsort(order)[members])
-        self._members = self._keys - self._owners * len(used)
+        offsets = self._owners * len(used)
+        self._members = np.sort(offsets + place[mentions], kind="stable") - offsets
         self._starts = np.cumsum(self._lengths) - self._lengths
         self.independent = not kinds.any()
         self.apart_independent = self.independent or dependence.assumption == "independent"
         self.width = max(1, len(mentions) // max(1, len(sets))) * (1 if self.independent else 4)
-        table = self._all(self._members, self._starts, self._rows[self._members])
+        table = self.scan(self._intersection, np.arange(len(sets))[:, None], budget or Budget())
         super().__init__(table, associated=not np.any(kinds == _ARBITRARY))
 
     def buckets(self) -> tuple[Ints, Ints]:
@@ -63,12 +67,14 @@ class SetFamily(Family):
         first = np.diff(self._owners * len(self._rows) + groups, prepend=-1) > 0
         return self._owners[first], groups[first]
 
-    def close_buckets(self) -> tuple[Ints, Ints]:
+    def close_buckets(self, events: Ints) -> tuple[Ints, Ints]:
         """Sets that are the same but for one member, found by hashing what is left."""
-        codes = np.random.default_rng(0).integers(2**63, size=len(self._rows))[self._members]
-        hashes = np.bitwise_xor.reduceat(codes, self._starts)[self._owners] ^ codes
-        large = self._lengths[self._owners] > 2
-        return self._owners[large], np.unique(hashes[large], return_inverse=True)[1]
+        events = events[self._lengths[events] > 2]
+        places, starts = arrays.spans(self._starts[events], lengths := self._lengths[events])
+        codes = np.random.default_rng(0).integers(2**63, size=len(self._rows))[self._members[places]]
+        hashes = np.bitwise_xor.reduceat(codes, starts).repeat(lengths) ^ codes
+        _, buckets, sizes = np.unique(hashes, return_inverse=True, return_counts=True)
+        return events.repeat(lengths)[sizes[buckets] > 1], buckets[sizes[buckets] > 1]
 
     def joint(self, pairs: Ints) -> Floats:
         if not self.independent:
@@ -84,6 +90,14 @@ class SetFamily(Family):
                 np.minimum(arrays.above(both[:, 1], steps), most),
             ]
         )
+
+    def conditional(self, pairs: Ints) -> Floats | None:
+        if not self.independent:
+            return None
+        members, starts, shared = self._compare(pairs[:, 0], pairs[:, 1])
+        rest = np.multiply.reduceat(np.where(shared, 1.0, self._rows[members, Q_HI]), starts)
+        most = np.minimum(arrays.above(rest, int(self._lengths[pairs[:, 0]].max(initial=0))), 1.0)
+        return np.where(np.logical_or.reduceat(shared, starts), most, 0.0)
 
     def either(self, pairs: Ints) -> Floats:
         """With the shared independent members factored out, nothing is subtracted."""
@@ -141,15 +155,17 @@ class SetFamily(Family):
         """The members of the sets `own` in runs, and whether the matching set of `other` has each."""
         places, starts = arrays.spans(self._starts[own], self._lengths[own])
         members = self._members[places]
-        keys = np.repeat(other * len(self._rows), self._lengths[own]) + members
-        return members, starts, self._keys.take(np.searchsorted(self._keys, keys), mode="clip") == keys
+        keys = np.repeat(np.arange(len(own)) * len(self._rows), self._lengths[own]) + members
+        others = self._mentions(other[:, None])
+        return members, starts, others.take(np.searchsorted(others, keys), mode="clip") == keys
 
     def _mentions(self, blocks: Ints) -> Ints:
         """The sorted keys (row, member), once for each set of the row that has the member."""
         lengths = self._lengths[blocks]
         places, _ = arrays.spans(self._starts[blocks.ravel()], lengths.ravel())
         offsets = np.repeat(np.arange(len(blocks)) * len(self._rows), lengths.sum(axis=1))
-        return np.sort(offsets + self._members[places])
+        keys: Ints = offsets + self._members[places]
+        return keys if blocks.shape[1] == 1 else np.sort(keys)
 
     def _runs(self, keys: Ints) -> tuple[Ints, Ints]:
         rows, members = np.divmod(keys, len(self._rows))

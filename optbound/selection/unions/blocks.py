@@ -35,7 +35,7 @@ class BlockSearch:
     def __init__(self, family: Family, budget: Budget) -> None:
         self._family, candidates = family, next(rounds(family, budget))
         self.thinned, self._links = candidates.thinned, candidates.matching(budget)
-        trees, self._forest = clusters(family, candidates.pairs, budget)
+        trees, self._forest = clusters(family, *candidates.overlaps(budget)[:2], budget)
         self._trees = np.arange(len(trees))
         self._packing = trees + Layer(self._links.edges, self._links.weights).packing(len(family))
         self._matching = backends.solve(self._links, solver_share(family, budget))
@@ -129,10 +129,9 @@ def grow(
     return Layer(grown[gains > 0], gains[gains > 0]), thinned
 
 
-def clusters(family: Family, pairs: Ints, budget: Budget) -> tuple[Packing, Ints]:
+def clusters(family: Family, pairs: Ints, overlaps: Floats, budget: Budget) -> tuple[Packing, Ints]:
     """Subtrees of the heaviest forest, smaller ones first, scored by Hunter's bound; and that forest."""
     count = len(family)
-    overlaps = family.scan(family.joint, pairs, budget)[:, 0]
     taken = heaviest_forest(pairs, overlaps, count, budget)
     forest, saved = pairs[taken], overlaps[taken]
     found = Layer(arrays.no_pairs(), np.zeros(0)).packing(count)

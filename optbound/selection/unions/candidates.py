@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from optbound.numerics import interval_arrays as arrays
 from optbound.numerics.interval_arrays import Floats, Ints
 from optbound.runtime.budget import Budget, OutOfTime
+from optbound.runtime.once import Shared
 from optbound.solvers.problems import Matching
 
 if TYPE_CHECKING:
@@ -29,59 +31,72 @@ class Candidates:
     `pairs` has distinct rows (i, j) with i < j. `thinned` says that some related pairs are missing.
     """
 
-    def __init__(self, family: Family, most: int) -> None:
-        self._family, count = family, len(family)
-        self._matching: Matching | None = None
+    def __init__(self, family: Family, most: int, budget: Budget) -> None:
+        self._family, self._weights, count = family, Shared(), len(family)
         events, buckets = family.buckets()
-        self.thinned = min(arrays.pair_count(buckets), count * (count - 1) // 2) > most
-        if arrays.pair_count(buckets) > most and not self.thinned:
+        related, self._heads = arrays.pair_count(buckets), arrays.no_pairs()
+        self.thinned = min(related, count * (count - 1) // 2) > most
+        if related > most and not self.thinned:
             self.pairs = arrays.all_pairs(count)
             return
         if self.thinned:
-            close, labels = family.close_buckets()
-            events, buckets = np.append(events, close), np.append(buckets, labels + buckets.max() + 1)
-        # Each event is linked to the head of its buckets, and to as many next likeliest as `most` allows.
+            sizes = np.bincount(events, minlength=count)[family.ranking]
+            likeliest = family.ranking[np.cumsum(sizes) <= max(most, _ROUNDS[0])]
+            kept = np.isin(events, likeliest, kind="table")
+            close, labels = family.close_buckets(likeliest)
+            events, buckets = (
+                np.append(events[kept], close),
+                np.append(buckets[kept], labels + buckets.max() + 1),
+            )
+        budget.check()
+        # Each event is linked to as many next likeliest in its buckets as `most` allows.
         events, buckets = ranked_buckets(family, events, buckets)
-        following = np.searchsorted(buckets, buckets, side="right") - 1 - np.arange(len(events))
-        within = np.cumsum(len(events) - np.cumsum(np.bincount(following)))  # the pairs for each window
-        near = arrays.pairs_within(
-            events, buckets, count, max(1, int(np.searchsorted(within, most, "right")))
-        )
-        heads = np.column_stack([events[np.searchsorted(buckets, buckets)], events])
-        self.pairs = arrays.distinct_pairs(np.concatenate([near, heads]), count) if self.thinned else near
+        budget.check()
+        ends = np.cumsum(sizes := np.bincount(buckets))[buckets]
+        following = np.bincount(ends - 1 - np.arange(len(events)))
+        window = np.searchsorted(np.cumsum(len(events) - np.cumsum(following)), most, "right")
+        self.pairs = arrays.pairs_within(events, buckets, count, max(1, int(window)))
+        if self.thinned:
+            self._heads = np.column_stack([events[ends - sizes[buckets]], events])
 
     def matching(self, budget: Budget) -> Matching:
         """The pairs that gain, with their gains."""
-        if self._matching is None:
+
+        def weigh() -> Matching:
             gains = self._family.scan(self._family.gains, self.pairs, budget)
-            self._matching = Matching(self.pairs[gains > 0], gains[gains > 0])
-        return self._matching
+            return Matching(self.pairs[gains > 0], gains[gains > 0])
+
+        return self._weights.get("gains", weigh, budget)
 
     def overlaps(self, budget: Budget) -> tuple[Ints, Floats, bool]:
         """The edges for a tree, their joint probabilities, and whether the best tree may need others."""
         family, count = self._family, len(self._family)
-        if count <= _FEW:
-            edges, thinned = arrays.all_pairs(count), False
-        else:
-            # An unrelated event overlaps most with the likeliest of all, except in an arbitrary group.
-            star = np.column_stack([np.full(count, family.ranking[0]), np.arange(count)])
-            edges = arrays.distinct_pairs(np.concatenate([self.pairs, star]), count)
-            thinned = self.thinned or (family.apart_independent and not family.associated)
-        weights = family.scan(family.joint, edges, budget)[:, 0]
-        return edges[weights > 0], weights[weights > 0], thinned
+
+        def weigh() -> tuple[Ints, Floats, bool]:
+            edges, thinned = arrays.all_pairs(min(count, _FEW)), False
+            if count > _FEW:
+                # An event tends to overlap most with the likeliest of a bucket, and an unrelated one always
+                # does with the likeliest of all, except in an arbitrary group.
+                star = np.column_stack([np.full(count, family.ranking[0]), np.arange(count)])
+                edges = arrays.distinct_pairs(np.concatenate([self.pairs, self._heads, star]), count)
+                thinned = self.thinned or (family.apart_independent and not family.associated)
+            weights = family.scan(family.joint, edges, budget)[:, 0]
+            return edges[weights > 0], weights[weights > 0], thinned
+
+        return self._weights.get("overlaps", weigh, budget)
 
 
 def rounds(family: Family, budget: Budget) -> Iterator[Candidates]:
     """All related pairs if they are few. Otherwise a thinned choice of them, and then a larger one."""
     few, many = (work // family.width for work in _ROUNDS)
     related = min(arrays.pair_count(family.buckets()[1]), len(family) * (len(family) - 1) // 2)
-    thinned_first = related > max(2 * few, _SPARSE * len(family))
-    for most in (few,) * thinned_first + (max(many, _SPARSE * len(family)),):
+    sparse = _SPARSE * len(family)
+    sizes = [few] * (related > max(2 * few, min(sparse, many))) + [max(many, sparse)]
+    for most in sizes[: 1 if family.brief else None]:
         if most not in family.shared:
             require(_pass_seconds(family), budget)
             afford(min(related, most) - few, budget)
-            family.shared[most] = Candidates(family, most)
-        yield family.shared[most]
+        yield family.shared.get(most, partial(Candidates, family, most, budget), budget)
 
 
 def ranked_buckets(family: Family, events: Ints, buckets: Ints) -> tuple[Ints, Ints]:

@@ -18,7 +18,14 @@ import numpy as np
 from optbound.numerics.interval_arrays import P_HI, Q_HI, Floats, Ints, exact_upper_ends
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.solvers import backends
-from optbound.solvers.problems import Constraints, LinearProgram, Outcome, SolverStats, rescaled
+from optbound.solvers.problems import (
+    ChoiceProblem,
+    Constraints,
+    LinearProgram,
+    Outcome,
+    SolverStats,
+    rescaled,
+)
 
 if TYPE_CHECKING:
     from optbound.bounds.unions.hailperin.implicants import Implicant, Implicants
@@ -41,8 +48,12 @@ def generate(
     score: Callable[[Floats, Ints, int | None], Fraction],
     budget: Budget,
     backend: str | None,
+    posed: Callable[[ChoiceProblem[Ints]], None],
 ) -> Iterator[tuple[Ints, SolverStats]]:
-    """The weights of each round. `score` gives their bound from the weight of the lightest implicant."""
+    """The weights of each round. `score` gives their bound from the weight of the lightest implicant.
+
+    `posed` is told of each program that is solved.
+    """
     capacities = table[:, [Q_HI, P_HI]].ravel()
     # The first columns are the likeliest implicants.
     weights = np.rint(-np.log(np.maximum(capacities, 1e-320)) * 2**20).astype(np.int64)
@@ -59,7 +70,7 @@ def generate(
         best = score(table, weights, ways.lightest(weights, budget)[1])
         yield weights, stats
     while True:
-        duals, total, unit, outcome = pack(list(columns), table, budget, backend)
+        duals, total, unit, outcome = pack(list(columns), table, budget, backend, posed)
         stats = replace(outcome.stats, seconds=stats.seconds + outcome.seconds)
         if duals is None or best - total <= _ROUNDING * unit:
             yield weights, stats
@@ -100,7 +111,13 @@ class Packed(NamedTuple):
     outcome: Outcome
 
 
-def pack(columns: list[Implicant], table: Floats, budget: Budget, backend: str | None) -> Packed:
+def pack(
+    columns: list[Implicant],
+    table: Floats,
+    budget: Budget,
+    backend: str | None,
+    posed: Callable[[ChoiceProblem[Ints]], None],
+) -> Packed:
     lengths, entries = np.array(list(map(len, columns))), np.concatenate(columns)
     rows = Constraints.packing(entries, np.arange(len(columns)).repeat(lengths))
     literals, starts = np.unique(entries), np.cumsum(lengths) - lengths
@@ -109,16 +126,24 @@ def pack(columns: list[Implicant], table: Floats, budget: Budget, backend: str |
     finest = ends[ends > 0].min()
     left: dict[int, Fraction] = {}  # of each literal's capacity, once something is fixed
     fixed, seconds = Fraction(0), 0.0
+
+    def duals_of(outcome: Outcome) -> Floats:
+        duals = np.zeros(2 * len(table))
+        if outcome.duals is not None:
+            duals[literals] = np.where(outcome.duals > 1e-9, np.minimum(outcome.duals, 1.0), 0.0)
+        return duals
+
     for _ in range(_PASSES):
         # In these units the optimum lies between 1 and the number of rows.
         unit = float(np.minimum.reduceat(room[rows.rows], starts).max()) or 5e-324
         upper = np.minimum(room, 2 * len(literals) * unit) / unit * _SCALE
         program = LinearProgram(np.ones(len(columns)), replace(rows, upper=upper))
+        posed(ChoiceProblem(program, lambda outcome: integer_weights(duals_of(outcome))))
         outcome = backends.solve(program, budget.within(0.9 * budget.remaining()), backend)
         outcome = replace(outcome, seconds=(seconds := seconds + outcome.seconds))
         if outcome.duals is None or outcome.values is None or not outcome.optimal:
             return Packed(None, fixed, 0.0, replace(outcome, optimal=False))
-        shares, optimum = outcome.values / _SCALE, outcome.duals
+        shares = outcome.values / _SCALE
         total = fixed + Fraction(shares.sum()) * Fraction(unit)
         if max(abs(1 - total), finest) >= _RESOLVED * unit:
             break
@@ -129,6 +154,4 @@ def pack(columns: list[Implicant], table: Floats, budget: Budget, backend: str |
             for literal in columns[column]:
                 left[literal] -= taken
         room = np.maximum(0.0, list(map(float, left.values())))
-    duals = np.zeros(2 * len(table))
-    duals[literals] = np.where(optimum > 1e-9, np.minimum(optimum, 1.0), 0.0)
-    return Packed(duals, total, unit, outcome)
+    return Packed(duals_of(outcome), total, unit, outcome)

@@ -3,8 +3,9 @@
 A column is a state of the events, as a bit mask. A row says that the states add up to one joint probability.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,14 @@ from optbound.numerics.interval_arrays import Floats, Ints, quadratic_values
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.selection.unions.literal_weights import integer_weights
 from optbound.solvers import backends
-from optbound.solvers.problems import Constraints, LinearProgram, Outcome, SolverStats, rescaled
+from optbound.solvers.problems import (
+    ChoiceProblem,
+    Constraints,
+    LinearProgram,
+    Outcome,
+    SolverStats,
+    rescaled,
+)
 
 # Tuning: a wrong value costs time or tightness only.
 _SIZES = (8, 12, 16, 20)  # the numbers of events that are tried in turn
@@ -22,18 +30,31 @@ _TOLERANCE = 1e-7
 
 
 def generate(
-    joint: tuple[Floats, Floats], ranking: Ints, end: str, budget: Budget, backend: str | None
-) -> Iterator[tuple[Ints, Ints, SolverStats]]:
-    """Ever more of the likeliest events, with the weights of each round."""
+    joint: tuple[Floats, Floats],
+    ranking: Ints,
+    end: str,
+    budget: Budget,
+    backend: str | None,
+    posed: Callable[[ChoiceProblem[tuple[Ints, Ints]]], None],
+) -> Iterator[tuple[tuple[Ints, Ints], SolverStats]]:
+    """Ever more of the likeliest events, with the weights of each round. `posed` is told of each program."""
+
+    def choice(events: Ints, outcome: Outcome) -> tuple[Ints, Ints]:
+        if outcome.duals is None:
+            return events[:0], events[:0]
+        return events, integer_weights(outcome.duals if end == "upper" else -outcome.duals)
+
     states, stats = np.zeros(0, np.int64), SolverStats()
     for size in sorted({min(size, len(ranking)) for size in _SIZES}):
         events, (first, second) = ranking[:size], np.triu_indices(size)
         targets = rescaled(np.add(*joint)[events[first], events[second]], 10)
         states = np.union1d(states, 1 << first | 1 << second)
         for sense in (1,) if end == "upper" else (-1, 0):
-            for duals, outcome, used in _rounds(targets, size, sense, states, budget, backend):
+            for program, outcome, used in _rounds(targets, size, sense, states, budget, backend):
                 states, stats = used, outcome.stats if sense else stats
-                yield events, integer_weights(duals if end == "upper" else -duals), stats
+                if sense:
+                    posed(ChoiceProblem(program, partial(choice, events)))
+                yield choice(events, outcome), stats
             if outcome.values is None:
                 return
             # If every probability was met, there is no need to look for a proof that they cannot be.
@@ -43,16 +64,15 @@ def generate(
 
 def _rounds(
     targets: Floats, size: int, sense: int, states: Ints, budget: Budget, backend: str | None
-) -> Iterator[tuple[Floats, Outcome, Ints]]:
+) -> Iterator[tuple[LinearProgram, Outcome, Ints]]:
     """Maximise `sense` times the union, adding states that the duals undervalue. Yields those in use too."""
     seconds = 0.0
     while True:
-        outcome = backends.solve(
-            _program(targets, size, sense, states), budget.within(0.9 * budget.remaining()), backend
-        )
+        program = _program(targets, size, sense, states)
+        outcome = backends.solve(program, budget.within(0.9 * budget.remaining()), backend)
         outcome = replace(outcome, seconds=(seconds := seconds + outcome.seconds))
         if outcome.duals is None or outcome.values is None or not outcome.optimal:
-            yield 0 * targets, replace(outcome, values=None, optimal=False), states
+            yield program, replace(outcome, values=None, duals=None, optimal=False), states
             if outcome.late:
                 raise OutOfTime
             return
@@ -65,7 +85,7 @@ def _rounds(
         if len(fresh) > _COLUMNS:
             fresh = fresh[np.argpartition(excess[fresh], _COLUMNS)[:_COLUMNS]]
         used = states[outcome.values[2 * len(targets) :] > 0]
-        yield outcome.duals, replace(outcome, optimal=not len(fresh)), used
+        yield program, replace(outcome, optimal=not len(fresh)), used
         if not len(fresh):
             return
         spared = np.argsort(own, kind="stable")[: 5 * _COLUMNS]

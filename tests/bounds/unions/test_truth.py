@@ -10,7 +10,7 @@ from fractions import Fraction
 import pytest
 
 import optbound
-from optbound.bounds.unions import family, method, second_order
+from optbound.bounds.unions import family, lists, method, search, second_order
 from optbound.bounds.unions.hailperin import implicants
 from optbound.errors import InfeasibleChoice
 from optbound.questions.pose import pose
@@ -59,6 +59,9 @@ def test_as_if_the_system_were_large(name, setting, monkeypatch):
         (candidates, "_FEW", 2),
         (family, "_CHUNK", 8),
         (method, "LIMITS", (2, 5)),
+        (lists, "LIMITS", (2, 5)),
+        (search, "LIMITS", (2, 5)),
+        (second_order, "_TEXTBOOK", 0),
         (second_order, "_ROUNDS", (6, 24)),
         (subset, "ENUMERATED", 1),
         (blocks, "_CANDIDATES", (3, 2, 2)),
@@ -187,7 +190,7 @@ def test_a_choice_that_could_not_be_evaluated_in_time_is_not_made(name, monkeypa
     monkeypatch.setattr(candidates, "_SECONDS_PER_MEMBER", 1e4)
     steps = METHODS[name].search(pose(cut_model([A, B, C], 0.3))[0], Budget().within(1e3), None)
     with pytest.raises(OutOfTime):
-        next(steps)
+        next(filter(None, steps))
 
 
 def test_first_order_bounds_on_a_deep_graph():

@@ -1,7 +1,10 @@
 """Hailperin's linear program."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from optbound.bounds.method import ON_SETS, Declined, Selected
 from optbound.bounds.unions.hailperin.implicants import implicants_of
@@ -15,6 +18,7 @@ from optbound.questions.question import Choice
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.selection.unions import literal_weights, pair_weights
 from optbound.solvers import backends
+from optbound.solvers.problems import ChoiceProblem
 
 Weights = LiteralWeights | PairWeights
 
@@ -84,16 +88,45 @@ class Hailperin(PartedMethod[Asked, Weights]):
         if not best:
             raise Declined(reason)
 
+    def choice_problems(self, question: Asked, budget: Budget) -> list[ChoiceProblem[Any]]:
+        """For each end, the program over the columns that generation ends with."""
+        problems = []
+        for end in reversed(_ENDS):
+            posed: list[ChoiceProblem[Weights]] = []
+            with suppress(OutOfTime, Declined):
+                for _ in _rounds(question, end, budget.within(budget.remaining() / 3), None, posed.append):
+                    del posed[:-1]
+            problems += [last.then(partial(self._saved_end, question, end)) for last in posed[-1:]]
+        return problems
 
-def _rounds(question: Asked, end: str, budget: Budget, backend: str | None) -> Iterator[Selected[Weights]]:
-    """The weights of each round of column generation."""
+    def _saved_end(self, question: Asked, end: str, weights: Weights) -> Choice:
+        return {end: weights.to_json(question)}
+
+
+def _rounds(
+    question: Asked,
+    end: str,
+    budget: Budget,
+    backend: str | None,
+    posed: Callable[[ChoiceProblem[Weights]], None] = lambda problem: None,
+) -> Iterator[Selected[Weights]]:
+    """The weights of each round of column generation. `posed` is told of each program."""
     if isinstance(question, EventQuestion) and question.joint is not None:
         ranking = event_family(question).ranking
-        for events, weights, stats in pair_weights.generate(question.joint, ranking, end, budget, backend):
+        for (events, weights), stats in pair_weights.generate(
+            question.joint,
+            ranking,
+            end,
+            budget,
+            backend,
+            lambda p: posed(p.then(lambda own: PairWeights(*own))),
+        ):
             yield Selected(PairWeights(events, weights), stats, notes(len(events) < len(ranking)))
         return
     ways = implicants_of(question, end == "upper", budget)
-    for found, stats in literal_weights.generate(ways, question.table, markov_bound, budget, backend):
+    for found, stats in literal_weights.generate(
+        ways, question.table, markov_bound, budget, backend, lambda p: posed(p.then(LiteralWeights))
+    ):
         yield Selected(LiteralWeights(found), stats, notes(not ways.exact))
 
 

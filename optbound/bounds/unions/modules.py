@@ -1,0 +1,244 @@
+"""The cuts or paths of a large fault tree of independent components, listed module by module.
+
+A series or parallel module is worked out exactly. Any other gets a list over its own inputs, of which the
+modules below it are some. That list is the minimal sets of a BDD of the module. If the exact BDD is too
+large, an upper bound takes one that is true whenever the module fails: its minimal sets are cuts or parts of
+cuts, and cover every failure. A lower bound takes one that is true only when the module fails.
+
+A module may also be split into *cases*, each of which fixes the states of a few inputs. This is pivotal
+decomposition: the probabilities of the cases weigh the bounds on their lists.
+
+For paths, read "works" for "fails" and "up" for "down" throughout.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property, partial
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from optbound.bounds.unions.family import Family
+from optbound.bounds.unions.labels import Labels
+from optbound.bounds.unions.lists import LIMITS, Lists, shared_family
+from optbound.bounds.unions.sets import SetFamily
+from optbound.diagrams.bdd.truncated import BddRecord, BoundingBdd
+from optbound.diagrams.cases import FEW_SETS, Case, Fixed, sets_in_case
+from optbound.errors import InfeasibleChoice
+from optbound.model.dependence import Dependence
+from optbound.model.gates import Gate, Polarity
+from optbound.numerics import interval_arrays as arrays
+from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, all_of, any_of
+from optbound.numerics.interval_arrays import Q_HI, Floats, Ints
+from optbound.questions.gates import GateQuestion
+from optbound.questions.question import Choice
+from optbound.runtime.budget import Budget
+from optbound.runtime.cache import cached
+from optbound.structure.circuit import Circuit
+
+
+@dataclass(frozen=True, eq=False)
+class Module:
+    """A module whose `circuit` is true when it fails, and whose variables are true when its inputs do.
+
+    `row` and `inputs` are rows of the side's table. `exactly` gives the probability of a series or parallel
+    module, and is None for any other.
+    """
+
+    name: str
+    row: int
+    inputs: Ints
+    input_names: Sequence[str]
+    circuit: Circuit
+    exactly: Callable[[Iterator[Bounds]], Bounds] | None
+
+    def worked_out(self, table: Floats) -> Bounds:
+        assert self.exactly
+        return self.exactly(map(Bounds._make, table[self.inputs].tolist()))
+
+
+class ModularSide(NamedTuple):
+    """A row of Bounds for each node, and the modules whose rows are still unknown, children first."""
+
+    table: Floats
+    modules: list[Module]
+    top: int
+
+
+@cached("question")
+def modular_side(question: GateQuestion, side: str, budget: Budget) -> ModularSide:
+    """Simplifying leaves the graph coherent, so each node is reached with one sign only."""
+    tree, dual = question.module_tree(budget), side == "paths"
+    nodes, signs = tree.graph.nodes, tree.graph.signs(tree.root)
+    table = np.tile(np.array(UNKNOWN), (len(nodes), 1))
+    table[0] = ALWAYS if (tree.root == 1) != dual else NEVER
+    leaves = {row: node for row, node in enumerate(nodes) if isinstance(node, int)}
+    table[list(leaves)] = (arrays.complement(question.table) if dual else question.table)[
+        list(leaves.values())
+    ]
+    names = {row: question.names[component] for row, component in leaves.items()}
+    first, sizes, unknown = dict(names), dict.fromkeys(leaves, 1), dict[int, Module]()
+    for number, (row, circuit) in enumerate(budget.checking(tree.modules.items()), 1):
+        inputs, count = circuit.variables, len(circuit.variables)
+        first[row], sizes[row] = first[inputs[0]], sum(sizes[each] for each in inputs)
+        names[row] = f"module {number} ({first[row]} and {sizes[row] - 1} more)"
+        *flips, negated = (
+            (node not in leaves and signs[node] == Polarity.NEGATIVE) != dual for node in (*inputs, row)
+        )
+        gates = [
+            Gate(k, tuple(x ^ (x < 2 * count and flips[x >> 1]) for x in own)) for k, own in circuit.gates
+        ]
+        top = Gate(1, (2 * (count + len(gates) - 1) + negated,))
+        plain = len(gates) == 1 and gates[0].least == len(gates[0].inputs) == count
+        exactly = (any_of if negated else all_of) if plain else None
+        own = Circuit(inputs, (*gates, top))
+        if any(sign != Polarity.POSITIVE for sign in own.signs):
+            raise InfeasibleChoice("a module is not coherent")
+        module = Module(names[row], row, np.array(inputs), [names[each] for each in inputs], own, exactly)
+        if plain and unknown.keys().isdisjoint(inputs):
+            table[row] = module.worked_out(table)
+        else:
+            unknown[row] = module
+    return ModularSide(table, list(unknown.values()), tree.root >> 1)
+
+
+class Listed(NamedTuple):
+    """A module's lists, from one BDD. The sets were weighed with `ceilings`, which bound its inputs."""
+
+    bdd: BoundingBdd
+    ceilings: Floats
+    cases: Sequence[Case]
+
+
+Lister = Callable[[Module, Floats], tuple[BoundingBdd, Sequence[Case]]]
+
+
+class ModuleLists(Lists):
+    """One list for each case of each module. They serve for an `upper` bound, or else for a lower one.
+
+    `lister` gives a module's BDD and cases from a table of its inputs.
+    """
+
+    def __init__(
+        self, question: GateQuestion, side: str, upper: bool, limit: int, lister: Lister, budget: Budget
+    ) -> None:
+        self._question, self.side, self._upper, self._limit = question, side, upper, limit
+        self._modular = modular_side(question, side, budget)
+        self.listed: dict[Module, Listed] = {}
+        table = self._modular.table.copy()
+        for module in self._modular.modules:
+            if module.exactly:
+                table[module.row] = module.worked_out(table)
+                continue
+            rows = table[module.inputs]
+            bdd, cases = lister(module, rows)
+            _check(module, bdd, cases, rows, upper)
+            self.listed[module] = Listed(bdd, rows[:, Q_HI], cases)
+            table[module.row] = Bounds.of(q_hi=arrays.sum_up(_weighed_sum(case, rows) for case in cases))
+        self._pieces = [(module, case) for module, own in self.listed.items() for case in own.cases]
+        self.final = all(c.bdd.exact and len(c.sets) <= FEW_SETS and not c.unlisted for _, c in self._pieces)
+
+    @cached_property
+    def labels(self) -> list[Labels]:
+        return [Labels(len(case.sets), case.sets, module.input_names) for module, case in self._pieces]
+
+    def families(self, upper: bool, unions: list[Bounds], budget: Budget) -> Iterator[Family]:
+        if upper != self._upper:
+            raise InfeasibleChoice("these lists serve for the other end")
+        table = self._modular.table.copy()
+        for module in self._modular.modules:
+            if module.exactly:
+                table[module.row] = module.worked_out(table)
+                continue
+            # The module fails more often as its inputs do, so one corner of their ranges gives each end.
+            rows, (_, ceilings, cases) = table[module.inputs], self.listed[module]
+            rows = arrays.corner(arrays.meet(rows, arrays.table_of(q_hi=ceilings)) if upper else rows, upper)
+            q = p = Interval.of(0.0)
+            for case in cases:
+                make = partial(self._family, case, rows)
+                yield shared_family(self._question, (case, rows.tobytes()), make, budget)
+                # The unlisted sets are associated with the listed ones, as in Esary and Proschan's bound.
+                union = any_of([unions[-1], Bounds.of(q_hi=case.unlisted if upper else 1.0)])
+                weight = _probability(case.fixed, rows).q
+                q, p = q + weight * union.q, p + weight * union.p
+            found = Bounds.of(q.lower, q.upper, p.lower, p.upper)
+            table[module.row] = found.upper_only() if upper else found.lower_only()
+        unions.append(Bounds(*table[self._modular.top].tolist()))
+
+    def _family(self, case: Case, rows: Floats) -> Family:
+        family = SetFamily(case.sets, rows, (), Dependence(), self._upper)
+        family.brief = self._limit <= LIMITS[1]
+        return family
+
+    def to_json(self, choices: Sequence[Choice]) -> Choice:
+        """The longest list stands where a whole system's would, and the others under `modules`."""
+        states = ("up", "down") if self.side == "cuts" else ("down", "up")
+        entries = []
+        for (module, case), choice in zip(self._pieces, choices, strict=True):
+            entry: Choice = {"module": module.name, "sets": len(case.sets)}
+            if case.fixed:
+                entry["given"] = {module.input_names[x]: states[occurs] for x, occurs in case.fixed}
+            if case.unlisted and self._upper:
+                entry["rest"] = case.unlisted
+            if case is self.listed[module].cases[0]:
+                entry["diagram"] = self.listed[module].bdd.record.to_json()
+            entries.append(entry | choice)
+        main = entries.pop(max(range(len(entries)), key=lambda k: entries[k]["sets"])) if entries else {}
+        return {"limit": self._limit} | main | {"modules": entries}
+
+
+def read_lists(
+    question: GateQuestion, side: str, upper: bool, limit: int, saved: Choice
+) -> tuple[ModuleLists, list[Choice]]:
+    """The reverse of `ModuleLists.to_json`."""
+    others = saved["modules"]
+    if not isinstance(others, list) or not all(isinstance(entry, dict) for entry in others):
+        raise InfeasibleChoice("`modules` must be a list of tables")
+    by_module: dict[str, list[Choice]] = {}
+    for entry in (saved, *others):
+        by_module.setdefault(str(entry.get("module")), []).append(entry)
+    choices: list[Choice] = []
+
+    def lister(module: Module, rows: Floats) -> tuple[BoundingBdd, list[Case]]:
+        entries = by_module.get(module.name, [])
+        record = next((entry["diagram"] for entry in entries if "diagram" in entry), None)
+        bdd = BddRecord.from_json(record, upper).rebuild(module.circuit, Dependence(), Budget())
+        choices.extend(entries)
+        given = [_read_fixed(module, side, entry.get("given", {})) for entry in entries]
+        cases = [sets_in_case(bdd, fixed, rows[:, Q_HI], limit, Budget()) for fixed in given]
+        if None in cases:
+            raise InfeasibleChoice(f"{module.name} has too many sets to list")
+        return bdd, [case for case in cases if case]
+
+    return ModuleLists(question, side, upper, limit, lister, Budget()), choices
+
+
+def _read_fixed(module: Module, side: str, given: Any) -> Fixed:
+    index = {name: place for place, name in enumerate(module.input_names)}
+    if not isinstance(given, dict) or not all(k in index and v in ("down", "up") for k, v in given.items()):
+        raise InfeasibleChoice(f"`given` must say of some inputs of {module.name} that they are up or down")
+    return tuple((index[name], (state == "down") == (side == "cuts")) for name, state in given.items())
+
+
+def _check(module: Module, bdd: BoundingBdd, cases: Sequence[Case], rows: Floats, upper: bool) -> None:
+    """The BDD must err in the right direction only, and each state must lie in exactly one case."""
+    if bdd.circuit is not module.circuit or bdd.slack or not (bdd.exact or bdd.settings.upward == upper):
+        raise InfeasibleChoice(f"the diagram does not bound {module.name} from this side")
+    if any(case.bdd is not bdd or not np.array_equal(case.weights, rows[:, Q_HI]) for case in cases):
+        raise InfeasibleChoice(f"a list of {module.name} comes from another diagram or other probabilities")
+    states = [dict(case.fixed) for case in cases]
+    disjoint = all(any(b.get(x, a[x]) != a[x] for x in a) for a, b in combinations(states, 2))
+    repeats = any(len(own) < len(case.fixed) for own, case in zip(states, cases, strict=True))
+    if repeats or not disjoint or sum(Fraction(1, 2 ** len(own)) for own in states) != 1:
+        raise InfeasibleChoice(f"the cases of {module.name} overlap, or leave out a state")
+
+
+def _probability(fixed: Fixed, rows: Floats) -> Bounds:
+    states = ((Bounds(*rows[x].tolist()), occurs) for x, occurs in fixed)
+    return all_of(row if occurs else row.complement() for row, occurs in states)
+
+
+def _weighed_sum(case: Case, rows: Floats) -> float:
+    return (_probability(case.fixed, rows).q * min(1.0, case.total)).upper

@@ -1,0 +1,201 @@
+"""The search of a union method: on which lists it chooses, in which order, and for how long.
+
+No bound rests on this file. It only hands choices to the method's `bound`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, TypeGuard
+
+from optbound.bounds.method import Declined, Selected
+from optbound.bounds.unions.lists import LIMITS, Asked, Lists, WholeList, sides_of, whole_list
+from optbound.bounds.unions.parts import Parts, bounds_of, notes
+from optbound.numerics.interval import UNKNOWN, Bounds
+from optbound.numerics.interval_arrays import Floats
+from optbound.questions.events import EventQuestion
+from optbound.questions.gates import GateQuestion
+from optbound.questions.question import Choice
+from optbound.runtime import clock
+from optbound.runtime.budget import Budget, OutOfTime
+from optbound.runtime.cache import cached
+from optbound.selection.unions.stages import STAGES, Stage
+from optbound.solvers.problems import ChoiceProblem, SolverStats
+
+if TYPE_CHECKING:
+    from optbound.bounds.unions.method import UnionMethod
+    from optbound.bounds.unions.modules import Module
+    from optbound.selection.unions.cases import CaseSearch
+
+
+# Tuning, from benchmarks/classical.py.
+FEW_COMPONENTS = 30  # up to here, listing the cuts of the whole system from paths or from a graph is quick
+_NEGLIGIBLE = 1e-9  # a rest this small against the bound is not worth a longer list
+_ONE_SIDE = 0.95  # a large tree's paths are listed only if its cuts give more than this
+_COMPARED = 2  # the stages that are run before backends are compared
+
+
+@dataclass(frozen=True, eq=False)
+class OnLists:
+    """A method's choice on each list of one side. `naive` is for the reader: what naive choices give."""
+
+    lists: Lists
+    choices: tuple[Any, ...]
+    naive: Bounds = UNKNOWN
+
+
+def has_modules(question: Asked) -> TypeGuard[GateQuestion]:
+    """A subclass may list sets in a way of its own, and is taken whole."""
+    return type(question) is GateQuestion and question.coherent and question.assumption == "independent"
+
+
+class UnionSearch:
+    """One method's search on one question. `best` holds its best choice on each side so far."""
+
+    def __init__(self, method: UnionMethod[Any], question: Asked, backend: str | None) -> None:
+        self._method, self._question, self._backend = method, question, backend
+        self._large = isinstance(question, EventQuestion) or len(question.support) > FEW_COMPONENTS
+        self._modular = self._large and has_modules(question) and question.listed is None
+        self.best: dict[str, Selected[OnLists]] = {}
+
+    def choices(self, budget: Budget, stages: int | None = None) -> Iterator[Selected[Parts[OnLists]] | None]:
+        """Ever longer lists, on each side that is worth them."""
+        method, question, late = self._method, self._question, False
+        unfinished = sides_of(question)
+        for stage in range(len(STAGES if self._modular else LIMITS))[:stages]:
+            for side in list(unfinished):
+                if self._needless(side, slow=stage > 0 and bool(method.backends)):
+                    unfinished.remove(side)
+                    continue
+                leaves_time = side != unfinished[-1] and not self._large
+                share = budget.within(budget.remaining() * (0.8 if leaves_time else 1))
+                try:
+                    lists = self._lists(side, stage, share)
+                    for selected in self._choose(lists, share) if lists else ():
+                        same = side in self.best and self.best[side].choice.lists is lists
+                        yield (
+                            method.improved(question, self.best, side, selected, budget, same)
+                            if selected
+                            else None
+                        )
+                    if lists and self._suffices(lists, stage):
+                        unfinished.remove(side)
+                except OutOfTime:
+                    late = True
+                    unfinished.remove(side)
+        if late:
+            raise OutOfTime
+        if not self.best:
+            raise Declined("too many cuts and paths to list, and no useful bound on those left out")
+
+    def problems(self, budget: Budget) -> list[ChoiceProblem[Choice]]:
+        """The choice on the longest list of the less likely side. All other choices are made here, once."""
+        method, question = self._method, self._question
+        self._backend = "greedy" if "greedy" in method.backends else None
+        with suppress(OutOfTime):
+            for _ in self.choices(budget.within(budget.remaining() / 3), _COMPARED):
+                pass
+        if not self.best:
+            raise OutOfTime
+        side = min(self.best, key=self._likelihood)
+        made, unions, problem = self.best[side].choice, list[Bounds](), None
+        sizes = list(map(len, made.lists.labels))
+        for family, choice in zip(
+            made.lists.families(method.upper, unions, budget), made.choices, strict=False
+        ):
+            if len(family) == max(sizes):
+                problem = method.pose_union(family, budget) if len(family) else None
+                break
+            unions.append(method.one_end(family, choice))
+
+        def saved(selected: Selected[Any]) -> Choice:
+            choices = (*made.choices[: len(unions)], selected.choice, *made.choices[len(unions) + 1 :])
+            own = Selected(replace(made, choices=choices), notes=selected.notes)
+            return method.to_json(question, self.best | {side: own})
+
+        return [problem.then(saved)] if problem else []
+
+    def _lists(self, side: str, stage: int, budget: Budget) -> Lists | None:
+        if self._modular:
+            return _module_lists(self._question, side, self._method.upper, STAGES[stage], budget)
+        return whole_list(self._question, side, LIMITS[stage], budget)
+
+    def _choose(self, lists: Lists, budget: Budget) -> Iterator[Selected[OnLists] | None]:
+        """The final choice on each list, but every choice on the last list."""
+        method, count = self._method, len(lists.labels)
+        if isinstance(lists, WholeList) and lists.rest >= 1 and (method.upper or not lists.sets):
+            return
+        plain = OnLists(lists, (method.choice_type(),) * count)
+        naive = bounds_of(self._question, method, lists.side, plain, budget) if method.naive else UNKNOWN
+        made: list[Selected[Any]] = []
+        unions: list[Bounds] = []
+
+        def together(*each: Selected[Any]) -> Selected[OnLists]:
+            choice = OnLists(lists, tuple(own.choice for own in each), naive)
+            stats = sum((own.stats for own in each), SolverStats())
+            return Selected(choice, stats, notes(any(own.notes for own in each)))
+
+        for family in lists.families(method.upper, unions, budget):
+            left, latest = count - len(made), Selected(method.choice_type())
+            share = budget.within(2 * budget.remaining() / (left + 1))
+            try:
+                for selected in (
+                    method.select_union(family, share, self._backend) if len(family) else [latest]
+                ):
+                    latest = selected or latest
+                    yield together(*made, selected) if selected and left == 1 else None
+            except OutOfTime:
+                if left == 1:
+                    raise
+                budget.check()
+            if left == 1:
+                return
+            made.append(latest)
+            unions.append(method.one_end(family, latest.choice))
+        yield together()
+
+    def _suffices(self, lists: Lists, stage: int) -> bool:
+        """Whether no later stage can help."""
+        if not isinstance(lists, WholeList):
+            return lists.final
+        if len(lists.sets) < lists.limit or lists.rest >= 1:
+            return len(lists.sets) < lists.limit or stage > 0
+        return lists.rest <= _NEGLIGIBLE * self._likelihood(lists.side)
+
+    def _needless(self, side: str, slow: bool) -> bool:
+        """Whether the first side will do. The many paths of a reliable system take long and say little."""
+        first = sides_of(self._question)[0]
+        if side == first or first not in self.best:
+            return False
+        return self._likelihood(first) < (_ONE_SIDE if self._modular else 0.5) and (slow or self._large)
+
+    def _likelihood(self, side: str) -> float:
+        """The method's best bound on the union of this side."""
+        found = bounds_of(self._question, self._method, side, self.best[side].choice, Budget())
+        union = found.complement() if side == "paths" else found
+        return union.q_hi if self._method.upper else union.q_lo
+
+
+@cached("question")
+def _module_lists(question: Any, side: str, upper: bool, stage: Stage, budget: Budget) -> Lists | None:
+    """None if some module has no diagram, or too many sets, within this stage's work."""
+    with clock.start_up():
+        from optbound.bounds.unions.modules import ModuleLists
+        from optbound.selection.unions.cases import CaseSearch
+
+    def lister(module: Module, rows: Floats) -> Any:
+        search = _searches(question).setdefault(module, CaseSearch(module.circuit))
+        if found := search.lists(rows, upper, stage, budget):
+            return found
+        raise Declined
+
+    with suppress(Declined):
+        return ModuleLists(question, side, upper, stage.limit, lister, budget)
+    return None
+
+
+@cached("question")
+def _searches(question: GateQuestion) -> dict[Module, CaseSearch]:
+    return {}
