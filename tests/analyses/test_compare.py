@@ -1,16 +1,20 @@
 import csv
 import io
 import json
+import math
 
 import numpy as np
+import pulp
 import pytest
+from ortools.linear_solver.python import model_builder
 
 import optbound
 from optbound.analyses import compare
+from optbound.analyses.compare_ranking import Tournament
 from optbound.engine.options import Options
 from optbound.solvers import backends, blossom
 from optbound.solvers.problems import Outcome
-from tests.bounds.unions.helpers import any_down, cut_model
+from tests.bounds.unions.helpers import any_down, cut_model, event_model
 from tests.oracle import result_holds
 
 CUTS, Q = [[1, 2], [2, 3], [3, 4], [4, 5]], [0.2, 0.3, 0.3, 0.25, 0.2]
@@ -18,7 +22,7 @@ CUTS, Q = [[1, 2], [2, 3], [3, 4], [4, 5]], [0.2, 0.3, 0.3, 0.25, 0.2]
 
 def entries(methods=(), backends=(), repeat=1):
     options = Options(time_limit=600, methods=tuple(methods))
-    solution = compare.run(cut_model(CUTS, Q), options, backends, repeat).to_dict()
+    solution = compare.compare(cut_model(CUTS, Q), options, backends, repeat).to_dict()
     return solution["results"][0]["methods"], solution["warnings"]
 
 
@@ -44,7 +48,7 @@ def test_backends_that_claim_different_optima_are_flagged(monkeypatch):
 def test_a_failing_backend_costs_only_its_own_row(monkeypatch):
     monkeypatch.setattr(blossom, "solve", lambda problem, seconds: 1 / 0)
     rows, warnings = entries(methods=["pairing"], backends=["blossom", "networkx"])
-    assert [row["optimal"] for row in rows] == [False, True]
+    assert [(row["optimal"], row["solver_status"]) for row in rows] == [(False, "failed"), (True, "optimal")]
     assert warnings == ["backend blossom failed: ZeroDivisionError: division by zero"]
 
 
@@ -62,9 +66,84 @@ def test_unusable_options(keywords):
 def test_the_command_gives_a_table_json_and_csv(cli, instances, tmp_path):
     command = ["compare", instances / "bridge.toml", "--method", "pairing", "--backend", "blossom"]
     status, table, _ = cli(*command, "--csv", tmp_path / "saved.csv")
-    assert status == 0 and "blossom  [0.0137124, 0.0216812]  yes" in table
+    assert status == 0 and "[0.0137124, 0.0216812]" in table and "blossom  optimal" in table
     (entry,) = json.loads(cli(*command, "--json")[1])["results"][0]["methods"]
     for text in (cli(*command, "--csv")[1], (tmp_path / "saved.csv").read_text()):
         (line,) = csv.DictReader(io.StringIO(text))
         assert (float(line["upper"]), line["optimal"]) == (entry["unreliability"]["upper"], "true")
     assert cli(*command, "--json", "--csv")[0] == 2
+
+
+def test_all_backends_get_one_problem_and_the_exact_ones_its_optimum():
+    rows, _ = entries(methods=["pairing"])
+    assert len({(row["problem"], row["variables"], row["allowed_seconds"] > 1) for row in rows}) == 1
+    first, second = (1 - any_down(pair, Q) for pair in (CUTS[:2], CUTS[2:]))
+    gain = math.log(first * second / math.prod(1 - any_down([cut], Q) for cut in CUTS))
+    for row in rows[:-1]:
+        assert row["solver_status"] == "optimal" and row["best_bound"] == row["objective"]
+        assert row["objective"] * row["scale"] == pytest.approx(-gain)
+    assert (rows[-1]["solver_status"], rows[-1]["best_bound"]) == ("heuristic", None)
+
+
+def test_a_time_out_is_no_heuristic(monkeypatch):
+    def unfinished(problem, seconds):
+        return Outcome(np.zeros(len(problem.weights)), best_bound=problem.weights.sum())
+
+    monkeypatch.setattr(blossom, "solve", unfinished)
+    (late, exact), warnings = entries(methods=["pairing"], backends=["blossom", "networkx"])
+    assert late["solver_status"] == "timed_out" and not warnings
+    assert late["best_bound"] < exact["objective"] <= late["objective"]
+
+
+def read_back(path):
+    """The optimum of an MPS file, by two readers that share no code with the writer."""
+    model, solver = model_builder.Model(), model_builder.Solver("scip")
+    assert model.import_from_mps_file(str(path)) and solver.solve(model) == model_builder.SolveStatus.OPTIMAL
+    assert len(pulp.LpProblem.fromMPS(str(path))[0]) == model.num_variables
+    return solver.objective_value
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        cut_model([*CUTS, [1, 5], [1, 3], [2, 4]], [0.5, 0.6, 0.6, 0.7, 0.4]),
+        cut_model(CUTS, [q * 1e-9 for q in Q]),
+        event_model([0.3, 0.3, 0.3], [[0.3, 0.2, 0.18], [0.2, 0.3, 0.19], [0.18, 0.19, 0.3]], "associated"),
+    ],
+    ids=["likely cuts", "rare cuts", "events"],
+)
+def test_an_exported_problem_has_the_reported_objective(model, tmp_path):
+    options = Options(time_limit=600, methods=("pairing", "hunter", "second-order", "blocks", "lp"))
+    comparison = compare.compare(model, options, ["highs", "search"])
+    comparison.export(tmp_path / "new folder")
+    saved = comparison.to_dict()
+    rows = [row for row in saved["results"][0]["methods"] if not row.get("nothing_to_choose", True)]
+    assert len({row["name"] for row in rows}) >= 4 and optbound.verify(saved, model)
+    for row in rows:
+        assert read_back(tmp_path / "new folder" / row["mps"]) == pytest.approx(row["objective"], rel=1e-6)
+    with pytest.raises(optbound.ModelError, match="--export"):
+        comparison.export(tmp_path / "new folder" / rows[0]["mps"])
+
+
+def test_ranking_and_profile():
+    def document(problem, *rows):
+        keys = ("backend", "solver_status", "solve_seconds", "excess")
+        rows = [{"name": "m", "problem": problem} | dict(zip(keys, row, strict=True)) for row in rows]
+        return {
+            "warnings": [],
+            "results": [{"methods": rows, "winners": [{"method": "m", "problem": problem}]}],
+        }
+
+    first = document("1", ("a", "optimal", 1, 0), ("b", "optimal", 3, 0), ("c", "heuristic", 0.1, 0))
+    second = document("2", ("a", "timed_out", 9, 0.5), ("b", "optimal", 2, 0), ("c", "heuristic", 0.1, 0.2))
+    found = Tournament(
+        [("x", first), ("y", second), ("again", first), ("z", "unreadable")], Options()
+    ).to_dict()
+    ranks = [
+        (row["backend"], row["optimal"], row["wins"], row["timed_out"])
+        for row in found["ranking"][0]["backends"]
+    ]
+    assert ranks == [("b", 2, 1, 0), ("a", 1, 1, 1), ("c", 0, 0, 0)]
+    curves = [(curve["ratios"], curve["shares"]) for curve in found["profile"][0]["curves"]]
+    assert curves == [([1], [0.5]), ([1, 3], [0.5, 1]), ([1], [0])]
+    assert found["warnings"] == ["z: unreadable"]

@@ -1,0 +1,222 @@
+"""The rows of a comparison on one question: each is one method with one backend."""
+
+import json
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import groupby
+from statistics import median
+from typing import Any, Literal
+
+from optbound.bounds.method import Declined, Finding
+from optbound.bounds.registry import methods_for
+from optbound.engine.method_run import MethodRun, failure
+from optbound.engine.options import Options
+from optbound.engine.race import Race
+from optbound.engine.result import Row
+from optbound.errors import ModelError
+from optbound.numerics.interval import Bounds
+from optbound.questions.question import Choice, Question
+from optbound.runtime import clock
+from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
+from optbound.solvers import backends as solvers
+from optbound.solvers.posed import Posed, solve, takes
+from optbound.solvers.problems import ChoiceProblem, Outcome, SolverStats
+
+SolverStatus = Literal["optimal", "timed_out", "heuristic", "failed"]
+
+
+@dataclass(eq=False)
+class Entry:
+    """One method with one backend.
+
+    The backend solves `problems`, and `base` is the rest of the method's choice. A method that poses no
+    problem has none, and is run whole. `times` are the seconds in the backend, and `limit` the most it had.
+    """
+
+    run: MethodRun
+    problems: Sequence[ChoiceProblem[Choice]] = ()
+    posed: Posed | None = None
+    base: Choice = field(default_factory=dict)
+    outcomes: Sequence[Outcome] = ()
+    status: SolverStatus | None = None
+    build_seconds: float = 0.0
+    times: list[float] = field(default_factory=list)
+    limit: float = 0.0
+
+    def describe(self) -> dict[str, Any]:
+        """Put the keys of a comparison into the row, and return them."""
+        row, posed = self.run.row, self.posed
+        row.details["backend"] = self.run.backend
+        if self.status is None:
+            return row.details
+        size = posed or (row.finding.stats if row.finding else SolverStats())
+        row.seconds = self.build_seconds + median(self.times)
+        objective = posed and posed.total([outcome.objective for outcome in self.outcomes])
+        bound = posed and posed.total([outcome.best_bound for outcome in self.outcomes])
+        row.details |= {
+            "problem": posed and posed.digest,
+            "objective": objective,
+            "best_bound": bound if bound is None or objective is None else min(bound, objective),
+            "scale": posed and posed.scale,
+            "solver_status": self.status,
+            "nothing_to_choose": not size.variables and self.status != "failed",
+            "variables": size.variables,
+            "constraints": size.constraints,
+            "build_seconds": round(self.build_seconds, 6),
+            "solve_seconds": round(median(self.times), 6),
+            "allowed_seconds": round(self.limit, 6) if self.limit < float("inf") else None,
+            "runs": len(self.times),
+        }
+        return row.details
+
+    def file_name(self) -> str:
+        assert self.posed
+        question = self.run.question
+        subject = re.sub(r"[^A-Za-z0-9_]+", "-", f"{question.model.name} {question.target}").strip("-")[:80]
+        return f"{subject}-{self.run.method.name}-{self.posed.digest}.mps".lstrip("-")
+
+
+class BackendComparison(Race):
+    """A race in which each method enters once for each backend, and every entry runs to its end."""
+
+    def __init__(self, question: Question, options: Options, backends: Sequence[str], started: float) -> None:
+        choosing = tuple(name for name, method in methods_for(question.kind).items() if method.backends)
+        super().__init__(question, replace(options, methods=options.methods or choosing), started)
+        self.entries: list[Entry] = []
+        self._backends = backends
+        self._evaluated: dict[tuple[str, str], Bounds] = {}
+
+    @property
+    def settled(self) -> bool:
+        return False
+
+    def admit(self) -> list[MethodRun]:
+        for admitted in super().admit():
+            method = admitted.method
+            usable = [name for name in method.backends if name in self._backends]
+            if not method.backends:
+                self.entries.append(Entry(admitted))
+            elif not usable:
+                self.refused.append(
+                    Row(method.name, "skipped", f"its backends are {', '.join(method.backends)}")
+                )
+            self.entries += [Entry(MethodRun(method, self.question, name)) for name in usable]
+        return [entry.run for entry in self.entries]
+
+    def by_method(self) -> list[list[Entry]]:
+        return (
+            [list(group) for _, group in groupby(self.entries, lambda e: e.run.method)] if self.runs else []
+        )
+
+    def compare(self, group: Sequence[Entry], budget: Budget) -> None:
+        """Build one method's problems, and give each of its backends an equal part of the time left."""
+        began = clock.now()
+        self._guarded(group, partial(self._pose, group, budget))
+        waiting = [entry for entry in group if not entry.run.ended]
+        seconds = budget.remaining() / (len(waiting) + 0.5)
+        for entry in waiting:
+            entry.build_seconds = clock.now() - began
+        self.seconds += clock.now() - began
+        for entry in waiting:
+            self.attempt(entry, budget.within(seconds))
+
+    def attempt(self, entry: Entry, budget: Budget) -> None:
+        """Run an entry, in place of any earlier attempt."""
+        solvers.prepare(entry.run.backend)
+        began, limit = clock.now(), budget.remaining()
+        if entry.posed:
+            self._guarded([entry], partial(self._solve, entry, budget))
+        else:
+            self._run_whole(entry, budget)
+        entry.limit = limit
+        self.seconds += clock.now() - began
+
+    def repeat(self, entry: Entry, budget: Budget) -> bool:
+        """Time a backend once more, if there is time for that. Says whether there was."""
+        whole = 0.0 if entry.posed else entry.build_seconds
+        if budget.remaining() < 2 * (entry.times[0] + whole) + 0.05:
+            return False
+        again = replace(entry, run=MethodRun(entry.run.method, self.question, entry.run.backend), times=[])
+        self.attempt(again, budget.within(entry.limit))
+        entry.times += again.times
+        return bool(again.times)
+
+    def _pose(self, group: Sequence[Entry], budget: Budget) -> None:
+        self.question.prepare(budget)
+        problems = group[0].run.method.choice_problems(self.question, budget)
+        if not problems:
+            return
+        posed: dict[tuple[int, ...], Posed] = {}
+        answers: dict[int, Choice] = {}
+        for entry in group:
+            backend = entry.run.backend
+            own = tuple(k for k, problem in enumerate(problems) if backend in problem.own)
+            own = own or tuple(
+                k for k, each in enumerate(problems) if backend and takes(backend, each.problem)
+            )
+            if not own:
+                self._skip(entry, "exhausted", "this model gives it nothing to choose")
+                continue
+            for k, problem in enumerate(problems):
+                if k not in own:
+                    answers[k] = answers.get(k) or problem.choice(solve(problem, budget, None))
+                    entry.base |= answers[k]
+            entry.problems = [problems[k] for k in own]
+            entry.posed = posed[own] = posed.get(own) or Posed([each.problem for each in entry.problems])
+
+    def _solve(self, entry: Entry, budget: Budget) -> None:
+        run, outcomes, choice = entry.run, [], dict(entry.base)
+        for done, problem in enumerate(entry.problems):
+            share = budget.within(budget.remaining() / (len(entry.problems) - done))
+            outcomes.append(solve(problem, share, run.backend))
+        stats = sum((outcome.stats for outcome in outcomes), SolverStats())
+        failed, late = any(o.failed for o in outcomes), any(o.late for o in outcomes)
+        entry.outcomes, entry.times = outcomes, [stats.seconds]
+        entry.status = _status(failed, bool(stats.optimal), late)
+        for problem, outcome in zip(entry.problems, outcomes, strict=True):
+            choice |= problem.choice(outcome)
+        key = run.method.name, json.dumps(choice)
+        if key not in self._evaluated:  # exact backends mostly agree
+            self._evaluated[key] = run.method.evaluate(self.question, choice)
+        stats = stats if failed else replace(stats, warnings=())  # an overrun is a time-out like any other
+        certified = run.method.certifies(self.question, choice)
+        run.ends, run.ended = (), "time_limit" if late else "exhausted"
+        self.record(run, Finding(self._evaluated[key], choice, stats=stats, certified=certified))
+
+    def _run_whole(self, entry: Entry, budget: Budget) -> None:
+        run, began = entry.run, clock.now()
+        run.ended = None
+        self.drain(run, budget)
+        run.stop()
+        run.warnings = [warning for warning in run.warnings if "overran" not in warning]
+        if run.row.finding:
+            stats = run.row.finding.stats
+            entry.status = _status(bool(run.warnings), bool(stats.optimal), run.ended == "time_limit")
+            entry.times, entry.build_seconds = [stats.seconds], max(0.0, clock.now() - began - stats.seconds)
+
+    def _guarded(self, group: Sequence[Entry], work: Callable[[], None]) -> None:
+        """Whatever goes wrong costs only these entries."""
+        try:
+            return work()
+        except Declined as why:
+            ending: Any = "exhausted", str(why)
+        except OutOfTime:
+            ending = "time_limit", "its share of the time ran out"
+        except (OutOfMemory, MemoryError):
+            ending = "memory_limit", "the memory limit was reached"
+        except ModelError:
+            raise
+        except Exception as error:
+            ending = "exhausted", failure(group[0].run.method.name, error, self.notes)
+        for entry in group:
+            self._skip(entry, *ending)
+
+    @staticmethod
+    def _skip(entry: Entry, ended: Any, reason: str) -> None:
+        entry.run.ended, entry.run.row.reason = ended, reason
+
+
+def _status(failed: bool, optimal: bool, late: bool) -> SolverStatus:
+    return "failed" if failed else "optimal" if optimal else "timed_out" if late else "heuristic"
