@@ -130,6 +130,14 @@ def test_doubtful_rates_are_refused(refused, table, message):
     assert message in refused("sets.txt", "a", "e.csv", table)
 
 
+def test_a_point_that_may_mark_thousands_is_noted(read):
+    def warnings(first, second):
+        return read("m.csv", f"from;to;MTBF\ns;u;{first}\nu;t;{second}\n", terminals="s,t").warnings
+
+    assert "'8.760'" in warnings("8.760", "500")[0] and warnings("8.760", "12.000,5")
+    assert not warnings("8.760", "12.5") and not warnings("8760", "0.125")
+
+
 def test_mtbf_and_mttr_give_the_long_run_unless_a_time_is_given(read):
     model = read("m.csv", "from,to,MTBF (years),MTTR (days)\ns,t,1,5\n", terminals="s,t")
     for times, expected in ((None, 5 / 370), (8760, -math.expm1(-1))):

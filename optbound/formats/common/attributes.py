@@ -96,6 +96,7 @@ class Attributes:
         self.shared = self._each(self._headed("component")[-1:], _name)
         self.one_way = self._each(self._directions(), _direction)
         self._warn_of_unread()
+        self._check_points()
 
     @classmethod
     def of_tables(
@@ -228,6 +229,19 @@ class Attributes:
         fail, mend = _rates(row, self._remarks)
         life = Exponential(Interval.of(fail))
         return Repairable(life, Exponential(Interval.of(mend))) if mend else Unrepaired(life)
+
+    def _check_points(self) -> None:
+        """Where the comma is the decimal mark, an MTBF of 8.760 is 8760."""
+        values = {str(value) for heading in self._headed(*fields.TIMED) for value in self._columns[heading]}
+        for heading in self._headed("mtbf", "mttr"):
+            pointed = sorted({str(value) for value in self._columns[heading] if "." in value})
+            doubtful = [value for value in pointed if re.match(r"[1-9]\d{0,2}\.\d{3}(?![\d.,eE])", value)]
+            commas = any(re.search(r",\d+$", value) for value in values)
+            if doubtful and heading not in self._unread and (commas or doubtful == pointed):
+                self._remarks.warnings.append(
+                    f"the point in {some(doubtful)} under {quoted(heading)} is read as a decimal point; "
+                    "if it marks thousands, leave it out"
+                )
 
     def _warn_of_unread(self) -> None:
         bare = self._owner != "event" and not all(self.components)
