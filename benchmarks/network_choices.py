@@ -12,8 +12,7 @@ from itertools import islice
 import optbound
 from benchmarks.network_families import layered, mesh, nested
 from optbound.bounds.gaul.methods import Gaul, GaulBudget, GaulMember
-from optbound.bounds.network.disjoint_sets import packed_bound, packings
-from optbound.numerics.interval import UNKNOWN
+from optbound.bounds.network.disjoint_sets import EsaryProschan
 from optbound.questions.pose import pose
 from optbound.runtime.budget import Budget
 
@@ -26,7 +25,7 @@ def question_of(data):
 
 def scaling():
     print("| Arcs | First bounds (s) | To cap 4 (s) | µs per arc | Peak memory (MB) |\n|---|---|---|---|---|")
-    Gaul().finding(question_of(layered(200)), 64, Budget())  # loads the kernels
+    Gaul().under(question_of(layered(200)), 64, Budget())  # loads the kernels
     for arcs in (1000, 10_000, 100_000):
         question, start = question_of(layered(arcs)), time.process_time()
         marks = [time.process_time() - start for _ in islice(Gaul().search(question, Budget(), None), 3)]
@@ -51,7 +50,7 @@ def proper_systems():
     for method, backend in (*rows, (GaulMember(), "search"), (Gaul(), "search")):
         cells = []
         for cap in caps:
-            found = [method.finding(question, cap, Budget(), backend).bounds for question in questions]
+            found = [method.under(question, cap, Budget(), backend)[1] for question in questions]
             shares = [1 - (a.q_hi - a.q_lo) / (b.q_hi - b.q_lo) for a, b in zip(found, naive, strict=True)]
             cells.append(f"{statistics.median(shares):.0%}")
         print(f"| {method.name}, {backend} | " + " | ".join(cells) + " |")
@@ -73,9 +72,10 @@ def disjoint_sets():
             question = question_of(make(seed))
             ends = []
             for backend, most in (("greedy", 1), ("greedy", None), ("highs", None)):
-                bounds = UNKNOWN
-                for kind, sets, *_ in packings(question, Budget(), backend):
-                    bounds = bounds.meet(packed_bound(question, kind, sets[:most]))
+                *_, found = EsaryProschan().search(question, Budget(), backend)
+                packed = {key: part for key, part in found.choice.items() if key.startswith("disjoint")}
+                choice = {key: {"sets": part["sets"][:most]} for key, part in packed.items()}
+                bounds = EsaryProschan().evaluate(question, choice)
                 ends.append(math.log(bounds.q_hi / bounds.q_lo))
             ratios.append(ends)
         print(

@@ -1,7 +1,13 @@
-"""Seeded families of networks. Each generator returns the data of an instance file, for `optbound.build`."""
+"""Seeded families of networks, as the data of instance files for `optbound.build`, and a simulation."""
 
 import itertools
+import math
 import random
+
+import numba
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
 
 
 def network(name, pairs, terminals, directed, p, rng):
@@ -47,3 +53,50 @@ def mesh(nodes, degree=5, p=(0.9, 0.99), seed=0):
     pairs = [(node, (node + 1) % nodes) for node in range(nodes)]
     pairs += [rng.sample(range(nodes), 2) for _ in range(nodes * (degree - 2) // 2)]
     return network(f"mesh of {nodes} nodes", pairs, ["0", str(nodes // 2)], False, p, rng)
+
+
+def simulated(system, p, samples, seed=0):
+    """A range for the unreliability of a network of two-way links, four standard errors to either side.
+
+    Each bit of a word is one sample, and the terminal's reach spreads along the links until it stands still.
+    """
+    tails, heads, _, _ = system.columns
+    graph = csr_array((np.ones(len(tails)), (tails, heads)), (len(system.nodes),) * 2)
+    rank = np.full(len(system.nodes), len(system.nodes))
+    visited = breadth_first_order(graph, system.terminals[0], directed=False, return_predecessors=False)
+    rank[visited] = np.arange(len(visited))
+    order = np.argsort(np.minimum(rank[tails], rank[heads]))
+    words = -(-samples // 64)
+    failed = _failures(tails[order], heads[order], np.array(system.terminals), len(rank), 1 - p, words, seed)
+    share, error = (
+        failed / (64 * words),
+        math.sqrt(max(1, failed * (1 - failed / (64 * words)))) / (64 * words),
+    )
+    return share - 4 * error, share + 4 * error
+
+
+@numba.njit
+def _failures(tails, heads, terminals, nodes, q, words, seed):
+    np.random.seed(seed)
+    failed = 0
+    for _ in range(words):
+        up, reached = np.full(len(tails), -1, np.int64), np.zeros(nodes, np.int64)
+        bit = np.random.geometric(q) - 1
+        while bit < 64 * len(up):
+            up[bit >> 6] &= ~(1 << (bit & 63))
+            bit += np.random.geometric(q)
+        reached[terminals[0]], news = -1, 1
+        while news:
+            news = 0
+            for turn in range(2 * len(up)):
+                link = min(turn, 2 * len(up) - 1 - turn)
+                spread = (reached[tails[link]] ^ reached[heads[link]]) & up[link]
+                news |= spread
+                reached[tails[link]] |= spread
+                reached[heads[link]] |= spread
+        working = -1
+        for terminal in terminals:
+            working &= reached[terminal]
+        for bit in range(64):
+            failed += not working >> bit & 1
+    return failed

@@ -16,10 +16,10 @@ from pathlib import Path
 import numpy as np
 
 import optbound
-from optbound.diagrams.frontier.steps import schedule
+from optbound.diagrams.frontier.steps import steps_of
 from optbound.runtime.budget import Budget, usable_cores
-from optbound.structure.network.order import Orderer
-from optbound.structure.network.reduce import Core, Edge
+from optbound.selection.frontier.beam import Orderer
+from optbound.structure.network.core import Core
 
 
 def load(folder, case):
@@ -39,10 +39,11 @@ def timed(folder, case, gap, seconds):
 
 
 def our_edge_order(network):
-    core = Core(tuple(Edge(*link[:2], False, frozenset(), 0) for link in network.links), network.terminals)
-    starts = [network.terminals[0], *core.nodes[:: max(1, len(core.nodes) // 8)]]
-    order = min(Orderer(core).search(start, 128, np.zeros(1, np.int64)) for start in starts)
-    return [step.edge[:2] for step in schedule(core, order.nodes, Budget()).steps]
+    core = Core.of(network, 0)
+    starts = [core.terminals[0], *range(0, len(core.nodes), max(1, len(core.nodes) // 8))]
+    orders = [Orderer(core).search(start, 128, np.zeros(1, np.int64)) for start in starts]
+    steps = steps_of(core, min(orders, key=lambda order: order.cost).nodes, Budget()).steps
+    return [tuple(core.nodes[list(step.edge[:2])].tolist()) for step in steps]
 
 
 def graphillion_seconds(edges, terminals, p):

@@ -1,9 +1,8 @@
 """Questions about a network."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import TypeVar
 
 import numpy as np
 
@@ -21,7 +20,6 @@ from optbound.structure.network.gates import failure_gates
 from optbound.structure.network.listing import Branch, Set, list_sets, neg_log, remainder
 from optbound.structure.network.relevant import relevant
 
-T = TypeVar("T")
 # Tuning: how much searching one list of sets is worth.
 _SEARCHES_PER_SET = 10
 _ARCS_PER_SET = 20_000  # scanned in those searches, so that a large network lists fewer sets
@@ -36,13 +34,6 @@ class NetworkQuestion(BinaryQuestion):
     """
 
     kind = "network"
-
-    def kept(self, key: Hashable, make: Callable[[], T]) -> T:
-        full_key = ("network", self.model, key)
-        if full_key not in self.shared:
-            self.shared[full_key] = make()
-        value: T = self.shared[full_key]
-        return value
 
     @property
     def size(self) -> int:
@@ -148,7 +139,8 @@ class NetworkQuestion(BinaryQuestion):
     ) -> tuple[list[Set], list[Branch]]:
         searches = int((limit + 20) * min(_SEARCHES_PER_SET, _ARCS_PER_SET / (len(self.arcs) + 1)))
         searches = max(searches, _LEAST_ARCS // (len(self.arcs) + 50))
-        find, minimal = (partial(each, side, budget=budget) for each in (self.lightest_set, self._minimal))
+        find = partial(self.lightest_set, side, budget=budget)
+        minimal = partial(self._minimal, side, budget=budget)
         return list_sets(find, minimal, weights, limit, searches, budget)
 
     def _minimal(self, side: str, members: Set, budget: Budget) -> Set:

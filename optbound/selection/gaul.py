@@ -3,24 +3,33 @@
 import heapq
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
-from optbound.bounds.gaul.evaluation import Failure, Systems, joined, needed, through, unreliability
+from optbound.diagrams.frontier.members import Failure, joined, through, unreliability
 from optbound.diagrams.frontier.probabilities import BETTER, UP, WORSE, Pair, end_of
 from optbound.numerics.interval import TINY
 from optbound.runtime.budget import Budget
 from optbound.solvers import backends
-from optbound.solvers.problems import BinaryProgram, Constraints, Outcome, Row
+from optbound.solvers.problems import (
+    BinaryProgram,
+    ChoiceProblem,
+    Constraints,
+    Outcome,
+    Row,
+    SolverStats,
+    indicator,
+)
 from optbound.structure.network.acyclic import Dag
-from optbound.structure.network.atoms import Member, base, completed, last_arcs
+from optbound.structure.network.members import Member, Systems, base, completed, last_arcs, needed
 
 Candidates = Mapping[int, Sequence[Member]]  # by node, the members of more than one arc
 Item = tuple[int, Member]
 
-_PACKING_STATES = 2000
-_BRANCHING_WORK = 100_000  # arcs and candidates, summed over the nodes of a branch and bound
+_PACKING_STATES = 2000  # Tuning: partial packings at one node
+_BRANCHING_WORK = 100_000  # Tuning: arcs and candidates, summed over the nodes of a branch and bound
 
 
 def log_of(chance: float, complement: float) -> float:
@@ -29,14 +38,13 @@ def log_of(chance: float, complement: float) -> float:
 
 @dataclass
 class Selector:
-    """`proven` turns false when a search is cut short or an objective is a stand-in."""
+    """The choices on one network. They are not optimal if a search is cut short or a gain is estimated."""
 
     dag: Dag
     failure: Failure
     budget: Budget
     backend: str
-    proven: bool = True
-    outcomes: list[Outcome] = field(default_factory=list)
+    stats: SolverStats = field(default_factory=SolverStats)
 
     def by_node(self, candidates: Candidates, outward: int) -> tuple[Systems, list[Pair]]:
         """The best system at each node in turn, which is best for the sink too, and the nodes' values."""
@@ -44,8 +52,7 @@ class Selector:
         systems: dict[int, list[Member]] = {}
         for node in range(1, dag.sink + 1):
             self.budget.check()
-            offered = completed(dag, node, ()) + list(candidates.get(node, ()))
-            ways = {member: through(dag, values, member, self.failure, outward) for member in offered}
+            ways = self._ways(node, candidates, values, outward)
             if outward == WORSE:
                 chosen = [min(ways, key=lambda member: unreliability(ways[member]))]
             else:
@@ -56,22 +63,60 @@ class Selector:
 
     def within(self, candidates: Candidates, arcs: int, outward: int) -> Systems:
         """The best systems whose members of more than one arc have at most `arcs` arcs in all."""
-        if outward == WORSE:
-            items = (
-                self._chain(candidates, arcs) if self.backend == "search" else self._flow(candidates, arcs)
-            )
-        elif self.backend == "search":
-            items = self._branch(candidates, arcs)
-        else:
-            items, self.proven = self._knapsack(candidates, arcs, self._solve), False
-        return _by_node(items)
+        if outward == WORSE and self.backend != "search":
+            problem = self.flow(candidates, arcs)
+            assert isinstance(problem.problem, BinaryProgram)
+            return problem.choice(self._solved(problem.problem))
+        if self.backend == "search":
+            return _by_node((self._chain if outward == WORSE else self._branch)(candidates, arcs))
+        self.stats += SolverStats(optimal=False)
+        return _by_node(self._knapsack(candidates, arcs, self._solve))
 
-    def _solve(self, objective: Sequence[float], rows: Sequence[Row], start: Sequence[int] = ()) -> list[int]:
-        program = BinaryProgram(np.array(objective), Constraints.of(rows), np.array(start, np.int64))
+    def packing(self, candidates: Candidates) -> ChoiceProblem[Systems] | None:
+        """The partitionings at all the nodes as one program, with the gains that the best systems leave."""
+        values = self.by_node(candidates, BETTER)[1]
+        gains = {node: self._gains(node, self._ways(node, candidates, values, BETTER)) for node in candidates}
+        items = [(node, member) for node in gains for member in gains[node]]
+
+        def search(budget: Budget) -> Outcome:
+            own = Selector(self.dag, self.failure, budget, "search")
+            best = {(node, member) for node in gains for member in own._partition(node, gains[node])}
+            return _answer(items, best, own.stats.optimal is not False)
+
+        program = _program([gains[node][member] for node, member in items], self._disjoint(items))
+        return ChoiceProblem(program, partial(_taken, items), {"search": search}) if items else None
+
+    def flow(self, candidates: Candidates, arcs: int) -> ChoiceProblem[Systems]:
+        """The path of `_chain` as a unit flow with one budget row, starting from the best of single arcs."""
+        steps = self._steps(candidates)
+        items = [step[0] for step in steps]
+        balance: list[dict[int, float]] = [{} for _ in self.dag.names]
+        for column, ((node, _), start, _, _) in enumerate(steps):
+            balance[node][column], balance[start][column] = 1, -1
+        rows = [Row(terms, 0, 0) for terms in balance[1:-1]] + [Row(balance[-1], 1, 1)]
+        rows.append(Row({column: step[2] for column, step in enumerate(steps) if step[2]}, upper=arcs))
+        program = _program(
+            [step[3] for step in steps], rows, _answer(items, {*self._chain({}, 0)}, False).chosen
+        )
+
+        def search(budget: Budget) -> Outcome:
+            return _answer(items, {*replace(self, budget=budget)._chain(candidates, arcs)}, True)
+
+        return ChoiceProblem(program, partial(_taken, items), {"search": search})
+
+    def _ways(
+        self, node: int, candidates: Candidates, values: list[Pair], outward: int
+    ) -> dict[Member, Pair]:
+        offered = completed(self.dag, node, ()) + list(candidates.get(node, ()))
+        return {member: through(self.dag, values, member, self.failure, outward) for member in offered}
+
+    def _solve(self, objective: Sequence[float], rows: Sequence[Row]) -> list[int]:
+        return self._solved(_program(objective, rows)).chosen
+
+    def _solved(self, program: BinaryProgram) -> Outcome:
         outcome = backends.solve(program, self.budget.within(0.8 * self.budget.remaining()), self.backend)
-        self.outcomes.append(outcome)
-        self.proven &= outcome.optimal
-        return outcome.chosen
+        self.stats += outcome.stats
+        return outcome
 
     def _gains(self, node: int, ways: Mapping[Member, Pair]) -> dict[Member, float]:
         """What each candidate adds to log(1 − U) in place of its last arcs, where it adds something."""
@@ -108,7 +153,8 @@ class Selector:
             ]
             spent = {arc for arc in arcs if last_use[arc] == at}
             options.sort(key=lambda option: option[1][0])
-            self.proven &= len(options) <= _PACKING_STATES
+            if len(options) > _PACKING_STATES:
+                self.stats += SolverStats(optimal=False)
             best = {taken - spent: packing for taken, packing in options[-_PACKING_STATES:]}
         return best[frozenset()][1]
 
@@ -142,18 +188,6 @@ class Selector:
             node, paid = base(self.dag, step[1]), paid - _price(step[1])
         return items
 
-    def _flow(self, candidates: Candidates, arcs: int) -> list[Item]:
-        """The same path as a unit flow with one budget row, starting from the best path of single arcs."""
-        steps = self._steps(candidates)
-        balance: list[dict[int, float]] = [{} for _ in self.dag.names]
-        for column, ((node, _), start, _, _) in enumerate(steps):
-            balance[node][column], balance[start][column] = 1, -1
-        rows = [Row(terms, 0, 0) for terms in balance[1:-1]] + [Row(balance[-1], 1, 1)]
-        rows.append(Row({column: step[2] for column, step in enumerate(steps) if step[2]}, upper=arcs))
-        plain = set(self._chain({}, 0))
-        start_from = [column for column, step in enumerate(steps) if step[0] in plain]
-        return [steps[column][0] for column in self._solve([step[3] for step in steps], rows, start_from)]
-
     def _knapsack(
         self, candidates: Candidates, arcs: int, solve: Callable[[list[float], list[Row]], list[int]]
     ) -> list[Item]:
@@ -163,8 +197,7 @@ class Selector:
         gains: dict[Item, float] = {}
         for node in range(dag.sink, 0, -1):
             self.budget.check()
-            offered = completed(dag, node, ()) + list(candidates.get(node, ()))
-            ways = {member: through(dag, values, member, self.failure, BETTER) for member in offered}
+            ways = self._ways(node, candidates, values, BETTER)
             gains |= {(node, member): weight[node] * gain for member, gain in self._gains(node, ways).items()}
             for arc in dag.entering[node]:
                 share = values[dag.tail[arc]][0] * self.failure((arc,)).p_hi / max(ways[arc,][0], TINY)
@@ -192,7 +225,7 @@ class Selector:
         while heap and heap[0][0] < incumbent[0]:
             work += len(self.dag.tail) + len(everything)
             if work > _BRANCHING_WORK:
-                self.proven = False
+                self.stats += SolverStats(optimal=False)
                 break
             _, paid, banned = heapq.heappop(heap)
             left = arcs - sum(len(member) for _, member in paid)
@@ -209,8 +242,20 @@ class Selector:
         return incumbent[1]
 
 
+def _program(objective: Sequence[float], rows: Sequence[Row], start: Sequence[int] = ()) -> BinaryProgram:
+    return BinaryProgram(np.array(objective), Constraints.of(rows), np.array(start, np.int64))
+
+
+def _answer(items: Sequence[Item], taken: set[Item], optimal: bool) -> Outcome:
+    return Outcome(indicator([at for at, item in enumerate(items) if item in taken], len(items)), optimal)
+
+
+def _taken(items: Sequence[Item], outcome: Outcome) -> Systems:
+    return _by_node([items[column] for column in outcome.chosen])
+
+
 def _greedily(objective: list[float], rows: list[Row]) -> list[int]:
-    return backends.solve(BinaryProgram(np.array(objective), Constraints.of(rows)), Budget(), "greedy").chosen
+    return backends.solve(_program(objective, rows), Budget(), "greedy").chosen
 
 
 def _price(member: Member) -> int:

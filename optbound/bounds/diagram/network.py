@@ -1,49 +1,55 @@
 """`diagram` for networks."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from optbound.bounds.method import Declined, Finding, Method
+import numpy as np
+
+from optbound.bounds.method import Declined, Finding, ReplayedMethod
 from optbound.bounds.network.groups import merged_marginals, merged_network
+from optbound.diagrams.frontier.local import local_bounds
+from optbound.diagrams.frontier.passes import Layout, Minor, Pass
 from optbound.diagrams.frontier.reduced import Reduced
 from optbound.diagrams.frontier.sweep import Sweep, TooWide
 from optbound.errors import InfeasibleChoice
+from optbound.model.dependence import Dependence
 from optbound.numerics.interval import ALWAYS, UNKNOWN, Bounds, any_of
 from optbound.questions.network import NetworkQuestion
 from optbound.questions.question import Choice
 from optbound.runtime.budget import Budget, Flag, OutOfMemory, OutOfTime
-from optbound.runtime.jit import Floats
-from optbound.selection.frontier.refine import Refinement
-from optbound.selection.frontier.schedule import loss
-from optbound.structure.network.reduce import Core
+from optbound.runtime.cache import cached
+from optbound.runtime.jit import Floats, Ints
+from optbound.selection.frontier.refine import Job, Progress, Refinement
+from optbound.selection.frontier.schedule import log_gap
+from optbound.structure.network.core import Core
 from optbound.structure.network.relevant import cut_off
 
-_SLOW = 10_000  # links, from which other methods get a turn before the first sweep
+_SLOW = 10_000  # Tuning: edges, from which the first bounds come before the first pass
 
 
-class Diagram(Method[NetworkQuestion]):
-    """Reduce the network, then sweep each remaining core edge by edge, keeping the frontier's states.
+class Diagram(ReplayedMethod[NetworkQuestion]):
+    """Reduce the network, then sum up each remaining core by the ways in which a few nodes can be joined.
 
-    A state that is pruned hands its probability to its sibling, in which the last edge is up: all of it for
-    the upper bound on reliability, and for the lower bound the share in which later edges make up for that
-    one. Exact when nothing is pruned. Needs independent components or groups. The cost is the number of
-    states kept, which for an exact answer grows exponentially with the frontier's width.
+    The edges are decided along a line or a tree. A state that is pruned hands its probability to a better
+    one: all of it for the lower end of the unreliability, and for the upper end the share in which later
+    edges make up the difference. With few terminals, contracting the edges that hardly matter gives a lower
+    end, and deleting them an upper one. Exact when nothing is pruned or left out. Needs independent
+    components or groups. The cost is the number of states, for an exact answer exponential in the width.
 
     The sweep is that of Sekine, Imai and Tani (1995) and of Hardy, Lucet and Limnios (2007).
     """
 
-    name = "diagram"
+    name, assumes, accepts = "diagram", "independent components, or independent groups of them", ("network",)
     anytime = True
-    replayed = True
 
     def objection(self, question: NetworkQuestion) -> str | None:
         usable = "independent" in (question.assumption, question.dependence.assumption)
-        return None if usable else "needs independent components, or independent groups of them"
+        return None if usable else f"needs {self.assumes}"
 
     def cost(self, question: NetworkQuestion) -> float:
-        return 1e-4 + 2e-6 * question.size
+        return 1e-4 + 5e-7 * question.size
 
     def search(
         self, question: NetworkQuestion, budget: Budget, backend: str | None
@@ -51,31 +57,42 @@ class Diagram(Method[NetworkQuestion]):
         if cut_off(question.network):
             yield Finding(ALWAYS, {"sweeps": []}, sharp=True)
             return
-        reduced = _reduced(question, budget)
+        reduced = _reduced(question, question.dependence, budget)
         table, settled = reduced.settle(merged_marginals(question), budget)
+        parts = [Refinement(progress, table) for progress in _progress(question, reduced)]
+        local: dict[int, Bounds] = {}
 
-        if question.size > _SLOW:
-            yield None
-        parts = [Refinement(orders, table) for orders in reduced.orders(budget)]
+        def finding() -> Finding:
+            passes = [(at, done) for at, part in enumerate(parts) for done in part.best]
+            bounds = _together(
+                settled, len(parts), [*local.items(), *((at, done.bounds) for at, done in passes)]
+            )
+            sharp = question.assumption == "independent" and all(part.exact for part in parts)
+            return Finding(bounds, partial(_to_json, question, [*local], passes), sharp=sharp)
+
+        for at, part in enumerate(parts):
+            if len(part.core) > _SLOW:
+                yield finding()
+                if not part.few_terminals:
+                    (local[at],) = budget.run([partial(local_bounds, part.core, table)])
+                    yield finding()
         shortfall = math.inf
         while True:
             unfinished = [part for part in parts if not part.done]
-            worst = max((loss(part.bounds) for part in unfinished), default=0.0)
-            chosen = [part for part in unfinished if 8 * loss(part.bounds) >= worst]
+            worst = max((log_gap(part.bounds) for part in unfinished), default=0.0)
+            chosen = [part for part in unfinished if 8 * log_gap(part.bounds) >= worst]
             jobs = [job for part in chosen for job in part.jobs(shortfall, budget)]
-            endings = budget.run([partial(_attempt, job) for job in jobs])
+            endings = budget.run([partial(_attempt, job) for job in jobs]) if jobs else []
             for part in chosen:
                 part.collect()
-            bounds = any_of([settled, *(part.bounds for part in parts)])
-            sharp = question.assumption == "independent" and all(part.exact for part in parts)
-            if bounds != UNKNOWN or all(part.best for part in parts):
-                yield Finding(bounds, _choice(question, parts), sharp=sharp)
+            found = finding()
+            yield found if found.bounds != UNKNOWN or all(part.best for part in parts) else None
             for ending in filter(None, endings):
                 raise ending
             if all(part.done for part in parts):
                 break
             budget.check()
-            shortfall = max(1.0, bounds.gap / budget.gap) if budget.gap else math.inf
+            shortfall = max(1.0, found.bounds.gap / budget.gap) if budget.gap else math.inf
         if any(part.full for part in parts):
             raise OutOfMemory
         if not all(part.best for part in parts):
@@ -84,27 +101,43 @@ class Diagram(Method[NetworkQuestion]):
     def evaluate(self, question: NetworkQuestion, choice: Choice) -> Bounds:
         if cut_off(question.network):
             return ALWAYS
-        reduced = _reduced(question, Budget())
-        table, settled = reduced.settle(merged_marginals(question), Budget())
-        index = {name: node for node, name in enumerate(question.network.nodes)}
-        found = dict.fromkeys(range(len(reduced.large)), UNKNOWN)
+        budget = Budget()
+        reduced = _reduced(question, question.dependence, budget)
+        table, settled = reduced.settle(merged_marginals(question), budget)
+        cores = dict(enumerate(reduced.large))
         try:
+            jobs = [(at, partial(local_bounds, cores[at], table)) for at in choice.get("local", [])]
             for entry in choice["sweeps"]:
-                at, order = entry["part"], [index[name] for name in entry["order"]]
-                found[at] = found[at].meet(
-                    _replay(reduced.large[at], order, entry["states"], entry["threshold"], table)
-                )
-        except (KeyError, IndexError, TypeError, TooWide) as error:
+                layout = _layout_from_json(question, cores[entry["part"]], entry, budget)
+                settings = _integers([entry["states"]]).item(), float(entry["threshold"])
+                jobs.append((entry["part"], partial(_replay, layout, table, *settings, budget)))
+        except InfeasibleChoice:
+            raise
+        except (AttributeError, KeyError, OverflowError, TypeError, ValueError, TooWide) as error:
             raise InfeasibleChoice(f"the sweeps do not fit the network: {error!r}") from None
-        return any_of([settled, *found.values()])
+        found = budget.run([job for _, job in jobs])
+        return _together(settled, len(cores), [(at, each) for (at, _), each in zip(jobs, found, strict=True)])
 
 
-def _reduced(question: NetworkQuestion, budget: Budget) -> Reduced:
-    key = "reduced", question.dependence
-    return question.kept(key, lambda: Reduced(merged_network(question), len(question.names), budget))
+@cached("structure")
+def _reduced(question: NetworkQuestion, dependence: Dependence, budget: Budget) -> Reduced:
+    return Reduced(merged_network(question), len(question.names), budget)
 
 
-def _attempt(job: Callable[[Flag], None], stop: Flag) -> Exception | None:
+@cached("structure")
+def _progress(question: NetworkQuestion, reduced: Reduced) -> list[Progress]:
+    return [Progress(core) for core in reduced.large]
+
+
+def _together(settled: Bounds, cores: int, found: list[tuple[int, Bounds]]) -> Bounds:
+    """Bounds on the network from what is settled, and from any number of bounds on each large core."""
+    best = [UNKNOWN] * cores
+    for at, bounds in found:
+        best[at] = best[at].meet(bounds)
+    return any_of([settled, *best])
+
+
+def _attempt(job: Job, stop: Flag) -> Exception | None:
     """A job that runs out of time or memory must not cost the others their results."""
     try:
         if stop[0]:
@@ -115,24 +148,35 @@ def _attempt(job: Callable[[Flag], None], stop: Flag) -> Exception | None:
     return None
 
 
-def _choice(question: NetworkQuestion, parts: list[Refinement]) -> Choice:
-    names = question.network.nodes
-    sweeps = [
-        {"part": at, "states": cap, "threshold": threshold, "order": [names[node] for node in order]}
-        for at, part in enumerate(parts)
-        for order, cap, threshold, _ in part.best
-    ]
-    return {"sweeps": sweeps}
+def _replay(layout: Layout, table: Floats, cap: int, threshold: float, budget: Budget, stop: Flag) -> Bounds:
+    return layout.run(table, cap, threshold, budget, stop).bounds
 
 
-def _replay(core: Core, order: Sequence[int], cap: Any, threshold: Any, table: Floats) -> Bounds:
-    """An order that leaves nodes out takes them to be down, so it bounds one side only."""
-    if not (isinstance(cap, int) and cap >= 1 and 0 <= threshold <= 1):
-        raise InfeasibleChoice("a sweep needs at least one state, and a threshold between 0 and 1")
-    kept = core.among(order)
-    if sorted(order) != kept.nodes or not set(order).issuperset(core.terminals):
-        raise InfeasibleChoice("an order must list linked nodes of its part once each, and all its terminals")
-    budget = Budget()
-    run = partial(Sweep(kept, order, budget).run, table, cap, float(threshold), budget)
-    bounds = budget.run([run])[0].bounds
-    return bounds if len(kept.edges) == len(core.edges) else bounds.upper_only()
+def _to_json(question: NetworkQuestion, local: list[int], passes: list[tuple[int, Pass]]) -> Choice:
+    names, sweeps = question.network.nodes, []
+    for at, ((minor, diagram), cap, threshold, _) in passes:
+        entry: Choice = {"part": at, "states": cap, "threshold": threshold, "width": diagram.width}
+        if isinstance(diagram, Sweep):
+            entry["order"] = [names[node] for node in minor.graph.nodes[diagram.order].tolist()]
+        else:
+            entry["tree"] = diagram.program.tolist()
+        if minor.kept is not None:
+            entry |= {"kept": minor.kept.tolist(), "others": "up" if minor.others_up else "down"}
+        sweeps.append(entry)
+    return {"sweeps": sweeps, "local": local} if local else {"sweeps": sweeps}
+
+
+def _layout_from_json(question: NetworkQuestion, core: Core, entry: Choice, budget: Budget) -> Layout:
+    minor = Minor(core)
+    if "kept" in entry:
+        minor = Minor.of(core, _integers(entry["kept"]), {"up": True, "down": False}[entry["others"]])
+    if "tree" in entry:
+        return Layout.tree(minor, _integers(entry["tree"]))
+    index = {question.network.nodes[node]: at for at, node in enumerate(minor.graph.nodes.tolist())}
+    return Layout.line(minor, _integers([index[name] for name in entry["order"]]), budget)
+
+
+def _integers(saved: Any) -> Ints:
+    if not all(type(each) is int for each in saved):
+        raise TypeError("expected whole numbers")
+    return np.array(saved, np.int64)

@@ -1,42 +1,36 @@
 """`esary-proschan` on networks: the product over all cuts or paths, and over disjoint ones."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from optbound.bounds.method import Declined, Finding, Method
-from optbound.bounds.network.sets import checked, named, of_system
+from optbound.bounds.method import Declined, Selected
 from optbound.bounds.unions import esary_proschan
-from optbound.bounds.unions.method import (
-    FEW_COMPONENTS,
-    LIMITS,
-    BestSelection,
-    Selection,
-    finding_from,
-    keep_best,
-    listed,
-)
+from optbound.bounds.unions.lists import LIMITS, listed
+from optbound.bounds.unions.method import FEW_COMPONENTS
+from optbound.bounds.unions.parts import PartedMethod, Parts, notes
 from optbound.errors import InfeasibleChoice
+from optbound.model.systems import Sets
 from optbound.numerics import interval_arrays
-from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds
+from optbound.numerics.interval import ALWAYS, NEVER, Bounds
 from optbound.questions.network import NetworkQuestion
 from optbound.questions.question import Choice
 from optbound.runtime.budget import Budget
+from optbound.runtime.cache import cached
 from optbound.runtime.jit import Floats
+from optbound.selection.disjoint_sets import greedy_sets, layer_cuts, negotiated_sets
 from optbound.solvers import backends
-from optbound.solvers.problems import BinaryProgram, Constraints, Outcome
-from optbound.structure.network.disjoint import greedy_sets, layer_cuts, negotiated_sets
-from optbound.structure.network.listing import Set
+from optbound.solvers.problems import BinaryProgram, ChoiceProblem, Constraints, SolverStats
 
 _ON_LISTS = esary_proschan.EsaryProschan()
-_KINDS = {"disjoint_paths": "path", "disjoint_cuts": "cut"}
-_SEARCH_WORK = 3_000_000  # arcs, summed over the searches for one packing
-_CHECK_WORK = 100_000_000  # the same for checking the sets, which is far quicker
+_SIDES = {"disjoint_paths": "paths", "disjoint_cuts": "cuts"}
+_SEARCH_WORK = 3_000_000  # Tuning: arcs, summed over the searches for one packing
+_CHECK_WORK = 100_000_000  # Tuning: the same for checking the sets, which is far quicker
 
 
-class EsaryProschan(Method[NetworkQuestion]):
+class EsaryProschan(PartedMethod[NetworkQuestion, Any]):
     """1 − ∏_paths (1 − ∏ p) ≤ R ≤ ∏_cuts (1 − ∏ q), over disjoint paths and over disjoint cuts.
 
     This needs independent components and no list. The logarithm is linear in the sets, so the best choice
@@ -44,104 +38,118 @@ class EsaryProschan(Method[NetworkQuestion]):
     only association. Colbourn, The Combinatorics of Network Reliability (1987).
     """
 
-    name = "esary-proschan"
+    name, assumes, accepts = _ON_LISTS.name, _ON_LISTS.assumes, ("network",)
     backends = backends.BINARY
 
     def objection(self, question: NetworkQuestion) -> str | None:
         return _ON_LISTS.objection(question)
 
+    def part_keys(self, question: NetworkQuestion) -> list[str]:
+        return [*_SIDES, *_ON_LISTS.part_keys(question)]
+
+    def bound_part(self, question: NetworkQuestion, key: str, choice: Any, budget: Budget) -> Bounds:
+        if (side := _SIDES.get(key)) is None:
+            return _ON_LISTS.bound_part(question, key, choice, budget)
+        if question.assumption != "independent":
+            raise InfeasibleChoice("disjoint sets need independent components")
+        if len({member for members in choice for member in members}) < sum(map(len, choice)):
+            raise InfeasibleChoice(f"two of the {key} share a component")
+        for members in choice:
+            budget.check()
+            if not question.is_set(side, members):
+                raise InfeasibleChoice(f"the components listed are not a {side[:-1]}")
+        union = ALWAYS if choice else NEVER
+        if choice and all(choice):
+            rows = interval_arrays.any_of(_probabilities(question, side, choice), interval_arrays.ONE_RUN)
+            union = Bounds(*rows[0].tolist())
+        return union.lower_only() if side == "cuts" else union.lower_only().complement()
+
+    def part_to_json(self, question: NetworkQuestion, key: str, choice: Any) -> Choice:
+        if key not in _SIDES:
+            return _ON_LISTS.part_to_json(question, key, choice)
+        return {"sets": [[question.names[member] for member in members] for members in choice]}
+
+    def part_from_json(self, question: NetworkQuestion, key: str, saved: Choice) -> Any:
+        if key not in _SIDES:
+            return _ON_LISTS.part_from_json(question, key, saved)
+        index = {name: at for at, name in enumerate(question.names)}
+        try:
+            return tuple(tuple(sorted({index[name] for name in names})) for names in saved["sets"])
+        except (KeyError, TypeError):
+            raise InfeasibleChoice(f"{key} must have a list of sets of components") from None
+
+    def replays(self, question: NetworkQuestion, choice: Choice) -> bool:
+        return _ON_LISTS.replays(question, choice)
+
+    # What follows only guides choices.
+
     def cost(self, question: NetworkQuestion) -> float:
         return 0.01 + 3e-6 * question.size
 
-    def search(
+    def select(
         self, question: NetworkQuestion, budget: Budget, backend: str | None
-    ) -> Iterator[Finding | None]:
-        best: dict[str, BestSelection] = {}
-        packed = Finding(UNKNOWN)
-        if question.assumption == "independent":
-            for kind, sets, outcome, thinned in packings(question, budget, backend):
-                selection = Selection(
-                    {"sets": [named(question, members) for members in sets]}, outcome, thinned
-                )
-                keep_best(
-                    best, f"disjoint_{kind}s", BestSelection(packed_bound(question, kind, sets), selection)
-                )
-                yield (packed := finding_from(best))
+    ) -> Iterator[Selected[Parts[Any]] | None]:
+        best: dict[str, Selected[Any]] = {}
+        for key, side in _SIDES.items() if question.assumption == "independent" else ():
+            greedy = Selected(_greedy(question, side, budget), SolverStats("greedy", False), notes(True))
+            yield self.improved(question, best, key, greedy, budget)
+        for key in list(best) if backend != "greedy" else ():
+            if packing := _packing(question, _SIDES[key], budget):
+                pool, program, thinned = packing
+                outcome = backends.solve(program, budget.within(0.4 * budget.remaining()), backend)
+                selected = Selected(tuple(pool[c] for c in outcome.chosen), outcome.stats, notes(thinned))
+                yield self.improved(question, best, key, selected, budget)
+        stats = sum((part.stats for part in best.values()), SolverStats())
         try:
-            for finding in filter(None, _ON_LISTS.search(question, budget, None)):
-                yield replace(
-                    packed, bounds=packed.bounds.meet(finding.bounds), choice=packed.choice | finding.choice
-                )
+            for on_lists in filter(None, _ON_LISTS.select(question, budget, None)):
+                yield Selected(best | dict(on_lists.choice), stats)
         except Declined:
             if not best:
                 raise
 
-    def evaluate(self, question: NetworkQuestion, choice: Choice) -> Bounds:
-        bounds = _ON_LISTS.evaluate(
-            question, {key: part for key, part in choice.items() if key not in _KINDS}
-        )
-        for key in _KINDS.keys() & choice.keys():
-            if question.assumption != "independent":
-                raise InfeasibleChoice("disjoint sets need independent components")
-            if not isinstance(choice[key], dict) or not isinstance(choice[key].get("sets"), list):
-                raise InfeasibleChoice(f"{key} must have a list of sets")
-            sets = [checked(question, _KINDS[key], names) for names in choice[key]["sets"]]
-            if len({member for members in sets for member in members}) < sum(map(len, sets)):
-                raise InfeasibleChoice(f"two of the {key} share a component")
-            bounds = bounds.meet(packed_bound(question, _KINDS[key], sets))
-        return bounds
+    def choice_problems(self, question: NetworkQuestion, budget: Budget) -> list[ChoiceProblem[Any]]:
+        def problem(key: str, pool: Sets, program: BinaryProgram, thinned: bool) -> ChoiceProblem[Choice]:
+            chosen = ChoiceProblem(program, lambda outcome: [pool[column] for column in outcome.chosen])
+            return chosen.then(lambda sets: {key: notes(thinned) | self.part_to_json(question, key, sets)})
+
+        sides = _SIDES.items() if question.assumption == "independent" else ()
+        return [problem(key, *found) for key, side in sides if (found := _packing(question, side, budget))]
 
 
-def packed_bound(question: NetworkQuestion, kind: str, sets: Sequence[Set]) -> Bounds:
-    if not sets or () in sets:
-        return of_system(ALWAYS if sets else NEVER, kind)
-    return of_system(
-        Bounds(*interval_arrays.any_of(_chances(question, kind, sets), interval_arrays.ONE_RUN)[0].tolist()),
-        kind,
-    )
-
-
-def _chances(question: NetworkQuestion, kind: str, sets: Sequence[Set]) -> Floats:
+def _probabilities(question: NetworkQuestion, side: str, sets: Sequence[tuple[int, ...]]) -> Floats:
     """For each set, bounds on all its members being down, or for paths up."""
     rows = question.table[[member for members in sets for member in members]]
     starts = np.cumsum([0, *map(len, sets[:-1])])
-    return interval_arrays.all_of(rows if kind == "cut" else interval_arrays.complement(rows), starts)
+    return interval_arrays.all_of(rows if side == "cuts" else interval_arrays.complement(rows), starts)
 
 
-def packings(
-    question: NetworkQuestion, budget: Budget, backend: str | None
-) -> Iterator[tuple[str, list[Set], Outcome, bool]]:
-    """Greedy packings first. Then the best among those sets, rerouted ones, layers and listed ones."""
-    searches = max(8, _SEARCH_WORK // (len(question.arcs) + 1000))
-    first = {}
-    for kind in _KINDS.values():
-        find, weights = (
-            partial(question.lightest_set, kind + "s", budget=budget),
-            question.weights(kind + "s"),
-        )
-        first[kind] = greedy_sets(find, weights, searches, budget)
-        yield kind, first[kind], Outcome(backend="greedy"), True
-    for kind in _KINDS.values() if backend != "greedy" else ():
-        if not first[kind] or () in first[kind]:
-            continue
-        find, weights = (
-            partial(question.lightest_set, kind + "s", budget=budget),
-            question.weights(kind + "s"),
-        )
-        thinned = True
-        pool = [
-            *first[kind],
-            *negotiated_sets(find, weights, len(first[kind]), searches // 4, budget),
-        ]
-        if kind == "cut":
-            pool += layer_cuts(question.arcs)[: _CHECK_WORK // len(question.arcs)]
-        if len(question.support) <= FEW_COMPONENTS:
-            sets, rest = listed(question, f"{kind}s", LIMITS[0], budget)
-            pool, thinned = pool + list(sets), rest > 0
-        pool = [members for members in dict.fromkeys(pool) if members]
-        gains = -interval_arrays.log_survival(_chances(question, kind, pool))
-        members = np.array([member for members in pool for member in members], np.int64)
-        packing = Constraints.packing(members, np.repeat(np.arange(len(pool)), list(map(len, pool))))
-        program = BinaryProgram(gains, packing, np.arange(len(first[kind])))
-        outcome = backends.solve(program, budget.within(0.4 * budget.remaining()), backend)
-        yield kind, [pool[column] for column in outcome.chosen], outcome, thinned
+def _searches(question: NetworkQuestion) -> int:
+    return max(8, _SEARCH_WORK // (len(question.arcs) + 1000))
+
+
+@cached("time")
+def _greedy(question: NetworkQuestion, side: str, budget: Budget) -> Sets:
+    find = partial(question.lightest_set, side, budget=budget)
+    return tuple(greedy_sets(find, question.weights(side), _searches(question), budget))
+
+
+def _packing(question: NetworkQuestion, side: str, budget: Budget) -> tuple[Sets, BinaryProgram, bool] | None:
+    """The greedy sets, rerouted ones, layers and listed ones; their packing; and if any set is missing."""
+    first, thinned = _greedy(question, side, budget), True
+    if not first or () in first:
+        return None
+    find = partial(question.lightest_set, side, budget=budget)
+    found = [
+        *first,
+        *negotiated_sets(find, question.weights(side), len(first), _searches(question) // 4, budget),
+    ]
+    if side == "cuts":
+        found += layer_cuts(question.arcs)[: _CHECK_WORK // len(question.arcs)]
+    if len(question.support) <= FEW_COMPONENTS:
+        sets, rest = listed(question, side, LIMITS[0], budget)
+        found, thinned = found + list(sets), rest > 0
+    pool = tuple(members for members in dict.fromkeys(found) if members)
+    gains = -interval_arrays.log_survival(_probabilities(question, side, pool))
+    members = np.array([member for members in pool for member in members], np.int64)
+    packing = Constraints.packing(members, np.repeat(np.arange(len(pool)), list(map(len, pool))))
+    return pool, BinaryProgram(gains, packing, np.arange(len(first))), thinned

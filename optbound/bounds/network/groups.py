@@ -4,13 +4,12 @@ The network is no better than if a group were wholly up only when all its member
 it were wholly up whenever one is.
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from optbound.bounds.first_order import Frechet, MaxMin
 from optbound.model.systems import Network
-from optbound.numerics.interval import Bounds
 from optbound.questions.network import NetworkQuestion
+from optbound.runtime.jit import Floats
 
 
 def _groups(question: NetworkQuestion) -> list[list[int]]:
@@ -32,11 +31,12 @@ def merged_network(question: NetworkQuestion) -> Network:
     return replace(network, links=links, node_components=nodes)
 
 
-def merged_marginals(question: NetworkQuestion) -> Sequence[Bounds]:
-    marginals = list(question.marginals)
+def merged_marginals(question: NetworkQuestion) -> Floats:
+    """A row of Bounds for each component."""
+    marginals, table = question.marginals, question.table.copy()
     for members in _groups(question):
         rule = Frechet() if question.dependence.among(members) == "none" else MaxMin()
         all_down = rule.all_occur([marginals[member] for member in members])
         all_up = rule.all_occur([marginals[member].complement() for member in members])
-        marginals[members[0]] = all_down.meet(all_up.complement())
-    return marginals
+        table[members[0]] = all_down.meet(all_up.complement())
+    return table

@@ -1,8 +1,8 @@
 """A layer of a sweep: states as rows of words, and the kernels that need not know what the words mean.
 
-Parent r has the children 2r (its register is down) and 2r + 1 (up). A child's fate is one of the constants
-below, or the row that it shares with its equals in the next layer. Every mass comes twice: column 0 serves
-the lower bound on reliability, and column 1 the upper.
+Parent r has the children 2r (its element is down) and 2r + 1 (up). A child's fate is one of the constants
+below, or the row that it shares with its equals in the next layer. Every mass comes twice: column 0 is the
+worse side, which gives the upper end of the unreliability, and column 1 the better side.
 """
 
 import numpy as np
@@ -16,34 +16,34 @@ Words = NDArray[np.uint64]
 OPEN = 0
 FAILS = -1
 WORKS = -2
-LOST = -3  # cannot be stored: fails for the lower bound and works for the upper
+LOST = -3  # cannot be stored: fails on the worse side and works on the better
 SAME = -4  # an up child that equals the down child
 _NO_MASS = -5
 
-STAKE = 2  # a column of the masses: what giving the state up would add to the gap
+PRUNING_LOSS = 2  # a column of the masses: what giving the state up would add to the gap
 _ARRIVALS = 3
-LEAST_MISS = 1e-70
-_NEAR_UNDERFLOW = 1e-230  # a larger mass survives being multiplied by LEAST_MISS
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
+LEAST_NO_DETOUR = 1e-70
+_NEAR_UNDERFLOW = 1e-230  # Proof: a larger mass survives being multiplied by LEAST_NO_DETOUR
+MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 @kernel
 def branch_on_shared(
-    states: Words, count: int, children: Words, fates: Ints32, misses: Floats, bit: int
+    states: Words, count: int, children: Words, fates: Ints32, no_detour: Floats, bit: int
 ) -> None:
-    """Branch on a switch, and remember it in a bit. Bits count from the end of the row."""
+    """Branch on a shared component, and remember it in a bit. Bits count from the end of the row."""
     for child in range(2 * count):
         for word in range(states.shape[1]):
             children[child, word] = states[child >> 1, word]
         children[child, -1 - bit // 64] |= np.uint64(child & 1) << np.uint64(bit % 64)
-        fates[child], misses[child >> 1] = OPEN, 1.0
+        fates[child], no_detour[child >> 1] = OPEN, 1.0
 
 
 @kernel
 def apply_shared(
     states: Words, count: int, children: Words, fates: Ints32, needed: Ints, spent: Ints
 ) -> None:
-    """Keep an edge down where one of its switches is, and forget the switches that are spent."""
+    """Keep an edge down where one of its shared components is, and forget those that are spent."""
     for bit in needed:
         word, mask = -1 - bit // 64, np.uint64(1) << np.uint64(bit % 64)
         for parent in range(count):
@@ -59,18 +59,18 @@ def apply_shared(
 def gather(
     children: Words,
     fates: Ints32,
-    misses: Floats,
+    no_detour: Floats,
     before: Floats,
-    chance: Floats,
+    probability: Floats,
     states: Words,
     masses: Floats,
-    table: Ints32,
+    index: Ints32,
     ends: Floats,
     stop: Flag,
 ) -> tuple[int, float, bool, bool]:
     """Add up equal children in `states` and `masses`, and the decided ones in `ends` (failed, working).
 
-    Only the less likely branch has a finite stake, and only beside a sibling that can take its mass.
+    Only the less likely branch has a finite pruning loss, and only if a sibling can take its mass.
     Returns the number of states, the most children that one got, whether a product may have underflowed,
     and whether a child was lost.
     """
@@ -79,8 +79,8 @@ def gather(
         bits += 1
     shift, wrap, width = np.uint64(64 - bits), (1 << bits) - 1, states.shape[1]
     for entry in range(wrap + 1):
-        table[entry] = -1
-    rare = int(chance[1] + chance[3] < 1)
+        index[entry] = -1
+    rare = int(probability[1] + probability[3] < 1)
     kept, busiest, underflow, lost = 0, 1.0, False, False
     for child in range(2 * len(before)):
         if not child & 0xFFFF and stop[0]:
@@ -89,13 +89,13 @@ def gather(
         if fates[child] == SAME:
             continue
         alone = fates[child | 1] == SAME
-        low, high, stake = before[parent, 0], before[parent, 1], np.inf
+        low, high, loss = before[parent, 0], before[parent, 1], np.inf
         if not alone:
-            if up == rare and low * chance[1 - up] + high * chance[3 - up] > 0:
-                stake = 1.0 if up else misses[parent]
-            underflow |= (low > 0) & (chance[up] > 0) & (low * chance[up] < _NEAR_UNDERFLOW)
-            underflow |= (high > 0) & (chance[2 + up] > 0) & (high * chance[2 + up] < _NEAR_UNDERFLOW)
-            low, high = low * chance[up], high * chance[2 + up]
+            if up == rare and low * probability[1 - up] + high * probability[3 - up] > 0:
+                loss = 1.0 if up else no_detour[parent]
+            underflow |= (low > 0) & (probability[up] > 0) & (low * probability[up] < _NEAR_UNDERFLOW)
+            underflow |= (high > 0) & (probability[2 + up] > 0) & (high * probability[2 + up] < _NEAR_UNDERFLOW)
+            low, high = low * probability[up], high * probability[2 + up]
         if low == 0 and high == 0:
             fates[child] = _NO_MASS
             continue
@@ -106,27 +106,27 @@ def gather(
             continue
         mixed = np.uint64(0)
         for word in range(width):
-            mixed = (mixed ^ children[child, word]) * _MIXER
+            mixed = (mixed ^ children[child, word]) * MIXER
             mixed ^= mixed >> np.uint64(32)
-        place = np.int64(mixed * _MIXER >> shift)
-        while table[place] >= 0:
+        place = np.int64(mixed * MIXER >> shift)
+        while index[place] >= 0:
             difference = np.uint64(0)
             for word in range(width):
-                difference |= states[table[place], word] ^ children[child, word]
+                difference |= states[index[place], word] ^ children[child, word]
             if not difference:
                 break
             place = (place + 1) & wrap
-        if table[place] < 0:
-            table[place] = kept
+        if index[place] < 0:
+            index[place] = kept
             for word in range(width):
                 states[kept, word] = children[child, word]
             for column in range(4):
                 masses[kept, column] = 0.0
             kept += 1
-        row = fates[child] = table[place]
+        row = fates[child] = index[place]
         masses[row, 0] += low
         masses[row, 1] += high
-        masses[row, STAKE] += max(low, high) * stake
+        masses[row, PRUNING_LOSS] += max(low, high) * loss
         masses[row, _ARRIVALS] += 1
         busiest = max(busiest, masses[row, _ARRIVALS])
     return kept, busiest, underflow, lost
@@ -135,31 +135,32 @@ def gather(
 @kernel
 def prune(
     fates: Ints32,
-    misses: Floats,
+    no_detour: Floats,
     before: Floats,
-    chance: Floats,
+    probability: Floats,
     states: Words,
     masses: Floats,
     threshold: float,
     ends: Floats,
 ) -> tuple[int, float]:
-    """Give up the states whose stake is at most `threshold`. Returns how many are left, and their mass.
+    """Give up the states whose pruning loss is at most `threshold`. Returns the count and mass of the rest.
 
-    An up child is worth no less than its down sibling. The down child is worth at least 1 − miss times the
-    up child, by Harris's inequality, where miss bounds the chance that no later edges make up for this one.
+    The network is no less reliable from an up child than from its down sibling. From the down child it is at
+    least 1 − `no_detour` times as reliable as from the up child, by Harris's inequality, where `no_detour`
+    bounds the probability that no later edges make up for this one.
     """
-    rare = int(chance[1] + chance[3] < 1)
+    rare = int(probability[1] + probability[3] < 1)
     for parent in range(len(before)):
         row, sibling = fates[2 * parent + rare], fates[2 * parent + 1 - rare]
-        if row < 0 or masses[row, STAKE] > threshold:
+        if row < 0 or masses[row, PRUNING_LOSS] > threshold:
             continue
-        low, high = before[parent, 0] * chance[rare], before[parent, 1] * chance[2 + rare]
+        low, high = before[parent, 0] * probability[rare], before[parent, 1] * probability[2 + rare]
         if rare:
             ends[1, 1] += high
             high = 0.0
         else:
-            ends[0, 0] += low * misses[parent]
-            low *= 1 - misses[parent]
+            ends[0, 0] += low * no_detour[parent]
+            low *= 1 - no_detour[parent]
         if sibling >= 0:
             masses[sibling, 0] += low
             masses[sibling, 1] += high
@@ -168,7 +169,7 @@ def prune(
             ends[int(sibling != FAILS), 1] += high
     kept, total = 0, 0.0
     for row in range(len(masses)):
-        if masses[row, STAKE] > threshold:
+        if masses[row, PRUNING_LOSS] > threshold:
             masses[kept, 0], masses[kept, 1] = masses[row, 0], masses[row, 1]
             for word in range(states.shape[1]):
                 states[kept, word] = states[row, word]

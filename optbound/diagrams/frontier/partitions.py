@@ -11,26 +11,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optbound.diagrams.frontier.layer import FAILS, OPEN, SAME, WORKS, Words
-from optbound.diagrams.frontier.steps import Schedule
+from optbound.diagrams.frontier.steps import Steps
 from optbound.runtime.budget import Budget
 from optbound.runtime.jit import Floats, Ints, Ints32, kernel
 
 
 class Partitions:
-    MOST_SLOTS = 2**15
+    """The rules of a sweep whose states are partitions."""
 
-    def __init__(self, schedule: Schedule, budget: Budget) -> None:
-        self._lane = np.dtype(np.uint8 if schedule.slots <= 2**7 else np.uint16)
-        lanes = -(-schedule.slots * self._lane.itemsize // 8) * 8 // self._lane.itemsize
+    def __init__(self, steps: Steps, budget: Budget) -> None:
+        self._lane = np.dtype(np.uint8 if steps.slots <= 2**7 else np.uint16)
+        lanes = -(-steps.slots * self._lane.itemsize // 8) * 8 // self._lane.itemsize
         self.start: Words = np.arange(lanes, dtype=self._lane).view(np.uint64)
         self._lanes = lanes
-        terminals = set(schedule.core.terminals)
+        terminals = set(steps.core.terminals.tolist())
         rows = []
-        for at, (_, _, edge, slots, opens, closes, _) in enumerate(budget.checking(schedule.steps)):
+        for at, (_, _, edge, slots, opens, closes, _) in enumerate(budget.checking(steps.steps)):
             ends = edge[:2] if edge else ()
             marks = [new and node in terminals for node, new in zip(ends, opens, strict=False)]
-            stays = [schedule.last[node] * lanes + slot for node, slot in zip(ends, slots, strict=False)]
-            rows.append([*slots, *marks, *closes, *stays, at >= schedule.all_in] if edge else [0] * 9)
+            stays = [steps.last[node] * lanes + slot for node, slot in zip(ends, slots, strict=False)]
+            rows.append([*slots, *marks, *closes, *stays, at >= steps.all_in] if edge else [0] * 9)
         self._rows = np.array(rows, np.int64)
 
     def scratch(self) -> Words:
@@ -46,10 +46,10 @@ class Partitions:
         fates: Ints32,
         starts: Ints,
         downs: Floats,
-        misses: Floats,
+        no_detour: Floats,
     ) -> None:
         views = states.view(self._lane), children.view(self._lane)
-        _expand(self._rows[at], scratch, states, children, *views, count, fates, starts, downs, misses)
+        _expand(self._rows[at], scratch, states, children, *views, count, fates, starts, downs, no_detour)
 
 
 @kernel
@@ -64,7 +64,7 @@ def _expand(
     fates: Ints32,
     starts: Ints,
     downs: Floats,
-    misses: Floats,
+    no_detour: Floats,
 ) -> None:
     """Joining two blocks renames their lanes a word at a time."""
     a, b, marks_a, marks_b, closes_a, closes_b, stay[step[0]], stay[step[1]], all_in = step
@@ -108,10 +108,10 @@ def _expand(
             child_lanes[up, a] = a
         if closes_b:
             child_lanes[up, b] = b
-        miss_a, miss_b, off = 1.0, 1.0, ~np.int64(states[parent, -1])
+        none_a, none_b, off = 1.0, 1.0, ~np.int64(states[parent, -1])
         for path in range(starts.shape[1]):
             to_a = (lanes[parent, starts[0, path, 0]] == y) & (starts[0, path, 1] & off == 0)
             to_b = (lanes[parent, starts[1, path, 0]] == x) & (starts[1, path, 1] & off == 0)
-            miss_a *= downs[0, path] if to_a else 1.0
-            miss_b *= downs[1, path] if to_b else 1.0
-        misses[parent] = min(miss_a, miss_b)
+            none_a *= downs[0, path] if to_a else 1.0
+            none_b *= downs[1, path] if to_b else 1.0
+        no_detour[parent] = min(none_a, none_b)

@@ -1,27 +1,31 @@
-"""The probabilities of a plan's registers."""
-
-from collections.abc import Sequence
+"""The probabilities of a reduced network's elements."""
 
 import numpy as np
 
 from optbound.numerics.interval import EPS, TINY, Bounds, widen_down, widen_up
-from optbound.runtime.jit import Floats
-from optbound.structure.network.reduce import NetworkReduction, Operation
+from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO
+from optbound.runtime.jit import Floats, Ints, inner, kernel
+from optbound.structure.network.reduce import PARALLEL, SERIES
 
 Pair = tuple[float, float]  # q and p, within one rounding of two numbers that sum to 1
 
 UP: Pair = (0.0, 1.0)
 DOWN: Pair = (1.0, 0.0)
-WORSE, BETTER = 1, -1
-_SLACK = 8  # an operation and its inputs have at most twelve roundings, of half an EPS each
+WORSE, BETTER = 1, -1  # towards the upper end of the unreliability, and towards the lower
+_SLACK = 8  # Proof: an operation and its inputs have at most twelve roundings, of half an EPS each
 
 
-def chances(plan: NetworkReduction, marginals: Sequence[Bounds]) -> Floats:
-    """A row (q, p, q, p) for each register: no better than the worst case, then no worse than the best.
+def element_table(marginals: Floats, operations: Ints) -> Floats:
+    """For each element a row (q, p, q, p): a pair no better than its worst case, then one no worse than its best.
 
-    Reliability grows with every register's p, so the two ends of the ranges go through the plan apart.
+    `marginals` has a row of Bounds for each component. The unreliability grows with every element's q, so
+    the two ends of the ranges go through the operations apart.
     """
-    return np.hstack([_corner(plan, marginals, WORSE), _corner(plan, marginals, BETTER)])
+    table = np.empty((len(marginals) + 1 + len(operations), 4))
+    table[: len(marginals)], table[len(marginals)] = marginals[:, [Q_HI, P_LO, Q_LO, P_HI]], UP + UP
+    if len(operations):
+        _operate(table, operations)
+    return table
 
 
 def end_of(bounds: Bounds, outward: int) -> Pair:
@@ -33,16 +37,16 @@ def between(q_hi: float, p_lo: float, q_lo: float, p_hi: float) -> Bounds:
     return Bounds.of(widen_down(q_lo, 1), widen_up(q_hi, 1), widen_down(p_lo, 1), widen_up(p_hi, 1))
 
 
-def combine(operation: Operation, a: Pair, b: Pair, outward: int) -> Pair:
+def combine(operation: int, a: Pair, b: Pair, outward: int) -> Pair:
     """The operation on independent a and b, moved a little towards WORSE or BETTER unless it is exact."""
-    if 0 in b:
+    if b[0] == 0 or b[1] == 0:
         a, b = b, a
     (qa, pa), (qb, pb) = a, b
     if qa == 0 or pa == 0:  # certain, so it decides or drops out
-        return a if (qa == 0) == (operation is Operation.PARALLEL) else b
-    if operation is Operation.SERIES:
+        return a if (qa == 0) == (operation == PARALLEL) else b
+    if operation == SERIES:
         q, p = qa + pa * qb, pa * pb
-    elif operation is Operation.PARALLEL:
+    elif operation == PARALLEL:
         q, p = qa * qb, pa + qa * pb
     else:
         either = pa + qa * pb
@@ -54,8 +58,14 @@ def combine(operation: Operation, a: Pair, b: Pair, outward: int) -> Pair:
     return 1 - p, p
 
 
-def _corner(plan: NetworkReduction, marginals: Sequence[Bounds], outward: int) -> list[Pair]:
-    pairs = [*(end_of(marginal, outward) for marginal in marginals), UP]
-    for operation, a, b in plan.operations:
-        pairs.append(combine(operation, pairs[a], pairs[b], outward))
-    return pairs
+_combine = inner(combine)
+
+
+@kernel
+def _operate(table: Floats, operations: Ints) -> None:
+    first = len(table) - len(operations)
+    for row in range(len(operations)):
+        operation, a, b = operations[row, 0], operations[row, 1], operations[row, 2]
+        for q in 0, 2:
+            x, y = (table[a, q], table[a, q + 1]), (table[b, q], table[b, q + 1])
+            table[first + row, q], table[first + row, q + 1] = _combine(operation, x, y, BETTER if q else WORSE)

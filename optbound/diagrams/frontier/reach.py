@@ -1,8 +1,8 @@
 """States of a network with one-way links: who reaches whom on the frontier.
 
-Every word is a set of slots. The first holds those that the source reaches. Then come rows, one for each
-node that can still be entered, of the unreached slots that it reaches. The rest are wants, in order and
-padded with zeros: sets of which some member must yet be reached, for the sake of a terminal.
+A state is a list of sets of slots. The first holds those that the source reaches. Then come rows, one for
+each node that can still be entered, of the unreached slots that it reaches. The rest are wants, in order and
+padded with empty sets: sets of which some member must yet be reached, for the sake of a terminal.
 """
 
 from collections import Counter
@@ -10,48 +10,55 @@ from collections import Counter
 import numpy as np
 
 from optbound.diagrams.frontier.layer import FAILS, LOST, OPEN, WORKS, Words
-from optbound.diagrams.frontier.steps import Places, Schedule
+from optbound.diagrams.frontier.steps import Places, Steps
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats, Ints, Ints32, kernel
+from optbound.runtime.jit import Floats, Ints, Ints32, inner, kernel
+from optbound.structure.network.arcs import signed
+
+Limbs = tuple[int, ...]  # the words of one set; as a tuple, their number is known to the compiler
+_ONE = np.uint64(1)
 
 
 class Reach:
-    MOST_SLOTS = 64
+    """The rules of a sweep whose states are reachability relations."""
 
-    def __init__(self, schedule: Schedule, budget: Budget) -> None:
-        source, *targets = schedule.core.terminals
-        wanted = set(targets)
-        edges = schedule.core.edges
+    def __init__(self, steps: Steps, budget: Budget) -> None:
+        source, *targets = steps.core.terminals.tolist()
+        wanted, edges = set(targets), steps.core.edges
         exits = Counter(node for edge in edges for node in edge[:2] if edge.leaves(node))
         rows = Places(Counter(n for edge in edges for n in edge[:2] if edge.enters(n) and n != source))
+        self._limbs = tuple(range(1 << ((steps.slots - 1) // 64).bit_length()))
         can_leave = can_enter = 0
-        table = []
-        for at, (_, _, edge, slots, opens, _, _) in enumerate(budget.checking(schedule.steps)):
-            if edge is None:
-                table.append([0] * 11)
-                continue
+        table, sets = [], bytearray()
+        for at, (_, _, edge, slots, opens, _, _) in enumerate(budget.checking(steps.steps)):
             fed = wants = 0
-            for node, slot, new in zip(edge[:2], slots, opens, strict=True):
+            ends = edge[:2] if edge else ()
+            for node, slot, new in zip(ends, slots, opens, strict=False):
                 if new and rows.uses[node]:
                     rows.take(node)
                     can_enter |= 1 << slot
                 can_leave |= new << slot
                 fed |= (new and node == source) << slot
                 wants |= (new and node in wanted) << slot
-            places = [1 + rows.held.get(node, -1) for node in edge[:2]]
-            for node, slot in zip(edge[:2], slots, strict=True):
+            places = [1 + rows.held.get(node, -1) for node in ends] or [0, 0]
+            for node, slot in zip(ends, slots, strict=False):
+                assert edge
                 exits[node] -= edge.leaves(node)
                 can_leave &= ~((not exits[node]) << slot)
                 if edge.enters(node) and node != source and rows.use(node):
                     can_enter &= ~(1 << slot)
-            flags = not edge.directed, at >= schedule.all_in, at >= schedule.first[source]
-            table.append([*slots, *places, *flags, fed, wants, can_leave, can_enter])
-        self._table = np.array(table, np.uint64)
-        self._rows = rows.count
-        self.start: Words = np.zeros(1 + rows.count + min(len(targets), 2 * schedule.slots), np.uint64)
+            two_way = bool(edge and not edge.directed)
+            table.append([*slots, *places, two_way, at >= steps.all_in, at >= steps.first[source]])
+            for members in (fed, wants, can_leave, can_enter, 1 << slots[0], 1 << slots[1]):
+                sets += members.to_bytes(8 * len(self._limbs), "little")
+        self._table = np.array(table, np.int64)
+        self._sets = np.frombuffer(sets, "<u8").reshape(len(table), -1)
+        self._wants = 1 + rows.count
+        size = self._wants + min(len(targets), 2 * steps.slots)
+        self.start: Words = np.zeros(size * len(self._limbs), np.uint64)
 
     def scratch(self) -> Words:
-        return np.zeros(1 + self._rows + len(self.start) + 2, np.uint64)
+        return np.zeros(len(self.start) + 4 * len(self._limbs) + self._wants, np.uint64)
 
     def expand(
         self,
@@ -63,90 +70,144 @@ class Reach:
         fates: Ints32,
         starts: Ints,
         downs: Floats,
-        misses: Floats,
+        no_detour: Floats,
     ) -> None:
-        _expand(
-            self._table[at], 1 + self._rows, scratch, states, children, count, fates, starts, downs, misses
-        )
+        step = self._table[at], self._sets[at], self._limbs, scratch[: self._wants], scratch[self._wants :]
+        _expand(*step, states, children, count, fates, starts, downs, no_detour)
+
+
+@inner
+def _holds(sets: Words, at: int, slot: int, limbs: Limbs) -> bool:
+    limb = slot >> 6 if len(limbs) > 1 else 0
+    return bool(sets[at * len(limbs) + limb] >> np.uint64(slot & 63) & _ONE)
+
+
+@inner
+def _add(sets: Words, at: int, others: Words, other: int, limbs: Limbs) -> None:
+    for limb in range(len(limbs)):
+        sets[at * len(limbs) + limb] |= others[other * len(limbs) + limb]
+
+
+@inner
+def _settle_wants(new: Words, wants: int, size: int, given: Words, child: Words, limbs: Limbs) -> int:
+    """Write the open wants to the child, sorted and without those that others imply.
+
+    Returns FAILS if one can no longer be met, LOST if they do not fit, WORKS if there are none, or OPEN.
+    """
+    width, end = len(limbs), wants
+    for want in range(wants, size + 2):  # an insertion sort, in place
+        members = met = possible = np.uint64(0)
+        for limb in range(width):
+            word = new[want * width + limb]
+            members, met = members | word, met | (word & new[limb])
+            new[end * width + limb] = word & given[3 * width + limb]
+            possible |= new[end * width + limb]
+        if met or not members:
+            continue
+        if not possible:
+            return FAILS
+        for place in range(end, wants, -1):
+            limb = width - 1
+            while limb and new[(place - 1) * width + limb] == new[place * width + limb]:
+                limb -= 1
+            if new[(place - 1) * width + limb] <= new[place * width + limb]:
+                break
+            for word in range(place * width, (place + 1) * width):
+                new[word], new[word - width] = new[word - width], new[word]
+        end += 1
+    kept = wants
+    for want in range(wants, end):
+        implied = False
+        for smaller in range(wants, want):
+            outside = np.uint64(0)
+            for limb in range(width):
+                outside |= new[smaller * width + limb] & ~new[want * width + limb]
+            implied |= not outside
+        if not implied and kept < size:
+            _add(child, kept, new, want, limbs)
+        kept += not implied
+    return WORKS if end == wants else LOST if kept > size else OPEN
 
 
 @kernel
 def _expand(
-    step: Words,
-    wants: int,
-    scratch: Words,
+    step: Ints,
+    given: Words,
+    limbs: Limbs,
+    owner: Words,
+    new: Words,
     states: Words,
     children: Words,
     count: int,
     fates: Ints32,
     starts: Ints,
     downs: Floats,
-    misses: Floats,
+    no_detour: Floats,
 ) -> None:
-    """Wants start at word `wants`. Row 0 stands for none: the node is the source, or cannot be entered."""
-    none, one = np.uint64(0), np.uint64(1)
-    bits, rows = (one << step[0], one << step[1]), (np.int64(step[2]), np.int64(step[3]))
-    two_way, all_in, source_in, fed, wanted, can_leave, can_enter = step[4:]
-    owner, new = scratch[:wants], scratch[wants:]  # each row's slot, and a child with room for two more wants
-    owner[rows[0]], owner[rows[1]] = bits
-    size = len(new) - 2
+    """Row 0 stands for none: the node is the source, or cannot be entered. `owner` has each row's slot.
+
+    The `given` sets are the source if it is new, the new terminals, the slots that can still be left and
+    entered, the tail, and the head. `new` is a child with room for two more wants, and two sets to work in.
+    """
+    slots, rows, two_way, all_in, source_in = step[:2], step[2:4], step[4], step[5], step[6]
+    width, wants = len(limbs), len(owner)
+    size = len(new) // width - 4
+    onward, feeding, empty = size + 2, size + 3, np.uint64(0)
+    owner[rows[0]], owner[rows[1]] = slots[0], slots[1]
+    reached, can_enter = signed(0), signed(3)
     for child in range(2 * count):
         parent = child >> 1
         for word in range(states.shape[1]):
-            children[child, word] = states[parent, word] if word >= size else none
-        for word in range(size):
+            children[child, word] = states[parent, word] if word >= size * width else empty
+        for word in range(size * width):
             new[word] = states[parent, word]
-        new[0] |= fed
-        new[size], new[size + 1] = wanted & bits[0], wanted & bits[1]
-        miss = 0.0
+        for limb in range(width):
+            new[limb] |= given[limb]
+            new[size * width + limb] = given[width + limb] & given[4 * width + limb]
+            new[(size + 1) * width + limb] = given[width + limb] & given[5 * width + limb]
+        missed = 0.0
         for tail in range(2 if two_way else 1):
             head = 1 - tail
-            if new[0] & bits[head]:
+            if _holds(new, reached, slots[head], limbs):
                 continue
+            for limb in range(width):
+                new[feeding * width + limb] = given[(4 + tail) * width + limb]
+                new[onward * width + limb] = given[(4 + head) * width + limb] | new[rows[head] * width + limb]
             if not child & 1:
-                feeding, all_down = new[0] | bits[tail] | new[rows[tail]], 1.0
+                _add(new, feeding, new, reached, limbs)
+                _add(new, feeding, new, rows[tail], limbs)
+                all_down = 1.0
                 for path in range(starts.shape[1]):
-                    start, bits_needed = np.uint64(starts[head, path, 0]), np.uint64(starts[head, path, 1])
-                    if feeding >> start & one and not bits_needed & ~states[parent, -1]:
+                    usable = not np.uint64(starts[head, path, 1]) & ~states[parent, -1]
+                    if usable and _holds(new, feeding, starts[head, path, 0], limbs):
                         all_down *= downs[head, path]
-                miss += all_down
-                continue
-            onward, feeding = bits[head] | new[rows[head]], bits[tail]
-            if new[0] & bits[tail]:
-                new[0] |= onward
-                continue
-            for row in range(1, wants):
-                if row == rows[tail] or new[row] & bits[tail]:
-                    new[row] |= onward
-                    feeding |= owner[row]
-            for want in range(wants, size + 2):
-                if new[want] & bits[head]:
-                    new[want] |= feeding
+                missed += all_down
+            elif _holds(new, reached, slots[tail], limbs):
+                _add(new, reached, new, onward, limbs)
+            else:
+                for row in range(1, wants):
+                    if row == rows[tail] or _holds(new, row, slots[tail], limbs):
+                        _add(new, row, new, onward, limbs)
+                        new[feeding * width + signed(owner[row]) // 64] |= _ONE << (
+                            owner[row] & np.uint64(63)
+                        )
+                for want in range(wants, size + 2):
+                    if _holds(new, want, slots[head], limbs):
+                        _add(new, want, new, feeding, limbs)
         if not child & 1:
-            misses[parent] = min(1.0, miss)
-        children[child, 0] = new[0] & can_leave
+            no_detour[parent] = min(1.0, missed)
+        fed = empty
+        for limb in range(width):
+            children[child, limb] = new[limb] & given[2 * width + limb]
+            fed |= children[child, limb]
         for row in range(1, wants):
-            if owner[row] & can_enter & ~new[0]:
-                children[child, row] = new[row] & can_leave & ~new[0] & ~owner[row]
-        fate, end = OPEN, wants
-        for want in range(wants, size + 2):  # an insertion sort, in place
-            members = new[want] & can_enter
-            if new[want] and not new[want] & new[0]:
-                fate = fate if members else FAILS
-                place, end = end, end + 1
-                while place > wants and new[place - 1] > members:
-                    new[place], place = new[place - 1], place - 1
-                new[place] = members
-        kept = wants
-        for want in range(wants, end):
-            implied = False
-            for smaller in range(wants, want):
-                implied |= not new[smaller] & ~new[want]
-            if not implied and kept < size:
-                children[child, kept] = new[want]
-            kept += not implied
-        if all_in and end == wants:
-            fate = WORKS
-        elif source_in and not children[child, 0]:
-            fate = FAILS
-        fates[child] = LOST if fate == OPEN and kept > size else fate
+            slot = signed(owner[row])
+            if _holds(given, can_enter, slot, limbs) and not _holds(new, reached, slot, limbs):
+                for limb in range(width):
+                    word = new[row * width + limb] & given[2 * width + limb] & ~new[limb]
+                    children[child, row * width + limb] = word
+                children[child, row * width + slot // 64] &= ~(_ONE << np.uint64(slot & 63))
+        fate = _settle_wants(new, wants, size, given, children[child], limbs)
+        if fate == WORKS and not all_in:
+            fate = OPEN
+        fates[child] = FAILS if fate != WORKS and source_in and not fed else fate

@@ -1,24 +1,26 @@
-"""The steps of a sweep: which edge or switch comes when, and where the frontier's nodes are stored."""
+"""The steps of a sweep: which edge or shared component comes when, and where the frontier is stored."""
 
 import heapq
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from optbound.runtime.budget import Budget
-from optbound.structure.network.reduce import Core, Edge
+from optbound.runtime.jit import Ints
+from optbound.structure.network.core import Core, Edge
 
 
 class Step(NamedTuple):
-    """Branches on one register: an edge's, or with `edge` None a switch that later edges need.
+    """A decision on one element: an edge's, or with `edge` None a component that later edges share.
 
     `slots` hold the edge's tail and head. `opens` says of each end whether this is its first edge, and
-    `closes` whether it is its last. `bits` are those of the switches concerned, and `spent` those of them
-    that no later step reads.
+    `closes` whether it is its last. `bits` are those of the shared components concerned, and `spent` those
+    of them that no later step reads.
     """
 
-    register: int
+    element: int
     bits: tuple[int, ...]
     edge: Edge | None = None
     slots: tuple[int, int] = (0, 0)
@@ -28,8 +30,11 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Schedule:
-    """From step `all_in` on, every terminal has been met. `first` and `last` give each node's steps."""
+class Steps:
+    """All the steps of a sweep, with the `slots` for nodes and the `bits` for shared components.
+
+    From step `all_in` on, every terminal has been met. `first` and `last` give each node's steps.
+    """
 
     core: Core
     steps: list[Step]
@@ -65,32 +70,34 @@ class Places:
         return not self.uses[holder]
 
 
-def schedule(core: Core, order: Sequence[int], budget: Budget) -> Schedule:
+def steps_of(core: Core, order: Ints, budget: Budget) -> Steps:
     """Each node in turn is linked to the earlier ones, first to those that it lets go."""
-    position = {node: index for index, node in enumerate(order)}
-    spans = [sorted((position[edge.tail], position[edge.head])) for edge in budget.checking(core.edges)]
-    reach = [0] * len(order)
-    for early, late in spans:
-        reach[early] = max(reach[early], late)
-    keys = [(late, reach[early], early) for early, late in spans]
-    edges = [core.edges[index] for index in budget.checking(sorted(range(len(keys)), key=keys.__getitem__))]
+    early, late = np.sort(np.argsort(order)[core.ends]).T
+    reach = np.zeros(len(order), np.int64)
+    np.maximum.at(reach, early, late)
+    edges = [core.edges[index] for index in np.lexsort((early, reach[early], late)).tolist()]
     slots = Places(Counter(node for edge in edges for node in edge[:2]))
-    bits = Places(Counter(switch for edge in edges for switch in edge.switches))
+    bits = Places(Counter(component for edge in edges for component in edge.shared))
     steps: list[Step] = []
     first: dict[int, int] = {}
     last: dict[int, int] = {}
     for edge in budget.checking(edges):
         needed: tuple[int, ...] = ()
         spent = needed
-        if switches := sorted(edge.switches):
-            steps += [Step(switch, (bits.held[switch],)) for switch in switches if bits.take(switch)]
-            needed = tuple(bits.held[switch] for switch in switches)
-            spent = tuple(bit for bit, switch in zip(needed, switches, strict=True) if bits.use(switch))
+        if components := edge.shared:
+            steps += [
+                Step(component, (bits.held[component],)) for component in components if bits.take(component)
+            ]
+            needed = tuple(bits.held[component] for component in components)
+            spent = tuple(
+                bit for bit, component in zip(needed, components, strict=True) if bits.use(component)
+            )
         opens = slots.take(edge.tail), slots.take(edge.head)
         ends = slots.held[edge.tail], slots.held[edge.head]
         for node in edge[:2]:
             first.setdefault(node, len(steps))
             last[node] = len(steps)
         closes = slots.use(edge.tail), slots.use(edge.head)
-        steps.append(Step(edge.register, needed, edge, ends, opens, closes, spent))
-    return Schedule(core, steps, slots.count, bits.count, first, last, max(first[t] for t in core.terminals))
+        steps.append(Step(edge.element, needed, edge, ends, opens, closes, spent))
+    all_in = max(first[terminal] for terminal in core.terminals.tolist())
+    return Steps(core, steps, slots.count, bits.count, first, last, all_in)

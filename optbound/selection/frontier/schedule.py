@@ -1,96 +1,95 @@
-"""Ever finer sweeps in one order.
+"""Ever finer passes over one graph.
 
-Effort is counted in states, never in seconds, so that a longer run repeats a shorter one and goes on.
+Effort is counted in the states of a sweep, never in seconds, so that a longer run repeats a shorter one.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from optbound.diagrams.frontier.sweep import STEP_EFFORT, Sweep, Swept
+from optbound.diagrams.frontier.passes import Layout, Pass
+from optbound.diagrams.frontier.sweep import Sweep
 from optbound.numerics.interval import TINY, Bounds
 from optbound.runtime.budget import Budget, Flag, OutOfMemory
 from optbound.runtime.jit import Floats
-from optbound.selection.frontier.orders import NARROW
 
-GROWTH = 3  # of the effort from one sweep to the next
-RETURN = 0.7  # the loss falls about as this power of the effort, and of the threshold
+# Tuning: by benchmarks/networks.py.
+GROWTH = 3  # of the effort from one pass to the next
+RETURN = 0.7  # the log gap falls about as this power of the effort, and of the threshold
+NARROW = 5  # a frontier of this many nodes needs neither a search for an order nor pruning
+STEP_EFFORT = 150  # what a step of a sweep costs besides its states
+PAIR_EFFORT, JOIN_EFFORT = 6, 50  # what a tree costs for each pair of states, and for each edge
 _FIRST_LEVEL, _LAST_LEVEL = 12.0, 1000.0  # the threshold is 2 to the power of minus the level, and then 0
-_FIRST_WORK = 2**24  # states that the cap allows a first sweep
+_FIRST_WORK = 2**24  # states that the cap allows a first pass
 _LAST_CAP = 2**23
 
 
-class Record(NamedTuple):
-    """A sweep as it can be repeated, and what it proved."""
-
-    order: tuple[int, ...]
-    cap: int
-    threshold: float
-    bounds: Bounds
-
-
-def loss(bounds: Bounds) -> float:
+def log_gap(bounds: Bounds) -> float:
     """log(upper / lower) of the reliability, which adds up over cores."""
     if bounds.q_hi < 0.5:
         return math.log1p((bounds.q_hi - bounds.q_lo) / bounds.p_lo)
     return math.log(bounds.p_hi + TINY) - math.log(bounds.p_lo + TINY)
 
 
-class SweepSchedule:
-    """The threshold sets how much a sweep keeps. The cap is a guard against a sudden growth."""
+def effort_of(done: Pass) -> float:
+    if isinstance(diagram := done.layout.diagram, Sweep):
+        return done.swept.work * (1 + diagram.words / 16) + fixed_effort(done.layout)
+    return done.swept.work * PAIR_EFFORT + fixed_effort(done.layout)
 
-    def __init__(self, sweep: Sweep, chances: Floats, level: float = 0.0) -> None:
-        self.sweep, self.chances = sweep, chances
-        steps = sweep.schedule.steps
+
+def fixed_effort(layout: Layout) -> float:
+    """The part of a pass's effort that no threshold changes."""
+    return len(layout.minor.graph) * (STEP_EFFORT if isinstance(layout.diagram, Sweep) else JOIN_EFFORT)
+
+
+class SweepSchedule:
+    """The thresholds of one graph's passes. The cap is only a guard against a sudden growth."""
+
+    def __init__(self, layout: Layout, table: Floats, level: float = 0.0) -> None:
+        self.table, graph = table, layout.minor.graph
         # One more unlikely event in a state costs about this many levels.
-        rare = chances[[step.register for step in steps], :2].min(axis=1)
+        rare = table[np.append(graph.element, graph.shared[graph.shared >= 0]), :2].min(axis=1)
         typical = -math.log2(float(np.median(rare[rare > 0]))) if rare.any() else _LAST_LEVEL
-        self.stride = max(3.0, typical)
-        self.level = max(level, typical + _FIRST_LEVEL)
-        if sweep.schedule.slots + sweep.schedule.bits <= NARROW + 1:
+        self._stride = max(3.0, typical)
+        self.level = max(level if level < _LAST_LEVEL else 0.0, typical + _FIRST_LEVEL)
+        self._cap = 2 ** min(14, max(10, (_FIRST_WORK // len(graph)).bit_length()))
+        if not isinstance(diagram := layout.diagram, Sweep):
+            self._cap *= 8
+        elif diagram.steps.slots + diagram.steps.bits <= NARROW + 1:
             self.level = _LAST_LEVEL
-        self.cap = 2 ** min(14, max(10, (_FIRST_WORK // len(steps)).bit_length()))
-        self.rounds: list[tuple[Record, Swept]] = []
+        self.passes: list[Pass] = []
         self.full = False
 
     @property
-    def whole(self) -> bool:
-        return bool(self.rounds) and self.rounds[-1][1].whole
+    def done(self) -> bool:
+        return self.full or (bool(self.passes) and self.passes[-1].swept.unpruned)
 
     @property
-    def cheap(self) -> bool:
-        return self.effort() <= 5 * STEP_EFFORT * len(self.sweep.schedule.steps)
+    def effort(self) -> float:
+        """That of the last pass."""
+        return effort_of(self.passes[-1]) if self.passes else 0.0
 
-    @property
-    def resumed_level(self) -> float:
-        """Where a schedule on a somewhat larger network may start."""
-        return self.level if self.level < _LAST_LEVEL else 0.0
-
-    def effort(self, swept: Swept | None = None) -> float:
-        """That of a sweep, by default the last."""
-        work = swept.work if swept else self.rounds[-1][1].work if self.rounds else 0
-        return work * (1 + self.sweep.words / 16) + STEP_EFFORT * len(self.sweep.schedule.steps)
-
-    def next_sweep(self, wanted: float, budget: Budget, stop: Flag) -> Record:
-        """The next sweep: about GROWTH times the last, or what should bring the loss down to `wanted`."""
-        if self.rounds:
-            excess = loss(self.rounds[-1][0].bounds) / wanted if wanted else math.inf
+    def next_sweep(self, layout: Layout, wanted: float, budget: Budget, stop: Flag) -> Pass:
+        """A pass of about GROWTH times the last effort, or one that should reach the `wanted` log gap."""
+        if self.passes:
+            excess = log_gap(self.passes[-1].swept.bounds) / wanted if wanted else math.inf
             enough = math.log2(max(excess, 1)) / RETURN + 0.5
-            self.stride = max(1.0, enough if 0.5 < enough < 1.5 * self.stride else self.stride)
-            self.level += self.stride
-        most = int(min(_LAST_CAP, budget.spare_memory() / self.sweep.bytes_per_state / budget.threads))
-        if not (cap := min(self.cap, most)):
+            self._stride = max(1.0, enough if 0.5 < enough < 1.5 * self._stride else self._stride)
+            self.level += self._stride
+        most = int(min(_LAST_CAP, budget.spare_memory() / layout.diagram.bytes_per_state / budget.threads))
+        if not (cap := min(self._cap, most)):
             raise OutOfMemory
-        threshold = 2.0**-self.level if self.level < _LAST_LEVEL else 0.0
-        swept = self.sweep.run(self.chances, cap, threshold, budget, stop)
+        done = layout.run(
+            self.table, cap, 2.0**-self.level if self.level < _LAST_LEVEL else 0.0, budget, stop
+        )
+        swept = done.swept
         if swept.peak >= cap:
-            self.stride /= 3
-        elif self.rounds:
-            growth = max((swept.work + 1) / (self.rounds[-1][1].work + 1), 1.01)
-            room = GROWTH * self.effort(swept) / (swept.work + 1)
-            self.stride *= min(2.0, math.log(room) / math.log(growth))
-        self.full = swept.peak >= most and not swept.whole
-        self.cap = max(self.cap, 16 * swept.peak)
-        self.rounds.append((Record(self.sweep.order, cap, threshold, swept.bounds), swept))
-        return self.rounds[-1][0]
+            self._stride /= 3
+        elif self.passes and self.passes[-1].layout is layout:
+            growth = max((swept.work + 1) / (self.passes[-1].swept.work + 1), 1.01)
+            room = GROWTH * effort_of(done) / (effort_of(done) - fixed_effort(layout) + 1)
+            self._stride *= min(2.0, math.log(room) / math.log(growth))
+        self.full = swept.peak >= most and not swept.unpruned
+        self._cap = max(self._cap, 16 * swept.peak)
+        self.passes.append(done)
+        return done

@@ -12,7 +12,7 @@ import numpy as np
 from optbound.runtime.jit import Ints
 from optbound.structure.network.arcs import PERFECT, Arcs, Mask
 
-_SMOOTHING_WORK = 10_000_000  # arcs times rounds
+_SMOOTHING_WORK = 10_000_000  # Tuning: arcs times rounds
 
 
 @dataclass(frozen=True, eq=False)

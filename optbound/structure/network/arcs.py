@@ -1,8 +1,10 @@
 """A network as one-way arcs between perfect nodes, with its cheapest path and its cheapest cut."""
 
 import heapq
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +14,7 @@ from optbound.runtime.jit import Floats, Ints, kernel
 
 PERFECT = -1  # the component of an arc that never fails
 Mask = NDArray[np.bool_]
+signed = cast(Callable[[Any], int], np.int64)  # in a kernel, makes a plain integer of a byte or a literal
 
 _FLOW_WORK = (
     10_000_000  # Tuning: arcs that one cut may scan, about 0.1 s, so that no call holds up a deadline
@@ -87,7 +90,7 @@ class Arcs:
 
     def hops_over(self, usable: Mask) -> Ints:
         """For each node the fewest arcs from the source, or −1. This mask has one entry for each arc."""
-        return hops(*self.leaving, self.head, usable, np.array([self.source]))
+        return hops(*self.leaving, self.head, usable, np.array([self.source]))[0]
 
     def works(self, up: Mask) -> bool:
         return bool((self.hops_over(np.append(up, True)[self.component])[self.targets] >= 0).all())
@@ -121,8 +124,8 @@ class Arcs:
 
 
 @kernel
-def hops(first: Ints, leaving: Ints, head: Ints, usable: Mask, starts: Ints) -> Ints:
-    """For each node the fewest usable arcs from any of the distinct `starts`, or −1."""
+def hops(first: Ints, leaving: Ints, head: Ints, usable: Mask, starts: Ints) -> tuple[Ints, Ints]:
+    """For each node the fewest usable arcs from the distinct `starts`, or −1; and the order of visits."""
     found = np.full(len(first) - 1, -1, np.int64)
     queue = np.empty(len(found), np.int64)
     done = count = 0
@@ -136,7 +139,7 @@ def hops(first: Ints, leaving: Ints, head: Ints, usable: Mask, starts: Ints) -> 
             if usable[arc] and found[head[arc]] < 0:
                 found[head[arc]], queue[count] = found[node] + 1, head[arc]
                 count += 1
-    return found
+    return found, queue[:count]
 
 
 @kernel

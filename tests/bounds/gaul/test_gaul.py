@@ -6,14 +6,18 @@ import pytest
 
 import optbound
 from optbound.bounds.diagram.network import Diagram
-from optbound.bounds.gaul.evaluation import Members, bound
-from optbound.bounds.gaul.methods import SIDES, Gaul, GaulBudget, GaulMember, dag_of
+from optbound.bounds.first_order import MaxMin
+from optbound.bounds.gaul.evaluation import bound, dag_of
+from optbound.bounds.gaul.methods import Gaul, GaulBudget, GaulMember
 from optbound.bounds.network.disjoint_sets import EsaryProschan
-from optbound.bounds.network.first_order import MaxMin
+from optbound.diagrams.frontier.members import Members
+from optbound.diagrams.frontier.probabilities import BETTER, WORSE
 from optbound.errors import InfeasibleChoice
 from optbound.questions.pose import pose
 from optbound.runtime.budget import Budget
-from optbound.structure.network.atoms import atoms, check_proper, mergers
+from optbound.selection.atoms import atoms, mergers
+from optbound.solvers import backends
+from optbound.structure.network.members import check_proper
 from tests.bounds.gaul.gaul_table import TABLE
 from tests.bounds.network.cases import grid, random_case, uniform
 from tests.oracle import check_method
@@ -29,6 +33,11 @@ def example(p):
 def last(method, question):
     *_, finding = method.search(question, Budget(), "greedy" if method.backends else None)
     return finding.bounds
+
+
+def under(method, question, cap, backend="search"):
+    selected, _ = method.under(question, cap, Budget(), backend)
+    return method.bound(question, selected.choice, Budget()), selected.stats.optimal
 
 
 def random_dag(rng, nodes, arcs):
@@ -106,7 +115,7 @@ def test_all_240_cells_of_the_table():
         cells += last(Diagram(), question).p_lo, products.p_lo
         assert cells == pytest.approx((l1, l2, u2, u1, exact, ep), abs=1e-12)
         for method in (Gaul(), GaulMember(), GaulBudget()):
-            chosen = method.finding(question, 4, Budget()).bounds  # the paper's largest member has 4 arcs
+            chosen = under(method, question, 4)[0]  # the paper's largest member has 4 arcs
             assert l2 - 1e-12 <= chosen.p_lo <= exact + 1e-12 and exact - 1e-12 <= chosen.p_hi <= u2 + 1e-12
 
 
@@ -148,15 +157,29 @@ def test_each_selection_equals_exhaustive_search(backend):
                     "network": sum(map(len, members)) <= cap,
                 }
                 given = dict(zip(nodes, map(list, systems), strict=True))
-                lower, upper = (bound(dag, given, failure, outward, Budget()) for outward in SIDES.values())
+                lower, upper = (bound(dag, given, failure, outward, Budget()) for outward in (WORSE, BETTER))
                 tried.append((allowed, lower.p_lo, upper.p_hi))
         for method in (Gaul(), GaulMember(), GaulBudget()):
-            found = method.finding(question, cap, Budget(), backend)
+            found, optimal = under(method, question, cap, backend)
             lowers, uppers = zip(*(ends for allowed, *ends in tried if allowed[method.limit]), strict=True)
-            assert found.bounds.p_lo == pytest.approx(max(lowers), rel=1e-9)
-            assert found.optimal == (backend == "search" or method.limit != "network")
-            assert found.bounds.p_hi >= min(uppers) * (1 - 1e-9)
-            assert found.bounds.p_hi <= min(uppers) * (1 + 1e-9) or not found.optimal
+            assert found.p_lo == pytest.approx(max(lowers), rel=1e-9)
+            assert optimal == (backend == "search" or method.limit != "network")
+            assert found.p_hi >= min(uppers) * (1 - 1e-9)
+            assert found.p_hi <= min(uppers) * (1 + 1e-9) or not optimal
+
+
+@pytest.mark.parametrize("method", [Gaul(), GaulMember(), GaulBudget()])
+def test_one_problem_serves_every_backend(method):
+    rng, posed = random.Random(method.name), 0
+    for _ in range(6):
+        question = random_dag(rng, 8, 12)
+        for problem in method.choice_problems(question, Budget()):
+            outcomes = problem.own["search"](Budget()), backends.solve(problem.problem, Budget(), "highs")
+            own, other = (method.evaluate(question, problem.choice(outcome)) for outcome in outcomes)
+            assert problem.problem.constraints.met_by(outcomes[0].values)
+            assert own == pytest.approx(other, rel=1e-9)
+            posed += 1
+    assert posed
 
 
 def alike(dag, atom, member):

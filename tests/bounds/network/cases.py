@@ -2,13 +2,18 @@
 
 from fractions import Fraction
 
+import numpy as np
+
+from optbound.diagrams.frontier.probabilities import element_table
 from optbound.model.components import Fixed
 from optbound.model.model import Model
 from optbound.model.systems import Link, Network
 from optbound.numerics.interval import Bounds
+from optbound.structure.network.core import Core
 from tests.oracle import Case, random_components
 
 SHAPES = ("undirected", "directed", "mixed", "acyclic")
+GO_ON = np.zeros(1, np.int64)
 
 
 def works(network, down):
@@ -58,6 +63,22 @@ def random_case(rng, setting="independent", shape=None, most=9):
     case = Case(model, Fraction(sum(weight for down, weight in law.items() if not works(network, down))))
     case.law = law
     return case
+
+
+def unreduced(question):
+    """The network as one core with its table, so that a diagram meets what reductions would spare it."""
+    return Core.of(question.network, len(question.names)), element_table(question.table, np.zeros((0, 3)))
+
+
+def core_of(pairs, terminals, directed=False):
+    """All the edges have element 0."""
+    ends, count = np.array(pairs), len(pairs)
+    rows = np.full(count, directed), np.full((count, 3), -1), np.zeros(count, np.int64)
+    return Core(np.arange(ends.max() + 1), ends, *rows, np.array(terminals))
+
+
+def shuffled(rng, count):
+    return np.array(rng.sample(range(count), count))
 
 
 def uniform(nodes, links, terminals, p):

@@ -3,9 +3,9 @@ import random
 import pytest
 
 import optbound
+from optbound.bounds import registry
+from optbound.bounds.first_order import Frechet, MaxMin
 from optbound.bounds.network.disjoint_sets import EsaryProschan
-from optbound.bounds.network.first_order import Frechet, MaxMin
-from optbound.bounds.network.methods import METHODS
 from optbound.errors import InfeasibleChoice
 from optbound.questions.pose import pose
 from optbound.runtime.budget import Budget
@@ -20,7 +20,7 @@ def test_every_method_holds_the_truth(setting):
     for _ in range(20):
         case = random_case(rng, setting, most=6)
         question = case.question
-        for method in METHODS:
+        for method in registry.methods_for("network").values():
             backend = "greedy" if "greedy" in method.backends and rng.random() < 0.7 else None
             if check_method(method, question, case.truth, backend):
                 ran.add(method.name)
@@ -61,7 +61,7 @@ def test_the_packing_escapes_the_greedy_trap():
     for backend, count in (("greedy", 1), ("highs", 2)):
         *_, found = EsaryProschan().search(question, Budget(), backend)
         assert len(found.choice["disjoint_paths"]["sets"]) == count
-    assert found.optimal
+    assert found.stats.optimal
 
 
 def test_a_network_with_too_many_sets_to_list_gets_its_dominant_cuts():

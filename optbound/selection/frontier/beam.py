@@ -1,9 +1,7 @@
 """Orders of a core's nodes that keep the frontier of a sweep narrow."""
 
 import heapq
-import math
 import random
-from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,8 +10,9 @@ import numpy as np
 from optbound.runtime.budget import Flag, OutOfTime
 from optbound.runtime.jit import Floats, Ints, kernel
 from optbound.structure.network.arcs import Arcs, grouped
-from optbound.structure.network.reduce import Core
+from optbound.structure.network.core import Core
 
+# Tuning: by benchmarks/networks.py.
 _GROWTH = 1.5  # an order costs the sum over its steps of this to the power of the frontier's size
 _WIDEST = 1500  # wider frontiers cost the same, so that the sum stays finite
 _OUTLOOK = 20.0  # steps for which a partial order is expected to keep its frontier
@@ -21,54 +20,38 @@ _RIM = 0.05  # how much each neighbour of the frontier adds to that
 
 
 class Order(NamedTuple):
+    """Nodes in order, with the widest frontier and an estimate of the states in all."""
+
     cost: float
     width: int
-    nodes: tuple[int, ...]
+    nodes: Ints
 
 
 class Orderer:
     """Searches a connected core's orders, with directions ignored and with no regard to the clock."""
 
     def __init__(self, core: Core) -> None:
-        self.nodes = np.array(core.nodes, np.int64)
-        ends = np.searchsorted(self.nodes, np.array([edge[:2] for edge in core.edges], np.int64))
-        count = len(self.nodes)
-        pairs = np.unique(np.concatenate([ends @ (count, 1), ends @ (1, count)]))
+        self._core, count = core, len(core.nodes)
+        pairs = np.sort(np.concatenate([core.ends @ (count, 1), core.ends @ (1, count)]))
+        pairs = pairs[np.diff(pairs, prepend=-1) > 0]
         self.first, self.neighbours = grouped(pairs // count, count)[0], pairs % count
         self.prices = np.cumprod(np.where(np.arange(count + 1) < _WIDEST, _GROWTH, 1.0), dtype=np.float64)
 
-    def around(self, centre: Sequence[int], radius: float = math.inf) -> tuple[int, ...]:
-        """The nodes within `radius` edges of the centre, breadth first."""
-        first, neighbours = self.first.tolist(), self.neighbours.tolist()
-        hops = dict.fromkeys(np.searchsorted(self.nodes, centre).tolist(), 0)
-        queue = list(hops)
-        for node in queue:  # grows
-            for other in neighbours[first[node] : first[node + 1]] if hops[node] < radius else ():
-                if other not in hops:
-                    hops[other] = hops[node] + 1
-                    queue.append(other)
-        return tuple(self.nodes[queue].tolist())
-
-    def priced(self, order: tuple[int, ...]) -> Order:
-        widths = self._widths(np.argsort(order))
+    def priced(self, order: Ints) -> Order:
+        widths = self._core.widths(order)
         return Order(float(self.prices[widths].sum()), int(widths.max()), order)
-
-    def _widths(self, position: Ints) -> Ints:
-        last = np.maximum(position, np.maximum.reduceat(position[self.neighbours], self.first[:-1]))
-        return np.cumsum(1 - np.bincount(last, minlength=len(position)))
 
     def tightened(self, order: Order, cuts: int, rng: random.Random, stop: Flag) -> Order:
         """Make stretches of the order pass through the least frontier between their two ends.
 
         The frontier's size is submodular, so moving the nodes before a minimum cut ahead widens no step.
         """
-        count = len(self.nodes)
-        sequence = np.searchsorted(self.nodes, order.nodes)
+        count, sequence = len(order.nodes), order.nodes
         for _ in range(cuts):
             if stop[0]:
                 raise OutOfTime
             position = np.argsort(sequence)
-            prices = np.cumsum(self.prices[self._widths(position)])
+            prices = np.cumsum(self.prices[self._core.widths(sequence)])
             peak = int(np.searchsorted(prices, rng.random() * prices[-1]))
             early, late = (2 + int(count * rng.random() ** 2) for _ in range(2))
             before, after = position <= max(0, peak - early), position >= min(count - 1, peak + late)
@@ -77,12 +60,12 @@ class Orderer:
                 np.concatenate([~after, np.full(len(self.neighbours), np.inf), ends])
             )
             sequence = sequence[np.argsort(beyond[sequence], kind="stable")]
-        return self.priced(tuple(self.nodes[sequence].tolist()))
+        return self.priced(sequence)
 
     @cached_property
     def _split(self) -> Arcs:
         """Arcs through each node, to its neighbours, from a new source, and to a new sink."""
-        count = len(self.nodes)
+        count = len(self._core.nodes)
         each, source, sink = np.arange(count), 2 * count, 2 * count + 1
         tail = np.concatenate([each, count + each.repeat(np.diff(self.first)), np.full(count, source), each])
         head = np.concatenate([count + each, self.neighbours, each, np.full(count, sink)])
@@ -90,12 +73,11 @@ class Orderer:
 
     def search(self, start: int, beam: int, stop: Flag) -> Order:
         """The best order from `start` that a beam of this many finds."""
-        marks = np.random.PCG64(start).random_raw(len(self.nodes)).view(np.int64)
-        origin = int(np.searchsorted(self.nodes, start))
-        order = _beam(self.first, self.neighbours, self.prices, marks, origin, beam, stop)
+        marks = np.random.PCG64(start).random_raw(len(self._core.nodes)).view(np.int64)
+        order = _beam(self.first, self.neighbours, self.prices, marks, int(start), beam, stop)
         if stop[0]:
             raise OutOfTime
-        return self.priced(tuple(self.nodes[order].tolist()))
+        return self.priced(order)
 
 
 @kernel

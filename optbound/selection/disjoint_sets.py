@@ -10,7 +10,7 @@ from optbound.runtime.jit import Floats
 from optbound.structure.network.arcs import PERFECT, Arcs
 from optbound.structure.network.listing import Finder, Set
 
-_ROUNDS = 25
+_ROUNDS = 25  # Tuning: of rerouting, before a number of disjoint sets is given up
 
 
 def greedy_sets(find: Finder, weights: Floats, searches: int, budget: Budget) -> list[Set]:

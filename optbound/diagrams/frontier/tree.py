@@ -1,0 +1,386 @@
+"""Bounds on a core's unreliability from a tree of parts, each summed up by a table of boundary partitions.
+
+A part is a set of edges, and its boundary is the nodes that also have other edges. A state of the part tells
+which boundary nodes its edges join, and which of those blocks hold a terminal. The tree is a program for a
+stack: an edge pushes its own table, and JOIN replaces the top two tables by that of their union.
+
+A state is a row of bytes: eight with a bit for each block that holds a terminal, the number of blocks, and
+for each boundary node its block, numbered in order of appearance. Row 0 always has one block. That is the
+best state, and also stands for "the terminals are joined already". Masses have two columns as in `layer`.
+
+The tables are pruned in the program's order. Each pruning leaves a network that is no better on the worse
+side and no worse on the better, as it relies only on later edges, which are still independent.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optbound.diagrams.frontier.detours import PATHS, DetourFinder
+from optbound.diagrams.frontier.layer import MIXER, Words
+from optbound.diagrams.frontier.sweep import Swept, TooWide, rounded_outward
+from optbound.runtime.budget import Budget, Flag, OutOfTime
+from optbound.runtime.jit import Floats, Ints, Ints32, inner, kernel
+from optbound.structure.network.arcs import Mask, signed
+from optbound.structure.network.core import Core
+
+JOIN = -1
+WIDEST = 63  # boundary nodes, so that a word has a bit for each block
+_BLOCKS, _LANES = 8, 9  # the bytes of a state
+_UNPRUNED = 3  # Tuning: a boundary of this many nodes has too few states to prune
+_PAIR_SHARE = 0.03  # Tuning: a pair that is left out has no detour, so pairs are kept to a finer threshold
+
+Bytes = NDArray[np.uint8]
+
+
+class JoinTree:
+    """A plain core with a program that holds each of its edges once. It serves any probabilities."""
+
+    bytes_per_state = 200  # for each pair that the cap allows: a row, its masses and its index, and the stack
+
+    def __init__(self, core: Core, program: Ints) -> None:
+        self.core, self.program = core, program
+        self._ordered = core.with_edges(program[program != JOIN])
+        first, ends = self._ordered.incidence
+        spans = ends[first[:-1]] >> 1, ends[first[1:] - 1] >> 1
+        self._spans, self._starts, self._nodes = _boundaries(program, self._ordered.ends, *spans)
+        if not len(self._nodes):
+            raise TooWide
+        self.width = int(np.diff(self._starts).max())
+        self._found: tuple[Floats, Ints, Floats] | None = None
+
+    def run(self, table: Floats, cap: int, threshold: float, budget: Budget, stop: Flag) -> Swept:
+        """Join about `cap` pairs of states at most, and keep those with a pruning loss over `threshold`.
+
+        The threshold is relative to the mass that has not failed. The work is counted in pairs.
+        """
+        leaves, sizes = table[self._ordered.element], np.diff(self._starts)
+        parts = self.program, self._starts, self._nodes, self.core.is_terminal
+        masses, work, peak, pruned = _run(*parts, leaves, *self._detours(table, stop), threshold, cap, stop)
+        if stop[0]:
+            raise OutOfTime
+        # Proof: in one join a mass goes through at most one sum for each row of the two tables, each pair and
+        # each new row, and through four operations for each block that it loses. A row comes from a pair.
+        roundings = 5 * work + 4 * int(sizes.sum()) + 12 * len(sizes)
+        certain = np.isin(leaves, (0, 1)).all()
+        bounds = rounded_outward(masses[0], masses[1], roundings, 0 if certain else 4 * WIDEST * roundings)
+        return Swept(bounds, work, peak, not pruned, not pruned)
+
+    def _detours(self, table: Floats, stop: Flag) -> tuple[Ints, Floats]:
+        """For each boundary node of each wide part, paths of later edges to it from the same boundary."""
+        if not ((found := self._found) and found[0] is table):
+            sizes = np.diff(self._starts)
+            wide = np.where(sizes > _UNPRUNED, sizes, 0)
+            goals, spans = self._nodes[wide.repeat(sizes) > 0], self._spans.repeat(wide, axis=0)
+            queries = np.column_stack([goals, spans, np.zeros_like(spans)])
+            starts, downs = DetourFinder.of(self._ordered).find(table, queries, stop)
+            self._found = found = table, starts[:, :, 0].copy(), downs
+        return found[1:]
+
+
+@kernel
+def _boundaries(program: Ints, ends: Ints, first: Ints, last: Ints) -> tuple[Ints, Ints, Ints]:
+    """For each step its part's first and last edge, and where its boundary starts in the list of nodes.
+
+    `first` and `last` give each node's edges. The list is empty if a boundary is too wide.
+    """
+    spans, starts = np.empty((len(program), 2), np.int64), np.zeros(len(program) + 1, np.int64)
+    nodes = np.empty(4 * len(program) + 2 * WIDEST, np.int64)
+    stack, seen = np.empty(len(program), np.int64), np.full(len(first), -1, np.int64)
+    depth = edge = top = 0
+    for step in range(len(program)):
+        if top + 2 * WIDEST > len(nodes):
+            nodes = np.concatenate((nodes, nodes))
+        if program[step] != JOIN:
+            nodes[top], nodes[top + 1], spans[step, 0] = ends[edge, 0], ends[edge, 1], edge
+            top, edge = top + 2, edge + 1
+        else:
+            depth -= 2
+            spans[step, 0] = spans[stack[depth], 0]
+            for part in stack[depth : depth + 2]:
+                for node in nodes[starts[part] : starts[part + 1]]:
+                    if seen[node] != step and (first[node] < spans[step, 0] or last[node] >= edge):
+                        seen[node], nodes[top] = step, node
+                        top += 1
+            if top - starts[step] > WIDEST:
+                return spans, starts, nodes[:0]
+        spans[step, 1], starts[step + 1], stack[depth] = edge - 1, top, step
+        depth += 1
+    return spans, starts, nodes[:top]
+
+
+@inner
+def _place(index: Ints32, rows: Words, row: int) -> int:
+    """The place in the hash index of the row's equal, or a free one. An entry is a row's number plus one."""
+    mixed, half = np.uint64(0), np.uint64(32)
+    for word in range(rows.shape[1]):
+        mixed = (mixed ^ rows[row, word]) * MIXER
+        mixed ^= mixed >> half
+    place = signed((mixed * MIXER >> half) * np.uint64(len(index)) >> half)
+    while index[place]:
+        difference = np.uint64(0)
+        for word in range(rows.shape[1]):
+            difference |= rows[index[place] - 1, word] ^ rows[row, word]
+        if not difference:
+            break
+        place = place + 1 if place + 1 < len(index) else 0
+    return place
+
+
+@inner
+def _unite(
+    a: Bytes,
+    b: Bytes,
+    marks: tuple[int, int],
+    shared: Ints,
+    source: Ints,
+    all_in: bool,
+    new: Bytes,
+    work: Ints,
+) -> int:
+    """Write the union of two states to `new`. Returns its marks, or −1 if it fails, or −2 if it works.
+
+    `shared` has the bytes of a and b for each common node. `source` has for each node of the new boundary
+    its byte of a, or minus its byte of b. `all_in` says that the two parts hold all the terminals.
+    """
+    root, name, marked = work[0], work[1], work[2]
+    own = signed(a[_BLOCKS])
+    blocks, count = own + b[_BLOCKS], 0
+    for block in range(blocks):
+        root[block], name[block] = block, -1
+        marked[block] = (marks[0] >> block if block < own else marks[1] >> block - own) & 1
+        count += marked[block]
+    for node in range(len(shared)):
+        x, y = signed(a[shared[node, 0]]), own + b[shared[node, 1]]
+        while root[x] != x:
+            x = root[x]
+        while root[y] != y:
+            y = root[y]
+        if x != y:
+            x, y = min(x, y), max(x, y)
+            count -= marked[x] & marked[y]
+            root[y], marked[x] = x, marked[x] | marked[y]
+    if all_in and count <= 1:
+        return -2
+    for block in range(blocks):
+        root[block] = root[root[block]]
+    mask = named = 0
+    for lane in range(len(source)):
+        x = root[a[source[lane]]] if source[lane] > 0 else root[own + b[-source[lane]]]
+        if name[x] < 0:
+            name[x], mask = named, mask | marked[x] << named
+            named, count = named + 1, count - marked[x]
+        new[_LANES + lane] = name[x]
+    new[_BLOCKS] = named
+    return -1 if count else mask  # a block with a terminal has left the boundary
+
+
+@inner
+def _cheapest_merger(state: Bytes, starts: Ints, downs: Floats, sizes: Ints) -> tuple[float, int, int]:
+    """Two blocks, and a bound on the probability that later edges do not join them."""
+    largest = 0
+    for block in range(signed(state[_BLOCKS])):
+        sizes[block] = 0
+    for block in state[_LANES : _LANES + len(starts)]:
+        sizes[block] += 1
+        largest = signed(block) if sizes[block] > sizes[largest] else largest
+    least, x, y = 1.0, 0, max(1, largest)
+    for lane in range(len(starts)):
+        own = signed(state[_LANES + lane])
+        for path in range(PATHS if own != largest else 0):
+            other, all_down = signed(state[starts[lane, path]]), downs[lane, path]
+            for later in range(path + 1, PATHS):
+                all_down *= downs[lane, later] if state[starts[lane, later]] == other else 1.0
+            if other != own and all_down < least:
+                least, x, y = all_down, min(own, other), max(own, other)
+    return least, x, y
+
+
+@inner
+def _prune(
+    rows: Words,
+    lanes: Bytes,
+    masses: Floats,
+    index: Ints32,
+    starts: Ints,
+    downs: Floats,
+    least: float,
+    links: Ints,
+    work: Ints,
+) -> tuple[float, bool]:
+    """Merge blocks of each state while its pruning loss is at most `least`. The last row is spare.
+
+    The coarser state gets all the mass on the better side. On the worse side, by Harris's inequality, it
+    gets the share in which later edges join the two blocks. Returns the rest, and whether any was merged.
+    """
+    spare, heads, lost, pruned = len(rows) - 1, work[0], 0.0, False
+    state = lanes[spare]
+    for blocks in range(len(starts) + 1):
+        heads[blocks] = 0
+    for row in range(1, spare):
+        links[row], heads[lanes[row, _BLOCKS]] = heads[lanes[row, _BLOCKS]], row
+    for blocks in range(len(starts), 1, -1):  # finest first, so that what a state is given counts
+        row = heads[blocks]
+        while row:
+            worse, better, place = masses[row, 0], masses[row, 1], -1
+            for word in range(rows.shape[1]):
+                rows[spare, word] = rows[row, word]
+            while place < 0 or not index[place]:
+                no_detour, x, y = _cheapest_merger(state, starts, downs, work[1])
+                if max(worse, better) * no_detour > least:
+                    break
+                lost, worse, pruned = lost + worse * no_detour, worse * (1 - no_detour), True
+                for lane in range(_LANES, _LANES + len(starts)):
+                    state[lane] = x if state[lane] == y else state[lane] - (state[lane] > y)
+                marks = signed(rows[spare, 0])
+                rows[spare, 0] = marks & (1 << y) - 1 | marks >> y + 1 << y | (marks >> y & 1) << x
+                state[_BLOCKS] -= 1
+                place = _place(index, rows, spare)
+            if place >= 0:
+                if not index[place]:
+                    index[place] = row + 1
+                    for word in range(rows.shape[1]):
+                        rows[row, word] = rows[spare, word]
+                masses[row, 0] = masses[row, 1] = 0.0
+                masses[index[place] - 1, 0] += worse
+                masses[index[place] - 1, 1] += better
+            row = links[row]
+    return lost, pruned
+
+
+@kernel
+def _run(
+    program: Ints,
+    starts: Ints,
+    nodes: Ints,
+    is_terminal: Mask,
+    leaves: Floats,
+    detours: Ints,
+    downs: Floats,
+    threshold: float,
+    cap: int,
+    stop: Flag,
+) -> tuple[Floats, int, int, bool]:
+    """Returns the failed and the working mass, the pairs in all and in the largest join, and if it pruned.
+
+    On the stack are a table's rows, their masses with one more row for the failed mass, its step and its
+    terminals. A state of the first table is joined to the likeliest states of the second. The other pairs
+    fail on the worse side, and take the second table's row 0 on the better.
+    """
+    stack = [(np.empty((2, 2), np.uint64), np.empty((3, 2)), 0, 0)]
+    lane, work = np.zeros(len(is_terminal), np.int64), np.empty((3, 2 * WIDEST), np.int64)
+    shared, source = np.empty((WIDEST, 2), np.int64), np.empty(WIDEST, np.int64)
+    everyone, edge, detour, total, peak, pruned = is_terminal.sum(), 0, 0, 0, 0, False
+    for step in range(len(program)):
+        here = nodes[starts[step] : starts[step + 1]]
+        if program[step] != JOIN:
+            rows, masses = np.zeros((2, 2), np.uint64), np.zeros((3, 2))
+            lanes, x, y = rows.view(np.uint8), signed(is_terminal[here[0]]), signed(is_terminal[here[1]])
+            rows[0, 0], rows[1, 0] = x | y, x + 2 * y
+            lanes[0, _BLOCKS], lanes[1, _BLOCKS], lanes[1, _LANES + 1] = 1, 2, 1
+            for side in range(2):
+                masses[1, side], masses[0, side] = leaves[edge, 2 * side], leaves[edge, 2 * side + 1]
+            stack.append((rows, masses, step, x + y))
+            edge += 1
+            continue
+        (rows_b, b, step_b, terminals_b), (rows_a, a, step_a, terminals) = stack.pop(), stack.pop()
+        common, terminals = 0, terminals + terminals_b
+        for at in range(starts[step_b], starts[step_b + 1]):
+            lane[nodes[at]] = 0
+        for at in range(starts[step_a], starts[step_a + 1]):
+            lane[nodes[at]] = _LANES + at - starts[step_a]
+        for at in range(starts[step_b], starts[step_b + 1]):
+            if lane[nodes[at]]:
+                shared[common, 0], shared[common, 1] = lane[nodes[at]], _LANES + at - starts[step_b]
+                common, terminals = common + 1, terminals - is_terminal[nodes[at]]
+            else:
+                lane[nodes[at]] = starts[step_b] - at - _LANES
+        for at in range(len(here)):
+            source[at], lane[here[at]] = lane[here[at]], _LANES + at
+
+        keys, rests, alive = np.empty(len(rows_b)), np.zeros((len(b), 2)), np.zeros(2)
+        for row in range(len(rows_b)):
+            keys[row] = -max(b[row, 0], b[row, 1]) if row else -np.inf
+        order = np.argsort(keys)
+        for side in range(2):
+            for at in range(len(order) - 1, -1, -1):
+                rests[at, side] = rests[at + 1, side] + b[order[at], side]
+            for row in range(len(rows_a)):
+                alive[side] += a[row, side]
+        taken, level = np.empty(len(rows_a), np.int64), threshold
+        while True:  # raise the threshold until the pairs fit
+            least, pairs = level * alive[1] * rests[0, 1], 0
+            for row in range(len(rows_a)):
+                low, high, mass = 1, len(order), max(a[row, 0], a[row, 1])
+                while low < high:
+                    middle = (low + high) >> 1
+                    likely = -keys[order[middle]] * mass >= _PAIR_SHARE * least
+                    low, high = (middle + 1, high) if likely else (low, middle)
+                taken[row], pairs = low, pairs + low
+            if pairs <= cap or level * _PAIR_SHARE > 1:
+                break
+            level = max(4 * level, 1e-3 / cap / cap)
+        total, peak = total + pairs, max(peak, pairs if level == threshold else cap)
+        pruned |= pairs < len(rows_a) * len(rows_b)
+
+        rows, masses = (
+            np.empty((pairs + 2, (_LANES + len(here) + 7) // 8), np.uint64),
+            np.empty((pairs + 2, 2)),
+        )
+        lanes, lanes_a, lanes_b = rows.view(np.uint8), rows_a.view(np.uint8), rows_b.view(np.uint8)
+        index, count = np.zeros(2 * pairs + 4, np.int32), 1
+        for word in range(rows.shape[1]):
+            rows[0, word] = 0
+        rows[0, 0], lanes[0, _BLOCKS] = min(terminals, len(here), 1), min(len(here), 1)
+        masses[0, 0] = masses[0, 1] = 0.0
+        index[_place(index, rows, count - 1)] = 1
+        failed_worse, failed_better = a[-1, 0] + alive[0] * b[-1, 0], a[-1, 1] + alive[1] * b[-1, 1]
+        for row in range(len(rows_a)):
+            if stop[0]:
+                return masses, total, peak, pruned
+            failed_worse += a[row, 0] * rests[taken[row], 0]
+            for other in order[: taken[row]]:
+                worse = a[row, 0] * b[other, 0]
+                better = a[row, 1] * (b[other, 1] + (0.0 if other else rests[taken[row], 1]))
+                if worse == 0 and better == 0:
+                    continue
+                rows[count, -1], both = 0, (signed(rows_a[row, 0]), signed(rows_b[other, 0]))
+                nodes_of = shared[:common], source[: len(here)], terminals == everyone
+                marks = _unite(lanes_a[row], lanes_b[other], both, *nodes_of, lanes[count], work)
+                if marks == -1:
+                    failed_worse, failed_better = failed_worse + worse, failed_better + better
+                    continue
+                target = 0
+                if marks >= 0:
+                    rows[count, 0] = marks
+                    place = _place(index, rows, count)
+                    if not index[place]:
+                        masses[count, 0] = masses[count, 1] = 0.0
+                        index[place] = count = count + 1
+                    target = index[place] - 1
+                masses[target, 0] += worse
+                masses[target, 1] += better
+
+        if len(here) > _UNPRUNED:
+            froms, own = np.empty((len(here), PATHS), np.int64), downs[detour : detour + len(here)]
+            for at in range(len(here)):
+                for path in range(PATHS):
+                    froms[at, path] = lane[detours[detour + at, path]]
+            detour += len(here)
+            if level:
+                links = np.empty(count, np.int64)
+                lost, merged = _prune(rows[: count + 1], lanes, masses, index, froms, own, least, links, work)
+                failed_worse, pruned = failed_worse + lost, pruned or merged
+        kept = 1
+        for row in range(1, count):
+            if masses[row, 0] > 0 or masses[row, 1] > 0:
+                for word in range(rows.shape[1]):
+                    rows[kept, word] = rows[row, word]
+                masses[kept, 0], masses[kept, 1] = masses[row, 0], masses[row, 1]
+                kept += 1
+        masses[kept, 0], masses[kept, 1] = failed_worse, failed_better
+        stack.append((rows[:kept].copy(), masses[: kept + 1].copy(), step, terminals))
+    masses, ends = stack.pop()[1], np.zeros((2, 2))
+    for row in range(len(masses)):  # only row 0 has joined the terminals
+        for side in range(2):
+            ends[int(row == 0), side] += masses[row, side]
+    return ends, total, peak, pruned

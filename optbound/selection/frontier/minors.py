@@ -1,0 +1,156 @@
+"""Which edges of a large core matter to a few terminals, found by simulating failures.
+
+In each sample the terminals are sought along a corridor of edges. Where it is broken but the network is not,
+the corridor takes in the way round. Where the network is broken too, the edges of that cut are noted. So the
+corridor is what to keep when the rest is deleted, and the cuts are what to keep when it is contracted.
+Failures are made likelier or rarer as the samples go by, so that the kept edges reach a given number.
+"""
+
+import math
+
+import numpy as np
+
+from optbound.runtime.budget import Flag, OutOfTime
+from optbound.runtime.jit import Floats, Ints, inner, kernel
+from optbound.structure.network.arcs import Mask
+from optbound.structure.network.core import Core
+
+_CORRIDOR, _OUTSIDE, _DOWN = 0, 1, 2  # the kinds of edge, in the order in which a search takes them
+# Tuning: on power grids and roads, by benchmarks/networks.py.
+_GREATEST_ODDS = 0.7  # of a typical edge's being down in a sample
+_FIRST_MARGIN = 1.5  # by which the log of those odds starts lower
+_GAIN = 0.2  # by which that log moves after a sample
+_LOOKS = 3  # at an edge, for the effort of one state
+
+
+class Sampler:
+    """Grows the corridor of a core, or its `cuts`."""
+
+    def __init__(self, core: Core, table: Floats, cuts: bool) -> None:
+        self._core, self._cuts = core, cuts
+        self._corridor, self._cut = np.zeros(len(core), np.bool_), np.zeros(len(core), np.bool_)
+        ups = table[core.element, 1] * np.where(core.shared < 0, 1.0, table[core.shared, 1]).prod(axis=1)
+        self._odds = np.maximum(1 - ups, table[core.element, 0]) / ups.clip(1e-100)
+        typical = float(np.median(self._odds[self._odds > 0])) if self._odds.any() else 1.0
+        self._most = max(0.0, math.log(_GREATEST_ODDS) - math.log(typical))
+        self._boost = np.array([max(0.0, self._most - _FIRST_MARGIN)])  # the log of the factor on all odds
+        self._seed = 0
+        if cuts:  # the edges nearest to the terminals come first, whatever the samples say
+            self._nearest = np.argsort(np.argsort(core.breadth_first(core.terminals))[core.ends].min(axis=1))
+
+    def grow(self, size: int, effort: float, stop: Flag) -> Ints:
+        """The edges to keep: about `size` of them, or fewer if the effort does not find so many."""
+        core, self._seed = self._core, self._seed + 1
+        graph = *core.incidence, core.ends.ravel(), core.directed, core.terminals, core.is_terminal
+        if self._cuts:
+            self._cut[self._nearest[: size // 4]] = True
+        state = self._boost, self._corridor, self._cut
+        _sample(*graph, self._odds, self._most, *state, self._cuts, size, effort * _LOOKS, self._seed, stop)
+        if stop[0]:
+            raise OutOfTime
+        return np.flatnonzero(self._cut if self._cuts else self._corridor)
+
+
+@inner
+def _uniform(sample: int, edge: int) -> float:
+    """A hash of the two numbers, in [0, 1), so that an edge is drawn only when a search meets it."""
+    bits = np.uint64(sample << 32 | edge) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ bits >> np.uint64(32)) * np.uint64(0xD6E8FEB86659FD93)
+    return float(np.int64(bits >> np.uint64(11))) / 2.0**53
+
+
+@kernel
+def _sample(
+    first: Ints,
+    members: Ints,
+    ends: Ints,
+    directed: Mask,
+    terminals: Ints,
+    is_terminal: Mask,
+    odds: Floats,
+    most: float,
+    boost: Floats,
+    corridor: Mask,
+    cut: Mask,
+    cuts: bool,
+    size: int,
+    looks: float,
+    seed: int,
+    stop: Flag,
+) -> None:
+    """Draw samples until `size` edges are kept or `looks` ends of edges were looked at."""
+    nodes = len(is_terminal)
+    seen, stage, way_in = np.full(nodes, -1, np.int64), np.zeros(nodes, np.int64), np.zeros(nodes, np.int64)
+    back = np.full(nodes, -1, np.int64)
+    queues, heads, tails = np.empty((3, len(ends)), np.int64), np.zeros(3, np.int64), np.zeros(3, np.int64)
+    count = before = (cut if cuts else corridor).sum()
+    paved, either_way, looked = bool(corridor.any()), not directed.any(), 0
+    for sample in range(1 << 20):
+        if stop[0] or (paved and (count >= size or looked >= looks)):
+            return
+        if sample:  # steer towards the rate that reaches the size when the effort ends
+            rate = (size - count) * looked / sample / (looks - looked)
+            change = max(-3.0, (rate - (count - before)) / max(rate, 4.0))
+            boost[0], before = min(most, max(0.0, boost[0] + _GAIN * change)), count
+        factor, draw = np.exp(boost[0]) * paved, seed << 20 | sample
+        node = terminals[sample % len(terminals) if either_way else 0]
+        heads[:], tails[:], missing, level, way_in[node] = 0, 0, len(terminals), 0, -1
+        while node >= 0:
+            seen[node], stage[node] = sample, level
+            missing -= is_terminal[node]
+            if not missing:
+                break
+            looked += 1 + first[node + 1] - first[node]
+            for end in members[first[node] : first[node + 1]]:
+                edge = end >> 1
+                if seen[ends[end ^ 1]] != sample and not (end & 1 and directed[edge]):
+                    down = _uniform(draw, edge) * (1 + factor * odds[edge]) > 1
+                    kind = _DOWN if down else _CORRIDOR if corridor[edge] else _OUTSIDE
+                    queues[kind, tails[kind]] = end
+                    tails[kind] += corridor[edge] or not down
+            node = kind = -1
+            while node < 0 and kind < _DOWN:
+                kind += 1
+                while node < 0 and heads[kind] < tails[kind]:
+                    end = queues[kind, heads[kind]]
+                    heads[kind] += 1
+                    if seen[ends[end ^ 1]] != sample:
+                        node, way_in[ends[end ^ 1]] = ends[end ^ 1], end
+                        level += kind == _DOWN
+        for node in terminals:
+            while seen[node] == sample and way_in[node] >= 0:
+                end, way_in[node] = way_in[node], -1
+                count += not (cuts or corridor[end >> 1])
+                corridor[end >> 1], node = True, ends[end]
+        paved, looked = True, looked + len(terminals)
+        # Walk back from the terminals. An edge from a node that was reached across fewer cuts is in a cut.
+        pending, waiting = queues[0], queues[1]
+        count_waiting = len(terminals) * (cuts and level > 0)
+        for at in range(count_waiting):
+            waiting[at], back[terminals[at]] = terminals[at], sample
+        while count_waiting and level:
+            kept = top = 0
+            for node in waiting[:count_waiting]:
+                if seen[node] == sample and stage[node] < level:
+                    waiting[kept], kept = node, kept + 1
+                else:
+                    pending[top], top = node, top + 1
+            while top:
+                top -= 1
+                node = pending[top]
+                looked += first[node + 1] - first[node]
+                for end in members[first[node] : first[node + 1]]:
+                    other = ends[end ^ 1]
+                    if directed[end >> 1] and not end & 1:
+                        continue
+                    earlier = seen[other] == sample and stage[other] < level
+                    if earlier:
+                        count += not cut[end >> 1]
+                        cut[end >> 1] = True
+                    if back[other] != sample:
+                        back[other] = sample
+                        if earlier:
+                            waiting[kept], kept = other, kept + 1
+                        else:
+                            pending[top], top = other, top + 1
+            count_waiting, level = kept, level - 1
