@@ -38,9 +38,13 @@ class DetourFinder:
         steps = len(core) + np.searchsorted(components, core.shared)
         shared[: len(core), :, 0] = np.where(core.shared == NONE, NONE, steps)
         ends = np.concatenate([core.ends, np.full((len(components), 2), NONE)])
-        return DetourFinder(len(core.nodes), np.append(core.element, components), ends, ~core.directed, shared)
+        return DetourFinder(
+            len(core.nodes), np.append(core.element, components), ends, ~core.directed, shared
+        )
 
-    def find(self, table: Floats, queries: Ints, stop: Flag, ranks: Ints | None = None) -> tuple[Ints, Floats]:
+    def find(
+        self, table: Floats, queries: Ints, stop: Flag, ranks: Ints | None = None
+    ) -> tuple[Ints, Floats]:
         """For each query and path, its first node with the bits that it needs of a state, and a probability.
 
         Given those bits, the path is down with at most that probability, independently of the query's other
@@ -86,7 +90,9 @@ def _search(
         for path in range(PATHS):
             search = PATHS * query + path
             trail[0, 0], down[0], count, best = queries[query, GOAL], 0.0, 1, 0
-            while best == 0 or (best > 0 and not queries[query, LOW] <= ranks[trail[best, 0]] < queries[query, HIGH]):
+            while best == 0 or (
+                best > 0 and not queries[query, LOW] <= ranks[trail[best, 0]] < queries[query, HIGH]
+            ):
                 node = trail[best, 0]
                 settled[node] = search
                 early, late = first[node], first[node + 1]

@@ -94,7 +94,9 @@ def gather(
             if up == rare and low * probability[1 - up] + high * probability[3 - up] > 0:
                 loss = 1.0 if up else no_detour[parent]
             underflow |= (low > 0) & (probability[up] > 0) & (low * probability[up] < _NEAR_UNDERFLOW)
-            underflow |= (high > 0) & (probability[2 + up] > 0) & (high * probability[2 + up] < _NEAR_UNDERFLOW)
+            underflow |= (
+                (high > 0) & (probability[2 + up] > 0) & (high * probability[2 + up] < _NEAR_UNDERFLOW)
+            )
             low, high = low * probability[up], high * probability[2 + up]
         if low == 0 and high == 0:
             fates[child] = _NO_MASS

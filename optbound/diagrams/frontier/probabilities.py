@@ -16,7 +16,7 @@ _SLACK = 8  # Proof: an operation and its inputs have at most twelve roundings, 
 
 
 def element_table(marginals: Floats, operations: Ints) -> Floats:
-    """For each element a row (q, p, q, p): a pair no better than its worst case, then one no worse than its best.
+    """For each element a row (q, p, q, p): no better than its worst case, then no worse than its best.
 
     `marginals` has a row of Bounds for each component. The unreliability grows with every element's q, so
     the two ends of the ranges go through the operations apart.
@@ -68,4 +68,6 @@ def _operate(table: Floats, operations: Ints) -> None:
         operation, a, b = operations[row, 0], operations[row, 1], operations[row, 2]
         for q in 0, 2:
             x, y = (table[a, q], table[a, q + 1]), (table[b, q], table[b, q + 1])
-            table[first + row, q], table[first + row, q + 1] = _combine(operation, x, y, BETTER if q else WORSE)
+            table[first + row, q], table[first + row, q + 1] = _combine(
+                operation, x, y, BETTER if q else WORSE
+            )

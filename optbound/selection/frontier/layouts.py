@@ -56,8 +56,7 @@ class OrderSearch:
         if self.width <= (NARROW if passes else 3 * NARROW):
             return
         coarse = [done for done in passes if 8 * effort_of(done) <= effort]
-        if self._affords(search := effort / 2 if coarse else effort):
-            self._propose(search, budget, stop)
+        self.propose(effort / 2 if coarse else effort, budget, stop)
         if not (coarse and self.layout and self._untried):
             return
         model = coarse[-1]
@@ -79,11 +78,13 @@ class OrderSearch:
         """Whether the effort pays for a search, and for more than was tried before."""
         return effort >= max(self._pass_effort, 1.3 * self._searched)
 
-    def _propose(self, effort: float, budget: Budget, stop: Flag) -> None:
+    def propose(self, effort: float, budget: Budget, stop: Flag) -> None:
         """Search from the ends of the best order, from terminals and from anywhere, and polish the best.
 
         An undirected graph takes a far cheaper order at once. Others are kept for a trial, both ways round.
         """
+        if self.width <= NARROW or not self._affords(effort):
+            return
         self._searched = effort
         nodes, terminals, pick = (
             self.order.nodes.tolist(),

@@ -61,7 +61,9 @@ class Core:
         alone = (components != NONE) & (np.bincount(shared.ravel() + 1)[components + 1] == 1)
         shared[alone, 0] = NONE
         element, terminals = np.where(alone, components, always_up), np.array(network.terminals)
-        core = Core(np.arange(len(own)), np.column_stack([tails, heads]), directed, shared, element, terminals)
+        core = Core(
+            np.arange(len(own)), np.column_stack([tails, heads]), directed, shared, element, terminals
+        )
         return core.with_edges(np.arange(len(tails)))
 
     def __len__(self) -> int:

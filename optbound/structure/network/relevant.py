@@ -60,7 +60,9 @@ def cut_off(network: Network) -> bool:
 
 
 def _reached(tails: Ints, heads: Ints, starts: list[int], size: int) -> Mask:
-    return hops(*grouped(tails, size), heads, np.ones(len(tails), np.bool_), np.array(starts, np.int64))[0] >= 0
+    return (
+        hops(*grouped(tails, size), heads, np.ones(len(tails), np.bool_), np.array(starts, np.int64))[0] >= 0
+    )
 
 
 def _without_twins(network: Network, kept: Mask) -> tuple[Mask, Mask]:

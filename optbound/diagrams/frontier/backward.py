@@ -1,0 +1,69 @@
+"""A sweep and a pass back over it, for the unreliability with each element forced down and forced up."""
+
+import numpy as np
+
+from optbound.diagrams.frontier import layer
+from optbound.diagrams.frontier.sweep import Sweep
+from optbound.numerics.interval_arrays import above, below, table_of
+from optbound.runtime.budget import Budget
+from optbound.runtime.jit import Floats
+
+# Rows are as in the table of elements: q and p on the worse side, then on the better.
+_DECIDED = np.array([[1.0, 0, 0, 1], [0, 1, 0, 1], [1, 0, 1, 0]])  # at the indices LOST, WORKS and FAILS
+_SIDES = [0, 0, 1, 1]
+_SAFE = 1e-100  # Proof: no product of three numbers this large underflows
+
+
+def forward_and_back(
+    sweep: Sweep, table: Floats, cap: int, budget: Budget
+) -> tuple[Floats, Floats, Floats, bool]:
+    """Rows of Bounds: one for the core, and one for each step with its element down, and up. And if exact.
+
+    A layer keeps the `cap` states that add most to all those rows together. The others count as failed on
+    the worse side and as working on the better. Detours are not used, as forcing a link would break them.
+    """
+    (states, scratch), masses, guide = sweep.start(), np.ones((1, 2)), np.ones(1)
+    layers, decided, work, unpruned = [], np.zeros(4), 0, True
+    least = table.min(initial=1.0, where=table > 0)
+    for at, step in enumerate(sweep.steps.steps):
+        budget.check()
+        count, branches = len(states), table[step.element].reshape(2, 2).T  # by child and side
+        budget.reserve(count * sweep.bytes_per_state)
+        children, fates = np.empty((2 * count, sweep.words), np.uint64), np.empty(2 * count, np.int32)
+        sweep.expand(at, scratch, states, children, fates, no_detour := np.ones(count))
+        states, index = np.empty_like(children), np.empty(6 * count + 4, np.int32)
+        evenly = no_detour, np.ones((count, 4)), np.full(4, 0.5)  # so that no child is dropped for its mass
+        unused = np.empty((2 * count, 4)), index, np.zeros((2, 2)), np.zeros(1, np.int64)
+        rows = layer.gather(children, fates, *evenly, states, *unused)[0]
+        fates[1::2] = np.where(fates[1::2] == layer.SAME, fates[::2], fates[1::2])
+        given = masses[:, None] * branches
+        guides = guide[:, None] * branches.max(axis=1) + masses.max(axis=1)[:, None]
+        totals = [
+            np.bincount(fates + 3, part.ravel(), rows + 3) for part in (*given.T.swapaxes(1, 2), guides)
+        ]
+        after, guide, states = np.column_stack(totals[:2]), totals[2][3:], states[:rows]
+        layers.append((masses, fates, decided))
+        ends, masses, unpruned = after[:3], after[3:], unpruned and rows <= cap and layer.LOST not in fates
+        if rows > cap:
+            ranked = np.argpartition(-guide, cap)
+            ends[0] += masses[ranked[cap:]].sum(axis=0)
+            kept, number = np.sort(ranked[:cap]), np.append(np.full(rows, layer.LOST), (-3, -2, -1))
+            number[kept] = np.arange(cap)
+            states, masses, guide, fates[:] = states[kept], masses[kept], guide[kept], number[fates]
+        decided = decided + (ends[:, _SIDES] * _DECIDED).sum(axis=0)
+        work, least = work + count + 8, min(least, masses.min(initial=1.0, where=masses > 0))
+    values, forced = np.tile(_DECIDED[layer.FAILS], (len(states), 1)), np.empty((len(layers), 2, 4))
+    for at in reversed(range(len(layers))):
+        budget.check()
+        (masses, fates, decided), element = layers.pop(), table[sweep.steps.steps[at].element]
+        below_it = np.concatenate([values, _DECIDED])[fates].reshape(-1, 2, 4)
+        forced[at] = decided + np.einsum("sk,sck->ck", masses[:, _SIDES], below_it)
+        values = below_it[:, 0] * element[[0, 0, 2, 2]] + below_it[:, 1] * element[[1, 1, 3, 3]]
+        least = min(least, values.min(initial=1.0, where=values > 0))
+
+    def rounded(sums: Floats) -> Floats:
+        # Proof: for each state, a term goes through at most four sums, and at most 16 products are made.
+        lower, upper = below(sums, 16 * work), above(sums, 16 * work) * ((sums > 0) | (least < _SAFE))
+        return table_of(lower[:, 2], upper[:, 0], lower[:, 1], upper[:, 3])
+
+    return rounded(values)[0], rounded(forced[:, 0]), rounded(forced[:, 1]), unpruned
