@@ -18,6 +18,7 @@ from optbound.structure.circuit import Circuit
 Tree = NDArray[np.int64]
 
 MOST_INDICES = 63  # of one table. Tuning: no search has brought a wider tree within reach.
+_NARROW_AND, _NARROW_VOTE = 2, 3  # inputs. Tuning: a count of so few is hardly smaller than their values.
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,13 @@ class Incidence:
 
     def __len__(self) -> int:
         return len(self.indices)
+
+    @property
+    def narrow(self) -> NDArray[np.bool_]:
+        """For each index, whether it is the count of a gate with so few inputs that it is best left whole."""
+        narrow, inputs = np.zeros(2 * len(self.caps), bool), -self.balances[: len(self.caps), 1]
+        narrow[1::2] = inputs <= np.where(self.caps > 1, _NARROW_VOTE, _NARROW_AND)
+        return narrow
 
     @property
     def top(self) -> int:
@@ -109,6 +117,7 @@ def min_fill(incidence: Incidence, most: int = MOST_INDICES) -> Tree | None:
     None if a table would have more than `most` indices. `structure.min_fill` is the compiled twin.
     """
     count, tables = 2 * len(incidence.caps), len(incidence)
+    narrow = incidence.narrow.tolist()
     near: list[set[int]] = [set() for _ in range(count)]
     holders: list[list[int]] = [[] for _ in range(count)]
     for table, (value, tally) in enumerate(incidence.indices.tolist()):
@@ -118,6 +127,8 @@ def min_fill(incidence: Incidence, most: int = MOST_INDICES) -> Tree | None:
 
     def key(index: int) -> tuple[int, int, int]:
         around = near[index]
+        if narrow[index]:
+            return 0, 0, index
         if len(around) > most:
             return most * most, most + 1, index
         return sum(b not in near[a] for a, b in combinations(around, 2)), len(around), index
@@ -133,10 +144,10 @@ def min_fill(incidence: Incidence, most: int = MOST_INDICES) -> Tree | None:
         return table
 
     while heap:
-        _, width, index = entry = heapq.heappop(heap)
+        _, _, index = entry = heapq.heappop(heap)
         if entry != keys[index]:
             continue
-        if width > most:
+        if (width := len(near[index])) > most:
             return None
         keys[index] = None
         joined, *others = sorted({outermost(table) for table in holders[index]}, key=lambda t: (widths[t], t))

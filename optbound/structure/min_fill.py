@@ -8,17 +8,19 @@ from optbound.structure.incidence import MOST_INDICES, Incidence, Tree
 
 _MOST_PAIR_BITS = 28  # beyond 2**14 indices, pairs share the bits that say whether they have met
 _DONE = 1 << 62
-_NEIGHBOURS, _HOLDERS, _DEGREE = range(3)
+_NEIGHBOURS, _HOLDERS, _DEGREE, _NARROW = range(4)
 
 
 def min_fill(incidence: Incidence, most: int = MOST_INDICES) -> Tree | None:
     count, tables = 2 * len(incidence.caps), len(incidence)
     bits = count.bit_length()
     tree = np.empty((tables - 1, 2), np.int64)
+    heads = np.zeros((count, 4), np.int64)
+    heads[:, _NARROW] = incidence.narrow
     found = _eliminate(
         incidence.indices,
         most,
-        np.zeros((count, 3), np.int64),
+        heads,
         np.empty((4 * tables + min(2 * most * count, 16 * count + 2**22) + most * most + 2, 2), np.int64),
         np.zeros(1 << max(0, min(2 * bits, _MOST_PAIR_BITS) - 3), np.uint8),
         1 << bits if 2 * bits <= _MOST_PAIR_BITS else 0x9E3779B1,
@@ -74,7 +76,9 @@ def _rank(
 ) -> None:
     """Enter the index's (fill, degree, number) in `keys`, a tournament whose winner is at place 1."""
     key, degree = _DONE, heads[index, _DEGREE]
-    if 0 <= degree <= most:
+    if 0 <= degree and heads[index, _NARROW]:
+        key = index
+    elif 0 <= degree <= most:
         fill = 0
         for i in range(_gather(index, heads, links, near)):
             for j in range(i):

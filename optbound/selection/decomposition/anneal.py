@@ -17,7 +17,7 @@ from optbound.structure.incidence import Tree
 
 _STEPS = 4  # of a bit: the kernel adds logarithms of sizes as integers
 _POWERS = np.exp2(np.arange(400 * _STEPS) / _STEPS)
-_COLDEST = 30.0  # Tuning: the last β
+_COLDEST = 12.0  # Tuning: the last β
 
 
 def anneal(core: Core, sweeps: int, hottest: float, seed: int, stop: Flag) -> Tree:

@@ -17,9 +17,10 @@ class Core:
 
     def __init__(self, incidence: Incidence, tree: Tree, shapes: Shapes, small: float = 4.0) -> None:
         first, sizes, pairs = len(incidence), shapes.sizes.tolist(), tree.tolist()
+        narrow = int(incidence.narrow[incidence.indices[len(incidence.caps) :, 1]].sum())  # the first joins
         while True:
-            absorbed = [True] * first
-            for table, (a, b) in enumerate(pairs, first):
+            absorbed = [True] * (first + narrow)
+            for table, (a, b) in enumerate(pairs[narrow:], first + narrow):
                 absorbed.append(
                     absorbed[a] and absorbed[b] and sizes[table] <= max(small, sizes[a], sizes[b])
                 )

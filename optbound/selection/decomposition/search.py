@@ -20,7 +20,7 @@ Measure = Callable[[Tree, Sequence[int]], Shapes]  # of a tree and the condition
 
 # Tuning, on the Aralia and `hard` trees. For each round of annealing: its sweeps, its first β, and the factor
 # by which it and the later rounds usually divide a high cost. The last round repeats.
-_ROUNDS = ((60, 5.0, 2.0**14), (400, 2.0, 16.0), (2400, 1.5, 4.0), (12_000, 1.0, 2.0), (40_000, 1.0, 1.3))
+_ROUNDS = ((100, 4.0, 2.0**12), (400, 2.5, 8.0), (2000, 2.0, 2.5), (10_000, 1.5, 1.5), (40_000, 1.0, 1.2))
 _PER_ROTATION, _PER_TABLE = 4e-8, 2e-6  # seconds: of the annealer for each first table, and of its setting up
 _WORTH = 0.6  # a round may cost this share of the work that it is to shorten
 _TWO_SEEDS = 0.02  # seconds; a longer round is made twice, side by side
