@@ -4,8 +4,9 @@ A literal is twice a node's index, plus one when negated. It is true when its ev
 is down, the gate fails.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 FALSE = 0
@@ -36,40 +37,45 @@ class GateGraph:
 
     nodes: tuple[Gate | int, ...]
 
+    @cached_property
+    def _inputs(self) -> list[tuple[int, ...]]:
+        return [() if isinstance(node, int) else node.inputs for node in self.nodes]
+
     def below(self, *roots: int) -> list[int]:
         """The nodes that the root literals reach, inputs first."""
-        reached, found = bytearray(len(self.nodes)), []
-        for root in roots:
-            reached[root >> 1] = 1
-        index = len(reached)
-        while (index := reached.rfind(1, 0, index)) >= 0:
-            found.append(index)
-            if not isinstance(node := self.nodes[index], int):
-                for literal in node.inputs:
-                    reached[literal >> 1] = 1
-        return found[::-1]
+        return reached(self._inputs, roots)
 
     def signs(self, root: int) -> dict[int, int]:
         """The Polarity of each node below the root."""
-        signs = {root >> 1: Polarity.NEGATIVE if root & 1 else Polarity.POSITIVE}
-        for index in reversed(self.below(root)):
-            node = self.nodes[index]
-            if isinstance(node, Gate):
-                same = signs[index]
-                flipped = Polarity.NEGATED[same]
-                for literal in node.inputs:
-                    signs[literal >> 1] = signs.get(literal >> 1, 0) | (flipped if literal & 1 else same)
+        signs: dict[int, int] = {}
+        for literal in self._literals(root):
+            signs[literal >> 1] = signs.get(literal >> 1, 0) | Polarity.POSITIVE << (literal & 1)
         return signs
 
     def support(self, root: int) -> list[int]:
         """The components that the root reaches."""
-        return sorted(node for index in self.below(root) if isinstance(node := self.nodes[index], int))
+        return sorted([node for index in self.below(root) if isinstance(node := self.nodes[index], int)])
 
     def coherent(self, root: int) -> bool:
         """Whether no component is reached negated, so that no failure can help."""
-        return all(
-            s == Polarity.POSITIVE for i, s in self.signs(root).items() if isinstance(self.nodes[i], int)
-        )
+        return not any(x & 1 and isinstance(self.nodes[x >> 1], int) for x in self._literals(root))
+
+    def _literals(self, root: int) -> Iterator[int]:
+        """The literals below the root once its negations are pushed down, the nearest first."""
+        inputs, seen, fresh = self._inputs, {root}, {root}
+        while fresh:
+            yield from fresh
+            fresh = {x ^ literal & 1 for literal in fresh for x in inputs[literal >> 1]} - seen
+            seen |= fresh
+
+
+def reached(inputs: Sequence[tuple[int, ...]], roots: Iterable[int]) -> list[int]:
+    """The nodes below some literals, in order, given each node's inputs."""
+    seen = fresh = {root >> 1 for root in roots}
+    while fresh:
+        fresh = {x >> 1 for index in fresh for x in inputs[index]} - seen
+        seen |= fresh
+    return sorted(seen)
 
 
 class GateBuilder:

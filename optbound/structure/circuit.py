@@ -36,6 +36,12 @@ class Circuit:
         """The two-input steps that its gates take: one for each input of an AND, more for a vote."""
         return sum(least * (len(inputs) - least + 1) for least, inputs in self.gates)
 
+    @property
+    def is_product(self) -> bool:
+        """Whether it is one AND of distinct variables."""
+        least, inputs = self.gates[0]
+        return len(self.gates) == 1 and least == len(inputs) == len(self.variables)
+
     def supports(self) -> list[int]:
         """The variables under each node, as a bit mask."""
         supports = [1 << variable for variable in range(len(self.variables))]

@@ -3,6 +3,7 @@
 Source: Dutuit and Rauzy's linear-time test (1996), with the private inputs of an AND grouped as well.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from optbound.model.gates import Gate, GateGraph
@@ -26,8 +27,28 @@ class ModuleTree:
 
 def split_modules(graph: GateGraph, root: int, budget: Budget | None = None) -> ModuleTree:
     """Split a simplified graph into its modules."""
-    budget = budget or Budget()
-    first, last, done = _visit_times(graph, root)
+    graph, (root,), modules = _split(graph, [root], budget or Budget())
+    return ModuleTree(graph, root, modules)
+
+
+def shared_products(
+    graph: GateGraph, roots: Sequence[int], budget: Budget
+) -> tuple[GateGraph, list[int], dict[int, Circuit]]:
+    """An equivalent graph and roots, and its modules for every root that are products all the way down."""
+    graph, roots, modules = _split(graph, roots, budget)
+    products: dict[int, Circuit] = {}
+    for top, circuit in modules.items():
+        if circuit.is_product and all(
+            v in products or isinstance(graph.nodes[v], int) for v in circuit.variables
+        ):
+            products[top] = circuit
+    return graph, roots, products
+
+
+def _split(
+    graph: GateGraph, roots: Sequence[int], budget: Budget
+) -> tuple[GateGraph, list[int], dict[int, Circuit]]:
+    first, last, done = _visit_times(graph, roots)
     nodes: list[Gate | int] = [graph.nodes[0]]
     new = {0: 0}
     tops = []
@@ -73,13 +94,15 @@ def split_modules(graph: GateGraph, root: int, budget: Budget | None = None) -> 
         if not len(circuits) & 1023:
             budget.check()
         circuits[top] = cut_out(nodes, top, leaves)
-    return ModuleTree(GateGraph(tuple(nodes)), new[root >> 1] | root & 1, circuits)
+    return GateGraph(tuple(nodes)), [new[root >> 1] | root & 1 for root in roots], circuits
 
 
-def _visit_times(graph: GateGraph, root: int) -> tuple[dict[int, int], dict[int, int], dict[int, int]]:
+def _visit_times(
+    graph: GateGraph, roots: Sequence[int]
+) -> tuple[dict[int, int], dict[int, int], dict[int, int]]:
     """When a depth-first walk first and last arrives at each node, and when it completes each gate."""
     first, last, done = {}, {}, {}
-    pending, clock = [root >> 1], 0
+    pending, clock = [root >> 1 for root in roots], 0
     while pending:
         index = pending.pop()
         clock += 1

@@ -1,73 +1,108 @@
 """Rewrites that keep a gate graph's function and make it smaller and more modular.
 
+Each rule is a function that looks at a draft of the graph and returns the gates to build differently.
 The result has only AND gates and votes: an OR is a negated AND of negations. That halves the rules.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
-from functools import cached_property
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, partial
 
-from optbound.model.gates import FALSE, TRUE, Gate, GateBuilder, GateGraph
+from optbound.model.gates import FALSE, TRUE, Gate, GateBuilder, GateGraph, reached
 from optbound.runtime.budget import Budget
 
-_MOST_ROUNDS = 12
-_MOST_FACTS = 4096  # shared nodes whose values are tracked, which keeps a pass linear
+_MOST_ROUNDS = 12  # Tuning: most graphs stop shrinking after two or three
+_MOST_FACTS = 4096  # Tuning: shared nodes whose values are tracked, which keeps a pass linear
 
-Rule = Callable[[GateBuilder, int, Gate, list[int]], int]
+Edit = Callable[[GateBuilder, list[int]], int]  # builds a gate's new literal, given those of the old ones
 
 
 class _Draft:
-    """A graph on its way to being simple, with what every rule needs to know of it."""
+    """A graph on its way to being simple, with what every rule needs to know of it.
 
-    def __init__(self, graph: GateGraph, root: int) -> None:
-        self.graph, self.root = graph, root
-        self.reached = graph.below(root)
-        self.gates = [(i, node) for i in self.reached if i and isinstance(node := graph.nodes[i], Gate)]
+    All drafts of a graph share one builder, so that a rewrite need not touch the gates that stay as they are.
+    """
+
+    def __init__(self, builder: GateBuilder, roots: list[int], inputs: list[tuple[int, ...]]) -> None:
+        self.builder, self.nodes, self.roots, self._inputs = builder, builder.nodes, roots, inputs
+        inputs += [() if isinstance(node, int) else node.inputs for node in self.nodes[len(inputs) :]]
+        self.reached = reached(inputs, roots)
+        self.gates: list[tuple[int, Gate]] = [(i, self.nodes[i]) for i in self.reached if inputs[i]]  # type: ignore[misc]
+
+    @staticmethod
+    def of(
+        nodes: Sequence[Gate | int],
+        indices: list[int],
+        roots: Sequence[int],
+        constants: Mapping[int, bool],
+        budget: Budget,
+    ) -> "_Draft":
+        """A copy of these nodes, with constants for some components."""
+        builder, new = GateBuilder(), {FALSE: FALSE, TRUE: TRUE}
+        for index in budget.checking(indices):
+            node = nodes[index]
+            if isinstance(node, int):
+                literal = int(constants[node]) if node in constants else builder.component(node)
+            else:
+                literal = _vote(builder, node.least, [new[x] for x in node.inputs])
+            new[2 * index], new[2 * index + 1] = literal, literal ^ 1
+        return _Draft(builder, [new[root] for root in roots], [])
 
     @cached_property
     def parents(self) -> Counter[int]:
-        return Counter([literal >> 1 for _, gate in self.gates for literal in gate.inputs])
+        """How often each node is used, by a gate or as a root."""
+        return Counter([x >> 1 for _, gate in self.gates for x in gate.inputs] + [x >> 1 for x in self.roots])
 
     @cached_property
     def private_ands(self) -> dict[int, tuple[int, ...]]:
         """The inputs of each AND that has one parent, by its literal."""
         parents = self.parents
-        return {2 * index: gate.inputs for index, gate in self.gates if parents[index] == 1 and is_and(gate)}
+        return {
+            2 * i: inputs for i, (least, inputs) in self.gates if parents[i] == 1 and least == len(inputs)
+        }
 
-    def rewritten(self, rule: Rule, constants: Mapping[int, bool], budget: Budget) -> "_Draft":
-        """Copy the graph bottom-up. The rule gives each gate's new literal; `new` maps the old literals."""
-        builder, nodes = GateBuilder(), self.graph.nodes
-        new = [FALSE, TRUE] * len(nodes)
-        for count, index in enumerate(self.reached):
-            if not count & 4095:
-                budget.check()
-            node = nodes[index]
-            if isinstance(node, int):
-                literal = int(constants[node]) if node in constants else builder.component(node)
+    def rewritten(self, edits: Mapping[int, Edit], budget: Budget) -> "_Draft":
+        """Build the edited gates anew, and those above them. `new` maps the old literals."""
+        builder, new, changed = self.builder, list(range(2 * len(self.nodes))), set[int]()
+        for index, gate in budget.checking(self.gates):
+            if index in edits:
+                literal = edits[index](builder, new)
+            elif changed.isdisjoint(gate.inputs):
+                continue
             else:
-                literal = rule(builder, index, node, new) if index else FALSE
+                literal = _vote(builder, gate.least, [new[x] for x in gate.inputs])
             new[2 * index], new[2 * index + 1] = literal, literal ^ 1
-        return _Draft(builder.graph(), new[self.root])
+            changed.update((2 * index, 2 * index + 1))
+        return _Draft(builder, [new[root] for root in self.roots], self._inputs)
 
 
 def simplify(
     graph: GateGraph, root: int, constants: Mapping[int, bool], budget: Budget
 ) -> tuple[GateGraph, int]:
     """An equivalent graph and root, given the components whose state is certain."""
-    draft = _Draft(graph, root).rewritten(_without_ors, constants, budget)
+    graph, (root,) = simplify_all(graph, [root], constants, budget)
+    return graph, root
+
+
+def simplify_all(
+    graph: GateGraph, roots: Sequence[int], constants: Mapping[int, bool], budget: Budget
+) -> tuple[GateGraph, list[int]]:
+    """The same for several roots at once. What they share stays shared."""
+    draft = first = _Draft.of(graph.nodes, graph.below(*roots), roots, constants, budget)
     for _ in range(_MOST_ROUNDS):
         size = draft.parents.total()
         if size == len(draft.parents):  # a tree, in which every gate is a module already
-            return draft.graph, draft.root
-        for make_rule in (_flatten, _use_context, _factor, _merge_twins):
-            budget.check()
-            if rule := make_rule(draft):
-                draft = draft.rewritten(rule, {}, budget)
-        if draft.parents.total() > 0.99 * size:
             break
-    if rule := _flatten(draft):
-        draft = draft.rewritten(rule, {}, budget)
-    return draft.graph, draft.root
+        for rule in (_flatten, _use_context, _factor, _merge_twins):
+            budget.check()
+            if edits := rule(draft):
+                draft = draft.rewritten(edits, budget)
+        if draft.parents.total() > 0.99 * size:
+            draft = draft.rewritten(edits, budget) if (edits := _flatten(draft)) else draft
+            break
+    if draft is not first:  # leave the discarded gates behind
+        draft = _Draft.of(draft.nodes, draft.reached, draft.roots, {}, budget)
+    return draft.builder.graph(), draft.roots
 
 
 def is_and(gate: Gate) -> bool:
@@ -75,6 +110,7 @@ def is_and(gate: Gate) -> bool:
 
 
 def _vote(builder: GateBuilder, least: int, inputs: list[int]) -> int:
+    """A gate without ORs."""
     if least == len(inputs):
         return builder.all(inputs)
     if least - inputs.count(TRUE) == 1:
@@ -82,18 +118,16 @@ def _vote(builder: GateBuilder, least: int, inputs: list[int]) -> int:
     return builder.at_least(least, inputs)
 
 
-def _without_ors(builder: GateBuilder, index: int, gate: Gate, new: list[int]) -> int:
-    return _vote(builder, gate.least, [new[literal] for literal in gate.inputs])
+def _edited(gates: Mapping[int, Gate]) -> dict[int, Edit]:
+    """The edits that put other gates, over old literals, in the place of some."""
+
+    def edit(gate: Gate, builder: GateBuilder, new: list[int]) -> int:
+        return _vote(builder, gate.least, [new[literal] for literal in gate.inputs])
+
+    return {index: partial(edit, gate) for index, gate in gates.items()}
 
 
-def _edited(edits: Mapping[int, Gate]) -> Rule | None:
-    """The rule that puts other gates, over old literals, in the place of some."""
-    if not edits:
-        return None
-    return lambda builder, index, gate, new: _without_ors(builder, index, edits.get(index, gate), new)
-
-
-def _flatten(draft: _Draft) -> Rule | None:
+def _flatten(draft: _Draft) -> dict[int, Edit]:
     """a ∧ (b ∧ c) = a ∧ b ∧ c, where nothing else uses the inner gate."""
     gates, inner = draft.gates, draft.private_ands
     edits: dict[int, Gate] = {}
@@ -111,16 +145,16 @@ def _flatten(draft: _Draft) -> Rule | None:
     return _edited(edits)
 
 
-def _use_context(draft: _Draft) -> Rule | None:
+def _use_context(draft: _Draft) -> dict[int, Edit]:
     """a ∧ f(a) = a ∧ f(true), at any depth.
 
     An input of an AND matters only while the inputs before it are true. A gate may take as facts the
     literals that are so implied along every path to it. Sets of facts are bit masks.
     """
-    graph, root, gates = draft.graph, draft.root, draft.gates
+    nodes, gates = draft.nodes, draft.gates
     shared = [index for index, count in draft.parents.most_common(_MOST_FACTS) if count > 1]
     if not shared:
-        return None
+        return {}
     bit = {2 * index + sign: 1 << (2 * rank + sign) for rank, index in enumerate(shared) for sign in (0, 1)}
     implied = dict(bit)
     for index, gate in gates:
@@ -130,23 +164,26 @@ def _use_context(draft: _Draft) -> Rule | None:
                 mask |= implied.get(literal, 0)
             implied[2 * index] = mask
 
-    def telling_first(literal: int) -> tuple[int, int]:
-        return (0 if isinstance(graph.nodes[literal >> 1], int) else 1 + (literal & 1)), literal
-
-    facts = {root >> 1: 0}
+    # The inputs that tell most go first: components, then ANDs, then ORs.
+    late = 2 * len(nodes)
+    rank_of = list(range(late))
+    for index, _ in gates:
+        rank_of[2 * index] += late
+        rank_of[2 * index + 1] += 2 * late
+    facts = {root >> 1: 0 for root in draft.roots}
     edits = {}
     for index, gate in reversed(gates):
         if index not in facts:
             continue
         known, conjunction = facts.pop(index), is_and(gate)
         inputs, edited = [], False
-        for literal in sorted(gate.inputs, key=telling_first):
+        for literal in sorted(gate.inputs, key=rank_of.__getitem__):
             if literal in bit and known & (bit[literal] | bit[literal ^ 1]):
                 inputs.append(TRUE if known & bit[literal] else FALSE)
                 edited = True
                 continue
             inputs.append(literal)
-            if isinstance(graph.nodes[literal >> 1], Gate):
+            if rank_of[literal] >= late:
                 facts[literal >> 1] = facts.get(literal >> 1, known) & known
             if conjunction and literal in implied:
                 known |= implied[literal]
@@ -155,7 +192,7 @@ def _use_context(draft: _Draft) -> Rule | None:
     return _edited(edits)
 
 
-def _factor(draft: _Draft) -> Rule | None:
+def _factor(draft: _Draft) -> dict[int, Edit]:
     """(a ∧ b) ∨ (a ∧ c) = a ∧ (b ∨ c), and dually, where nothing else uses the inner gates."""
     gates, parents = draft.gates, draft.parents
     terms = {literal + 1: inputs for literal, inputs in draft.private_ands.items()}
@@ -170,9 +207,7 @@ def _factor(draft: _Draft) -> Rule | None:
             if groups := [group for group in by_factor.values() if len(group) > 1]:
                 plans[index] = groups
 
-    def rule(builder: GateBuilder, index: int, gate: Gate, new: list[int]) -> int:
-        if index not in plans:
-            return _without_ors(builder, index, gate, new)
+    def edit(index: int, gate: Gate, builder: GateBuilder, new: list[int]) -> int:
         grouped = {term for group in plans[index] for term in group}
         inputs = [new[literal] for literal in gate.inputs if literal not in grouped]
         for group in plans[index]:
@@ -183,10 +218,10 @@ def _factor(draft: _Draft) -> Rule | None:
             inputs.append(builder.all([none ^ 1, *(new[x] for x in common)]) ^ 1)
         return builder.all(inputs)
 
-    return rule if plans else None
+    return {index: partial(edit, index, gate) for index, gate in draft.gates if index in plans}
 
 
-def _merge_twins(draft: _Draft) -> Rule | None:
+def _merge_twins(draft: _Draft) -> dict[int, Edit]:
     """Inputs that always occur together, in several ANDs, get a gate of their own. It is often a module."""
     users, parents = defaultdict(list), draft.parents
     for index, gate in draft.gates:
@@ -202,11 +237,9 @@ def _merge_twins(draft: _Draft) -> Rule | None:
         for index in together if len(group) > 1 else ():
             plans[index].append(group)
 
-    def rule(builder: GateBuilder, index: int, gate: Gate, new: list[int]) -> int:
-        if index not in plans:
-            return _without_ors(builder, index, gate, new)
+    def edit(index: int, gate: Gate, builder: GateBuilder, new: list[int]) -> int:
         grouped = {literal for group in plans[index] for literal in group}
         merged = [builder.all([new[literal] for literal in group]) for group in plans[index]]
         return builder.all(merged + [new[literal] for literal in gate.inputs if literal not in grouped])
 
-    return rule if plans else None
+    return {index: partial(edit, index, gate) for index, gate in draft.gates if index in plans}
