@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from optbound.model.gates import Gate, GateGraph, Polarity
+from optbound.runtime.arrays import Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class Circuit:
     gates: tuple[Gate, ...]
 
     @cached_property
-    def arrays(self) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:
+    def arrays(self) -> tuple[Ints, Ints, Ints]:
         """Each gate's `least`, where its inputs start and end, and all the inputs."""
         starts = [0]
         inputs: list[int] = []

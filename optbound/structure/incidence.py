@@ -13,9 +13,10 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from optbound.runtime.arrays import Floats, Ints
 from optbound.structure.circuit import Circuit
 
-Tree = NDArray[np.int64]
+Tree = Ints
 
 MOST_INDICES = 63  # of one table. Tuning: no search has brought a wider tree within reach.
 _NARROW_AND, _NARROW_VOTE = 2, 3  # inputs. Tuning: a count of so few is hardly smaller than their values.
@@ -34,10 +35,10 @@ class Incidence:
     """
 
     variables: int
-    indices: NDArray[np.int64]
-    balances: NDArray[np.int64]
-    flips: NDArray[np.int64]
-    caps: NDArray[np.int64]
+    indices: Ints
+    balances: Ints
+    flips: Ints
+    caps: Ints
 
     @staticmethod
     def of(circuit: Circuit) -> "Incidence":
@@ -80,9 +81,9 @@ class Shapes(Protocol):
     """
 
     joins: Tree
-    sizes: NDArray[np.float64]
-    work: NDArray[np.float64]
-    repeats: NDArray[np.float64]
+    sizes: Floats
+    work: Floats
+    repeats: Floats
     memory: float
 
     def boundary(self, table: int) -> list[int]:

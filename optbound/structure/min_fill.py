@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.runtime.jit import Ints, inner, kernel
+from optbound.runtime.arrays import Ints
+from optbound.runtime.jit import inner, kernel
 from optbound.structure.incidence import MOST_INDICES, Incidence, Tree
 
 _MOST_PAIR_BITS = 28  # beyond 2**14 indices, pairs share the bits that say whether they have met
@@ -76,7 +77,7 @@ def _rank(
 ) -> None:
     """Enter the index's (fill, degree, number) in `keys`, a tournament whose winner is at place 1."""
     key, degree = _DONE, heads[index, _DEGREE]
-    if 0 <= degree and heads[index, _NARROW]:
+    if degree >= 0 and heads[index, _NARROW]:
         key = index
     elif 0 <= degree <= most:
         fill = 0

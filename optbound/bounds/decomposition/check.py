@@ -3,9 +3,10 @@
 It shares no simplifier, no modules and no compiled code with the methods whose results it checks.
 """
 
-from optbound.bounds.decomposition.module import Decomposition, Floats, prepared
+from optbound.bounds.decomposition.module import Decomposition, prepared
 from optbound.model.gates import GateGraph
 from optbound.numerics.interval import Bounds
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
 from optbound.structure.circuit import whole_circuit
 from optbound.structure.incidence import Incidence, min_fill

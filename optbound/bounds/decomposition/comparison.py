@@ -6,15 +6,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from optbound.bounds.decomposition.description import Solved, describe
 from optbound.bounds.decomposition.module import MOST_CONDITIONED, greedy_tree
 from optbound.bounds.decomposition.planning import decomposition_of, room, speed, start_search
-from optbound.bounds.decomposition.tree import is_product
 from optbound.bounds.method import Declined
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Choice
 from optbound.runtime.budget import Budget, OutOfMemory
 from optbound.selection.decomposition import costs
+from optbound.selection.decomposition.description import Solved, describe
 from optbound.selection.decomposition.search import TreeSearch
 from optbound.solvers.problems import ChoiceProblem, Outcome, OwnProblem
 
@@ -23,7 +22,7 @@ def choice_problems(question: GateQuestion, budget: Budget) -> list[ChoiceProble
     tree = question.module_tree(budget)
     searches: dict[int, TreeSearch] = {}
     for top, circuit in budget.checking(tree.modules.items()):
-        if not is_product(circuit):
+        if not circuit.is_product:
             if (search := start_search(circuit)) is None:
                 raise Declined("its tables would be far too large")
             searches[top] = search

@@ -12,8 +12,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from numpy.typing import NDArray
 
+from optbound.runtime.arrays import Floats, Ints, Ints32
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats, Ints, Ints32, inner, kernel
+from optbound.runtime.jit import inner, kernel
 from optbound.structure.incidence import MOST_INDICES, Incidence, Tree
 
 # Tuning, on nus9601 and cea9601.

@@ -8,11 +8,11 @@ take both their weights at the lower ends, and then both at the upper: no term i
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from optbound.model.gates import Polarity
 from optbound.numerics.interval import EPS
 from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO
+from optbound.runtime.arrays import Floats
 from optbound.structure.circuit import Circuit
 
 _ROUNDING = 2e-11  # Tuning: ranges whose relative widths add up to less are allowed for, not evaluated twice
@@ -28,13 +28,13 @@ class Corners:
     up to more than 1, and entries must be kept from growing past 1.
     """
 
-    weights: NDArray[np.float64]
+    weights: Floats
     error: float
     clip: bool = False
     sharp: bool = True
 
     @staticmethod
-    def of(table: NDArray[np.float64], circuit: Circuit, most_lanes: float) -> "Corners":
+    def of(table: Floats, circuit: Circuit, most_lanes: float) -> "Corners":
         lows, highs = table[:, [P_LO, Q_LO]], table[:, [P_HI, Q_HI]]
         # Proof: a weight is at least its upper end times 1 − width, and a term has one for each variable.
         widths = ((highs - lows) / np.where(highs > 0, highs, 1.0)).max(axis=1) * (1 + 4 * EPS)

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from optbound.bounds.decomposition.module import Decomposition, Floats
+from optbound.bounds.decomposition.module import Decomposition
 from optbound.bounds.decomposition.planning import decompose_circuit
 from optbound.model.gates import GateGraph
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
 from optbound.structure.circuit import whole_circuit
 from optbound.structure.simplify import simplify

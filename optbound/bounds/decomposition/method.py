@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from optbound.bounds.decomposition.module import Decomposition
+from optbound.bounds.decomposition.sequences import shared_values
 from optbound.bounds.decomposition.solving import Solving, library, progress
-from optbound.bounds.decomposition.tree import replay
+from optbound.bounds.decomposition.tree import ModuleValues, replay
 from optbound.bounds.method import Finding, ReplayedMethod
+from optbound.errors import InfeasibleChoice
 from optbound.model.gates import Gate
 from optbound.numerics.interval import Bounds
 from optbound.questions.gates import GateQuestion
@@ -14,7 +16,8 @@ from optbound.questions.question import Choice
 from optbound.runtime.budget import Budget
 from optbound.solvers.problems import ChoiceProblem
 
-_SMALL = 300  # Tuning: components; above this the instant methods go first, in case the time is very short
+# Tuning: above this many components, or members of a list, quicker methods go first in case time is short.
+_SMALL, _SHORT_LIST = 1500, 300
 
 
 class TreeDecomposition(ReplayedMethod[GateQuestion]):
@@ -41,7 +44,7 @@ class TreeDecomposition(ReplayedMethod[GateQuestion]):
     def cost(self, question: GateQuestion) -> float:
         if len(question.curve) > 1 and question is not question.curve[0] and library(question).in_use:
             return 0.0
-        if question.listed is not None and question.listing_cost > 1e-5 * _SMALL:
+        if question.listed is not None and question.listing_cost > 1e-5 * _SHORT_LIST:
             return 0.019 + 10 * question.listing_cost  # a long list is the other methods' home ground
         return 1e-7 if len(question.support) <= _SMALL else 0.019
 
@@ -53,7 +56,13 @@ class TreeDecomposition(ReplayedMethod[GateQuestion]):
 
     def evaluate(self, question: GateQuestion, choice: Choice) -> Bounds:
         budget = Budget()
-        return replay(question.module_tree(budget), question.marginals, choice.get("large_modules"), budget)
+        if not choice.get("shared"):
+            values = ModuleValues.of(question.module_tree(budget), question.marginals)
+        elif question.target in question.system.roots:
+            values = shared_values(question, budget)
+        else:
+            raise InfeasibleChoice("only the model's own targets share a simplification")
+        return replay(values, choice.get("large_modules"), budget)
 
     def choice_problems(self, question: GateQuestion, budget: Budget) -> list[ChoiceProblem[Any]] | None:
         from optbound.bounds.decomposition.comparison import choice_problems

@@ -15,6 +15,7 @@ from optbound.bounds.decomposition.plain import PlainJoins
 from optbound.errors import InfeasibleChoice
 from optbound.numerics.interval import EPS, TINY, Bounds
 from optbound.runtime import clock
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
 from optbound.structure import incidence as plain
 from optbound.structure.circuit import Circuit
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     from optbound.bounds.decomposition.compiled import CompiledJoins
     from optbound.numerics.conditionals import Conditionals
 
-Floats = NDArray[np.float64]
 Sums = tuple[Floats, float]  # what one case adds to each output, and the most roundings of a term
 
 MOST_CONDITIONED = 20

@@ -10,10 +10,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING
 
-from optbound.bounds.decomposition.description import Solved, describe
 from optbound.bounds.decomposition.module import MOST_CONDITIONED, Decomposition
 from optbound.bounds.decomposition.planning import decomposition_of, room, speed, start_search
-from optbound.bounds.decomposition.tree import ModuleValues, is_product
+from optbound.bounds.decomposition.sequences import shared_values
+from optbound.bounds.decomposition.tree import ModuleValues
 from optbound.bounds.method import Declined, Finding
 from optbound.model.gates import Gate
 from optbound.questions.gates import GateQuestion
@@ -21,6 +21,7 @@ from optbound.runtime import clock
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
 from optbound.selection.decomposition.conditioning import likely_first
+from optbound.selection.decomposition.description import Solved, describe
 from optbound.selection.decomposition.search import TreeSearch
 from optbound.solvers.problems import SolverStats
 
@@ -32,6 +33,7 @@ _CHEAP = 0.01  # a module is evaluated again and again at this price
 _AT_ONCE = 0.2  # up to this price the other methods are not asked first
 _PATIENCE = 0.3  # beyond it they first get this share of the price, since they may need far less
 _LONG_SHOT = 30  # a search that is unlikely to succeed gets this much less time than they do
+_SIMPLIFYING = 5e-5  # for each component of a target
 _REPORT = 0.1  # between two findings
 _COVERING = ("cp-sat", "cbc", "highs", "scip")
 
@@ -54,6 +56,8 @@ class Library:
 
     plans: dict[tuple[str | None, Gates], Plan] = field(default_factory=dict)
     in_use: bool = False  # whether some question has been answered
+    shares: dict[str, bool] = field(default_factory=dict)  # whether a target uses `sequences`
+    simplified: int = 0  # the components of the targets so far
 
 
 @dataclass
@@ -90,30 +94,67 @@ class Solving:
         self._progress, self._uses = progress(question), max(1, len(question.curve))
         self._searched = 0.0  # seconds, as forecast
         self._cluster: Cluster | None = None
-        self.plans: dict[int, Plan] = {}
+        self._plans: dict[int, Plan] = {}
 
     def findings(self) -> Iterator[Finding | None]:
         question, budget = self._question, self._budget
         if question.settings.scheduler:
             _check_scheduler(question, question.settings.scheduler)
-        values = ModuleValues(question.module_tree(budget), question.marginals)
+        if finding := self._shared_finding():
+            yield finding
+            if finding.sharp:
+                return
+        values = ModuleValues.of(question.module_tree(budget), question.marginals)
         try:
             left = yield from self._cheap_modules(values)
             while left:
                 top = left.pop(0)
-                if top in self.plans:
-                    yield from self.decompose(top, values)
+                if top in self._plans:
+                    yield from self._decompose(top, values)
                     yield from self._evaluate(top, values, left)
                 else:
                     values.multiply(top)
-            library(question).in_use = True
-            yield self._finding(values, sharp=all(each.corners.sharp for each in values.evaluations.values()))
+            yield self._finding(values, complete=True)
         finally:
             self._progress.postponement = 0.0
             if self._cluster:
                 self._cluster.close()
 
-    def plan(self, top: int, values: ModuleValues) -> Plan:
+    def _shared_finding(self) -> Finding | None:
+        """The answer without a simplification of the target's own, if that would cost more than it saves."""
+        question, known = self._question, library(self._question)
+        if question.target not in known.shares:
+            # Simplifying all targets at once pays when that much has been spent on single ones.
+            due = known.simplified > len(question.names) and question.target in question.system.roots
+            known.shares[question.target] = due
+            known.simplified += len(question.support)
+        if self._backend or not known.shares[question.target]:
+            return None
+        values = shared_values(question, self._budget)
+        for top, circuit in values.tree.modules.items():
+            if circuit.is_product:
+                values.multiply(top)
+                continue
+            plan = self._plan(top, values)
+            search, price = plan.search, _SIMPLIFYING * len(question.support)
+            while search and search.pays and search.spent + search.forecast(self._uses) < price:
+                self._anneal(plan, search)
+            if not search or (search.compiled and search.seconds > price * self._uses):
+                del self._plans[top]
+                return None
+            plan.decomposition = plan.decomposition or decomposition_of(circuit, search, self._uses)
+            self._finish(top, values)
+        finding = self._finding(values, complete=True, shared=True)
+        self._plans = {}
+        return finding
+
+    def _anneal(self, plan: Plan, search: TreeSearch) -> None:
+        began = clock.now()
+        self._searched += search.round_seconds
+        search.anneal(self._budget)
+        plan.stats = SolverStats(self._backend or "anneal", False, seconds=clock.now() - began) + plan.stats
+
+    def _plan(self, top: int, values: ModuleValues) -> Plan:
         circuit, plans = values.tree.modules[top], library(self._question).plans
         if (plan := plans.get((self._backend, circuit.gates))) is None:
             began = clock.now()
@@ -121,12 +162,12 @@ class Solving:
             stats = SolverStats(self._backend or "greedy", False, seconds=clock.now() - began)
             plan = Plan(search, stats, float(search.shapes.work.sum()) if search else math.inf)
             plans[self._backend, circuit.gates] = plan
-        self.plans[top] = plan
+        self._plans[top] = plan
         return plan
 
-    def decompose(self, top: int, values: ModuleValues) -> Iterator[None]:
+    def _decompose(self, top: int, values: ModuleValues) -> Iterator[None]:
         """Search as long as it pays, and condition. Stands back for the other methods before long steps."""
-        plan, budget, backend = self.plans[top], self._budget, self._backend
+        plan, budget, backend = self._plans[top], self._budget, self._backend
         if (search := plan.search) is None:
             raise Declined("its tables would be far too large")
         if backend in ("anneal", "search") and not search.rounds and not plan.decomposition:
@@ -142,10 +183,7 @@ class Solving:
                 return
             if not searching:
                 break
-            began = clock.now()
-            self._searched += search.round_seconds
-            search.anneal(budget)
-            plan.stats = SolverStats(backend or "anneal", False, seconds=clock.now() - began) + plan.stats
+            self._anneal(plan, search)
         if backend in _COVERING:
             plan.stats = search.cover(room(search, budget), budget, backend)
         cases = 4 * self._cluster.threads if self._cluster and backend not in _COVERING else 1
@@ -158,16 +196,16 @@ class Solving:
         due = clock.now() + _REPORT
         for count, (top, circuit) in enumerate(values.tree.modules.items()):
             ready = not left or left.keys().isdisjoint(circuit.variables)
-            if is_product(circuit):
+            if circuit.is_product:
                 values.multiply(top)
             else:
-                plan = self.plan(top, values)
+                plan = self._plan(top, values)
                 search = plan.search
                 cheap = search and (
                     not search.compiled or (search.seconds < _CHEAP * self._uses and not search.pays)
                 )
                 if cheap:
-                    yield from self.decompose(top, values)
+                    yield from self._decompose(top, values)
                     if ready:
                         self._finish(top, values)
                 ready = ready and bool(cheap)
@@ -205,7 +243,7 @@ class Solving:
 
     def _evaluate(self, top: int, values: ModuleValues, left: list[int]) -> Iterator[Finding | None]:
         """Run the module's cases, the likely ones first, and report the interval as it narrows."""
-        decomposition, budget = self.plans[top].decomposition, self._budget
+        decomposition, budget = self._plans[top].decomposition, self._budget
         assert decomposition
         if decomposition.seconds / self._speed / len(decomposition.cases) > 3 * budget.remaining() + _CHEAP:
             raise Declined(f"it would need about {decomposition.seconds / self._speed:.2g} s")
@@ -232,7 +270,7 @@ class Solving:
         self._finish(top, values)
 
     def _cases(self, top: int, values: ModuleValues, cases: list[int]) -> Generator[None, None, None]:
-        decomposition = self.plans[top].decomposition
+        decomposition = self._plans[top].decomposition
         assert decomposition
         evaluation = decomposition.evaluation(values.table(top))
         try:
@@ -245,7 +283,7 @@ class Solving:
             decomposition.release()
 
     def _finish(self, top: int, values: ModuleValues) -> None:
-        decomposition = self.plans[top].decomposition
+        decomposition = self._plans[top].decomposition
         assert decomposition
         values.evaluate(top, decomposition, decomposition.cases, self._budget)
         if values.evaluations[top].corners.sharp:
@@ -253,34 +291,36 @@ class Solving:
 
     def _partial_finding(self, top: int, values: ModuleValues, left: list[int]) -> Finding | None:
         """The interval from the finished cases, if the modules that are left cost little."""
-        later = [self.plans[each].decomposition for each in left if each in self.plans]
+        later = [self._plans[each].decomposition for each in left if each in self._plans]
         if not all(each and each.seconds < 10 * _CHEAP for each in later):
             return None
         for each in (top, *left):
-            if decomposition := each in self.plans and self.plans[each].decomposition:
+            if decomposition := each in self._plans and self._plans[each].decomposition:
                 values.evaluate(each, decomposition, () if each == top else decomposition.cases, self._budget)
             else:
                 values.multiply(each)
         return self._finding(values)
 
-    def _finding(self, values: ModuleValues, sharp: bool = False) -> Finding:
+    def _finding(self, values: ModuleValues, complete: bool = False, shared: bool = False) -> Finding:
+        library(self._question).in_use |= complete
+        sharp = complete and all(each.corners.sharp for each in values.evaluations.values())
         solved = [
             Solved(
                 top,
                 each.decomposition,
                 None if each.complete else sorted(each.finished),
-                self.plans[top].greedy_cost,
+                self._plans[top].greedy_cost,
             )
             for top, each in values.evaluations.items()
         ]
         plans = sorted(
-            {id(plan): plan for plan in self.plans.values()}.values(), key=lambda plan: -plan.greedy_cost
+            {id(plan): plan for plan in self._plans.values()}.values(), key=lambda plan: -plan.greedy_cost
         )
         stats = sum((plan.stats for plan in plans), SolverStats())
         stats += SolverStats(warnings=tuple(self._cluster.warnings if self._cluster else ()))
         return Finding(
             values.bounds,
-            partial(describe, values.tree, self._question.names, solved),
+            partial(describe, values.tree, self._question.names, solved, shared),
             stats=stats,
             sharp=sharp,
         )

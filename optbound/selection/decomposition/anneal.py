@@ -9,8 +9,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Flag
-from optbound.runtime.jit import Floats, Ints, inner, kernel
+from optbound.runtime.jit import inner, kernel
 from optbound.selection.decomposition.core import Core
 from optbound.selection.decomposition.costs import PER_ENTRY
 from optbound.structure.incidence import Tree

@@ -6,8 +6,8 @@ Fixing a value halves every table that has it, and doubles the work of every joi
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from optbound.runtime.arrays import Floats
 from optbound.selection.decomposition.costs import PER_JOIN, PER_PRODUCT, join_costs
 from optbound.solvers.problems import BinaryProgram, covering_program
 from optbound.structure.circuit import Circuit
@@ -56,7 +56,7 @@ def covering(incidence: Incidence, shapes: Shapes, most_entries: float) -> tuple
     return covering_program(costs, rows, list(needs.values())), nodes
 
 
-def likely_first(circuit: Circuit, conditioned: list[int], table: NDArray[np.float64]) -> list[int]:
+def likely_first(circuit: Circuit, conditioned: list[int], table: Floats) -> list[int]:
     """The cases by falling probability, guessed as if the inputs of each gate were independent."""
     if not conditioned:
         return [0]

@@ -1,8 +1,8 @@
 """What joins cost in time. The figures were fitted to the trees of `benchmarks.fault_trees`, on one core."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from optbound.runtime.arrays import Floats
 from optbound.structure.incidence import Shapes
 
 # Tuning: an entry that is read or written costs as much as this many multiplications.
@@ -13,11 +13,11 @@ PLAIN_PER_JOIN = 2e-5
 PLAIN_SLOWDOWN = 3.0
 
 
-def join_costs(shapes: Shapes) -> NDArray[np.float64]:
+def join_costs(shapes: Shapes) -> Floats:
     """The time of each join, counted in multiplications."""
     first = len(shapes.sizes) - len(shapes.joins)
     entries = shapes.sizes[shapes.joins].sum(axis=1) + shapes.sizes[first:]
-    costs: NDArray[np.float64] = shapes.work[first:] + PER_ENTRY * shapes.repeats[first:] * entries
+    costs: Floats = shapes.work[first:] + PER_ENTRY * shapes.repeats[first:] * entries
     return costs
 
 

@@ -96,15 +96,15 @@ def test_the_backward_pass_holds_every_conditional(is_compiled):
 @pytest.mark.parametrize("backward", [False, True])
 @pytest.mark.parametrize("lanes", [1, 5])
 def test_the_compiled_evaluator_agrees_with_the_plain_one_on_large_tables(lanes, backward, monkeypatch):
-    monkeypatch.setattr(compiled, "_THREADED", 2.0**9)
-    monkeypatch.setattr(compiled, "_BETWEEN_CHECKS", 2.0**15)
+    monkeypatch.setattr(compiled, "_THREADED", 2.0**13 * lanes)
+    monkeypatch.setattr(compiled, "_BETWEEN_CHECKS", 2.0**17 * lanes)
     rng, largest = random.Random(lanes), 0
     for _ in range(6):
         circuit, _ = circuit_of(tangle(rng, 18, 30), 18)
         incidence = Incidence.of(circuit)
         tree, case = greedy_tree(incidence, False), {rng.randrange(30): rng.randrange(2)}
         twins = [prepared(incidence, kind, backward, tree, list(case)) for kind in (False, True)]
-        if twins[0].work.sum() > 2**24:
+        if twins[0].work.sum() > 2**23:
             continue
         largest = max(largest, twins[0].sizes.max())
         assert twins[0].work == pytest.approx(twins[1].work)

@@ -1,18 +1,21 @@
 """The `choice` of `decomposition`: the modules' records, and what a reader wants to know of them."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from optbound.bounds.decomposition.module import Decomposition
-from optbound.bounds.decomposition.tree import entry
 from optbound.model.gates import Gate
 from optbound.questions.question import Choice
 from optbound.structure.modules import ModuleTree
 
-_LEAST_SIDE = 0.1  # of the first tables, on each side of a separator that is worth naming
+if TYPE_CHECKING:
+    from optbound.bounds.decomposition.module import Decomposition
+
+_LEAST_SIDE = 0.1  # Tuning: of the first tables, on each side of a separator that is worth naming
 
 
 class Solved(NamedTuple):
@@ -28,7 +31,7 @@ def cost_of(decomposition: Decomposition) -> float:
     return float(decomposition.joins().work.sum()) * len(decomposition.cases)
 
 
-def describe(tree: ModuleTree, names: Sequence[str], solved: list[Solved]) -> Choice:
+def describe(tree: ModuleTree, names: Sequence[str], solved: list[Solved], shared: bool = False) -> Choice:
     numbers = {top: number for number, top in enumerate(tree.modules)}
     solved = sorted(solved, key=lambda each: each.top)
     choice: Choice = {
@@ -40,9 +43,11 @@ def describe(tree: ModuleTree, names: Sequence[str], solved: list[Solved]) -> Ch
         "cases": max((len(each.decomposition.cases) for each in solved), default=1),
         "separators": [],
         "large_modules": [
-            e for each in solved for e in entry(numbers[each.top], each.decomposition, each.cases)
+            e for each in solved for e in _entry(numbers[each.top], each.decomposition, each.cases)
         ],
     }
+    if shared:
+        choice["shared"] = True
     if any(each.decomposition.searched for each in solved):
         choice["naive"] = {"what": "the greedy tree", "cost": round(sum(each.greedy_cost for each in solved))}
     if solved:
@@ -52,6 +57,14 @@ def describe(tree: ModuleTree, names: Sequence[str], solved: list[Solved]) -> Ch
         if decomposition.conditioned:
             choice["conditioned_on"] = name.all(decomposition.conditioned)
     return choice
+
+
+def _entry(number: int, decomposition: Decomposition, cases: list[int] | None) -> list[Choice]:
+    """The record of a module, unless it is the one that `tree.replay` assumes."""
+    record = decomposition.record | ({} if cases is None else {"finished": " ".join(map(str, cases))})
+    circuit = decomposition.circuit
+    sizes = {"module": number, "variables": len(circuit.variables), "gates": len(circuit.gates)}
+    return [] if record == {"evaluator": "plain"} else [sizes | record]
 
 
 def _separators(decomposition: Decomposition) -> list[list[int]]:
