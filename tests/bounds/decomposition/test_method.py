@@ -145,7 +145,7 @@ def test_compare_has_a_row_for_each_backend(hard):
     (result,) = optbound.compare(model, methods=["decomposition"], time_limit=600).to_dict()["results"]
     rows = {row["backend"]: row for row in result["methods"]}
     assert set(rows) == set(METHOD.backends)
-    assert rows["anneal"]["objective"] < rows["greedy"]["objective"]
+    assert rows["anneal"]["choice"]["cost"] < rows["greedy"]["choice"]["cost"]
     assert all(row["unreliability"]["upper"] == pytest.approx(known.q_hi) for row in rows.values())
 
 
