@@ -41,9 +41,6 @@ Place = str | os.PathLike[str]
 class _Found(Protocol):
     """What an analysis returns."""
 
-    @property
-    def warnings(self) -> Sequence[str]: ...
-
     def to_dict(self) -> dict[str, Any]: ...
 
 
@@ -188,7 +185,7 @@ class _Analysis(Answer):
 
     def __init__(self, model: Model, options: Options, found: "_Found") -> None:
         self._model, self._options, self._found = model, options, found
-        self.warnings = list(dict.fromkeys(found.warnings))
+        self.warnings = list(self._shown()["warnings"])
 
     @property
     def results(self) -> list[Json]:
@@ -269,7 +266,8 @@ class Comparison(Answer):
     """What `compare` returns. Without a model, it ranks the backends over several."""
 
     def __init__(self, model: Model | None, found: "_Found") -> None:
-        self._model, self._found, self.warnings = model, found, list(found.warnings)
+        self._model, self._found = model, found
+        self.warnings = list(self._document["warnings"])
 
     @property
     def results(self) -> list[Json]:

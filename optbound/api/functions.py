@@ -3,7 +3,7 @@
 import json
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -71,7 +71,8 @@ def importance(model: Model, limit: int | None = None, **keywords: Any) -> Impor
     """
     from optbound.analyses.importance import importance
 
-    model, options = _prepared(model, keywords, "totals")
+    options = _shared_options(keywords, "totals")
+    model = _changed(model, options)
     return Importance(model, options, importance(model, options, limit=limit))
 
 
@@ -83,22 +84,46 @@ def cuts(model: Model, limit: int | None = None, cutoff: float | None = None, **
     """
     from optbound.analyses.cut_sets import cut_sets
 
-    model, options = _prepared(model, keywords)
+    options = _shared_options(keywords)
+    model = _changed(model, options)
     return Cuts(model, options, cut_sets(model, options, limit, cutoff))
 
 
 def compare(
-    model: Model, backends: Iterable[str] | None = None, repeat: int = 1, **keywords: Any
+    model: Model | Iterable[Model],
+    backends: Iterable[str] | None = None,
+    repeat: int = 1,
+    export: Place | None = None,
+    **keywords: Any,
 ) -> Comparison:
     """Every method that has a choice to make, on each of `backends` (default: all that are installed).
 
-    Each entry runs `repeat` times, and reports its median times. The other keywords are those of `solve` that
-    say what is asked, the budget, and `methods`.
+    Given several models, each with the whole time limit, it ranks the backends over them all.
+    repeat: run each entry this often, for its median times. export: a folder for the problems, as MPS files.
+    The other keywords are those of `solve` that say what is asked, the budget, and `methods`.
     """
-    from optbound.analyses.compare import run
+    from optbound.analyses.compare_ranking import Tournament
 
-    model, options = _prepared(model, keywords, "methods")
-    return Comparison(model, run(model, options, as_tuple(backends), repeat))
+    options = _shared_options(keywords, "methods")
+    if isinstance(model, str) or not isinstance(model, Iterable):
+        return compare_one(_checked(model), options, as_tuple(backends), repeat, export)
+    each = [
+        (one.name, compare_one(one, options, as_tuple(backends), repeat, export))
+        for one in map(_checked, model)
+    ]
+    return Comparison(None, Tournament([(name, found.to_dict()) for name, found in each], options))
+
+
+def compare_one(
+    model: Model, options: Options, backends: Sequence[str], repeat: int, export: Place | None
+) -> Comparison:
+    from optbound.analyses.compare import compare
+
+    model = _changed(model, options)
+    found = compare(model, options, backends, repeat)
+    if export is not None:
+        found.export(export)
+    return Comparison(model, found)
 
 
 def verify(result: Solution | Json | Place, model: Model, time_limit: float | None = 60) -> Verification:
@@ -154,14 +179,18 @@ def _options(
     )
 
 
-def _prepared(model: Model, keywords: Mapping[str, Any], *also: str) -> tuple[Model, Options]:
-    """The model with its changes, and the options, for the functions that share keywords with `solve`."""
+def _shared_options(keywords: Mapping[str, Any], *also: str) -> Options:
+    """For the functions that share keywords with `solve`."""
     for name in keywords.keys() - {*_SHARED, *also}:
         raise TypeError(f"unexpected keyword argument {name!r}{suggest(name, (*_SHARED, *also))}")
     options = _options(**keywords)
     if options.measure == "average":
         raise ModelError("only solve gives the mean over a period; this function speaks of one time")
-    return changed(_checked(model), options.changes), options
+    return options
+
+
+def _changed(model: Model, options: Options) -> Model:
+    return changed(_checked(model), options.changes)
 
 
 def _checked(model: object) -> Model:

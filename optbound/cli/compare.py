@@ -1,14 +1,26 @@
 """`optbound compare`."""
 
+import os
+import sys
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
 
 from optbound.cli import arguments, output
 from optbound.errors import ModelError
 from optbound.output.files import write_atomically
+from optbound.output.wording import printable
+
+if TYPE_CHECKING:
+    from optbound.api.answers import Comparison
+    from optbound.engine.options import Options
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    arguments.add_files(parser)
+    about = (
+        "several files make one model; a folder's files are models of their own, to rank the backends over"
+    )
+    parser.add_argument("files", nargs="+", metavar="FILE|FOLDER", help=about)
     arguments.add_output(parser)
     arguments.add_pictures(parser)
     parser.add_argument(
@@ -17,6 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--repeat", type=int, default=1, metavar="N", help="run each entry N times and give the median times"
     )
+    parser.add_argument("--export", metavar="FOLDER", help="write each choice problem there, as an .mps file")
     arguments.add_budget(parser)
     arguments.add_question(parser, totals=False, sampling=False)
     arguments.add_methods(parser, several_backends=True)
@@ -24,17 +37,49 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from optbound.analyses import compare
-    from optbound.api.answers import Comparison
+    from optbound.api.functions import compare_one
 
     if args.json and args.csv == "-":
         raise ModelError("--json and --csv cannot both be printed; give --csv a file, or use -o for the JSON")
     csv_file = None if args.csv == "-" else args.csv
     options = arguments.read_options(args)
-    model = arguments.read_model(args)
-    output.check(args, model.sources, csv_file)
-    answer = Comparison(model, compare.run(model, options, args.backends, args.repeat))
+    if any(map(os.path.isdir, args.files)):
+        answer = _over_many(args, options, csv_file)
+    else:
+        model = arguments.read_model(args)
+        output.check(args, model.sources, csv_file)
+        answer = compare_one(model, options, args.backends, args.repeat, args.export)
     if csv_file:
         write_atomically(csv_file, answer.csv())
     output.deliver(args, answer, answer.csv().rstrip("\n") if args.csv == "-" else None)
-    return 0
+    return int(any("error" in instance for instance in answer.to_dict().get("instances", ())))
+
+
+def _over_many(args: Namespace, options: "Options", csv_file: str | None) -> "Comparison":
+    """Ctrl-C ranks the backends over the models that are done."""
+    from optbound.analyses.compare_ranking import Tournament
+    from optbound.api.answers import Comparison
+    from optbound.api.functions import compare_one
+    from optbound.batch.jobs import model_files
+    from optbound.formats.load import load
+    from optbound.solvers import backends
+
+    for name in args.backends:
+        backends.check(name)
+    files = model_files(args.files, ())
+    output.check(args, files, csv_file)
+    done: list[tuple[str, dict[str, Any] | str]] = []
+    with suppress(KeyboardInterrupt):
+        for number, file in enumerate(files, 1):
+            if sys.stderr.isatty():
+                print(printable(f"{number} of {len(files)}: {file}"), file=sys.stderr)
+            try:
+                model = load(file, **arguments.load_keywords(args))
+                document = compare_one(model, options, args.backends, args.repeat, args.export).to_dict()
+            except ModelError as error:
+                done.append((file, str(error)))
+                continue
+            if any(result["status"] == "interrupted" for result in document["results"]):
+                break
+            done.append((file, document))
+    return Comparison(None, Tournament(done, options))

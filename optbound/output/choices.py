@@ -44,8 +44,6 @@ def describe(method: str, choice: Json) -> list[str]:
         inner = [
             (words, choice[key]) for key, words in _PARTS.items() if isinstance(choice.get(key), Mapping)
         ]
-        if isinstance(choice.get("modules"), Mapping):
-            inner += [(f"in {name}", part) for name, part in choice["modules"].items()]
         pending += [(f"{lead}{words}: ", method, part) for words, part in reversed(inner)]
         if isinstance(choice.get("choice"), Mapping) and "method" in choice:
             pending.append((f"{lead}{choice['method']}: ", choice["method"], choice["choice"]))
@@ -90,8 +88,10 @@ def _set(members: Any) -> str:
 
 
 def _groups(groups: Sequence[Any], joint: str) -> str:
-    shown = "; ".join(some(map(_set, group), 4, joint) for group in groups[:_EXAMPLES])
-    return shown + (f"; and {len(groups) - _EXAMPLES:,} more" if groups[_EXAMPLES:] else "")
+    """As many examples as fill a line or two."""
+    shown = [some(map(_set, group), 4, joint) for group in groups[:_EXAMPLES]]
+    shown = shown if len("".join(shown)) < 140 else shown[:1]
+    return "; ".join(shown) + f"; and {len(groups) - len(shown):,} more" * (len(groups) > len(shown))
 
 
 def _pairs(choice: Json, method: str) -> Iterator[str]:
@@ -126,9 +126,15 @@ def _subset(choice: Json, method: str) -> Iterator[str]:
 def _sets(choice: Json, method: str) -> Iterator[str]:
     sets = choice["sets"]
     if isinstance(sets, int):
-        rest = choice.get("rest")
-        yield f"{sets:,} used" + (
-            f"; the others add at most {wording.rounded(rest, 2, True)}" if rest else ""
+        rest, states = (
+            choice.get("rest"),
+            [f"{name} {state}" for name, state in choice.get("given", {}).items()],
+        )
+        yield (
+            f"{sets:,} used"
+            + (f" in {choice['module']}" if "module" in choice else "")
+            + (f", given {some(states, 2)}" if states else "")
+            + (f"; the others add at most {wording.rounded(rest, 2, True)}" if rest else "")
         )
     elif sets:
         yield f"{len(sets):,} chosen: {some(map(_set, sets), _EXAMPLES)}"
@@ -173,7 +179,13 @@ def _modules(choice: Json, method: str) -> Iterator[str]:
         yield f"{counted(modules, 'independent module')}" + f", {exact:,} solved exactly" * (
             method == "diagram"
         )
-    elif isinstance(modules, list) and modules:
+    elif "sets" in choice:  # the other lists of cuts or paths, beside the longest
+        cases = sum("given" in part for part in (choice, *modules))
+        yield (
+            f"likewise in {counted(len(modules), 'shorter list')}"
+            + f"; {cases:,} lists are cases of a module" * bool(cases)
+        )
+    elif modules:
         kinds = Counter(module["kind"] for module in modules if "kind" in module)
         by_kind = ", ".join(f"{n:,} {kind}" for kind, n in kinds.items())
         yield counted(len(modules), "module") + f": {by_kind}" * bool(kinds)

@@ -15,15 +15,16 @@ def comparison_blocks(document: Json, verbose: bool = False) -> Iterator[Block]:
     yield what_was_read(document)
     for result in document["results"]:
         yield Heading(f"{wording.heading(result)}: {wording.quantities(result)[0]} {wording.bound(result)}")
-        yield winner_table(result) if result.get("winners") else "No method had a choice to make."
-        yield backend_table(result, verbose)
+        yield _winner_table(result) if result.get("winners") else "No method had a choice to make."
+        yield _backend_table(result, verbose)
+        yield "Objectives are minimised, in the units of the exported problems." * bool(result["winners"])
         if verbose:
             yield choice_table(result)
         failed = [row for row in result["methods"] if row["status"] != "ran" and row.get("backend")]
         yield absence_table([result if verbose or not wording.ran(result) else {"methods": failed}])
 
 
-def winner_table(result: Json) -> Table:
+def _winner_table(result: Json) -> Table:
     rows = [[winner["method"], winner["backend"], _margin(winner)] for winner in result.get("winners", ())]
     return Table(["method", "winner", "by how much"], rows)
 
@@ -31,7 +32,7 @@ def winner_table(result: Json) -> Table:
 def _margin(winner: Json) -> str:
     rival = winner["runner_up"]
     if rival is None:
-        return "no other backend finished"
+        return "it had no rival"
     if winner["by"] == "objective" and winner["excess"]:
         return f"the objective of {rival} is {figure(100 * winner['excess'], 2)}% worse"
     if winner["by"] == "objective":
@@ -45,27 +46,34 @@ def _margin(winner: Json) -> str:
     )
 
 
-def backend_table(result: Json, verbose: bool = False) -> Table:
-    """The objective is minimised. Rows with nothing to choose are left out."""
-    header = ["method", "backend", "status", "objective", "best bound", "gap", "build s", "solve s"]
-    header += [wording.quantities(result)[0], "variables", "constraints", "problem"] * verbose
-    rows = []
-    for row in wording.ran(result):
-        if not row.get("nothing_to_choose"):
-            status = (row.get("solver_status") or "").replace("_", " ") + ", DISAGREES" * row["disagrees"]
-            cells = [row["name"], row["backend"] or "", status]
-            cells += [
-                "" if row.get(key) is None else figure(row[key], 7) for key in ("objective", "best_bound")
-            ]
-            cells += [_gap(row), *(f"{row[key]:.4f}" for key in ("build_seconds", "solve_seconds"))]
-            details = [wording.bound(row), *(str(row.get(key) or "") for key in header[9:])]
-            rows.append(cells + details * verbose)
+def _backend_table(result: Json, verbose: bool = False) -> Table:
+    """Rows with nothing to choose are left out."""
+    sizes = ["variables", "constraints", "problem"] * verbose
+    rows = [
+        [
+            row["name"],
+            row["backend"] or "",
+            row["solver_status"].replace("_", " ") + ", DISAGREES" * row["disagrees"],
+            *("" if row[key] is None else figure(row[key], 7) for key in ("objective", "best_bound")),
+            *(f"{row[key]:.4f}" for key in ("build_seconds", "solve_seconds")),
+            wording.bound(row) if verbose else wording.value(row["unreliability"], 4),
+            *(str(row[key] or "") for key in sizes),
+        ]
+        for row in wording.ran(result)
+        if not row["nothing_to_choose"]
+    ]
+    header = [
+        "method",
+        "backend",
+        "status",
+        "objective",
+        "best bound",
+        "build s",
+        "solve s",
+        "bounds",
+        *sizes,
+    ]
     return Table(header, rows).without_empty_columns()
-
-
-def _gap(row: Json) -> str:
-    ends = min(row["unreliability"], row["reliability"], key=lambda side: side["upper"])
-    return wording.gap(1 - ends["lower"] / ends["upper"] if ends["upper"] else 0.0)
 
 
 def _ranking_blocks(document: Json, verbose: bool) -> Iterator[Block]:
@@ -94,4 +102,4 @@ def _ranking_blocks(document: Json, verbose: bool) -> Iterator[Block]:
     for instance in instances if verbose else ():
         for result in instance.get("results", ()):
             yield Heading(f"{instance['file']}: {wording.heading(result)}")
-            yield backend_table(result)
+            yield _backend_table(result)

@@ -10,7 +10,7 @@ Record = dict[str, Cell]
 _MEASURES = ("birnbaum", "criticality", "diagnosis", "raw", "rrw")
 _SOLVER_FIGURES = (
     *("optimal", "variables", "constraints", "build_seconds", "solve_seconds", "runs", "disagrees", "reason"),
-    *("solver_status", "problem", "objective", "best_bound", "excess", "slowdown"),
+    *("solver_status", "problem", "objective", "best_bound", "excess", "slowdown", "mps"),
 )
 
 
