@@ -7,6 +7,7 @@ DATA holds cases.json and the files that it names. Our times are taken in one wa
 """
 
 import argparse
+import copy
 import json
 import math
 import random
@@ -71,9 +72,30 @@ def aralia(cases):
     print(f"\n{totals[0] / totals[1]:.2f} × solving, and {totals[0] / totals[2]:.2f} × SCRAM.")
 
 
+def agrees(own, theirs, top):
+    """SCRAM prints six digits, subtracts in doubles, and gives 0 for an infinite worth."""
+    for key, name in SCRAM_NAMES.items():
+        value, lower, upper = map(float, (theirs[key], *own[name].values()))
+        slack = 6e-6 * abs(value) + 1e-14 * (top if key == "MIF" else 1)
+        if not (lower - slack <= value <= upper + slack or (lower, value) == (math.inf, 0)):
+            return False
+    return True
+
+
+def scram_forced(tree, path, event):
+    """SCRAM's own probability of the top when an event is certain."""
+    forced = copy.deepcopy(tree)
+    forced.find(f".//define-basic-event[@name='{event}']/float").set("value", "1")
+    forced.write(path)
+    call = ["scram", "--bdd", "--probability", "true", "-l", "1", path]
+    report = ElementTree.fromstring(subprocess.run(call, capture_output=True, check=True).stdout)
+    return float(report.find("results/sum-of-products").get("probability"))
+
+
 def agreement(cases):
-    """SCRAM prints six digits, and subtracts, so it loses a Birnbaum measure below 1e-9 of the top."""
-    compared, trees, outside = 0, 0, []
+    """Where the two differ, SCRAM is asked again for the first such event, by forcing it."""
+    header("tree", "events that differ", "first", "our RAW", "SCRAM's RAW", "SCRAM, forced")
+    compared, trees = 0, 0
     for case in cases:
         rng, tree = random.Random(case["name"]), ElementTree.parse(case["files"][0])
         for number in tree.iterfind(".//define-basic-event/float"):
@@ -81,19 +103,13 @@ def agreement(cases):
         with tempfile.TemporaryDirectory() as folder:
             tree.write(path := Path(folder) / "tree.xml")
             theirs, result = scram([path], 3) or {}, ours([path])
-        trees += bool(theirs)
-        for own in (own for own in result["importance"] if own["component"] in theirs):
-            for key, name in SCRAM_NAMES.items():
-                value, lower, upper = map(float, (theirs[own["component"]][key], *own[name].values()))
-                slack = 6e-6 * abs(value) + 1e-14 * (1 if key != "MIF" else result["unreliability"]["upper"])
-                compared += 1
-                if not (lower - slack <= value <= upper + slack or (lower, value) == (math.inf, 0)):
-                    outside.append((case["name"], own["component"], name, value, lower, upper))
-    print(
-        f"{compared:,} figures of SCRAM on {trees} trees; outside our intervals: {len(outside)}",
-        *outside[:20],
-        sep="\n",
-    )
+            both = [own for own in result["importance"] if own["component"] in theirs]
+            compared, trees, top = compared + len(both), trees + bool(both), result["unreliability"]["upper"]
+            if differ := [own for own in both if not agrees(own, theirs[own["component"]], top)]:
+                name, raw = differ[0]["component"], differ[0]["raw"]["upper"]
+                forced = scram_forced(tree, path, name) / top
+                row(case["name"], len(differ), name, f"{raw:.6g}", theirs[name]["RAW"], f"{forced:.6g}")
+    print(f"\nCompared all five measures of {compared:,} events on {trees} trees.")
 
 
 def large(data):

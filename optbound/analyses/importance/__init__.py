@@ -22,7 +22,6 @@ from optbound.model.systems import GateSystem
 from optbound.numerics.conditionals import Conditionals, Intervals, p_of, q_of
 from optbound.numerics.interval import UNKNOWN, Bounds, Interval, all_of, any_of
 from optbound.questions.gates import GateQuestion
-from optbound.questions.network import NetworkQuestion
 from optbound.questions.question import BinaryQuestion, Question
 from optbound.runtime import clock
 from optbound.runtime.arrays import Floats
@@ -265,7 +264,7 @@ def _forced_bounds(
     question: BinaryQuestion, budget: Budget, shortfall: Callable[[], float]
 ) -> Iterator[Forced | None]:
     question.prepare(budget)
-    if isinstance(question, NetworkQuestion) and (gates := question.as_gates(budget)):
+    if question.kind == "network" and (gates := question.as_gates(budget)):  # type: ignore[attr-defined]
         model = replace(question.model, system=GateSystem(gates[0], {"top": gates[1]}, ("top",)))
         question = GateQuestion(model=model, target="top", time=question.time, dependence=question.dependence)
     if isinstance(question, GateQuestion):

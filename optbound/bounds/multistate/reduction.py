@@ -69,8 +69,8 @@ def adapt(method: Method[Any]) -> Method[MultistateQuestion] | None:
         return None
 
     def reductions(question: MultistateQuestion) -> dict[str, ToVectors]:
-        given = {shortfall.side for shortfall in question.formula.shortfalls.values()}
-        keys = sorted(_KEYS, reverse=given == {"paths"})  # what the model lists needs no deriving
+        given = question.system.shortfall(question.system.top, question.level).side
+        keys = sorted(_KEYS, reverse=given == "paths")  # what the model lists needs no deriving
         return {key: ToVectors(_KEYS[key], *flags) for key in keys}
 
     return Reduced(

@@ -7,7 +7,7 @@ path either meets a variable's level in a node, or passes it on an edge. So, giv
 
 and likewise with the low child given that it is up. Nothing is subtracted. Birnbaum's measure is the sum of
 r(n) · (P(high child) − P(low child)), in which the passing edges have cancelled exactly.
-The cost is linear in the nodes. Source: Dutuit and Rauzy (2001), on importance factors.
+The cost is linear in the nodes.
 """
 
 from functools import partial
