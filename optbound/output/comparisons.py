@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from optbound.output import wording
 from optbound.output.choices import choice_table
-from optbound.output.solutions import absence_table, what_was_read
+from optbound.output.solutions import absence_table, method_table, what_was_read
 from optbound.output.wording import Block, Heading, Json, Table, counted, figure
 
 
@@ -15,8 +15,9 @@ def comparison_blocks(document: Json, verbose: bool = False) -> Iterator[Block]:
     yield what_was_read(document)
     for result in document["results"]:
         yield Heading(f"{wording.heading(result)}: {wording.quantities(result)[0]} {wording.bound(result)}")
-        yield _winner_table(result) if result.get("winners") else "No method had a choice to make."
-        yield _backend_table(result, verbose)
+        yield _winner_table(result)
+        table = _backend_table(result, verbose)
+        yield from [table] if table.rows else ["No method had a choice to make.", method_table(result)]
         yield "Objectives are minimised, in the units of the exported problems." * bool(result["winners"])
         if verbose:
             yield choice_table(result)
