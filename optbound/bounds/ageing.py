@@ -179,9 +179,17 @@ def _unless_ageing(question: BinaryQuestion) -> str | None:
 
 @cached("curve")
 def _unless_two_hazards(question: BinaryQuestion) -> str | None:
-    if not any(_hazards(question.model.components[c])[1] != Fixed(NEVER) for c in question.support):
+    if not (twofold := _with_two_hazards(question)) or twofold.isdisjoint(question.support):
         return "needs an unrepaired component with a second hazard"
     return _unless_independent(question)
+
+
+@cached("model")
+def _with_two_hazards(question: Question) -> frozenset[int]:
+    parts = enumerate(question.model.components)
+    return frozenset(
+        c for c, part in parts if isinstance(part, Unrepaired) and isinstance(part.life, Hazards)
+    )
 
 
 def _unless_independent(question: BinaryQuestion) -> str | None:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from optbound.bounds.gaul.evaluation import Failure, Members, Systems, bound, subnetwork
-from optbound.bounds.gaul.methods import coarsest_systems, dag_of, read_systems, write_systems
+from optbound.bounds.gaul.evaluation import bound, dag_of, read_systems, write_systems
 from optbound.bounds.method import ChoiceMethod, Selected
 from optbound.bounds.repair.association import unless_time_associated
 from optbound.bounds.repair.markov import small_chain
+from optbound.diagrams.frontier.members import Failure, Members, subnetwork
 from optbound.diagrams.frontier.probabilities import WORSE
 from optbound.errors import InfeasibleChoice
 from optbound.model.systems import Link, Network
@@ -19,9 +19,10 @@ from optbound.questions.question import Choice
 from optbound.questions.survival import SurvivalQuestion
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
+from optbound.selection.atoms import coarsest_systems
 from optbound.structure.network.acyclic import Dag
-from optbound.structure.network.atoms import Member
 from optbound.structure.network.gates import failure_gates
+from optbound.structure.network.members import Member, Systems
 from optbound.structure.network.relevant import cut_off
 from optbound.structure.series import StructureFunction
 

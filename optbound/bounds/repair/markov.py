@@ -82,7 +82,7 @@ class OverThePeriod(Reduction[BinaryQuestion]):
     """For a coherent system whose components stay down, being down at t is having failed by t."""
 
     def objection(self, question: BinaryQuestion) -> str | None:
-        parts = [question.model.components[c] for c in question.support]
+        parts = [] if question.time is None else [question.model.components[c] for c in question.support]
         if not any(part.timed for part in parts):
             return "needs components that change with time"
         if question.time == math.inf or not (question.coherent and all(part.has_life for part in parts)):
