@@ -22,6 +22,7 @@ PAIR_EFFORT, JOIN_EFFORT = 6, 50  # what a tree costs for each pair of states, a
 _FIRST_LEVEL, _LAST_LEVEL = 12.0, 1000.0  # the threshold is 2 to the power of minus the level, and then 0
 _FIRST_WORK = 2**24  # states that the cap allows a first pass
 _LAST_CAP = 2**23
+_HOPELESS, _EXACT_WORK = 3.0, 2**28  # a log gap from which an exact sweep of so many states is tried
 
 
 def log_gap(bounds: Bounds) -> float:
@@ -58,7 +59,7 @@ class SweepSchedule:
         elif diagram.steps.slots + diagram.steps.bits <= NARROW + 1:
             self.level = _LAST_LEVEL
         self.passes: list[Pass] = []
-        self.full = False
+        self.full, self._may_jump = False, True
 
     @property
     def done(self) -> bool:
@@ -76,12 +77,13 @@ class SweepSchedule:
             enough = math.log2(max(excess, 1)) / RETURN + 0.5
             self._stride = max(1.0, enough if 0.5 < enough < 1.5 * self._stride else self._stride)
             self.level += self._stride
+        level = self.level
+        if exact_cap := self._exact_cap(layout):
+            level, self._cap, self._may_jump = _LAST_LEVEL, max(self._cap, exact_cap), False
         most = int(min(_LAST_CAP, budget.spare_memory() / layout.diagram.bytes_per_state / budget.threads))
         if not (cap := min(self._cap, most)):
             raise OutOfMemory
-        done = layout.run(
-            self.table, cap, 2.0**-self.level if self.level < _LAST_LEVEL else 0.0, budget, stop
-        )
+        done = layout.run(self.table, cap, 2.0**-level if level < _LAST_LEVEL else 0.0, budget, stop)
         swept = done.swept
         if swept.peak >= cap:
             self._stride /= 3
@@ -93,3 +95,13 @@ class SweepSchedule:
         self._cap = max(self._cap, 16 * swept.peak)
         self.passes.append(done)
         return done
+
+    def _exact_cap(self, layout: Layout) -> int:
+        """The states of an unpruned sweep of a planar graph, when pruning is of no use and they are few."""
+        sweep, graph = layout.diagram, layout.minor.graph
+        if not (self._may_jump and self.passes and isinstance(sweep, Sweep) and graph.plain):
+            return 0
+        width = min(sweep.width, 30)
+        states = math.comb(2 * width, width) // (width + 1) * (1 if graph.is_terminal.all() else width // 2)
+        hopeless = log_gap(self.passes[-1].swept.bounds) > _HOPELESS
+        return states if hopeless and states * len(graph) <= _EXACT_WORK else 0
