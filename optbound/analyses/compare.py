@@ -102,6 +102,3 @@ def _result(race: BackendComparison, interrupted: bool) -> Result:
             )
     result = race.result(interrupted)
     return replace(result, details=result.details | {"winners": winners})
-
-
-run = compare

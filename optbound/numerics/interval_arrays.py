@@ -183,3 +183,10 @@ def quadratic_values(matrix: Floats) -> Floats:
             added = np.append(added, added + matrix[i, j])
         values = np.append(values, values + added)
     return values
+
+
+def renumbered(items: Ints) -> Ints:
+    """Each item's place among the distinct ones."""
+    if items.max(initial=0) > 8 * len(items):
+        return np.unique(items, return_inverse=True)[1]
+    return (np.cumsum(np.bincount(items) > 0) - 1)[items]

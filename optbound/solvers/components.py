@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from optbound.numerics.interval_arrays import renumbered
 from optbound.solvers.problems import Ints, Matching
 from optbound.structure.connected import piece_of
 
@@ -27,6 +28,5 @@ def batches(problem: Matching, size: int) -> Iterator[tuple[Ints, Matching]]:
         fitting, following = np.searchsorted(ends, [first + size, first], side="right")
         last = int(ends[max(fitting - 1, following)])
         edges = order[first:last]
-        renumbered = np.unique(problem.edges[edges].ravel(), return_inverse=True)[1].reshape(-1, 2)
-        yield edges, Matching(renumbered, weights[edges])
+        yield edges, Matching(renumbered(problem.edges[edges].ravel()).reshape(-1, 2), weights[edges])
         first = last

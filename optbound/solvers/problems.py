@@ -10,6 +10,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from optbound.numerics.interval_arrays import renumbered
 from optbound.runtime.budget import Budget
 
 Floats = NDArray[np.float64]
@@ -58,8 +59,8 @@ class Constraints:
     @staticmethod
     def packing(items: Ints, columns: Ints) -> Constraints:
         """Column `columns[k]` takes item `items[k]`, and no item may be taken twice."""
-        distinct, rows = np.unique(items, return_inverse=True)
-        count = len(distinct)
+        rows = renumbered(items)
+        count = int(rows.max(initial=-1)) + 1
         return Constraints(rows, columns, np.ones(len(rows)), np.full(count, -math.inf), np.ones(count))
 
     def __len__(self) -> int:

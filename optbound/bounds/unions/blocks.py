@@ -65,7 +65,7 @@ class Blocks(UnionMethod[Partition]):
 
     def bound_union(self, family: Family, choice: Partition) -> Bounds:
         check_forest(family, choice.forest)
-        singles = family.others(np.concatenate([np.unique(choice.forest), *map(np.ravel, choice.layers)]))
+        singles = family.others(np.concatenate([_distinct(choice.forest), *map(np.ravel, choice.layers)]))
         unions = [family.scan(family.union, layer, Budget()) for layer in choice.layers]
         trees = _tree_unions(family, choice.forest)
         return arrays.product_bound(np.concatenate([family.table[singles], trees, *unions]))
@@ -94,11 +94,12 @@ class Blocks(UnionMethod[Partition]):
 
 def _tree_unions(family: Family, forest: Ints) -> Floats:
     """Hunter's bound on each tree of a forest."""
-    events, piece = np.unique(forest), piece_of(forest, len(family))
+    events, piece = _distinct(forest), piece_of(forest, len(family))
     added = arrays.totals(piece[events], family.table[events, Q_HI], len(family))
     saved = arrays.totals(piece[forest[:, 0]], family.scan(family.joint, forest, Budget())[:, 0], len(family))
-    roots = np.unique(piece[events])
+    roots = _distinct(piece[events])
     return arrays.table_of(q_hi=arrays.difference_up(added[roots], saved[roots], len(events)))
 
 
-METHODS = (Blocks(),)
+def _distinct(events: Ints) -> Ints:
+    return np.flatnonzero(np.bincount(events.ravel()))

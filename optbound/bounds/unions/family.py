@@ -70,8 +70,10 @@ class Family(ABC):
         kept = np.flatnonzero(place[mentioned] >= 0)
         if arrays.pair_count(buckets[kept]) >= len(events) * (len(events) - 1) // 2:
             return arrays.all_pairs(len(events))
-        kept = kept[np.argsort(buckets[kept])]
-        return arrays.pairs_within(place[mentioned[kept]], buckets[kept], len(events))
+        buckets, places = np.divmod(
+            np.sort(buckets[kept] * len(events) + place[mentioned[kept]]), len(events)
+        )
+        return arrays.pairs_within(places, buckets, len(events))
 
     def others(self, used: Ints) -> Ints:
         """The events that a choice leaves alone. It may use none twice."""
@@ -130,6 +132,17 @@ class Family(ABC):
     def ranking(self) -> Ints:
         """The events, most probable first."""
         return np.lexsort((self.table[:, P_HI], -self.table[:, Q_HI], -self.table[:, Q_LO]))
+
+    @cached_property
+    def ranks(self) -> Ints:
+        """Each event's place in the ranking."""
+        ranks = np.empty(len(self), np.int64)
+        ranks[self.ranking] = np.arange(len(self))
+        return ranks
+
+    def by_rank(self, events: Ints, buckets: Ints) -> tuple[Ints, Ints]:
+        """The buckets in order, and beside each the rank of its event, lowest first."""
+        return np.divmod(np.sort(buckets * len(self) + self.ranks[events]), len(self))
 
 
 class MatrixFamily(Family):

@@ -84,10 +84,8 @@ class Hunter(UnionMethod[Tree]):
 
 def check_forest(family: Family, edges: Ints) -> None:
     """A graph has no cycle if and only if each edge takes one from the number of its connected pieces."""
-    family.others(np.unique(edges))
     nodes = len(family)
+    if edges.min(initial=0) < 0 or edges.max(initial=0) >= nodes:
+        raise InfeasibleChoice("an event is not among those listed")
     if len(edges) != nodes - np.count_nonzero(piece_of(edges, nodes) == np.arange(nodes)):
         raise InfeasibleChoice("the tree has a cycle")
-
-
-METHODS = (Hunter(),)

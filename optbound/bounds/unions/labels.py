@@ -1,17 +1,23 @@
 """How a saved choice names the events of a family."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optbound.errors import InfeasibleChoice
 from optbound.solvers.problems import Ints
 
+_MOST_NAMED = 100_000  # Tuning: sets; the names of more would take longer to write than the bound to find
+
 
 class Labels:
-    """The labels of `count` events. A set is the list of its members' names, and any other event a number."""
+    """The labels of `count` events. A set is the list of its members' names, and any other event a number.
+
+    Numbers count from 1. They also stand for the sets of a very long list.
+    """
 
     def __init__(self, count: int, sets: Sequence[Sequence[int]] = (), names: Sequence[str] = ()) -> None:
         self._count, self._sets, self._names = count, sets, names
@@ -21,20 +27,19 @@ class Labels:
 
     def of(self, events: Ints) -> list[Any]:
         """The labels of an array of events, nested as it is."""
-        if not self._sets:
-            return list((events + 1).tolist())
-        labels = [[self._names[member] for member in self._sets[event]] for event in events.ravel().tolist()]
-        width = events.shape[-1]
-        return labels if events.ndim == 1 else [labels[k : k + width] for k in range(0, len(labels), width)]
+        named = 0 < len(self._sets) <= _MOST_NAMED
+        return list((self._named[events] if named else events + 1).tolist())
 
     def find(self, labels: object) -> Ints:
         """The events that a list of labels names."""
         if not isinstance(labels, list):
             raise InfeasibleChoice(f"expected a list, not {labels!r}")
+        if all(type(label) is int and 0 < label <= self._count for label in labels):
+            return np.array(labels, np.int64) - 1
         try:
-            return np.array([self._events[_key(label)] for label in labels], np.int64)
-        except (KeyError, TypeError) as error:
-            raise InfeasibleChoice(f"{error} is not among the listed sets or events") from None
+            return np.array([self._events[tuple(label)] for label in labels], np.int64)
+        except (KeyError, TypeError):
+            raise InfeasibleChoice("a label is not among the listed sets or events") from None
 
     def find_rows(self, rows: object, length: int) -> Ints:
         if not isinstance(rows, list) or any(not isinstance(r, list) or len(r) != length for r in rows):
@@ -42,10 +47,10 @@ class Labels:
         return self.find([label for row in rows for label in row]).reshape(-1, length)
 
     @cached_property
-    def _events(self) -> dict[Hashable, int]:
-        return {_key(label): event for event, label in enumerate(self.of(np.arange(self._count)))}
+    def _named(self) -> NDArray[np.object_]:
+        name = self._names.__getitem__
+        return np.fromiter((list(map(name, members)) for members in self._sets), object, len(self._sets))
 
-
-def _key(label: Any) -> Hashable:
-    key: Hashable = tuple(label) if isinstance(label, list) else label
-    return key
+    @cached_property
+    def _events(self) -> dict[tuple[str, ...], int]:
+        return {tuple(label): event for event, label in enumerate(self._named)}

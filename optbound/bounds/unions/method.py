@@ -3,9 +3,9 @@
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
+from typing import Any, Generic, Protocol, Self, TypeVar
 
-from optbound.bounds.method import ON_SETS, Finding, Selected
+from optbound.bounds.method import ON_SETS, Selected
 from optbound.bounds.unions.family import Family
 from optbound.bounds.unions.labels import Labels
 from optbound.bounds.unions.lists import LIMITS, Asked, Lists, is_given, listed, sides_of, whole_list
@@ -160,30 +160,3 @@ def objection_to(question: Asked, needs_association: bool) -> str | None:
     if needs_association and question.assumption == "none":
         return f"needs associated {'events' if isinstance(question, EventQuestion) else 'components'}"
     return None
-
-
-# For the networks' disjoint sets, until they are a PartedMethod.
-class Selection(NamedTuple):
-    choice: Choice
-    outcome: Any
-    thinned: bool
-
-
-class BestSelection(NamedTuple):
-    bounds: Bounds
-    selection: Selection
-
-
-def keep_best(best: dict[str, BestSelection], side: str, new: BestSelection) -> None:
-    if side not in best or new.bounds.meet(best[side].bounds) == new.bounds:
-        best[side] = new
-    else:
-        best[side] = best[side]._replace(selection=new.selection._replace(choice=best[side].selection.choice))
-
-
-def finding_from(best: dict[str, BestSelection]) -> Finding:
-    bounds, choice, stats = UNKNOWN, {}, Finding(UNKNOWN).stats
-    for name, (found, (own, outcome, thinned)) in best.items():
-        bounds, stats = bounds.meet(found), stats + outcome.stats
-        choice[name] = ({"thinned": True} if thinned else {}) | own
-    return Finding(bounds, choice, stats=stats)

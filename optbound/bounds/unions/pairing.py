@@ -15,7 +15,7 @@ from optbound.numerics.interval import Bounds
 from optbound.numerics.interval_arrays import Ints, no_pairs, product_bound
 from optbound.questions.question import Choice
 from optbound.runtime.budget import Budget, OutOfTime
-from optbound.selection.unions.candidates import rounds, solver_share
+from optbound.selection.unions.candidates import core, rounds, solver_share
 from optbound.solvers import backends
 from optbound.solvers.problems import ChoiceProblem
 
@@ -57,14 +57,17 @@ class Pairing(UnionMethod[Pairs]):
     def select_union(
         self, family: Family, budget: Budget, backend: str | None
     ) -> Iterator[Selected[Pairs] | None]:
-        for later, candidates in enumerate(rounds(family, budget)):
+        for candidates in rounds(family, budget):
             yield None
-            problem = candidates.matching(budget)
+            problem, thinned = candidates.matching(budget), candidates.thinned
             yield None
-            slow = len(problem.weights) > _QUICK and not later and backend != "greedy"
-            for name in ("greedy", backend) if slow else (backend,):
-                outcome = backends.solve(problem, solver_share(family, budget), name)
-                yield Selected(Pairs(problem.edges[outcome.chosen]), outcome.stats, notes(candidates.thinned))
+            if len(problem.weights) > _QUICK and backend != "greedy":
+                outcome = backends.solve(problem, solver_share(family, budget), "greedy")
+                yield Selected(Pairs(problem.edges[outcome.chosen]), outcome.stats, notes(thinned))
+                problem = core(problem, outcome.chosen)
+                thinned |= len(problem.weights) < outcome.variables
+            outcome = backends.solve(problem, solver_share(family, budget), backend)
+            yield Selected(Pairs(problem.edges[outcome.chosen]), outcome.stats, notes(thinned))
             if outcome.late:
                 raise OutOfTime
             if outcome.warnings:
@@ -76,6 +79,3 @@ class Pairing(UnionMethod[Pairs]):
         return ChoiceProblem(
             problem, lambda outcome: Selected(Pairs(problem.edges[outcome.chosen]), notes=noted)
         )
-
-
-METHODS = (Pairing(),)

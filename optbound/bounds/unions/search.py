@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeGuard
 
 from optbound.bounds.method import Declined, Selected
-from optbound.bounds.unions.lists import LIMITS, Asked, Lists, WholeList, sides_of, whole_list
+from optbound.bounds.unions.lists import LIMITS, Asked, Lists, WholeList, is_given, sides_of, whole_list
 from optbound.bounds.unions.parts import Parts, bounds_of, notes
 from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.numerics.interval_arrays import Floats
@@ -165,10 +165,14 @@ class UnionSearch:
         return lists.rest <= _NEGLIGIBLE * self._likelihood(lists.side)
 
     def _needless(self, side: str, slow: bool) -> bool:
-        """Whether the first side will do. The many paths of a reliable system take long and say little."""
+        """Whether the first side will do. The paths of a reliable system, or of many cuts, say little."""
         first = sides_of(self._question)[0]
         if side == first or first not in self.best:
             return False
+        if sum(map(len, self.best[first].choice.lists.labels)) > LIMITS[1] and is_given(
+            self._question, first
+        ):
+            return True
         return self._likelihood(first) < (_ONE_SIDE if self._modular else 0.5) and (slow or self._large)
 
     def _likelihood(self, side: str) -> float:

@@ -161,10 +161,11 @@ class SecondOrder(UnionMethod[Likeliest]):
     def bound_union(self, family: Family, choice: Likeliest) -> Bounds:
         if not 1 <= choice.count <= len(family):
             raise InfeasibleChoice(f"{choice.count!r} is not a usable number of events")
-        if (Overlaps, choice.count) not in family.shared and choice.count > _affordable(family, _MOST_WORK):
+        made = choice.count == 1 or (Overlaps, choice.count) in family.shared
+        if not made and choice.count > _affordable(family, _MOST_WORK):
             raise InfeasibleChoice(f"{choice.count} events have too many pairs")
         family.others(choice.subset)
-        kept = np.argsort(family.ranking)[choice.subset]
+        kept = family.ranks[choice.subset]
         if np.any(kept >= choice.count):
             raise InfeasibleChoice(f"the subset must lie among the {choice.count} likeliest events")
         moments = overlaps(family, choice.count, Budget())
@@ -209,13 +210,8 @@ def _affordable(family: Family, work: int) -> int:
     dense = min(len(family), math.isqrt(2 * most) + 1)
     if dense == len(family) or not family.apart_independent:
         return dense
-    events, buckets = family.buckets()
-    buckets, ranks = np.divmod(
-        np.sort(buckets * len(family) + np.argsort(family.ranking)[events]), len(family)
-    )
-    earlier = np.arange(len(buckets)) - np.searchsorted(buckets, buckets)
+    buckets, ranks = family.by_rank(*family.buckets())
+    sizes = np.bincount(buckets)
+    earlier = np.arange(len(buckets)) - (np.cumsum(sizes) - sizes)[buckets]
     pairs = np.cumsum(np.bincount(ranks, earlier, len(family)))
     return max(dense, int(np.searchsorted(pairs, most, side="right")))
-
-
-METHODS = (SecondOrder(),)

@@ -20,9 +20,10 @@ if TYPE_CHECKING:
 # Tuning, from benchmarks/pairing.py.
 _ROUNDS = (300_000, 6_000_000)  # pairs times their width
 _SPARSE = 6  # pairs per event that are never thinned
+_MOST_EDGES = 1_000_000  # for an exact matching, which takes 300 bytes and some microseconds for each
 _FEW = 100  # up to this many events, every pair is a candidate for a tree
 # The seconds of steps that cannot be interrupted, for each pair listed and for each member of an event.
-_SECONDS_PER_PAIR, _SECONDS_PER_MEMBER = 3e-7, 2e-6
+_SECONDS_PER_PAIR, _SECONDS_PER_MEMBER = 3e-7, 1.5e-7
 
 
 class Candidates:
@@ -50,7 +51,8 @@ class Candidates:
             )
         budget.check()
         # Each event is linked to as many next likeliest in its buckets as `most` allows.
-        events, buckets = ranked_buckets(family, events, buckets)
+        buckets, ranks = family.by_rank(events, buckets)
+        events = family.ranking[ranks]
         budget.check()
         ends = np.cumsum(sizes := np.bincount(buckets))[buckets]
         following = np.bincount(ends - 1 - np.arange(len(events)))
@@ -99,14 +101,17 @@ def rounds(family: Family, budget: Budget) -> Iterator[Candidates]:
         yield family.shared.get(most, partial(Candidates, family, most, budget), budget)
 
 
-def ranked_buckets(family: Family, events: Ints, buckets: Ints) -> tuple[Ints, Ints]:
-    """The same two arrays, sorted by bucket, and inside a bucket with the likeliest event first."""
-    order = np.argsort(buckets * len(family) + np.argsort(family.ranking)[events])
-    return events[order], buckets[order]
+def core(problem: Matching, greedy: list[int]) -> Matching:
+    """As much of a problem as an exact solver should get: the heaviest edges, and a greedy matching."""
+    if len(problem.weights) <= _MOST_EDGES:
+        return problem
+    kept = np.zeros(len(problem.weights), bool)
+    kept[np.argpartition(-problem.weights, _MOST_EDGES)[:_MOST_EDGES]] = kept[greedy] = True
+    return Matching(problem.edges[kept], problem.weights[kept])
 
 
 def solver_share(family: Family, budget: Budget) -> Budget:
-    """The budget, less the time that naming and evaluating a choice will take. Raises without that time."""
+    """The budget, less the time that evaluating a choice will take. Raises without that time."""
     require(reserve := 2 * _pass_seconds(family), budget)
     return budget.within(0.9 * budget.remaining() - reserve)
 
@@ -124,5 +129,5 @@ def require(seconds: float, budget: Budget) -> None:
 
 
 def _pass_seconds(family: Family) -> float:
-    """About how long it takes to sort, name or evaluate all the events once."""
+    """About how long it takes to sort or evaluate all the events once."""
     return _SECONDS_PER_MEMBER * len(family) * (family.width + 1)

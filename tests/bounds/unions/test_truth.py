@@ -10,7 +10,7 @@ from fractions import Fraction
 import pytest
 
 import optbound
-from optbound.bounds.unions import family, lists, method, search, second_order
+from optbound.bounds.unions import family, labels, lists, method, pairing, search, second_order
 from optbound.bounds.unions.hailperin import implicants
 from optbound.errors import InfeasibleChoice
 from optbound.questions.pose import pose
@@ -57,6 +57,9 @@ def test_as_if_the_system_were_large(name, setting, monkeypatch):
         (candidates, "_ROUNDS", (6, 24)),
         (candidates, "_SPARSE", 0),
         (candidates, "_FEW", 2),
+        (candidates, "_MOST_EDGES", 1),
+        (pairing, "_QUICK", 1),
+        (labels, "_MOST_NAMED", 3),
         (family, "_CHUNK", 8),
         (method, "LIMITS", (2, 5)),
         (lists, "LIMITS", (2, 5)),

@@ -128,6 +128,3 @@ def _rounds(
         ways, question.table, markov_bound, budget, backend, lambda p: posed(p.then(LiteralWeights))
     ):
         yield Selected(LiteralWeights(found), stats, notes(not ways.exact))
-
-
-METHODS = (Hailperin(),)
