@@ -192,6 +192,3 @@ class MaxMin(OneCutOnePath):
 
     def all_occur(self, events: Sequence[Bounds]) -> Bounds:
         return all_of(events).lower_only()
-
-
-METHODS = (Frechet(), MaxMin())

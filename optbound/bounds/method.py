@@ -5,7 +5,7 @@ A method is a `ChoiceMethod`, a `ReplayedMethod`, or one of these behind a reduc
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from functools import partial
 from typing import Any, ClassVar, Generic, TypeVar, final
 
@@ -30,26 +30,10 @@ class Finding:
 
     bounds: Bounds
     choice: LazyChoice = LazyChoice()  # noqa: RUF009
-    backend: str | None = None
-    optimal: bool | None = None
+    _: KW_ONLY
+    stats: SolverStats = field(default_factory=SolverStats)
     certified: bool = True
     sharp: bool = False
-    variables: int | None = None
-    constraints: int | None = None
-    solve_seconds: float = 0.0
-    warnings: tuple[str, ...] = ()
-    stats: SolverStats = field(default_factory=SolverStats)
-
-    def __post_init__(self) -> None:
-        stats = self.stats
-        if stats == SolverStats():
-            sizes = self.variables or 0, self.constraints or 0
-            stats = SolverStats(self.backend, self.optimal, *sizes, self.solve_seconds, self.warnings)
-            object.__setattr__(self, "stats", stats)
-            return
-        for name in ("backend", "optimal", "variables", "constraints", "warnings"):
-            object.__setattr__(self, name, getattr(stats, name))
-        object.__setattr__(self, "solve_seconds", stats.seconds)
 
 
 @dataclass(frozen=True)
@@ -69,8 +53,8 @@ class Method(ABC, Generic[Q]):
     """One bound, as the scheduler and `verify` see it. Instances hold no state."""
 
     name: str
-    assumes: str = ""  # in the words of `optbound methods`
-    accepts: tuple[Kind, ...] = ()
+    assumes: str  # in the words of `optbound methods`
+    accepts: tuple[Kind, ...]
     automatic: bool = True  # runs without being asked for by name
     module_cost: float | None = None  # in passes over a module's sets; None keeps it out of `modular`
     backends: tuple[str, ...] = ()  # those that can make its choice

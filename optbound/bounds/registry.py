@@ -71,9 +71,7 @@ def methods_for(kind: str) -> dict[str, Method[Any]]:
 
             found += filter(None, map(adapt, methods_for("gates").values()))
         found += (method for line in _LINES if kind in line.kinds for method in _methods_in(line))
-    return {
-        method.name: method for method in (*found, *_registered) if kind in (method.accepts or ("network",))
-    }
+    return {method.name: method for method in (*found, *_registered) if kind in method.accepts}
 
 
 def _methods_in(line: Line) -> Iterator[Method[Any]]:

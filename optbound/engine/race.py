@@ -7,8 +7,7 @@ from types import MappingProxyType
 
 from optbound.bounds.method import Finding
 from optbound.bounds.registry import all_names, automatic_names, methods_for, why_not_for
-from optbound.engine.method_run import MethodRun as MethodRun
-from optbound.engine.method_run import failure
+from optbound.engine.method_run import MethodRun, failure
 from optbound.engine.options import Options
 from optbound.engine.result import Result, Row, Status
 from optbound.errors import ModelError
@@ -64,7 +63,7 @@ class Race:
     @property
     def runs(self) -> list[MethodRun]:
         if self._runs is None:
-            self._runs = self._admit()
+            self._runs = self.admit()
         return self._runs
 
     @property
@@ -85,10 +84,6 @@ class Race:
     @property
     def warnings(self) -> list[str]:
         return self.notes + [warning for run in self._runs or () for warning in run.warnings]
-
-    def _admit(self) -> list[MethodRun]:
-        self._refused, self._warnings, self._drain = self.refused, self.notes, self.drain
-        return self.admit()
 
     def admit(self) -> list[MethodRun]:
         """A run for each method that is true for this question."""
@@ -163,7 +158,7 @@ class Race:
         if self._runs is None and len(self.question.curve) > 1:
             known = methods_for(self.question.kind)
             self._entrants = tuple(n for n in self._entrants if n in known and known[n].uses_other_times)
-            self._runs, self._unserved = self._admit(), True
+            self._runs, self._unserved = self.admit(), True
         for run in self._runs or ():
             if run.method.uses_other_times:
                 self.drain(run, budget)

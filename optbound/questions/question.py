@@ -112,14 +112,6 @@ class Question(ABC):
         return self.derived(model=replace(self.model, components=tuple(components)))
 
     @property
-    def lower(self) -> BestBound | None:
-        return self.best.get("lower")
-
-    @property
-    def upper(self) -> BestBound | None:
-        return self.best.get("upper")
-
-    @property
     @cached("model")
     def certified(self) -> bool:
         """False if the inputs themselves rest on an estimated numerical error."""
