@@ -6,18 +6,21 @@ import math
 import random
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 import pytest
 
 import optbound
 from optbound.analyses.importance import backward, gates, importance
 from optbound.analyses.importance.measures import FORMULAS
+from optbound.bounds.network import forced
 from optbound.diagrams.bdd import modules
 from optbound.engine.options import Options
 from optbound.model.components import Fixed
 from optbound.model.model import CommonCause
 from optbound.numerics.interval import Bounds, Interval
 from optbound.selection.bdd import order_race
+from tests.bounds.network import cases
 from tests.oracle import random_case, truth_table
 
 
@@ -134,6 +137,22 @@ def test_every_pass_on_truncated_diagrams_holds_the_truth(monkeypatch):
         (result,) = run(model, gap=rng.choice((1, 0.9, 0.3)))["results"]
         check_entry(result, model, by_enumeration(model), chances)
     assert sum(truncated) > 10
+
+
+@pytest.mark.parametrize("shape", cases.SHAPES)
+def test_the_links_and_nodes_of_a_network_hold_the_truth(shape, monkeypatch):
+    monkeypatch.setattr(forced, "_FIRST_CAP", 1)
+    rng, converged = random.Random(shape), 0
+    for _ in range(12):
+        case = cases.random_case(rng, shape=shape, most=7)
+        model, everyone = case.model, range(len(case.model.names))
+        chances = [Fraction(sum(w for state, w in case.law.items() if c in state)) for c in everyone]
+        states = ({c for c in everyone if mask >> c & 1} for mask in range(2 ** len(everyone)))
+        fails = sum((not cases.works(model.system, state)) << mask for mask, state in enumerate(states))
+        (result,) = run(model, gap=rng.choice((1, 1e-6)))["results"]
+        check_entry(result, model, partial(probability, fails), chances)
+        converged += result["gap"] <= 1e-6
+    assert converged
 
 
 def test_totals_over_sequences_hold_the_truth():

@@ -18,7 +18,6 @@ from optbound.engine.options import Options, json_number
 from optbound.engine.result import Status, ends, heading
 from optbound.errors import ModelError
 from optbound.model.model import Model
-from optbound.model.systems import GateSystem
 from optbound.numerics.conditionals import Conditionals, Intervals, p_of, q_of
 from optbound.numerics.interval import UNKNOWN, Bounds, Interval, all_of, any_of
 from optbound.questions.gates import GateQuestion
@@ -264,8 +263,14 @@ def _forced_bounds(
     question: BinaryQuestion, budget: Budget, shortfall: Callable[[], float]
 ) -> Iterator[Forced | None]:
     question.prepare(budget)
-    if question.kind == "network" and (gates := question.as_gates(budget)):  # type: ignore[attr-defined]
-        model = replace(question.model, system=GateSystem(gates[0], {"top": gates[1]}, ("top",)))
-        question = GateQuestion(model=model, target="top", time=question.time, dependence=question.dependence)
     if isinstance(question, GateQuestion):
         yield from Refinement(question, budget, shortfall).passes()
+        return
+    with clock.start_up():
+        from optbound.bounds.network.forced import forced_bounds
+        from optbound.questions.network import NetworkQuestion
+
+    assert isinstance(question, NetworkQuestion)
+    groups = Conditionals.of(*np.tile(UNKNOWN, (2, len(question.model.common_cause), 1)))
+    for bounds, down, up, birnbaum in forced_bounds(question, budget):
+        yield Forced(bounds, Conditionals.of(down, up, birnbaum), groups)
