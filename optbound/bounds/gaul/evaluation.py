@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from optbound.diagrams.frontier.members import Failure, Members, Shape, joined, subnetwork, through
+from optbound.diagrams.frontier.members import Failure, Members, Shape, joined, through
 from optbound.diagrams.frontier.probabilities import BETTER, DOWN, UP, WORSE, between
 from optbound.errors import InfeasibleChoice
 from optbound.model.systems import Link
@@ -15,8 +15,6 @@ from optbound.runtime.cache import cached
 from optbound.structure.network.acyclic import Dag, orientation, oriented, topological_order
 from optbound.structure.network.members import Member, Systems, check_proper, needed
 from optbound.structure.network.relevant import cut_off
-
-__all__ = ["Failure", "Members", "Systems", "subnetwork"]
 
 _KEYS = {
     WORSE: "lower",

@@ -10,8 +10,6 @@ from optbound.bounds.gaul.evaluation import (
     bound,
     dag_of,
     members_of,
-    read_systems,
-    write_systems,
 )
 from optbound.bounds.method import ChoiceMethod, Selected
 from optbound.diagrams.frontier.probabilities import BETTER, WORSE
@@ -28,8 +26,6 @@ from optbound.solvers.problems import ChoiceProblem, SolverStats
 from optbound.structure.network.acyclic import Dag
 from optbound.structure.network.members import Systems
 from optbound.structure.network.relevant import cut_off
-
-__all__ = ["coarsest_systems", "dag_of", "read_systems", "write_systems"]
 
 _PATIENCE = 2  # Tuning: rounds that gain nothing end the search,
 _LONG_ROUND = 300_000  # once arcs × cap is this large

@@ -66,7 +66,9 @@ class Shape:
 
     def __init__(self, links: tuple[Link, ...], components: int, budget: Budget) -> None:
         sink = max(link.head for link in links)
-        self._reduced = Reduced(Network(("",) * (sink + 1), links, (0, sink)), components, budget)
+        self._reduced = Reduced(
+            Network(("",) * (sink + 1), links, (0, sink)), components, budget, always=True
+        )
         self._sweeps = [sweep for core in self._reduced.large if (sweep := _plain_sweep(core, budget))]
 
     def failure(self, marginals: Sequence[Bounds], budget: Budget) -> tuple[Bounds, bool]:

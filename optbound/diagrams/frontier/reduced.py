@@ -7,18 +7,26 @@ from optbound.diagrams.frontier.sweep import Sweep
 from optbound.model.systems import Network
 from optbound.numerics.interval import Bounds, any_of
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats
+from optbound.runtime.jit import Floats, Ints
 from optbound.structure.network.core import NONE, Core
 from optbound.structure.network.reduce import reduce
 
 _SMALL = 12  # Tuning: edges and shared components of a core that is swept exactly, with nothing to choose
+_FEW_LINKS, _NARROW = 40, 7  # Tuning: a network with so few links and so narrow is not reduced
+_NO_CAP = 2**30
 _GO_ON = np.zeros(1, np.int64)
 
 
 class Reduced:
     """A network that `relevant` gave and that is not cut off, as `large` cores and a rest that is easy."""
 
-    def __init__(self, network: Network, components: int, budget: Budget) -> None:
+    def __init__(self, network: Network, components: int, budget: Budget, always: bool = False) -> None:
+        """A small and narrow network is swept as it is, which compiles less, unless `always` is set."""
+        whole = None if always or not 0 < len(network.links) <= _FEW_LINKS else Core.of(network, components)
+        if whole and (order := _narrow_order(whole)) is not None:
+            self._operations, self._factor = np.zeros((0, 3), np.int64), components
+            self._small, self.large = [Sweep(whole, order, budget)], list[Core]()
+            return
         self._operations, self._factor, cores = reduce(network, components, budget)
         self._small = [Sweep(core, np.arange(len(core.nodes)), budget) for core in cores if _is_small(core)]
         self.large = [core for core in cores if not _is_small(core)]
@@ -29,8 +37,14 @@ class Reduced:
         failures = [between(*table[self._factor].tolist())]
         for sweep in self._small:
             budget.check()
-            failures.append(sweep.run(table, 2**_SMALL, 0.0, budget, _GO_ON).bounds)
+            failures.append(sweep.run(table, _NO_CAP, 0.0, budget, _GO_ON).bounds)
         return table, any_of(failures) if self._small else failures[0]
+
+
+def _narrow_order(core: Core) -> Ints | None:
+    order = core.breadth_first(core.terminals[:1])
+    width = core.widths(order).max() * (1 + core.directed.any()) + len({*core.shared.ravel().tolist()}) // 2
+    return order if width <= _NARROW else None
 
 
 def _is_small(core: Core) -> bool:

@@ -2,7 +2,6 @@
 
 import math
 import sys
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,9 +43,7 @@ class Swept(NamedTuple):
     exact: bool
 
 
-def rounded_outward(
-    failed: Sequence[float], working: Sequence[float], roundings: float, tiny: float
-) -> Bounds:
+def rounded_outward(failed: Floats, working: Floats, roundings: float, tiny: float) -> Bounds:
     """Bounds from the masses on the worse side and on the better. `tiny` products may have underflowed."""
     lower = (widen_down(mass, roundings, tiny) for mass in (failed[1], working[0]))
     upper = (widen_up(mass, roundings, tiny) for mass in (failed[0], working[1]))
@@ -141,7 +138,7 @@ class Sweep:
         failed = [math.fsum([*ends[:, 0, side], *masses[:count, side]]) for side in (0, 1)]
         works = [math.fsum(ends[:, 1, side]) for side in (0, 1)]
         tiny_products = _PRODUCTS_PER_STATE * (work + 1) * underflow
-        bounds = rounded_outward(failed, works, roundings + 3 * peak + 1, tiny_products)
+        bounds = rounded_outward(np.array(failed), np.array(works), roundings + 3 * peak + 1, tiny_products)
         return Swept(bounds, work, peak, unpruned, unpruned and lossless)
 
     def _detours(self, table: Floats, stop: Flag) -> tuple[Ints, Floats]:

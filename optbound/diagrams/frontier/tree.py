@@ -29,7 +29,10 @@ _BLOCKS, _LANES = 8, 9  # the bytes of a state
 _UNPRUNED = 3  # Tuning: a boundary of this many nodes has too few states to prune
 _PAIR_SHARE = 0.03  # Tuning: a pair that is left out has no detour, so pairs are kept to a finer threshold
 
+_FAILS, _WORKS = -1, -2
+
 Bytes = NDArray[np.uint8]
+Table = tuple[Words, Bytes, Floats]  # rows as words and as bytes; their masses, with the failed mass last
 
 
 class JoinTree:
@@ -54,7 +57,7 @@ class JoinTree:
         The threshold is relative to the mass that has not failed. The work is counted in pairs.
         """
         leaves, sizes = table[self._ordered.element], np.diff(self._starts)
-        parts = self.program, self._starts, self._nodes, self.core.is_terminal
+        parts = self.program, self._starts, self._nodes, self.core.is_terminal, len(self.core.terminals)
         masses, work, peak, pruned = _run(*parts, leaves, *self._detours(table, stop), threshold, cap, stop)
         if stop[0]:
             raise OutOfTime
@@ -62,7 +65,8 @@ class JoinTree:
         # each new row, and through four operations for each block that it loses. A row comes from a pair.
         roundings = 5 * work + 4 * int(sizes.sum()) + 12 * len(sizes)
         certain = np.isin(leaves, (0, 1)).all()
-        bounds = rounded_outward(masses[0], masses[1], roundings, 0 if certain else 4 * WIDEST * roundings)
+        tiny = 0 if certain else 4 * WIDEST * roundings
+        bounds = rounded_outward(masses[1:].sum(axis=0), masses[0], roundings, tiny)  # only row 0 works
         return Swept(bounds, work, peak, not pruned, not pruned)
 
     def _detours(self, table: Floats, stop: Flag) -> tuple[Ints, Floats]:
@@ -73,7 +77,7 @@ class JoinTree:
             goals, spans = self._nodes[wide.repeat(sizes) > 0], self._spans.repeat(wide, axis=0)
             queries = np.column_stack([goals, spans, np.zeros_like(spans)])
             starts, downs = DetourFinder.of(self._ordered).find(table, queries, stop)
-            self._found = found = table, starts[:, :, 0].copy(), downs
+            self._found = found = table, starts[:, :, 0].ravel(), downs
         return found[1:]
 
 
@@ -137,7 +141,7 @@ def _unite(
     new: Bytes,
     work: Ints,
 ) -> int:
-    """Write the union of two states to `new`. Returns its marks, or −1 if it fails, or −2 if it works.
+    """Write the union of two states to `new`. Returns its marks, or _FAILS, or _WORKS.
 
     `shared` has the bytes of a and b for each common node. `source` has for each node of the new boundary
     its byte of a, or minus its byte of b. `all_in` says that the two parts hold all the terminals.
@@ -160,7 +164,7 @@ def _unite(
             count -= marked[x] & marked[y]
             root[y], marked[x] = x, marked[x] | marked[y]
     if all_in and count <= 1:
-        return -2
+        return _WORKS
     for block in range(blocks):
         root[block] = root[root[block]]
     mask = named = 0
@@ -171,7 +175,7 @@ def _unite(
             named, count = named + 1, count - marked[x]
         new[_LANES + lane] = name[x]
     new[_BLOCKS] = named
-    return -1 if count else mask  # a block with a terminal has left the boundary
+    return _FAILS if count else mask  # a block with a terminal has left the boundary
 
 
 @inner
@@ -197,22 +201,14 @@ def _cheapest_merger(state: Bytes, starts: Ints, downs: Floats, sizes: Ints) -> 
 
 @inner
 def _prune(
-    rows: Words,
-    lanes: Bytes,
-    masses: Floats,
-    index: Ints32,
-    starts: Ints,
-    downs: Floats,
-    least: float,
-    links: Ints,
-    work: Ints,
-) -> tuple[float, bool]:
-    """Merge blocks of each state while its pruning loss is at most `least`. The last row is spare.
+    table: Table, index: Ints32, starts: Ints, downs: Floats, least: float, links: Ints, work: Ints
+) -> bool:
+    """Merge blocks of each state while its pruning loss is at most `least`. Returns whether any was merged.
 
     The coarser state gets all the mass on the better side. On the worse side, by Harris's inequality, it
-    gets the share in which later edges join the two blocks. Returns the rest, and whether any was merged.
+    gets the share in which later edges join the two blocks, and the rest fails.
     """
-    spare, heads, lost, pruned = len(rows) - 1, work[0], 0.0, False
+    (rows, lanes, masses), spare, heads, pruned = table, len(links), work[0], False
     state = lanes[spare]
     for blocks in range(len(starts) + 1):
         heads[blocks] = 0
@@ -221,7 +217,7 @@ def _prune(
     for blocks in range(len(starts), 1, -1):  # finest first, so that what a state is given counts
         row = heads[blocks]
         while row:
-            worse, better, place = masses[row, 0], masses[row, 1], -1
+            worse, better, lost, place = masses[row, 0], masses[row, 1], 0.0, -1
             for word in range(rows.shape[1]):
                 rows[spare, word] = rows[row, word]
             while place < 0 or not index[place]:
@@ -241,10 +237,102 @@ def _prune(
                     for word in range(rows.shape[1]):
                         rows[row, word] = rows[spare, word]
                 masses[row, 0] = masses[row, 1] = 0.0
+                masses[-1, 0] += lost
                 masses[index[place] - 1, 0] += worse
                 masses[index[place] - 1, 1] += better
             row = links[row]
-    return lost, pruned
+    return pruned
+
+
+@inner
+def _match(
+    a: Ints, b: Ints, new: Ints, is_terminal: Mask, lane: Ints, shared: Ints, source: Ints
+) -> tuple[int, int]:
+    """Fill `shared` and `source` for three boundaries, and `lane` with the new one's bytes by node.
+
+    Returns how many nodes the first two have in common, and how many of those are terminals.
+    """
+    common = terminals = 0
+    for node in b:
+        lane[node] = 0
+    for at in range(len(a)):
+        lane[a[at]] = _LANES + at
+    for at in range(len(b)):
+        if lane[b[at]]:
+            shared[common, 0], shared[common, 1] = lane[b[at]], _LANES + at
+            common, terminals = common + 1, terminals + is_terminal[b[at]]
+        else:
+            lane[b[at]] = -_LANES - at
+    for at in range(len(new)):
+        source[at], lane[new[at]] = lane[new[at]], _LANES + at
+    return common, terminals
+
+
+@inner
+def _likely_pairs(a: Floats, keys: Floats, order: Ints, least: float, taken: Ints) -> int:
+    """For each row of a table, how many of the other's rows, likeliest first, pair up to `least` mass."""
+    pairs = 0
+    for row in range(len(taken)):
+        low, high, mass = 1, len(order), max(a[row, 0], a[row, 1])
+        while low < high:
+            middle = (low + high) >> 1
+            low, high = (middle + 1, high) if -keys[order[middle]] * mass >= least else (low, middle)
+        taken[row], pairs = low, pairs + low
+    return pairs
+
+
+@inner
+def _join(
+    first: Table,
+    second: Table,
+    pairs: tuple[Ints, Ints, Floats],
+    nodes: tuple[Ints, Ints, bool],
+    new: Table,
+    index: Ints32,
+    work: Ints,
+    stop: Flag,
+) -> int:
+    """Add up the pairs that are taken in the new table, and return its rows.
+
+    The other pairs fail on the worse side, and take the second table's row 0 on the better.
+    """
+    (rows_a, lanes_a, a), (rows_b, lanes_b, b), (rows, lanes, masses) = first, second, new
+    (taken, order, rests), (shared, source, all_in), count = pairs, nodes, 1
+    index[_place(index, rows, count - 1)] = 1
+    for row in range(len(taken)):
+        if stop[0]:
+            break
+        masses[-1, 0] += a[row, 0] * rests[taken[row], 0]
+        for other in order[: taken[row]]:
+            worse = a[row, 0] * b[other, 0]
+            better = a[row, 1] * (b[other, 1] + (0.0 if other else rests[taken[row], 1]))
+            if worse == 0 and better == 0:
+                continue
+            rows[count, -1], both = 0, (signed(rows_a[row, 0]), signed(rows_b[other, 0]))
+            marks = _unite(lanes_a[row], lanes_b[other], both, shared, source, all_in, lanes[count], work)
+            target = -1 if marks == _FAILS else 0
+            if marks >= 0:
+                rows[count, 0] = marks
+                place = _place(index, rows, count)
+                if not index[place]:
+                    index[place] = count = count + 1
+                target = index[place] - 1
+            masses[target, 0] += worse
+            masses[target, 1] += better
+    return count
+
+
+@inner
+def _copy_live(rows: Words, masses: Floats, count: int, to_rows: Words, to_masses: Floats) -> int:
+    """Copy row 0, the other rows that have mass, and the failed mass. Returns the number of rows."""
+    kept = 0
+    for row in range(count):
+        if row == 0 or masses[row, 0] > 0 or masses[row, 1] > 0:
+            for word in range(rows.shape[1]):
+                to_rows[kept, word] = rows[row, word]
+            to_masses[kept, 0], to_masses[kept, 1], kept = masses[row, 0], masses[row, 1], kept + 1
+    to_masses[kept, 0], to_masses[kept, 1] = masses[-1, 0], masses[-1, 1]
+    return kept
 
 
 @kernel
@@ -253,6 +341,7 @@ def _run(
     starts: Ints,
     nodes: Ints,
     is_terminal: Mask,
+    everyone: int,
     leaves: Floats,
     detours: Ints,
     downs: Floats,
@@ -260,16 +349,14 @@ def _run(
     cap: int,
     stop: Flag,
 ) -> tuple[Floats, int, int, bool]:
-    """Returns the failed and the working mass, the pairs in all and in the largest join, and if it pruned.
+    """Returns the last table's masses, the pairs in all and in the largest join, and whether it pruned.
 
-    On the stack are a table's rows, their masses with one more row for the failed mass, its step and its
-    terminals. A state of the first table is joined to the likeliest states of the second. The other pairs
-    fail on the worse side, and take the second table's row 0 on the better.
+    On the stack are a table's rows, their masses, its step and its number of terminals.
     """
     stack = [(np.empty((2, 2), np.uint64), np.empty((3, 2)), 0, 0)]
-    lane, work = np.zeros(len(is_terminal), np.int64), np.empty((3, 2 * WIDEST), np.int64)
+    lane, work = np.empty(len(is_terminal), np.int64), np.empty((3, 2 * WIDEST), np.int64)
     shared, source = np.empty((WIDEST, 2), np.int64), np.empty(WIDEST, np.int64)
-    everyone, edge, detour, total, peak, pruned = is_terminal.sum(), 0, 0, 0, 0, False
+    froms, edge, detour, total, peak, pruned = np.empty((WIDEST, PATHS), np.int64), 0, 0, 0, 0, False
     for step in range(len(program)):
         here = nodes[starts[step] : starts[step + 1]]
         if program[step] != JOIN:
@@ -282,105 +369,58 @@ def _run(
             stack.append((rows, masses, step, x + y))
             edge += 1
             continue
-        (rows_b, b, step_b, terminals_b), (rows_a, a, step_a, terminals) = stack.pop(), stack.pop()
-        common, terminals = 0, terminals + terminals_b
-        for at in range(starts[step_b], starts[step_b + 1]):
-            lane[nodes[at]] = 0
-        for at in range(starts[step_a], starts[step_a + 1]):
-            lane[nodes[at]] = _LANES + at - starts[step_a]
-        for at in range(starts[step_b], starts[step_b + 1]):
-            if lane[nodes[at]]:
-                shared[common, 0], shared[common, 1] = lane[nodes[at]], _LANES + at - starts[step_b]
-                common, terminals = common + 1, terminals - is_terminal[nodes[at]]
-            else:
-                lane[nodes[at]] = starts[step_b] - at - _LANES
-        for at in range(len(here)):
-            source[at], lane[here[at]] = lane[here[at]], _LANES + at
+        (rows_b, b, step_b, terminals_b), (rows_a, a, step_a, terminals_a) = stack.pop(), stack.pop()
+        nodes_a, nodes_b = (
+            nodes[starts[step_a] : starts[step_a + 1]],
+            nodes[starts[step_b] : starts[step_b + 1]],
+        )
+        common, twice = _match(nodes_a, nodes_b, here, is_terminal, lane, shared, source)
+        terminals = terminals_a + terminals_b - twice
 
-        keys, rests, alive = np.empty(len(rows_b)), np.zeros((len(b), 2)), np.zeros(2)
+        keys, rests, worse, better = np.empty(len(rows_b)), np.zeros((len(b), 2)), 0.0, 0.0
         for row in range(len(rows_b)):
             keys[row] = -max(b[row, 0], b[row, 1]) if row else -np.inf
-        order = np.argsort(keys)
-        for side in range(2):
-            for at in range(len(order) - 1, -1, -1):
-                rests[at, side] = rests[at + 1, side] + b[order[at], side]
-            for row in range(len(rows_a)):
-                alive[side] += a[row, side]
-        taken, level = np.empty(len(rows_a), np.int64), threshold
+        order, taken, level = np.argsort(keys), np.empty(len(rows_a), np.int64), threshold
+        for at in range(len(order) - 1, -1, -1):
+            rests[at, 0], rests[at, 1] = (
+                rests[at + 1, 0] + b[order[at], 0],
+                rests[at + 1, 1] + b[order[at], 1],
+            )
+        for row in range(len(rows_a)):
+            worse, better = worse + a[row, 0], better + a[row, 1]
         while True:  # raise the threshold until the pairs fit
-            least, pairs = level * alive[1] * rests[0, 1], 0
-            for row in range(len(rows_a)):
-                low, high, mass = 1, len(order), max(a[row, 0], a[row, 1])
-                while low < high:
-                    middle = (low + high) >> 1
-                    likely = -keys[order[middle]] * mass >= _PAIR_SHARE * least
-                    low, high = (middle + 1, high) if likely else (low, middle)
-                taken[row], pairs = low, pairs + low
+            least = level * better * rests[0, 1]
+            pairs = _likely_pairs(a, keys, order, _PAIR_SHARE * least, taken)
             if pairs <= cap or level * _PAIR_SHARE > 1:
                 break
             level = max(4 * level, 1e-3 / cap / cap)
         total, peak = total + pairs, max(peak, pairs if level == threshold else cap)
         pruned |= pairs < len(rows_a) * len(rows_b)
 
-        rows, masses = (
-            np.empty((pairs + 2, (_LANES + len(here) + 7) // 8), np.uint64),
-            np.empty((pairs + 2, 2)),
-        )
-        lanes, lanes_a, lanes_b = rows.view(np.uint8), rows_a.view(np.uint8), rows_b.view(np.uint8)
-        index, count = np.zeros(2 * pairs + 4, np.int32), 1
-        for word in range(rows.shape[1]):
+        words, index = (_LANES + len(here) + 7) // 8, np.zeros(2 * pairs + 4, np.int32)
+        rows, masses = np.empty((pairs + 2, words), np.uint64), np.zeros((pairs + 3, 2))
+        lanes = rows.view(np.uint8)
+        for word in range(words):
             rows[0, word] = 0
-        rows[0, 0], lanes[0, _BLOCKS] = min(terminals, len(here), 1), min(len(here), 1)
-        masses[0, 0] = masses[0, 1] = 0.0
-        index[_place(index, rows, count - 1)] = 1
-        failed_worse, failed_better = a[-1, 0] + alive[0] * b[-1, 0], a[-1, 1] + alive[1] * b[-1, 1]
-        for row in range(len(rows_a)):
-            if stop[0]:
-                return masses, total, peak, pruned
-            failed_worse += a[row, 0] * rests[taken[row], 0]
-            for other in order[: taken[row]]:
-                worse = a[row, 0] * b[other, 0]
-                better = a[row, 1] * (b[other, 1] + (0.0 if other else rests[taken[row], 1]))
-                if worse == 0 and better == 0:
-                    continue
-                rows[count, -1], both = 0, (signed(rows_a[row, 0]), signed(rows_b[other, 0]))
-                nodes_of = shared[:common], source[: len(here)], terminals == everyone
-                marks = _unite(lanes_a[row], lanes_b[other], both, *nodes_of, lanes[count], work)
-                if marks == -1:
-                    failed_worse, failed_better = failed_worse + worse, failed_better + better
-                    continue
-                target = 0
-                if marks >= 0:
-                    rows[count, 0] = marks
-                    place = _place(index, rows, count)
-                    if not index[place]:
-                        masses[count, 0] = masses[count, 1] = 0.0
-                        index[place] = count = count + 1
-                    target = index[place] - 1
-                masses[target, 0] += worse
-                masses[target, 1] += better
-
+        rows[0, 0], lanes[0, _BLOCKS] = terminals > 0 and len(here) > 0, len(here) > 0
+        masses[-1, 0], masses[-1, 1] = a[-1, 0] + worse * b[-1, 0], a[-1, 1] + better * b[-1, 1]
+        first, second, new = (
+            (rows_a, rows_a.view(np.uint8), a),
+            (rows_b, rows_b.view(np.uint8), b),
+            (rows, lanes, masses),
+        )
+        matched = shared[:common], source[: len(here)], terminals == everyone
+        count = _join(first, second, (taken, order, rests), matched, new, index, work, stop)
+        if stop[0]:
+            break
         if len(here) > _UNPRUNED:
-            froms, own = np.empty((len(here), PATHS), np.int64), downs[detour : detour + len(here)]
-            for at in range(len(here)):
-                for path in range(PATHS):
-                    froms[at, path] = lane[detours[detour + at, path]]
-            detour += len(here)
+            for at in range(len(here) * PATHS):
+                froms[at // PATHS, at % PATHS] = lane[detours[detour * PATHS + at]]
+            own, detour = downs[detour : detour + len(here)], detour + len(here)
             if level:
-                links = np.empty(count, np.int64)
-                lost, merged = _prune(rows[: count + 1], lanes, masses, index, froms, own, least, links, work)
-                failed_worse, pruned = failed_worse + lost, pruned or merged
-        kept = 1
-        for row in range(1, count):
-            if masses[row, 0] > 0 or masses[row, 1] > 0:
-                for word in range(rows.shape[1]):
-                    rows[kept, word] = rows[row, word]
-                masses[kept, 0], masses[kept, 1] = masses[row, 0], masses[row, 1]
-                kept += 1
-        masses[kept, 0], masses[kept, 1] = failed_worse, failed_better
-        stack.append((rows[:kept].copy(), masses[: kept + 1].copy(), step, terminals))
-    masses, ends = stack.pop()[1], np.zeros((2, 2))
-    for row in range(len(masses)):  # only row 0 has joined the terminals
-        for side in range(2):
-            ends[int(row == 0), side] += masses[row, side]
-    return ends, total, peak, pruned
+                pruned |= _prune(new, index, froms[: len(here)], own, least, np.empty(count, np.int64), work)
+        count = _copy_live(rows, masses, count, rows, masses)
+        masses, kept = masses[: count + 1], (np.empty((count, words), np.uint64), np.empty((count + 1, 2)))
+        _copy_live(rows, masses, count, kept[0], kept[1])  # so that the large arrays are freed
+        stack.append((kept[0], kept[1], step, terminals))
+    return stack.pop()[1], total, peak, pruned

@@ -212,20 +212,20 @@ class Refinement:
             if grow and not minors.done:
                 minors.grow(factor, effort if way else effort / 2, budget, stop)
             if minors.series and not minors.series.done:
-                self._sweep(minors.series, way, wanted / (2 if way else 8), budget, stop)
+                self._sweep(minors.series, way, wanted / (1.5 if way else 1), budget, stop)
             if then:
                 then(stop)
 
         self._spent["minors"] += effort
-        grow, polish = outgrown(corridor, 1.0, apart), None
+        grow, polish = outgrown(corridor, 0.3, apart), None
         if not grow and corridor.series and near:
             polish = corridor.series.improvement(2 * effort_of(near), budget)
         jobs: list[Job] = [partial(advance, corridor, grow, "minors", None)]
         other = contracted.series and contracted.series.last
-        if not other or 8 * effort_of(other) < self._spent["minors"]:
+        if not other or 24 * effort_of(other) < self._spent["minors"]:
             return [
                 *jobs,
-                partial(advance, contracted, outgrown(contracted, 8.0, log_gap(self.bounds)), None, polish),
+                partial(advance, contracted, outgrown(contracted, 1.0, log_gap(self.bounds)), None, polish),
             ]
         return [*jobs, polish] if polish else jobs
 

@@ -7,6 +7,7 @@ import pytest
 
 import optbound
 from optbound.bounds.diagram.network import Diagram
+from optbound.diagrams.frontier import reduced
 from optbound.diagrams.frontier.local import local_bounds
 from optbound.diagrams.frontier.passes import Layout, Minor
 from optbound.diagrams.frontier.probabilities import between, element_table
@@ -24,9 +25,11 @@ from tests.oracle import check_method, holds
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_the_method_holds_the_truth_and_ends_exact(shape):
+def test_the_method_holds_the_truth_and_ends_exact(shape, monkeypatch):
     rng = random.Random(shape)
-    for _ in range(60):
+    for _ in range(80):
+        monkeypatch.setattr(reduced, "_FEW_LINKS", rng.choice((0, 40)))
+        monkeypatch.setattr(reduced, "_SMALL", rng.choice((0, 12)))
         case = random_case(rng, shape=shape, most=8)
         last = check_method(Diagram(), case.question, case.truth)[-1]
         assert last.sharp
@@ -191,7 +194,7 @@ def test_certain_links_give_exact_answers():
     ],
 )
 def test_a_broken_choice_is_refused(change):
-    question = pose(grid(5, 0.9, "corners"))[0]
+    question = pose(grid(7, 0.9, "corners"))[0]
     (sweep,) = next(Diagram().search(question, Budget(), None)).choice["sweeps"]
     with pytest.raises(InfeasibleChoice):
         Diagram().evaluate(question, {"sweeps": [sweep | change]})

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from optbound.bounds.diagram.network import Diagram
+from optbound.diagrams.frontier import reduced
 from optbound.diagrams.frontier.passes import Layout, Minor
 from optbound.diagrams.frontier.tree import JOIN
 from optbound.model.model import Model
@@ -86,6 +87,7 @@ def test_annealing_keeps_a_tree_and_lowers_its_price():
 
 def test_the_method_holds_the_truth_when_small_graphs_get_trees_and_minors(monkeypatch):
     monkeypatch.setattr(layouts, "_LONG", 2)
+    monkeypatch.setattr(reduced, "_FEW_LINKS", 0)
     for name, value in (("_WIDE", 2), ("_LARGE", 2), ("_FIRST_SIZE", 4), ("_EXPLORING", 1)):
         monkeypatch.setattr(refine, name, value)
     rng, seen = random.Random(3), set()

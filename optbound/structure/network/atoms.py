@@ -1,3 +1,0 @@
-from optbound.structure.network.members import Member
-
-__all__ = ["Member"]
