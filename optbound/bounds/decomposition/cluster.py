@@ -72,4 +72,4 @@ def _run_cases(job: _Job) -> dict[int, Sums]:
     circuit, record, weights, clip, version = job.given
     check_version(version)
     decomposition, budget = Decomposition.read(record, circuit), Budget(threads=1).within(job.seconds + 1)
-    return {case: decomposition.run(weights, case, budget, clip) for case in job.cases}
+    return dict(zip(job.cases, decomposition.run(weights, job.cases, budget, clip), strict=True))

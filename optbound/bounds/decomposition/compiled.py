@@ -7,21 +7,19 @@ in one array, with the lanes (vectors of probabilities) innermost.
 """
 
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from optbound.runtime.arrays import Floats, Ints, Ints32
-from optbound.runtime.budget import Budget
+from optbound.runtime.budget import Flag, OutOfTime
 from optbound.runtime.jit import inner, kernel
 from optbound.structure.incidence import MOST_INDICES, Incidence, Tree
 
 # Tuning, on nus9601 and cea9601.
 _ROW, _DEPTH, _PIECE = 256, 16, 1024  # the most offsets along a vector, along its sum, and in other lists
 _SHORTEST_ROW = 16  # a shorter one is not worth copying into a vector
-_THREADED = 2.0**20  # multiplications of a join that is split among threads
-_BETWEEN_CHECKS = 2.0**26  # multiplications between two looks at the clock
 
 _WIDTH, _LEFT, _RIGHT, _OFFSET, _USES, _CLASS, _NEXT_FREE, _FIRST = range(8)  # what is noted of a table
 _INDEX, _BALANCE, _STATES = range(3)  # and of each of its indices, the innermost first
@@ -61,8 +59,7 @@ class CompiledJoins:
             np.zeros(64, np.int64),
         )
         self.memory = 8 * self._room
-        self.roundings = 0.0  # of the last run
-        self._arena = np.empty(0)
+        self._arenas: list[Floats] = []  # kept between runs, one for each thread
 
     def boundary(self, table: int) -> list[int]:
         first = self._notes[table, _FIRST]
@@ -70,69 +67,53 @@ class CompiledJoins:
         return indices
 
     def release(self) -> None:
-        self._arena = np.empty(0)
+        self._arenas.clear()
 
-    def run(self, weights: Floats, case: Mapping[int, int], budget: Budget, clip: bool = False) -> Floats:
-        incidence, lanes = self._incidence, weights.shape[2]
-        if len(self._arena) < self._room * lanes:
-            self.release()
-            budget.reserve(self.memory * lanes)
-            self._arena = np.empty(int(self._room) * lanes)
-        self._case[list(case)] = list(case.values())
-        weights, roundings = np.ascontiguousarray(weights), np.zeros(len(self.work))
-        given = (
+    def run(
+        self, weights: Floats, case: Mapping[int, int], stop: Flag, clip: bool = False
+    ) -> tuple[Floats, float]:
+        incidence, lanes, room = self._incidence, weights.shape[2], int(self._room)
+        try:
+            arena = self._arenas.pop()
+        except IndexError:
+            arena = np.empty(0)
+        if len(arena) < room * lanes:
+            arena = np.empty(room * lanes)
+        values = self._case.copy()
+        values[list(case)] = list(case.values())
+        roundings = _join(
             incidence.indices,
             incidence.flips,
             incidence.caps,
-            self._case,
-            weights,
+            values,
+            np.ascontiguousarray(weights),
             self._notes,
             self._axes,
+            arena,
+            clip,
+            stop,
+            np.empty((2 * MOST_INDICES + 2, 10), np.int64),
+            np.empty((4, 3, _PIECE), np.uint64),
+            np.empty((_DEPTH + 1, max(_ROW, lanes) + 8)),
+            np.empty((2, _DEPTH + 4), np.int64),
+            np.empty(_DEPTH + 4),
+            np.empty((2, (2 * int(incidence.caps.max()) + 4) * lanes)),
         )
+        if roundings < 0:
+            raise OutOfTime
+        found = arena[: room * lanes].reshape(-1, lanes)[self._places].reshape(-1, 2, 2, lanes)
+        self._arenas.append(arena)
+        return found, roundings
 
-        slot = 2 * int(incidence.caps.max()) + 4  # room for a first table, which is made when needed
-
-        def work(start: int, end: int, part: int, parts: int) -> None:
-            scratch = (
-                np.empty((2 * MOST_INDICES + 2, 10), np.int64),
-                np.empty((4, 3, _PIECE), np.uint64),
-                np.empty((_DEPTH + 1, max(_ROW, lanes) + 8)),
-                np.empty((2, _DEPTH + 4), np.int64),
-                np.empty(_DEPTH + 4),
-                np.empty((2, slot * lanes)),
-            )
-            _join(*given, self._arena, start, end, part, parts, clip, roundings, *scratch)
-
-        first = len(incidence)
-        if self.work.sum() * lanes < 8 * _THREADED:
-            work(first, len(self.work), 0, 1)
-        else:
-            threads = budget.threads
-            with ThreadPoolExecutor(max(1, threads - 1)) as pool:
-                for large in np.flatnonzero(self.work * lanes >= _THREADED).tolist():
-                    work(first, large, 0, 1)
-                    parts = threads * (1 + int(self.work[large] * lanes / _BETWEEN_CHECKS / threads))
-                    for part in range(0, parts, threads):
-                        budget.check()
-                        helpers = [
-                            pool.submit(work, large, large + 1, part + t, parts) for t in range(1, threads)
-                        ]
-                        work(large, large + 1, part, parts)
-                        for helper in helpers:
-                            helper.result()
-                    first = large + 1
-            work(first, len(self.work), 0, 1)
-        self.roundings = float(roundings.sum())
-        return self._read(lanes)
-
-    def _read(self, lanes: int) -> Floats:
+    @cached_property
+    def _places(self) -> Ints:
+        """Where each output lies, for each state of the top and of its other index, if it has one."""
         notes = self._notes[self._outputs]
         top_first = self._axes[notes[:, _FIRST], _INDEX] == self._incidence.top
         strides = np.where(top_first[:, None], (1, 2), (2, 1))
         strides[:, 1] *= notes[:, _WIDTH] - 1
-        places = notes[:, _OFFSET, None] + strides @ ((0, 0, 1, 1), (0, 1, 0, 1))
-        found: Floats = self._arena[: int(self._room) * lanes].reshape(-1, lanes)[places]
-        return found.reshape(-1, 2, 2, lanes)
+        places: Ints = notes[:, _OFFSET, None] + strides @ ((0, 0, 1, 1), (0, 1, 0, 1))
+        return places
 
 
 @kernel
@@ -385,24 +366,23 @@ def _join(
     notes: Ints,
     axes: Ints32,
     arena: Floats,
-    start: int,
-    end: int,
-    part: int,
-    parts: int,
     clip: bool,
-    roundings: Floats,
+    stop: Flag,
     digits: Ints,
     lists: NDArray[np.uint64],
     rows: Floats,
     picks: Ints,
     factors: Floats,
     firsts: Floats,
-) -> None:
-    """Make the tables from `start` to `end`, or of each the pieces that fall to this part."""
-    lanes = weights.shape[2]
+) -> float:
+    """Make all the joins. Returns the most roundings of a term, or -1 if it was stopped.
+
+    The arrays from `digits` on are working space. A first table is made in `firsts` when it is needed.
+    """
+    lanes, roundings = weights.shape[2], 0.0
     for group in range(4):
         lists[group, 0, 0] = lists[group, 1, 0] = lists[group, 2, 0] = 0
-    for table in range(start, end):
+    for table in range(len(indices), len(notes)):
         a = b = c = arena[notes[table, _OFFSET] * lanes :]
         for role in range(2):
             source, a = notes[table, _LEFT + role], b
@@ -435,25 +415,24 @@ def _join(
             else:
                 pieces *= triples
         # Proof: a term is rounded as a product, in the sum of its piece, and at each addition to its entry.
-        roundings[table] = 3 + additions * ((depth + 3) // 4) if vector else depth + additions
+        roundings += 3 + additions * ((depth + 3) // 4) if vector else depth + additions
         at_a = at_b = at_c = again = 0
         for _ in range(pieces):
-            if (at_c * 0x9E3779B97F4A7C1 >> 32 & 0xFFFFFF) % parts == part:  # one entry of C, one part
-                piece = c[at_c:]
-                for n in range(0 if again else across if vector else along):
-                    at = lists[_ACROSS if vector else _ALONG, 2, n]
-                    for m in range(along if vector else lanes):
-                        piece[at + np.uint64(m)] = 0.0
-                if vector:
-                    _vector_piece(
-                        a[at_a:], b[at_b:], piece, lists, along, depth, across, rows, picks, factors
-                    )
-                else:
-                    _scalar_piece(a[at_a:], b[at_b:], piece, lists, along, depth, rows[0, :lanes])
-                for n in range((across if vector else along) if clip else 0):
-                    at = lists[_ACROSS if vector else _ALONG, 2, n]
-                    for m in range(along if vector else lanes):
-                        piece[at + np.uint64(m)] = min(1.0, piece[at + np.uint64(m)])
+            if stop[0]:
+                return -1.0
+            piece = c[at_c:]
+            for n in range(0 if again else across if vector else along):
+                at = lists[_ACROSS if vector else _ALONG, 2, n]
+                for m in range(along if vector else lanes):
+                    piece[at + np.uint64(m)] = 0.0
+            if vector:
+                _vector_piece(a[at_a:], b[at_b:], piece, lists, along, depth, across, rows, picks, factors)
+            else:
+                _scalar_piece(a[at_a:], b[at_b:], piece, lists, along, depth, rows[0, :lanes])
+            for n in range((across if vector else along) if clip else 0):
+                at = lists[_ACROSS if vector else _ALONG, 2, n]
+                for m in range(along if vector else lanes):
+                    piece[at + np.uint64(m)] = min(1.0, piece[at + np.uint64(m)])
             for digit in range(count):
                 if digits[digit, _GROUP] == _OUTER:
                     old = _triple(digits, digit, digits[digit, _AT])
@@ -465,3 +444,4 @@ def _join(
                     at_c, again = at_c + new[2] - old[2], again + new[3] - old[3]
                     if digits[digit, _AT]:
                         break
+    return roundings

@@ -32,8 +32,8 @@ class ManyVectors:
         """The sums for down and for up. `q` and `p` have a row of all components for each vector."""
         weights = np.stack([p.T[self.components], q.T[self.components]], axis=1)
         sums = np.zeros((2, len(q)))
-        for case in self._decomposition.cases if len(q) else ():
-            sums += self._decomposition.run(weights, case, budget)[0][0, :, 0]
+        for part, _ in self._decomposition.run(weights, self._decomposition.cases, budget) if len(q) else ():
+            sums += part[0, :, 0]
         self._decomposition.release()
         return sums[1], sums[0]
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -31,7 +31,9 @@ MOST_CONDITIONED = 20
 # Tuning: lanes are run together up to this many bytes, which stay in the cache.
 _LANE_BYTES, _MOST_LANES = 2**22, 128
 _BINATE_WORK = 2.0**24  # Tuning: multiplications to spend on the corners of ranges that both help and harm
-_REMEMBERED = 32  # evaluations
+_THREADED = 2.0**22  # Tuning: multiplications and entries that are worth starting threads for
+_REMEMBERED = 32  # Tuning: evaluations
+_NEVER = np.zeros(1, np.int64)
 
 
 def greedy_tree(incidence: Incidence, compiled: bool, most: int = MOST_INDICES) -> Tree | None:
@@ -101,7 +103,7 @@ class Decomposition:
         if ready is not None and ready.joins is tree and ready.fixed == self.conditioned:
             self._joins[False] = ready
         self._evaluations: dict[bytes, Evaluation] = {}
-        self._lock = threading.Lock()
+        self._threads = 0  # that have memory for their tables
 
     @cached_property
     def record(self) -> dict[str, Any]:
@@ -138,29 +140,47 @@ class Decomposition:
         return self._joins[backward]
 
     def run(
-        self, weights: Floats, case: int, budget: Budget, clip: bool = False, backward: bool = False
-    ) -> Sums:
-        """One case for each lane of `weights`, in the layout of `PlainJoins.run`."""
-        joins, values = self.joins(backward), {node: case >> k & 1 for k, node in enumerate(self.conditioned)}
-        step = int(min(_MOST_LANES, _LANE_BYTES / joins.memory))
-        step = step if step >= 4 else 1
-        parts, roundings = [], 0.0
-        with self._lock:
-            for lane in range(0, weights.shape[2], step):
-                budget.check()
-                parts.append(joins.run(weights[:, :, lane : lane + step], values, budget, clip))
-                roundings = max(roundings, joins.roundings)
-        sums = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=3)
-        for node, value in values.items() if backward else ():
-            if node < self.incidence.variables:
-                sums[node, :, 1 - value] = 0.0
-        return sums, roundings
+        self,
+        weights: Floats,
+        cases: Sequence[int],
+        budget: Budget,
+        clip: bool = False,
+        backward: bool = False,
+    ) -> list[Sums]:
+        """These cases for each lane of `weights`, side by side, in the layout of `PlainJoins.run`."""
+        joins, lanes = self.joins(backward), weights.shape[2]
+        step = min(int(_LANE_BYTES / joins.memory), _MOST_LANES, lanes)
+        step = step if step >= min(4, lanes) else 1
+        starts = range(0, lanes, step)
+        values = [{node: case >> k & 1 for k, node in enumerate(self.conditioned)} for case in cases]
+        jobs = [
+            partial(joins.run, weights[:, :, lane : lane + step], each, clip=clip)
+            for each in values
+            for lane in starts
+        ]
+        budget.check()
+        if (joins.work.sum() + 16 * joins.sizes.sum()) * lanes * len(cases) < _THREADED:
+            parts = [job(_NEVER) for job in jobs]
+        else:
+            if not self._threads:
+                budget.reserve(joins.memory * step)
+                self._threads = max(1, int(budget.spare_memory() / (joins.memory * step)))
+            parts = replace(budget, threads=min(budget.threads, self._threads)).run(jobs)
+        results = []
+        for place, each in enumerate(values):
+            found, roundings = zip(*parts[place * len(starts) : (place + 1) * len(starts)], strict=True)
+            sums = np.concatenate(found, axis=3)
+            for node, value in each.items() if backward else ():
+                if node < self.incidence.variables:  # its outside is known for this state only
+                    sums[node, :, 1 - value] = 0.0
+            results.append((sums, max(roundings)))
+        return results
 
     def release(self) -> None:
         """Give back the memory of the tables."""
-        with self._lock:
-            for joins in self._joins.values():
-                joins.release()
+        self._threads = 0
+        for joins in self._joins.values():
+            joins.release()
 
     def evaluation(self, table: Floats) -> Evaluation:
         """The evaluation for a row of Bounds for each variable, with the cases that it has finished."""
@@ -207,19 +227,16 @@ class Evaluation:
     def run(self, cases: Iterable[int], budget: Budget) -> None:
         """Finish these cases. Others may have been put in `finished` by a cluster."""
         decomposition, corners = self.decomposition, self.corners
-        for case in cases:
-            if case not in self.finished:
-                self.finished[case] = decomposition.run(
-                    corners.weights, case, budget, corners.clip, self._backward
-                )
+        if cases := [case for case in dict.fromkeys(cases) if case not in self.finished]:
+            found = decomposition.run(corners.weights, cases, budget, corners.clip, self._backward)
+            self.finished.update(zip(cases, found, strict=True))
         if self.complete and self._possible is None:
             possible = self._total() > 0
             if not possible.all() and corners.may_underflow:
                 # With weights of 0 and 1, and sums clipped at 1, the joins say exactly what can happen.
-                for case in decomposition.cases:
-                    possible |= (
-                        decomposition.run(np.ceil(corners.weights), case, budget, True, self._backward)[0] > 0
-                    )
+                marks = np.ceil(corners.weights)
+                for sums, _ in decomposition.run(marks, decomposition.cases, budget, True, self._backward):
+                    possible |= sums > 0
             self._possible = possible
             decomposition.release()
 

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.runtime.budget import Budget
+from optbound.runtime.budget import Flag, OutOfTime
 from optbound.structure.incidence import Incidence, Tree
 
 Array = NDArray[Any]
@@ -58,7 +58,7 @@ class PlainJoins:
             figures.append((size, size * terms * repeat, repeat))
             self.roundings += terms + triples  # Proof: a product, a sum of `terms`, and sums over triples.
         self.sizes, self.work, self.repeats = np.array(figures).T
-        self.memory = 8 * float(self.sizes.sum() + 3 * (self.sizes * self.repeats).max())
+        self.memory = 8 * float(self.sizes.sum() + 3 * self.sizes.max() * self.repeats.max())
 
     def boundary(self, table: int) -> list[int]:
         return list(self._balances[table])
@@ -66,8 +66,10 @@ class PlainJoins:
     def release(self) -> None:
         """Nothing is kept between runs."""
 
-    def run(self, weights: Array, case: Mapping[int, int], budget: Budget, clip: bool = False) -> Array:
-        """The outputs, by output, state of the top, state of the other index if any, and lane.
+    def run(
+        self, weights: Array, case: Mapping[int, int], stop: Flag, clip: bool = False
+    ) -> tuple[Array, float]:
+        """The outputs, by output, state of the top, state of any other index, and lane; and `roundings`.
 
         `weights[variable, state, lane]` are the probabilities, as doubles or as fractions. `case` has the
         values of the fixed nodes. With `clip`, no entry exceeds 1.
@@ -75,8 +77,8 @@ class PlainJoins:
         lanes, first = weights.shape[2], len(self._incidence)
         tables = [self._first_table(table, weights, case) for table in range(first)]
         for left, right in self._joins:
-            if not len(tables) & 63 or self.work[len(tables)] > 1e5:
-                budget.check()
+            if stop[0]:
+                raise OutOfTime
             indices, entries = self._join(left, right, tables)
             tables.append((indices, np.minimum(entries, 1) if clip else entries))
         found = np.zeros((len(self._outputs), 2, 2, lanes), weights.dtype)
@@ -84,7 +86,7 @@ class PlainJoins:
             indices, entries = tables[table]
             entries = np.moveaxis(entries, (1 + indices.index(self._incidence.top), 0), (0, -1))
             found[place] = entries.reshape(2, -1, entries.shape[-1])
-        return found
+        return found, self.roundings
 
     def _states(self, index: int, balance: int) -> int:
         return min(self._caps[index >> 1], abs(balance)) + 1 if index & 1 else 2

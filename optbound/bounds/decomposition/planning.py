@@ -14,8 +14,8 @@ from optbound.structure.incidence import Incidence
 # Tuning, in seconds of the plain evaluator. The first is never worth a kernel. The second is about what it
 # takes to load numba, and is all that a process will spend on avoiding that.
 _TRIFLE, _LOADING = 0.003, 0.2
-_PLAIN_INDICES = 18
-_SECOND_CORE = 0.7  # what it adds to the speed of large joins
+_PLAIN_INDICES, _PLAIN_BYTES = 18, 2**26
+_SECOND_CORE = 0.8  # Tuning: what it adds to the speed
 _plain_seconds = 0.0
 
 
@@ -30,7 +30,7 @@ def start_search(
     least = costs.PLAIN_PER_JOIN * len(incidence) * uses
     if least <= allowed and (tree := greedy_tree(incidence, False, _PLAIN_INDICES)) is not None:
         search = TreeSearch(incidence, tree, partial(prepared, incidence, False, backward), False, lanes)
-        if search.seconds * uses <= 2 * allowed:
+        if search.seconds * uses <= 2 * allowed and search.shapes.memory < _PLAIN_BYTES:
             _plain_seconds += search.seconds * uses
             return search
     if (tree := greedy_tree(incidence, True)) is None:
@@ -40,13 +40,13 @@ def start_search(
 
 
 def speed(budget: Budget) -> float:
-    """How many times as fast as one core the budget's threads make large joins."""
+    """How many times as fast as one core the budget's threads run the cases."""
     return 1 + _SECOND_CORE * (min(budget.threads, 4) - 1)
 
 
 def room(search: TreeSearch, budget: Budget) -> float:
-    """The bytes that the tables may take."""
-    return math.inf if search.shapes.memory < 2**20 else 0.8 * budget.spare_memory()
+    """The bytes that the tables of one case may take."""
+    return math.inf if search.shapes.memory < 2**20 else 0.8 * budget.spare_memory() / budget.threads
 
 
 def decomposition_of(circuit: Circuit, search: TreeSearch, uses: int = 1) -> Decomposition:

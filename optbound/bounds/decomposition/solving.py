@@ -34,7 +34,7 @@ _AT_ONCE = 0.2  # up to this price the other methods are not asked first
 _PATIENCE = 0.3  # beyond it they first get this share of the price, since they may need far less
 _LONG_SHOT = 30  # a search that is unlikely to succeed gets this much less time than they do
 _SIMPLIFYING = 5e-5  # for each component of a target
-_REPORT = 0.1  # between two findings
+_REPORT, _BATCH = 0.1, 0.25  # between two findings, and for the cases that a thread is given at once
 _COVERING = ("cp-sat", "cbc", "highs", "scip")
 
 Gates = tuple[Gate, ...]
@@ -226,14 +226,15 @@ class Solving:
             self._cluster = Cluster(address)
         pace = self._speed * self._uses
         price = search.forecast(pace) if searching else search.seconds / pace
-        if self._searched + price <= min(_AT_ONCE, budget.remaining() / 2) or not search.compiled:
+        step = self._searched + (search.round_seconds if searching else price)
+        usual, lucky = (1 + _PATIENCE) * price, search.forecast(pace, luck=2.0) if searching else math.inf
+        glance = searching and not search.rounds and lucky < _AT_ONCE and step < budget.remaining() / 100
+        if glance or not search.compiled or self._searched + price <= min(_AT_ONCE, budget.remaining() / 2):
             return searching
-        if (1 + _PATIENCE) * price <= budget.remaining():
-            self._progress.postponement = _PATIENCE * price + self._searched
-        elif searching and search.forecast(pace, luck=2.0) <= budget.remaining():
-            self._progress.postponement = _LONG_SHOT * (self._searched + search.round_seconds)
+        if usual <= budget.remaining():
+            self._progress.postponement = step if searching else _PATIENCE * price
         else:
-            self._progress.postponement = math.inf
+            self._progress.postponement = _LONG_SHOT * step if lucky <= budget.remaining() else math.inf
         hopeless = self._progress.postponement == math.inf
         yield
         if hopeless and not self._alone:
@@ -276,8 +277,10 @@ class Solving:
         try:
             if self._cluster and self._cluster.threads and len(cases) > 1:
                 yield from self._cluster.spread(evaluation, cases, self._budget)
-            for case in cases:
-                evaluation.run([case], self._budget)
+            each = decomposition.seconds / len(decomposition.cases)
+            batch = self._budget.threads * max(1, round(_BATCH / each))
+            for start in range(0, len(cases), batch):
+                evaluation.run(cases[start : start + batch], self._budget)
                 yield
         finally:
             decomposition.release()

@@ -10,7 +10,7 @@ PER_ENTRY = 16.0
 PER_PRODUCT = 5e-11  # seconds
 PER_JOIN = 6e-7
 PLAIN_PER_JOIN = 2e-5
-PLAIN_SLOWDOWN = 3.0
+PLAIN_SLOWDOWN = 10.0
 
 
 def join_costs(shapes: Shapes) -> Floats:

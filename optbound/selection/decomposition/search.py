@@ -22,7 +22,7 @@ Measure = Callable[[Tree, Sequence[int]], Shapes]  # of a tree and the condition
 # by which it and the later rounds usually divide a high cost. The last round repeats.
 _ROUNDS = ((100, 4.0, 2.0**12), (400, 2.5, 8.0), (2000, 2.0, 2.5), (10_000, 1.5, 1.5), (40_000, 1.0, 1.2))
 _PER_ROTATION, _PER_TABLE = 4e-8, 2e-6  # seconds: of the annealer for each first table, and of its setting up
-_WORTH = 0.6  # a round may cost this share of the work that it is to shorten
+_WORTH = 0.7  # a round may cost this share of the one core's time that it is likely to save
 _TWO_SEEDS = 0.02  # seconds; a longer round is made twice, side by side
 _CACHE = 2.0**25  # bytes; conditioning that costs little goes on down to here
 _SLIGHT = 1.15  # such an overhead is made up for by the cache
@@ -41,6 +41,7 @@ class TreeSearch:
         self.conditioned: list[int] = []
         self.searched = False
         self.rounds, self.spent = 0, 0.0  # of annealing, and their seconds as forecast
+        self._gain = np.inf  # the last round's, which the next will hardly pass
         self._measure, self._lanes = measure, lanes
         self.shapes = measure(tree, ())
         self.seconds = costs.seconds(self.shapes, compiled, lanes)  # on one core, for all cases and lanes
@@ -57,7 +58,8 @@ class TreeSearch:
         arithmetic = self.seconds - costs.overhead(self.shapes, True, self._lanes) * 2 ** len(
             self.conditioned
         )
-        return self.compiled and self.spent / 2 + self.round_seconds < _WORTH * arithmetic
+        saving = arithmetic * (1 - 1 / min(self._round[2], self._gain))
+        return self.compiled and self.round_seconds < _WORTH * saving
 
     def forecast(self, speed: float, luck: float = 1.0) -> float:
         """The time that search and evaluation still need, if evaluation is `speed` times as fast as one core.
@@ -71,7 +73,9 @@ class TreeSearch:
     def anneal(self, budget: Budget, at_least: int = 0) -> None:
         """One round, or the given one if that is later."""
         self.rounds = max(self.rounds, at_least)
+        before = self.seconds
         self._anneal(*self._round[:2], 2 if self.round_seconds > _TWO_SEEDS else 1, budget)
+        self._gain = max(before / self.seconds, 1 + 2.0**-self.rounds)
         self.spent += self.round_seconds
         self.rounds += 1
 
@@ -88,16 +92,24 @@ class TreeSearch:
         self, memory: float, most_nodes: int, budget: Budget, least_cases: int = 1, anneal: bool = True
     ) -> None:
         """Condition on one node after another, and let the tree adapt to each."""
-        while (forced := self.shapes.memory > memory or 2 ** len(self.conditioned) < least_cases) or (
-            self.shapes.memory > _CACHE
-        ):
+        while True:
+            forced = self.shapes.memory > memory or 2 ** len(self.conditioned) < least_cases
+            for_threads = (
+                not self.conditioned and self._lanes == 1 and self.compiled and self.seconds > _TWO_SEEDS
+            )
+            if (
+                not (forced or for_threads or self.shapes.memory > _CACHE)
+                or len(self.conditioned) >= most_nodes
+            ):
+                break
             budget.check()
-            best = best_node(self.incidence, self.shapes) if len(self.conditioned) < most_nodes else None
-            if best is None or (not forced and best[1] > _SLIGHT and self.shapes.memory < 16 * _CACHE):
+            best = best_node(self.incidence, self.shapes)
+            bearable = 1.6 if for_threads else 1.4 if self.shapes.memory > 16 * _CACHE else _SLIGHT
+            if best is None or (best[1] > bearable and not forced):
                 break
             self.condition([*self.conditioned, best[0]])
-            if anneal and best[1] > 1.03:
-                sweeps = min(0.03 * self.seconds / (len(self.incidence) * _PER_ROTATION), _ROUNDS[2][0])
+            if anneal and best[1] > 1.05 and self.seconds > 100 * len(self.incidence) * _PER_TABLE:
+                sweeps = min(0.015 * self.seconds / (len(self.incidence) * _PER_ROTATION), _ROUNDS[2][0])
                 self._anneal(int(sweeps) + 10, 6.0, 2, budget)
         if self.shapes.memory > memory:
             raise OutOfMemory

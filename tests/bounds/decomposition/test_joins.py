@@ -7,12 +7,11 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from optbound.bounds.decomposition import compiled
 from optbound.bounds.decomposition.many import many_vectors
 from optbound.bounds.decomposition.module import Decomposition, greedy_tree, prepared
 from optbound.errors import InfeasibleChoice
 from optbound.numerics.interval import NEVER, Bounds, widen_down, widen_up
-from optbound.runtime.budget import Budget
+from optbound.runtime.budget import Budget, OutOfTime
 from optbound.structure.incidence import Incidence
 from tests.bounds.decomposition.circuits import circuit_of, probability, random_circuit, random_tree, tangle
 from tests.oracle import holds, random_case, random_probability
@@ -39,7 +38,7 @@ def test_the_plain_evaluator_is_exact_in_fractions_on_any_tree():
         decomposition = random_decomposition(rng, circuit, False)
         chances = [Fraction(rng.randint(0, 7), 7) for _ in circuit.variables]
         weights = np.array([[[1 - q], [q]] for q in chances], object)
-        total = sum(decomposition.run(weights, case, Budget())[0] for case in decomposition.cases)
+        total = sum(sums for sums, _ in decomposition.run(weights, decomposition.cases, Budget()))
         truth = probability(is_true, chances)
         assert total[0, :, 0, 0].tolist() == [1 - truth, truth]
 
@@ -95,9 +94,7 @@ def test_the_backward_pass_holds_every_conditional(is_compiled):
 
 @pytest.mark.parametrize("backward", [False, True])
 @pytest.mark.parametrize("lanes", [1, 5])
-def test_the_compiled_evaluator_agrees_with_the_plain_one_on_large_tables(lanes, backward, monkeypatch):
-    monkeypatch.setattr(compiled, "_THREADED", 2.0**13 * lanes)
-    monkeypatch.setattr(compiled, "_BETWEEN_CHECKS", 2.0**17 * lanes)
+def test_the_compiled_evaluator_agrees_with_the_plain_one_on_large_tables(lanes, backward):
     rng, largest = random.Random(lanes), 0
     for _ in range(6):
         circuit, _ = circuit_of(tangle(rng, 18, 30), 18)
@@ -110,9 +107,11 @@ def test_the_compiled_evaluator_agrees_with_the_plain_one_on_large_tables(lanes,
         assert twins[0].work == pytest.approx(twins[1].work)
         weights = np.random.default_rng(0).random((incidence.variables, 2, lanes))
         for clip in (False, True):
-            plain, fast = (twin.run(weights, case, Budget(), clip) for twin in twins)
+            plain, fast = (twin.run(weights, case, np.zeros(1, np.int64), clip)[0] for twin in twins)
             np.testing.assert_allclose(fast, plain, rtol=1e-12)
-        assert np.array_equal(fast, twins[1].run(weights, case, Budget(threads=1), True))
+        for twin in twins:
+            with pytest.raises(OutOfTime):
+                twin.run(weights, case, np.ones(1, np.int64))
     assert largest >= 2**12
 
 

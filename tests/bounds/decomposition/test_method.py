@@ -98,8 +98,9 @@ def test_conditioning_keeps_within_the_memory_and_narrows_the_interval(hard, bac
     model, known = hard
     monkeypatch.setattr(solving, "room", lambda search, budget: 2**20)
     monkeypatch.setattr(solving, "_REPORT", 0.0)
+    monkeypatch.setattr(solving, "_BATCH", 0.0)
     question = pose(model)[0]
-    findings = list(filter(None, METHOD.search(question, Budget(), backend)))
+    findings = list(filter(None, METHOD.search(question, Budget(threads=1), backend)))
     choice = findings[-1].choice
     assert choice["cases"] == 2 ** len(choice["conditioned_on"]) == len(findings) > 2
     assert 8 * 2 ** choice["width"] < 2**20
