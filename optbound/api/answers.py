@@ -181,7 +181,7 @@ class Solution(Answer, engine.Solution):
 
 
 class _Analysis(Answer):
-    """The answer of an analysis of one model at given instants."""
+    """The answer of an analysis of one model, other than `solve`."""
 
     def __init__(self, model: Model, options: Options, found: "_Found") -> None:
         self._model, self._options, self._found = model, options, found
@@ -260,6 +260,31 @@ class Cuts(_Analysis):
 
     def _page(self, seconds: float) -> str:
         return self._report(seconds, cuts=self._shown())
+
+
+class Served(_Analysis):
+    """What `served` returns."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return explained(self._model, self._found.to_dict())
+
+    def _blocks(self, document: Json, verbose: bool) -> Iterable[Block]:
+        from optbound.output.rankings import served_blocks
+
+        return served_blocks(document)
+
+    def _sheets(self) -> list["Sheet"]:
+        from optbound.output.sheets import served_sheets
+
+        return served_sheets(self._document)
+
+    def _charts(self, document: Json) -> Iterable["Chart | None"]:
+        from optbound.output.charts import MOST_CHARTS, of_nodes
+
+        return map(of_nodes, document["results"][:MOST_CHARTS])
+
+    def _page(self, seconds: float) -> str:
+        return self._report(seconds, served=self._document)
 
 
 class Comparison(Answer):

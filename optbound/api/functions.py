@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from optbound.analyses.changes import changed
-from optbound.api.answers import Answer, Comparison, Cuts, Importance, Place, Solution, Verification
+from optbound.api.answers import Answer, Comparison, Cuts, Importance, Place, Served, Solution, Verification
 from optbound.engine.options import Options, as_tuple, parse_size
 from optbound.errors import ModelError, suggest
 from optbound.model.dependence import Assumption
@@ -87,6 +87,18 @@ def cuts(model: Model, limit: int | None = None, cutoff: float | None = None, **
     options = _shared_options(keywords)
     model = _changed(model, options)
     return Cuts(model, options, cut_sets(model, options, limit, cutoff))
+
+
+def served(model: Model, limit: int = 10, **keywords: Any) -> Served:
+    """The `limit` terminals of a network that are likeliest to be cut off from its sources.
+
+    The other keywords are those of `solve` that say what is asked, and the budget; `gap` defaults to 1e-3.
+    """
+    from optbound.analyses.served import served
+
+    options = _shared_options({"gap": 1e-3} | keywords)
+    model = _changed(model, options)
+    return Served(model, options, served(model, options, limit=limit))
 
 
 def compare(

@@ -23,6 +23,7 @@ COMMANDS = {
     "verify": "check a saved result against its model",
     "batch": "solve many models, each on its own",
     "cuts": "the most probable minimal cut sets, and a bound on the rest",
+    "served": "the nodes of a network that are likeliest to be cut off from their sources",
     "methods": "the methods with their assumptions, and the installed backends",
     "examples": "copy the example models into a folder",
 }

@@ -88,12 +88,12 @@ def add_question(parser: ArgumentParser, totals: bool = True, sampling: bool = T
         add("--seed", type=int, default=0, metavar="S", help="of those draws (default 0)")
 
 
-def add_budget(parser: ArgumentParser) -> None:
+def add_budget(parser: ArgumentParser, gap: str = "1e-6") -> None:
     add = parser.add_argument_group("budget").add_argument
     add(
         "--time-limit", type=float, default=10.0, metavar="S", help="seconds for the whole model (default 10)"
     )
-    add("--gap", type=float, default=1e-6, metavar="G", help="stop at this relative width (default 1e-6)")
+    add("--gap", type=float, default=gap, metavar="G", help=f"stop at this relative width (default {gap})")
     add("--memory-limit", metavar="SIZE", help="such as 4G (default: half of what is available)")
 
 

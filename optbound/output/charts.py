@@ -110,7 +110,7 @@ def of_cuts(result: Json) -> Chart | None:
 
 def of_nodes(result: Json) -> Chart | None:
     bars = [_bar(row["node"], row["unreliability"]) for row in result["nodes"]]
-    return _ranking("The worst served nodes", "probability of disconnection", bars)
+    return _ranking("The worst served nodes", wording.quantities(result)[0], bars)
 
 
 def by_method(result: Json) -> Chart | None:

@@ -86,19 +86,19 @@ def served_blocks(document: Json) -> Iterator[Block]:
             [
                 str(rank) + "?" * (not row["certain"]),
                 row["node"],
-                wording.value(row["unreliability"], 4),
+                (wording.value if result["certified"] else wording.interval)(row["unreliability"], 4),
                 labels.get(row["node"], ""),
             ]
             for rank, row in enumerate(result["nodes"], 1)
         ]
-        yield Table(["rank", "node", "probability of disconnection", "label"], rows).without_empty_columns()
+        yield Table(["rank", "node", wording.quantities(result)[0], "label"], rows).without_empty_columns()
         others, notes = result["others"], []
         if others["count"]:
             most = wording.rounded(others["upper"], 3, upward=True)
             notes.append(f"For the other {wording.counted(others['count'], 'node')} it is at most {most}.")
         if not all(row["certain"] for row in result["nodes"]):
             notes.append("A node marked ? may not be among the worst, since its interval overlaps theirs.")
-        if result["status"] != "converged":
+        if result["status"] != "converged" or not result["certified"]:
             notes.append(f"Status: {wording.outcome(result)}.")
         yield " ".join(notes)
 

@@ -36,6 +36,7 @@ def test_verify_takes_a_solution_a_dictionary_or_a_file(bridge, tmp_path):
 
 ANSWERS = {
     "solve": lambda model: optbound.solve(model),
+    "importance": lambda model: optbound.importance(model),
     "cuts": lambda model: optbound.cuts(model, limit=3),
     "compare": lambda model: optbound.compare(model, backends=["greedy", "blossom"], methods="pairing"),
 }

@@ -18,7 +18,7 @@ import pytest
         (["tank-fire.xml", "--target", "Flood/*"], "'Flood/*'"),
         (["tank-fire.xml", "--total", "Flood/*"], "matches 'Flood/*'"),
         (["bridge.toml", "--total", "top"], "no frequency"),
-        (["bridge.toml", "--samples", "100"], "nothing in this model is uncertain"),
+        (["bridge.toml", "--samples", "100"], "--samples: nothing"),
     ],
 )
 def test_a_question_that_cannot_be_answered_exits_2_and_says_why(cli, instances, arguments, cause):
@@ -57,3 +57,42 @@ def test_a_short_list_of_cuts_says_why(cli, hard_cuts, tmp_path):
     (tmp_path / "m.json").write_text(json.dumps(model))
     output = cli("cuts", tmp_path / "m.json", "--limit", 5000, "--time-limit", 1e-6)[1]
     assert "time ran out" in " ".join(output.split())
+
+
+def test_importance_says_where_the_order_is_open_and_keeps_infinity(cli, tmp_path):
+    components = {"007": {"q": 0.1}, "b": {"q": 0.2}, "c": {"q": 0.2}}
+    model = {"components": components, "system": {"kind": "cuts", "cuts": [["007", "b"], ["007", "c"]]}}
+    (tmp_path / "m.json").write_text(json.dumps(model))
+    output = cli("importance", tmp_path / "m.json", "-o", tmp_path / "i.xlsx")[1]
+    rows = {line.split()[1]: line.split() for line in output.splitlines()[5:8]}
+    assert [*map(float, rows["007"][2:6]), rows["007"][6]] == [1, 0.36, 1, 10, "infinite"]
+    assert rows["b"][0] == rows["c"][0] == "2-3" and "not certain" in output and "P / P0" in output
+    header, first, *_ = openpyxl.load_workbook(tmp_path / "i.xlsx")["importance"].values
+    assert (first[header.index("component")], first[header.index("rrw_upper")]) == ("007", "inf")
+
+
+def test_an_average_has_its_band_and_samples_are_marked_as_statistical(cli, instances, tmp_path):
+    call = (
+        "solve",
+        instances / "shutdown-valves.toml",
+        "--measure",
+        "average",
+        "--gap",
+        1e-3,
+        "--samples",
+        50,
+    )
+    output = cli(*call, "--time-limit", 60, "-o", tmp_path / "r.csv")[1]
+    assert "mean unavailability" in output and "SIL 2" in output and "statistical, not guaranteed" in output
+    with open(tmp_path / "r.csv", newline="") as file:
+        [row] = csv.DictReader(file)
+    assert float(row["sampled_0.05"]) < float(row["lower"]) < float(row["peak_lower"])
+
+
+def test_the_worst_served_node_is_the_far_end_of_a_line(cli, tmp_path):
+    (tmp_path / "line.csv").write_text("source,target\na,b\nb,c\nc,d\nd,e\n")
+    saved = ("-o", tmp_path / "r.csv", "--report", tmp_path / "r.html")
+    output = cli("served", tmp_path / "line.csv", "--p", 0.9, "--sources", "a,b", "--limit", 1, *saved)[1]
+    assert "any of a, b" in output and output.splitlines()[5].split() == ["1", "e", "0.271"]
+    assert "other 2 nodes" in output and ",e,0.27" in (tmp_path / "r.csv").read_text()
+    assert "worst served" in (tmp_path / "r.html").read_text("utf-8")
