@@ -80,7 +80,7 @@ class NetworkQuestion(BinaryQuestion):
 
     @property
     def listing_cost(self) -> float:
-        return 0.02 + 1e-3 * min(self.size, 1000) + 2e-6 * self.size
+        return 0.02 + 1e-3 * min(self.size, 1000)
 
     @cached("structure")
     def as_gates(self, budget: Budget, most: int = 200_000) -> tuple[GateGraph, int] | None:
@@ -127,7 +127,9 @@ class NetworkQuestion(BinaryQuestion):
             return SetList(tuple(sets), 1.0)
         dual = "paths" if side == "cuts" else "cuts"
         find_dual = partial(self.lightest_set, dual, budget=budget)
-        rest = remainder(branches, partial(self.occurs, side), find_dual, self.weights(dual), budget)
+        rest = remainder(
+            branches, partial(self.occurs, side), find_dual, self.weights(dual), self._searches(limit), budget
+        )
         return SetList(tuple(sets), rest)
 
     @cached("structure")
@@ -137,11 +139,13 @@ class NetworkQuestion(BinaryQuestion):
     def _search(
         self, side: str, weights: Floats, limit: int, budget: Budget
     ) -> tuple[list[Set], list[Branch]]:
-        searches = int((limit + 20) * min(_SEARCHES_PER_SET, _ARCS_PER_SET / (len(self.arcs) + 1)))
-        searches = max(searches, _LEAST_ARCS // (len(self.arcs) + 50))
         find = partial(self.lightest_set, side, budget=budget)
         minimal = partial(self._minimal, side, budget=budget)
-        return list_sets(find, minimal, weights, limit, searches, budget)
+        return list_sets(find, minimal, weights, limit, self._searches(limit), budget)
+
+    def _searches(self, limit: int) -> int:
+        searches = int((limit + 20) * min(_SEARCHES_PER_SET, _ARCS_PER_SET / (len(self.arcs) + 1)))
+        return max(searches, _LEAST_ARCS // (len(self.arcs) + 50))
 
     def _minimal(self, side: str, members: Set, budget: Budget) -> Set:
         """A set that `lightest_set` found, without the members that it can spare.

@@ -11,7 +11,7 @@ from optbound.bounds.gaul.evaluation import (
     dag_of,
     members_of,
 )
-from optbound.bounds.method import ChoiceMethod, Selected
+from optbound.bounds.method import ChoiceMethod, Declined, Selected
 from optbound.diagrams.frontier.probabilities import BETTER, WORSE
 from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.questions.network import NetworkQuestion
@@ -29,6 +29,7 @@ from optbound.structure.network.relevant import cut_off
 
 _PATIENCE = 2  # Tuning: rounds that gain nothing end the search,
 _LONG_ROUND = 300_000  # once arcs × cap is this large
+_MOST_ORIENTED = 200_000  # Tuning: links; orienting more takes many seconds, for a very weak bound
 _COMPARED_CAP = 32  # Tuning: the most for which `compare` builds a problem
 
 
@@ -80,6 +81,8 @@ class Gaul(ChoiceMethod[NetworkQuestion, ProperSystems]):
         if cut_off(question.network):
             yield Selected(ProperSystems({}))
             return
+        if question.size > _MOST_ORIENTED and not question.network.columns[3].all():
+            raise Declined("too many two-way links to orient")
         gaps: list[float] = []
         for cap in self._caps(question, budget):
             selected, bounds = self.under(question, cap, budget, backend or "search")

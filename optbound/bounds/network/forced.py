@@ -20,7 +20,7 @@ from optbound.structure.network.core import Core
 from optbound.structure.network.relevant import cut_off
 
 _FIRST_CAP, _GROWTH = 64, 4  # Tuning: of the states in a layer
-_SEARCH_EFFORT = 4  # Tuning: for the order, for each state that the cap allows
+_SEARCH_EFFORT = 0.4  # Tuning: for the order, for each state that the cap allows
 
 
 class Forced(NamedTuple):

@@ -47,7 +47,8 @@ class Spread:
             csr_array((lengths, ends), (size + 1, size + 1)), indices=size, return_predecessors=True
         )
         # Proof: a sum of at most `size` logarithms, and an exponential that does not magnify their error.
-        return np.minimum(1.0, above(-np.expm1(-distances[:size]), size + 2 * LIBM_ULPS))
+        uppers: Floats = np.minimum(1.0, above(-np.expm1(-distances[:size]), size + 2 * LIBM_ULPS))
+        return uppers
 
     def last_in_mesh(self, node: int) -> int:
         """The last node on the latest path to this one that is known, or lies on a short cycle."""

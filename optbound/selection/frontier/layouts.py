@@ -20,7 +20,7 @@ _LONG = 400  # edges, from which a tree is worth trying
 _HUGE = 50_000  # edges, from which a tree needs no comparison with an order
 _TREE_GAIN = 3  # the ratio of prices that makes up for a tree's slower steps
 _VISIT_EFFORT = 4  # of one move in annealing
-_FIRST_PASSES = 100
+_FIRST_PASSES, _ENOUGH_PASSES, _MOST_RUNS = 100, 2500, 12  # of annealing
 
 
 class OrderSearch:
@@ -124,24 +124,28 @@ class OrderSearch:
 
 
 class TreeAnnealing:
-    """The best tree of a graph so far. Each round anneals it again, for longer."""
+    """The best tree of a graph so far. It and the trees that it started from are annealed again in turn."""
 
-    def __init__(self, minor: Minor, search: TreeSearch, tree: Tree) -> None:
-        self._minor, self._search, self._tree = minor, search, tree
-        self._rounds = self._passes = 0
-        self.layout = Layout.tree(minor, program_of(tree.children))
+    def __init__(self, minor: Minor, search: TreeSearch, starts: list[Tree]) -> None:
+        self._minor, self._search, self._starts = minor, search, starts
+        self._tree, self._runs = min(starts, key=lambda tree: tree.price), 0
+        self.layout = Layout.tree(minor, program_of(self._tree.children))
 
     @property
     def width(self) -> int:
         return self.layout.diagram.width
 
     def improve(self, effort: float, passes: list[Pass], table: Floats, budget: Budget, stop: Flag) -> None:
-        count = int(effort / _VISIT_EFFORT / (self._tree.movable + 1))
-        if count < max(_FIRST_PASSES, self._passes) or self.width <= NARROW:
+        best, affordable = self._tree, int(effort / _VISIT_EFFORT / (self._tree.movable + 1))
+        if affordable < 3 * _FIRST_PASSES or self.width <= NARROW:
             return
-        self._rounds, self._passes = self._rounds + 1, count
-        if (tree := self._search.annealed(self._tree, count, self._rounds, stop)).price < self._tree.price:
-            self._tree, self.layout = tree, Layout.tree(self._minor, program_of(tree.children))
+        runs = max(len(self._starts), min(_MOST_RUNS, affordable // _ENOUGH_PASSES))
+        for _ in range(runs):
+            start, self._runs = [*self._starts, best][self._runs % (len(self._starts) + 1)], self._runs + 1
+            tree = self._search.annealed(start, affordable // runs, self._runs, stop)
+            best = tree if tree.price < best.price else best
+        if best is not self._tree:
+            self._tree, self.layout = best, Layout.tree(self._minor, program_of(best.children))
 
 
 LayoutSearch = OrderSearch | TreeAnnealing
@@ -153,15 +157,15 @@ def layout_search(minor: Minor, table: Floats, budget: Budget, stop: Flag) -> La
     trees = TreeSearch(graph, table[graph.element, 0]) if graph.plain and len(graph) >= _LONG else None
     greedy = trees.first(stop) if trees else None
     if trees and greedy and len(graph) >= _HUGE:
-        return TreeAnnealing(minor, trees, greedy)
+        return TreeAnnealing(minor, trees, [greedy])
     orders = OrderSearch(minor, stop)
     if trees and len(graph) < _HUGE:
         line = trees.first(stop, orders.order.nodes)
         starts = [trees.annealed(tree, _FIRST_PASSES, 0, stop) for tree in (greedy, line) if tree]
         if starts:
-            best = min(starts, key=lambda tree: tree.price)
-            if not line or orders.width <= 2 * NARROW or _TREE_GAIN * best.price < line.price:
-                return TreeAnnealing(minor, trees, best)
+            best = min(tree.price for tree in starts)
+            if not line or orders.width <= 2 * NARROW or _TREE_GAIN * best < line.price:
+                return TreeAnnealing(minor, trees, starts)
     orders.layout = orders.prepare(orders.order, budget)
     return orders
 

@@ -19,7 +19,8 @@ _CORRIDOR, _OUTSIDE, _DOWN = 0, 1, 2  # the kinds of edge, in the order in which
 # Tuning: on power grids and roads, by benchmarks/networks.py.
 _GREATEST_ODDS = 0.7  # of a typical edge's being down in a sample
 _FIRST_MARGIN = 1.5  # by which the log of those odds starts lower
-_GAIN = 0.2  # by which that log moves after a sample
+_GAIN = 0.2  # by which that log moves after one of many samples
+_FIRST_PATHS = 8  # the edges of a first corridor, in those of one path
 _LOOKS = 3  # at an edge, for the effort of one state
 
 
@@ -44,6 +45,8 @@ class Sampler:
         graph = *core.incidence, core.ends.ravel(), core.directed, core.terminals, core.is_terminal
         if self._cuts:
             self._cut[self._nearest[: size // 4]] = True
+        elif not self._corridor.any():  # a corridor of fewer paths is not worth a pass
+            size = size and max(size, min(_FIRST_PATHS * len(self.grow(0, 0, stop)), len(core) // 4))
         state = self._boost, self._corridor, self._cut
         _sample(*graph, self._odds, self._most, *state, self._cuts, size, effort * _LOOKS, self._seed, stop)
         if stop[0]:
@@ -91,7 +94,10 @@ def _sample(
         if sample:  # steer towards the rate that reaches the size when the effort ends
             rate = (size - count) * looked / sample / (looks - looked)
             change = max(-3.0, (rate - (count - before)) / max(rate, 4.0))
-            boost[0], before = min(most, max(0.0, boost[0] + _GAIN * change)), count
+            boost[0], before = (
+                min(most, max(0.0, boost[0] + (_GAIN + 4 * looked / sample / looks) * change)),
+                count,
+            )
         factor, draw = np.exp(boost[0]) * paved, seed << 20 | sample
         node = terminals[sample % len(terminals) if either_way else 0]
         heads[:], tails[:], missing, level, way_in[node] = 0, 0, len(terminals), 0, -1

@@ -20,7 +20,7 @@ from optbound.structure.network.core import Core
 # Tuning, on power grids and backbones at p = 0.9: the factor for a boundary node, by the strength that holds
 # it. One link at p = 0.9 has strength 7.
 _STRONGEST = 63
-_FACTORS = 1.7 ** (np.maximum(np.arange(_STRONGEST + 1) / 6.6, 0.8) ** -0.7)
+_FACTORS = 2.0 ** (np.maximum(np.arange(_STRONGEST + 1) / 6.6, 0.8) ** -0.6)
 _SETTLED = 3  # Tuning: parts whose boundaries all have at most this many nodes are not annealed
 _HOT, _COLD = 2.0, 30.0  # Tuning: a move is taken with probability (old price / new price) to this power
 _ROOM = 2**24  # Tuning: boundary entries for all edges together, so a huge core gets only narrow trees

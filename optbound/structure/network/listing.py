@@ -75,6 +75,7 @@ def remainder(
     occurs: Callable[[int], Bounds],
     find_dual: Finder,
     dual_weights: Floats,
+    searches: int,
     budget: Budget,
 ) -> float:
     """A bound on the chance that some set occurs within the branches, for independent components.
@@ -88,10 +89,10 @@ def remainder(
         events = [*map(occurs, branch.held), *(occurs(c).complement() for c in branch.barred)]
         masses.append((all_of(events), branch))
     masses.sort(key=lambda pair: -pair[0].q_hi)
-    total = 0.0
+    total, refined = 0.0, min(_REFINED, math.isqrt(searches))
     for rank, (mass, branch) in enumerate(masses):
-        weights = _given(dual_weights, branch.barred, branch.held) if rank < _REFINED else None
-        for _ in range(_REFINED):
+        weights = _given(dual_weights, branch.barred, branch.held) if rank < refined else None
+        for _ in range(refined):
             budget.check()
             if weights is None or (dual := find_dual(weights)) is None:
                 break
