@@ -17,6 +17,7 @@ from optbound.runtime import clock
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.runtime.cache import cached
 from optbound.structure.evaluate import lightest_by_gate, suffices
+from optbound.structure.factor import factored
 from optbound.structure.modules import ModuleTree, split_modules
 from optbound.structure.simplify import simplify
 
@@ -128,7 +129,12 @@ class GateQuestion(BinaryQuestion):
 
     @cached("target")
     def _simplified(self, certain: Certain, budget: Budget) -> tuple[GateGraph, int]:
-        return simplify(self.graph, self.root, dict(certain), budget)
+        return simplify(*self._factored(budget), dict(certain), budget)
+
+    @cached("target")
+    def _factored(self, budget: Budget) -> tuple[GateGraph, int]:
+        small = self.listed and factored(self.listed, self.system.paths is not None, budget)
+        return small or (self.graph, self.root)
 
     @cached_property
     def certain(self) -> dict[int, bool]:
