@@ -8,7 +8,7 @@ from optbound.version import __version__
 
 if TYPE_CHECKING:
     from optbound.api.answers import Solution
-    from optbound.api.functions import compare, cuts, importance, solve, verify
+    from optbound.api.functions import compare, cuts, importance, served, solve, verify
     from optbound.formats.graphs.reader import from_networkx
     from optbound.formats.instance.reader import build
     from optbound.formats.load import load
@@ -25,6 +25,7 @@ __all__ = [
     "from_networkx",
     "importance",
     "load",
+    "served",
     "solve",
     "verify",
 ]
@@ -36,7 +37,7 @@ _HOMES = {
     "build": "formats.instance.reader",
     "from_networkx": "formats.graphs.reader",
     "load": "formats.load",
-} | dict.fromkeys(("solve", "importance", "cuts", "compare", "verify"), "api.functions")
+} | dict.fromkeys(("solve", "importance", "served", "cuts", "compare", "verify"), "api.functions")
 
 
 def __getattr__(name: str) -> Any:
