@@ -6,9 +6,9 @@ import pytest
 from optbound.model.gates import Gate, GateBuilder
 from optbound.runtime.budget import Budget
 from optbound.structure.circuit import cut_out
-from optbound.structure.modules import split_modules
+from optbound.structure.modules import shared_products, split_modules
 from optbound.structure.orders import ORDERS
-from optbound.structure.simplify import simplify
+from optbound.structure.simplify import simplify, simplify_all
 from tests.oracle import random_case, truth_table
 
 
@@ -41,3 +41,23 @@ def test_a_product_of_sums_written_as_cuts_falls_apart_into_modules():
 def test_a_circuit_knows_in_which_variables_it_is_monotone():
     nodes = [Gate(1, ()), 0, 1, 2, Gate(2, (2, 5, 6)), Gate(1, (7, 8))]
     assert cut_out(nodes, 5).signs == [1, 2, 3]
+
+
+def test_several_roots_keep_their_functions_and_share_their_products():
+    rng, products_seen = random.Random(1), 0
+    for _ in range(400):
+        question = random_case(rng, kind=rng.choice(("coherent", "negated")), most=11, solved=False).question
+        count, literals = len(question.names), range(2 * len(question.graph.nodes))
+        roots = [question.root, *rng.choices(literals[-10:], k=3)]
+        constants = {c: rng.random() < 0.5 for c in range(count) if rng.random() < 0.1}
+        graph, new, products = shared_products(
+            *simplify_all(question.graph, roots, constants, Budget()), Budget()
+        )
+        for before, after in zip(roots, new, strict=True):
+            assert truth_table(graph, after, count) == truth_table(question.graph, before, count, constants)
+            if isinstance(graph.nodes[after >> 1], Gate):
+                leaves = cut_out(graph.nodes, after >> 1, products).variables
+                below = [c for leaf in leaves for c in graph.support(2 * leaf)]
+                assert len(below) == len(set(below))
+        products_seen += len(products)
+    assert products_seen > 100

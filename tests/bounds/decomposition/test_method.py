@@ -23,6 +23,7 @@ from optbound.model.systems import GateSystem
 from optbound.numerics.interval import Bounds
 from optbound.questions.pose import pose
 from optbound.runtime.budget import Budget
+from optbound.solvers import backends
 from tests.bounds.decomposition.circuits import probability, tangle
 from tests.oracle import check_method, fails, holds, random_case, random_formula, random_probability
 
@@ -187,3 +188,17 @@ def test_a_small_model_does_not_load_numba():
 assert optbound.solve(optbound.load({str(EXAMPLE)!r}), time_limit=600).results[0].chosen[0] == "decomposition"
 assert "numba" not in sys.modules"""
     subprocess.run([sys.executable, "-c", code], check=True, cwd=EXAMPLE.parents[1])
+
+
+def test_the_problems_for_compare_give_choices_that_hold(hard):
+    model, known = hard
+    question = pose(model)[0]
+    tree, cover = METHOD.choice_problems(question, Budget())
+    outcomes = {name: solve(Budget()) for name, solve in tree.own.items()}
+    assert outcomes["anneal"].objective > outcomes["greedy"].objective < outcomes["search"].objective
+    for choice in (
+        tree.choice(outcomes["anneal"]),
+        cover.choice(backends.solve(cover.problem, Budget(), "greedy")),
+    ):
+        bounds = METHOD.evaluate(question, json.loads(json.dumps(choice)))
+        assert bounds.gap < 1e-9 and not bounds.meet(known).empty
