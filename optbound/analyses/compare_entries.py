@@ -53,13 +53,13 @@ class Entry:
             return row.details
         size = posed or (row.finding.stats if row.finding else SolverStats())
         row.seconds = self.build_seconds + median(self.times)
-        objective = posed and posed.total([outcome.objective for outcome in self.outcomes])
-        bound = posed and posed.total([outcome.best_bound for outcome in self.outcomes])
+        objective = posed.total([outcome.objective for outcome in self.outcomes]) if posed else None
+        bound = posed.total([outcome.best_bound for outcome in self.outcomes]) if posed else None
         row.details |= {
-            "problem": posed and posed.digest,
+            "problem": posed.digest if posed else None,
             "objective": objective,
             "best_bound": bound if bound is None or objective is None else min(bound, objective),
-            "scale": posed and posed.scale,
+            "scale": posed.scale if posed else None,
             "solver_status": self.status,
             "nothing_to_choose": not size.variables and self.status != "failed",
             "variables": size.variables,

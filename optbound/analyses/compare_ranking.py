@@ -35,7 +35,9 @@ def standings(entries: Sequence[tuple[MethodRun, Json]]) -> list[Json]:
 def _winner(method: str, rows: list[Json]) -> Json:
     best = min(row["objective"] for row in rows)
     for row in rows:
-        excess = (row["objective"] - best) / (abs(best) or abs(row["objective"]) or 1.0)
+        excess = (row["objective"] - best) / max(
+            abs(best), 1.0
+        )  # the scale makes the largest weight at least 1
         row["excess"] = excess if excess > _LEVEL else 0.0
     first, *others = sorted(rows, key=_place)
     refuted = any(_proven(row) and row["excess"] for row in rows)

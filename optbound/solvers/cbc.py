@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import pulp
 
+from optbound.numerics.interval_arrays import totals
 from optbound.solvers.mps import mps_lines, one_sided
 from optbound.solvers.problems import BinaryProgram, LinearProgram, Outcome, indicator, unscaled
 
@@ -52,5 +53,5 @@ def solve(program: BinaryProgram | LinearProgram, seconds: float) -> Outcome:
         # Stopped early, it can call a feasible program infeasible.
         return Outcome(infeasible="nfeasible" in status and not late, best_bound=bound)
     rows = len(origins)
-    duals = None if binary else 0.0 - np.bincount(origins, numbers[rows : 2 * rows], len(program.constraints))
+    duals = None if binary else -totals(origins, numbers[rows : 2 * rows], len(program.constraints))
     return Outcome(numbers[2 * rows : 2 * rows + size], optimal, duals=duals, best_bound=bound)

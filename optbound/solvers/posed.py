@@ -31,7 +31,7 @@ def takes(backend: str, problem: Problem | OwnProblem) -> bool:
 def solve(choice: ChoiceProblem[Any], budget: Budget, backend: str | None) -> Outcome:
     """A backend's answer, with its objective. None stands for the method's own, or the automatic one."""
     problem, backend = choice.problem, backend or next(iter(choice.own), None)
-    if backend in choice.own:
+    if backend and backend in choice.own:
         started, outcome = clock.now(), choice.own[backend](budget)
         late = outcome.late or (not outcome.optimal and backend != "greedy" and budget.expired())
         outcome = replace(outcome, backend=backend, late=late, seconds=clock.now() - started)

@@ -8,7 +8,14 @@ import pytest
 from optbound import ModelError
 from optbound.runtime.budget import Budget
 from optbound.solvers import backends
-from optbound.solvers.problems import BinaryProgram, Constraints, LinearProgram, Matching, Row
+from optbound.solvers.problems import (
+    BinaryProgram,
+    Constraints,
+    LinearProgram,
+    Matching,
+    Row,
+    covering_program,
+)
 
 EXACT = [name for name in backends.BINARY if name != "greedy"]
 
@@ -99,3 +106,15 @@ def test_listing_the_backends_imports_none():
         "assert not {'ortools', 'pulp', 'networkx', 'rustworkx', 'numba'} & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+@pytest.mark.parametrize("backend", backends.BINARY)
+def test_a_covering_program_and_its_proven_bound(backend):
+    """The greedy rule takes the wide column first, and then needs both of the others."""
+    rows = [{0: 1, 1: 1}, {0: 1, 1: 1}, {0: 1, 2: 1}, {0: 1, 2: 1}, {1: 1}, {2: 1}]
+    outcome = backends.solve(covering_program([1e-9] * 3, rows, [1] * 6), Budget(), backend)
+    if backend == "greedy":
+        assert (outcome.chosen, outcome.optimal, outcome.best_bound) == ([0, 1, 2], False, None)
+    else:
+        assert (outcome.chosen, outcome.optimal) == ([1, 2], True)
+        assert backend == "cbc" or outcome.best_bound == pytest.approx(-2e-9, rel=1e-6, abs=0)

@@ -1,8 +1,10 @@
 """Whatever a backend does, it costs only its own answer."""
 
 import _thread
+import signal
 import subprocess
 import sys
+import tempfile
 import threading
 
 import numpy as np
@@ -87,3 +89,18 @@ def test_a_script_without_a_main_guard_and_a_daemonic_pool(tmp_path):
         [sys.executable, tmp_path / "script.py"], capture_output=True, text=True, check=True
     )
     assert done.stdout == "[([0, 2], True), ([1], True), ([0, 2], True)]\n"
+
+
+def test_cbc_in_a_temporary_folder_with_a_space(tmp_path, monkeypatch):
+    (folder := tmp_path / "my temp").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    worker._close_idle()
+    outcome = backends.solve(one_of(3), Budget(), "cbc")
+    assert (outcome.chosen, outcome.optimal, outcome.warnings) == ([2], True, ())
+    assert {workers()[0].environ()[name] for name in ("TMPDIR", "TMP", "TEMP")} == set(
+        map(str, folder.iterdir())
+    )
+    workers()[0].send_signal(signal.SIGINT)  # as Ctrl-C may on Windows
+    assert backends.solve(one_of(4), Budget(), "cbc").optimal
+    worker._close_idle()
+    assert not list(folder.iterdir())

@@ -9,7 +9,7 @@ import numpy as np
 
 from optbound.errors import InfeasibleChoice
 from optbound.numerics import interval_arrays as arrays
-from optbound.numerics.interval import EPS
+from optbound.numerics.interval import EPS, UNKNOWN, Bounds
 from optbound.numerics.interval_arrays import P_HI, Q_HI, Q_LO, Floats, Ints
 from optbound.runtime.budget import Budget
 from optbound.runtime.once import Shared
@@ -24,7 +24,7 @@ class Family(ABC):
     in one and in the other are positively correlated. `apart_independent` says that two events are
     independent unless they share one of the `buckets`. `width` is the relative cost of one `joint`.
     `shared` is where the methods keep the candidate pairs and their weights for each other. `brief` says
-    that it is one of many families, so that a first round of candidates is enough.
+    that it is one of many families, so that one small round of candidates is enough.
     """
 
     apart_independent = False
@@ -47,12 +47,13 @@ class Family(ABC):
         """Two arrays, which put events into numbered buckets. Events that share a bucket are *related*."""
         return np.arange(len(self)), np.zeros(len(self), np.int64)
 
-    def conditional(self, pairs: Ints) -> Floats | None:
-        """For each row (i, j), an upper bound on Pr(A_i | A_j), or 0 if the two share no member.
+    def sequential(self, count: int) -> Bounds:
+        """The bound of sequential.py on the `count` likeliest events, where it applies."""
+        return UNKNOWN
 
-        None unless each event is that all members of a set occur, and the members are independent.
-        """
-        return None
+    def sequential_reach(self, work: int) -> int:
+        """How many events that bound can take within so much work."""
+        return 0
 
     def either(self, pairs: Ints) -> Floats:
         """A table with an upper bound on the union of each pair."""

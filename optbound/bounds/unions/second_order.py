@@ -18,30 +18,37 @@ from optbound.numerics.interval import Bounds, Interval
 from optbound.numerics.interval_arrays import Q_HI, Q_LO, Floats, Ints
 from optbound.questions.question import Choice
 from optbound.runtime.budget import Budget, OutOfTime
-from optbound.selection.unions.candidates import afford, solver_share
+from optbound.selection.unions.candidates import BRIEF, afford, solver_share
 from optbound.solvers import backends, subset
 from optbound.solvers.problems import ChoiceProblem, Outcome
 
 _ROUNDS = (200_000, 4_000_000)  # Tuning: pairs times their width (benchmarks/pairing.py)
-_TEXTBOOK = 20  # Tuning: up to this many events only the published bounds are used, and give their figures
+_PARTS = (400_000, 8_000_000)  # Tuning: the same rounds' work for the sequential bound
+_SHORT = 50  # Tuning: events; a shorter list is not worth loading that bound's compiled code
 _MOST_WORK = 16_000_000  # Tuning: the same for a saved choice, which must not exhaust the memory
 
 
 @dataclass(frozen=True, eq=False)
 class Likeliest:
-    """How many of the likeliest events are used, and those among them that Kounias's bound takes."""
+    """How many of the likeliest events are used, and those among them that Kounias's bound takes.
+
+    `sequential` is how many the sequential bound takes.
+    """
 
     count: int = 1
     subset: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    sequential: int = 0
 
     def to_json(self, labels: Labels) -> Choice:
-        return {"likeliest": self.count, "subset": labels.of(self.subset)}
+        sequential = {"sequential": self.sequential} if self.sequential else {}
+        return {"likeliest": self.count, "subset": labels.of(self.subset)} | sequential
 
     @classmethod
     def from_json(cls, labels: Labels, saved: Choice) -> Self:
-        if type(count := saved.get("likeliest")) is not int:
-            raise InfeasibleChoice(f"{count!r} is not a number of events")
-        return cls(count, labels.find(saved.get("subset")))
+        count, sequential = saved.get("likeliest"), saved.get("sequential", 0)
+        if type(count) is not int or type(sequential) is not int:
+            raise InfeasibleChoice("a number of events must be a whole number")
+        return cls(count, labels.find(saved.get("subset")), sequential)
 
 
 class Overlaps(NamedTuple):
@@ -56,7 +63,6 @@ class Overlaps(NamedTuple):
     base: Floats
     pairs: Ints
     excess: Floats
-    given: Floats | None = None  # for each pair (i, j) with i < j, `Family.conditional`
 
     def within(self, kept: Ints) -> "Overlaps":
         place = np.full(len(self.events), -1)
@@ -88,19 +94,14 @@ def overlaps(family: Family, count: int, budget: Budget) -> Overlaps:
 
     def make() -> Overlaps:
         events = family.ranking[:count]
-        table, given = family.table[events], None
+        table = family.table[events]
         if family.apart_independent:
             pairs, base = family.related(events), table[:, Q_HI]
         else:
             pairs, base = arrays.all_pairs(count), np.zeros(count)
-        if family.conditional(pairs[:0]) is None:
-            joint = family.scan(family.joint, events[pairs], budget)[:, 1]
-        else:
-            given = family.scan(family.conditional, events[pairs], budget)  # type: ignore[arg-type]
-            pairs, given = pairs[given > 0], given[given > 0]
-            joint = np.minimum(arrays.above(given * base[pairs[:, 1]], 1), base[pairs[:, 0]])
+        joint = family.scan(family.joint, events[pairs], budget)[:, 1]
         excess = np.maximum(0.0, arrays.difference_up(joint, base[pairs].prod(axis=1), 1))
-        return Overlaps(events, table[:, Q_LO], base, pairs, excess, given)
+        return Overlaps(events, table[:, Q_LO], base, pairs, excess)
 
     return family.shared.get((Overlaps, count), make, budget)
 
@@ -126,22 +127,6 @@ def de_caen(moments: Overlaps) -> float:
     return arrays.sum_down(arrays.below(moments.single * arrays.below(shares, 1), 1).tolist())
 
 
-def sequential(moments: Overlaps) -> Bounds:
-    """1 − ∏_j (1 − P_j ∏_{i<j} (1 − Pr(A_i | A_j))), over the i whose sets share a member with that of j.
-
-    For sets of independent members. Let D say that no such A_i occurs, and N that no other earlier event
-    does. A_j is independent of N, so Pr(A_j | D, N) ≥ P_j Pr(D | A_j, N). Given A_j the other members are
-    still independent, so by Harris's inequality that is at least the term above.
-    """
-    assert moments.given is not None
-    count, later = len(moments.events), moments.pairs[:, 1]
-    with np.errstate(divide="ignore"):
-        hazards = arrays.totals(later, -np.log1p(-moments.given), count)
-    alone = arrays.below(np.exp(-arrays.above(hazards, count + arrays.LIBM)), arrays.LIBM)
-    terms = arrays.table_of(q_lo=arrays.below(moments.single * alone, 1))
-    return Bounds(*arrays.any_of(terms, arrays.ONE_RUN)[0].tolist()).lower_only()
-
-
 class SecondOrder(UnionMethod[Likeliest]):
     """The best of the lower bounds of Dawson and Sankoff, de Caen, and Kounias on the union of the cuts.
 
@@ -149,8 +134,8 @@ class SecondOrder(UnionMethod[Likeliest]):
     program. The cost is one joint probability for each dependent pair. Dawson and Sankoff, Proc. AMS 18
     (1967); de Caen, Discrete Mathematics 169 (1997); Kounias, Ann. Math. Statist. 39 (1968).
 
-    A longer list of independent components also gets the `sequential` bound, which stays tight when failures
-    are common. Its argument is Boppana and Spencer's, J. Combin. Theory A 50 (1989).
+    A list of more than 50 sets of independent components also gets the bound of sequential.py. It takes far
+    more sets in the same time, and stays tight when failures are common.
     """
 
     name, assumes = "second-order", "a coherent system; tight only when joint probabilities are known"
@@ -164,6 +149,8 @@ class SecondOrder(UnionMethod[Likeliest]):
         made = choice.count == 1 or (Overlaps, choice.count) in family.shared
         if not made and choice.count > _affordable(family, _MOST_WORK):
             raise InfeasibleChoice(f"{choice.count} events have too many pairs")
+        if choice.sequential and not 0 < choice.sequential <= family.sequential_reach(_MOST_WORK):
+            raise InfeasibleChoice(f"the sequential bound cannot take {choice.sequential} events")
         family.others(choice.subset)
         kept = family.ranks[choice.subset]
         if np.any(kept >= choice.count):
@@ -171,14 +158,13 @@ class SecondOrder(UnionMethod[Likeliest]):
         moments = overlaps(family, choice.count, Budget())
         kounias = bonferroni(moments.within(kept)) if len(kept) else 0.0
         found = Bounds.of(q_lo=max(dawson_sankoff(moments), de_caen(moments), kounias))
-        return (
-            found if moments.given is None or choice.count <= _TEXTBOOK else found.meet(sequential(moments))
-        )
+        return found.meet(family.sequential(choice.sequential)) if choice.sequential else found
 
     def select_union(
         self, family: Family, budget: Budget, backend: str | None
     ) -> Iterator[Selected[Likeliest] | None]:
-        for work in _ROUNDS[: 1 if family.brief else None]:
+        rounds = [(_ROUNDS[0] // BRIEF, _PARTS[0])] if family.brief else zip(_ROUNDS, _PARTS, strict=True)
+        for work, parts in rounds:
             afford((work - _ROUNDS[0]) // family.width, budget)
             count = _affordable(family, work)
             moments = overlaps(family, count, budget)
@@ -186,7 +172,11 @@ class SecondOrder(UnionMethod[Likeliest]):
             afford(len(moments.pairs) - _ROUNDS[0], budget)  # sorting and summing them takes as long
             problem = subset.Subset(moments.single, moments.base, moments.pairs, moments.excess)
             kept, outcome = subset.solve(problem, solver_share(family, budget), backend)
-            yield Selected(Likeliest(count, moments.events[kept]), outcome.stats, notes(count < len(family)))
+            sequential = family.sequential_reach(parts) if len(family) > _SHORT else 0
+            afford(min(parts, 16 * sequential) // 4 - _ROUNDS[0], budget)
+            yield Selected(
+                Likeliest(count, moments.events[kept], sequential), outcome.stats, notes(count < len(family))
+            )
             if outcome.late:
                 raise OutOfTime
             if count == len(family) or outcome.warnings:

@@ -10,11 +10,13 @@ from numpy.typing import NDArray
 from optbound.bounds.unions.family import Family
 from optbound.model.dependence import Dependence
 from optbound.numerics import interval_arrays as arrays
-from optbound.numerics.interval import ALWAYS, TINY
+from optbound.numerics.interval import ALWAYS, TINY, UNKNOWN, Bounds
 from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO, Floats, Ints
+from optbound.runtime import clock
 from optbound.runtime.budget import Budget
 
 _FREE, _ASSOCIATED, _ARBITRARY = range(3)  # as in ASSUMPTIONS
+_LONGEST = 10  # Tuning: members of a set in the sequential bound, which looks at all its parts
 _KINDS = {"independent": _FREE, "associated": _ASSOCIATED, "none": _ARBITRARY}
 
 
@@ -91,13 +93,22 @@ class SetFamily(Family):
             ]
         )
 
-    def conditional(self, pairs: Ints) -> Floats | None:
-        if not self.independent:
-            return None
-        members, starts, shared = self._compare(pairs[:, 0], pairs[:, 1])
-        rest = np.multiply.reduceat(np.where(shared, 1.0, self._rows[members, Q_HI]), starts)
-        most = np.minimum(arrays.above(rest, int(self._lengths[pairs[:, 0]].max(initial=0))), 1.0)
-        return np.where(np.logical_or.reduceat(shared, starts), most, 0.0)
+    def sequential(self, count: int) -> Bounds:
+        with clock.start_up():
+            from optbound.bounds.unions.sequential import sequential_bound
+
+        events = self.ranking[:count]
+        events = events[self._lengths[events] <= _LONGEST]  # a lower bound holds for any part of the list
+        if not self.independent or not len(events):
+            return UNKNOWN
+        members = self._members[arrays.spans(self._starts[events], self._lengths[events])[0]]
+        most = np.ascontiguousarray(self._rows[:, Q_HI])
+        return sequential_bound(members, self._lengths[events], most, self.table[events, Q_LO])
+
+    def sequential_reach(self, work: int) -> int:
+        lengths = self._lengths[self.ranking]
+        parts = np.cumsum(np.where(lengths <= _LONGEST, 1 << np.minimum(lengths, _LONGEST), 0))
+        return int(np.searchsorted(parts, work, "right")) if self.independent else 0
 
     def either(self, pairs: Ints) -> Floats:
         """With the shared independent members factored out, nothing is subtracted."""

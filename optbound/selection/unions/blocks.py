@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 # Tuning, from benchmarks/choices.py.
 _LEVELS = (0.5, 0.75, 0.9, 1.0)  # shares of the tree's edges, heaviest first, whose pieces are offered
-_CANDIDATES = (20_000, 8_000, 4_000)  # blocks of 3, 4 and 5 events, for a family of up to 1,000
+_CANDIDATES = (20_000, 8_000, 4_000)  # blocks of 3, 4 and 5 events, for each 1,000 events up to 10,000
 
 
 class BlockSearch:
@@ -70,7 +70,7 @@ class BlockSearch:
             try:
                 own = scores[len(scores) - len(layer.gains) :]
                 layer, cut = grow(
-                    family, layer, own, self._links, most * max(1000, len(family)) // 1000, share
+                    family, layer, own, self._links, most * min(max(1000, len(family)), 10_000) // 1000, share
                 )
                 packing = self._packing + layer.packing(len(family))
                 self._packing, scores, self.thinned = packing, packing.promise(share), self.thinned or cut

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _ROUNDS = (300_000, 6_000_000)  # pairs times their width
 _SPARSE = 6  # pairs per event that are never thinned
 _MOST_EDGES = 1_000_000  # for an exact matching, which takes 300 bytes and some microseconds for each
+BRIEF = 10  # a family among many gets this much less
 _FEW = 100  # up to this many events, every pair is a candidate for a tree
 # The seconds of steps that cannot be interrupted, for each pair listed and for each member of an event.
 _SECONDS_PER_PAIR, _SECONDS_PER_MEMBER = 3e-7, 1.5e-7
@@ -42,7 +43,7 @@ class Candidates:
             return
         if self.thinned:
             sizes = np.bincount(events, minlength=count)[family.ranking]
-            likeliest = family.ranking[np.cumsum(sizes) <= max(most, _ROUNDS[0])]
+            likeliest = family.ranking[np.cumsum(sizes) <= 2 * most]
             kept = np.isin(events, likeliest, kind="table")
             close, labels = family.close_buckets(likeliest)
             events, buckets = (
@@ -94,7 +95,7 @@ def rounds(family: Family, budget: Budget) -> Iterator[Candidates]:
     related = min(arrays.pair_count(family.buckets()[1]), len(family) * (len(family) - 1) // 2)
     sparse = _SPARSE * len(family)
     sizes = [few] * (related > max(2 * few, min(sparse, many))) + [max(many, sparse)]
-    for most in sizes[: 1 if family.brief else None]:
+    for most in [max(few // BRIEF, sparse // 2)] if family.brief else sizes:
         if most not in family.shared:
             require(_pass_seconds(family), budget)
             afford(min(related, most) - few, budget)

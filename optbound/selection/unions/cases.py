@@ -37,25 +37,21 @@ class CaseSearch:
             key = bdd, fixed, limit, weights.tobytes()
             return self._made.get(key, lambda: sets_in_case(bdd, fixed, weights, limit, budget), budget)
 
-        earlier = self._cases if len(self._cases) <= cases else [()]
-        found = [listed(fixed) for fixed in earlier]
-        while all(found) and len(found) < cases:
-            worst, (overlap, pivot) = max(
-                (
-                    (case, self._made.get(case, lambda c=case: _pivot(c, point), budget))
-                    for case in found
-                    if case
-                ),
-                key=lambda pair: pair[1],
-            )
-            if not overlap > 0:
-                break
-            found.remove(worst)
-            found += [listed((*worst.fixed, (pivot, true))) for true in (False, True)]
-        if not all(found):
-            return None
-        self._cases = max(self._cases, [case.fixed for case in found if case], key=len)
-        return bdd, [case for case in found if case]
+        def overlap(case: Case) -> tuple[float, int]:
+            return self._made.get(case, partial(_pivot, case, point), budget)
+
+        pending, found = self._cases if len(self._cases) <= cases else [()], list[Case]()
+        while pending:
+            for fixed in pending:
+                if (case := listed(fixed)) is None:
+                    return None
+                found.append(case)
+            pending = []
+            if len(found) < cases and overlap(worst := max(found, key=overlap))[0] > 0:
+                found.remove(worst)
+                pending = [(*worst.fixed, (overlap(worst)[1], true)) for true in (False, True)]
+        self._cases = max(self._cases, [case.fixed for case in found], key=len)
+        return bdd, found
 
     def _diagram(self, point: Floats, upper: bool, stage: Stage, budget: Budget) -> BoundingBdd | None:
         """Listing takes far longer than building, so this is the first diagram that is close enough."""

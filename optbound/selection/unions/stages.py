@@ -15,9 +15,9 @@ class Stage(NamedTuple):
 # Tuning, from benchmarks/classical.py.
 STAGES = (
     Stage(200, 1, 0.3, 1 << 16),
-    Stage(1000, 1, 0.1, 1 << 20),
-    Stage(500, 4, 0.05, 1 << 20),
-    Stage(500, 16, 0.02, 1 << 20),
+    Stage(2000, 1, 0.1, 1 << 20),
+    Stage(2000, 4, 0.05, 1 << 20),
+    Stage(2000, 16, 0.02, 1 << 20),
     Stage(20000, 1, 0.0, 1 << 22),
-    Stage(1000, 64, 0.005, 1 << 22),
+    Stage(2000, 64, 0.005, 1 << 22),
 )

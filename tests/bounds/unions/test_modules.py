@@ -29,7 +29,7 @@ def tiny(monkeypatch):
         (modules, "FEW_SETS", 1),
         (cases, "FEW_SETS", 1),
         (cases, "_LEAST_WORK", 4),
-        (second_order, "_TEXTBOOK", 0),
+        (second_order, "_SHORT", 0),
     ]:
         monkeypatch.setattr(module, constant, value)
 

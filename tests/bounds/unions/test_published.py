@@ -125,4 +125,4 @@ def test_any_two_of_four(backend):
     model = cut_model(list(itertools.combinations(range(1, 5), 2)), 0.4)
     finding = last_finding("lp", model, backend, assume="none")
     assert (finding.bounds.q_lo, finding.bounds.q_hi) == pytest.approx((0.2, 0.8), rel=1e-15, abs=0)
-    assert finding.optimal and finding.sharp
+    assert finding.stats.optimal and finding.sharp

@@ -64,7 +64,7 @@ def test_as_if_the_system_were_large(name, setting, monkeypatch):
         (method, "LIMITS", (2, 5)),
         (lists, "LIMITS", (2, 5)),
         (search, "LIMITS", (2, 5)),
-        (second_order, "_TEXTBOOK", 0),
+        (second_order, "_SHORT", 0),
         (second_order, "_ROUNDS", (6, 24)),
         (subset, "ENUMERATED", 1),
         (blocks, "_CANDIDATES", (3, 2, 2)),

@@ -10,10 +10,11 @@ from optbound.bounds.method import ON_SETS, Declined, Selected
 from optbound.bounds.unions.hailperin.implicants import implicants_of
 from optbound.bounds.unions.hailperin.marginals import LiteralWeights, markov_bound
 from optbound.bounds.unions.hailperin.moments import PairWeights
-from optbound.bounds.unions.lists import Asked, event_family, is_given
+from optbound.bounds.unions.lists import LIMITS, Asked, event_family, is_given
 from optbound.bounds.unions.parts import PartedMethod, Parts, notes
 from optbound.numerics.interval import Bounds
 from optbound.questions.events import EventQuestion
+from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Choice
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.selection.unions import literal_weights, pair_weights
@@ -22,6 +23,7 @@ from optbound.solvers.problems import ChoiceProblem
 
 Weights = LiteralWeights | PairWeights
 
+_SIDES = {"lower": "paths", "upper": "cuts"}
 _ENDS = ["lower", "upper"]  # the first is as a rule quick or hopeless, and leaves its time to the second
 
 
@@ -54,8 +56,7 @@ class Hailperin(PartedMethod[Asked, Weights]):
         return (PairWeights if in_pairs else LiteralWeights).from_json(question, saved)
 
     def replays(self, question: Asked, choice: Choice) -> bool:
-        sides = {"lower": "paths", "upper": "cuts"}
-        return any(end in choice and not is_given(question, side) for end, side in sides.items())
+        return any(end in choice and not is_given(question, side) for end, side in _SIDES.items())
 
     # What follows only guides choices.
 
@@ -123,6 +124,9 @@ def _rounds(
         ):
             yield Selected(PairWeights(events, weights), stats, notes(len(events) < len(ranking)))
         return
+    long = isinstance(question, GateQuestion) and len(question.listed or ()) > LIMITS[-1]
+    if long and question.assumption == "independent" and not is_given(question, _SIDES[end]):
+        raise Declined("the list is too long to derive its opposite")
     ways = implicants_of(question, end == "upper", budget)
     for found, stats in literal_weights.generate(
         ways, question.table, markov_bound, budget, backend, lambda p: posed(p.then(LiteralWeights))
