@@ -7,9 +7,6 @@ import argparse
 
 import optbound
 from benchmarks.families import consecutive_k, k_out_of_n, random_cuts
-from optbound.bounds.registry import methods_for
-from optbound.questions.pose import pose
-from optbound.runtime.budget import Budget, OutOfTime
 from optbound.solvers import backends
 
 CASES = [
@@ -26,36 +23,32 @@ CASES = [
 ]
 
 
-def cell(method, model, backend, seconds):
+def cell(row):
     """The backend's own time, marked if it did not prove the optimum."""
-    if backend not in method.backends:
-        return ""
-    backends.prepare(backend)
-    last, late = None, False
-    try:
-        for finding in method.search(pose(model)[0], Budget().within(seconds), backend):
-            last = finding
-    except OutOfTime:
-        late = True
-    if last is None or late:
-        return "late"
-    return f"{last.solve_seconds:.3f}" + ("" if last.optimal else "*")
+    status = row.get("solver_status")
+    if status in ("optimal", "heuristic"):
+        return f"{row['solve_seconds']:.3f}" + "*" * (status == "heuristic")
+    return "late" if status == "timed_out" else status or ""
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--time-limit", type=float, default=5.0)
+    parser.add_argument("--time-limit", type=float, default=10.0, help="for all backends on one problem")
     seconds = parser.parse_args().time_limit
-    methods, names = methods_for("gates"), backends.installed()
-    for name in names:  # load and compile
-        cell(methods["pairing"], optbound.build(CASES[0][2]), name, seconds)
+    names = [name for name in backends.installed() if name != "anneal"]
+    optbound.compare(optbound.build(CASES[0][2]), methods=["pairing"])  # load and compile
     print("| Method | Instance |", " | ".join(f"`{name}`" for name in names), "|")
     print("|---|---|" + "--:|" * len(names))
     for method, title, data in CASES:
-        model = optbound.build(data)
-        cells = [cell(methods[method], model, name, seconds) for name in names]
-        print(f"| `{method}` | {title} |", " | ".join(cells), "|", flush=True)
-    print(f"\nSeconds in the backend. `*`: not proven optimal. late: unfinished after {seconds:g} s.")
+        found = optbound.compare(optbound.build(data), methods=[method], time_limit=seconds).to_dict()
+        rows = {row["backend"]: row for row in found["results"][0]["methods"]}
+        print(
+            f"| `{method}` | {title} |",
+            " | ".join(cell(rows.get(name, {})) for name in names),
+            "|",
+            flush=True,
+        )
+    print("\nSeconds in the backend. `*`: not proven optimal. late: timed out.")
 
 
 if __name__ == "__main__":

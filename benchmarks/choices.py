@@ -14,6 +14,9 @@ import optbound
 from benchmarks.families import consecutive_k, k_out_of_n, random_cuts
 from optbound.bounds.registry import methods_for
 from optbound.bounds.unions import second_order
+from optbound.bounds.unions.blocks import Partition
+from optbound.bounds.unions.hunter import Tree
+from optbound.bounds.unions.pairing import Pairs
 from optbound.bounds.unions.sets import SetFamily
 from optbound.questions.pose import pose
 from optbound.runtime.budget import Budget, OutOfTime
@@ -28,23 +31,18 @@ SECONDS = 3
 METHODS = methods_for("gates")
 
 
-def chunks(items, size):
-    return [items[first : first + size] for first in range(0, len(items), size)]
-
-
-def naive(name, labels):
-    """The cuts in the order in which they are listed."""
-    return {
-        "pairing": {"pairs": [pair for pair in chunks(labels, 2) if len(pair) == 2]},
-        "hunter": {"tree": [list(pair) for pair in itertools.pairwise(labels)]},
-        "blocks": {"blocks": [block for block in chunks(labels, 5) if len(block) > 1], "trees": []},
-    }[name]
+def in_listed_order(count):
+    """Neighbours in the list as pairs, as a chain and in fives."""
+    events = np.arange(count)
+    pairs, fives = (events[: count // size * size].reshape(-1, size) for size in (2, 5))
+    chain = np.column_stack([events[:-1], events[1:]])
+    return {"pairing": Pairs(pairs), "hunter": Tree(chain), "blocks": Partition((fives,))}
 
 
 def chosen(name, family, backend):
     with contextlib.suppress(OutOfTime):
-        for selection in METHODS[name].select(family, Budget().within(SECONDS), backend):
-            choice = selection.choice
+        for selected in filter(None, METHODS[name].select_union(family, Budget().within(SECONDS), backend)):
+            choice = selected.choice
     return choice
 
 
@@ -56,15 +54,15 @@ def shares(model):
         SetFamily(model.system.cuts, question.table, model.names, model.dependence, upper)
         for upper in (True, False)
     )
-    start = METHODS["esary-proschan"].bound(above, {}).q_hi
+    start = METHODS["esary-proschan"].bound_union(above, None).q_hi
     found = {}
     for name in ("pairing", "hunter", "blocks"):
         greedy = chosen(name, above, "greedy" if "greedy" in METHODS[name].backends else None)
-        choices = (naive(name, above.labels), greedy, chosen(name, above, None))
-        found[name] = [(start - METHODS[name].bound(above, c).q_hi) / (start - truth) for c in choices]
-    moments, start = second_order.overlaps(below, np.arange(len(below)), Budget()), below.table[:, 0].max()
-    subsets = (below.labels, *(chosen("second-order", below, name)["subset"] for name in ("greedy", None)))
-    lowers = [max(0.0, second_order.bonferroni(moments.within(below.find(subset)))) for subset in subsets]
+        choices = (in_listed_order(len(above))[name], greedy, chosen(name, above, None))
+        found[name] = [(start - METHODS[name].bound_union(above, c).q_hi) / (start - truth) for c in choices]
+    moments, start = second_order.overlaps(below, len(below), Budget()), below.table[:, 0].max()
+    subsets = (below.ranking, *(chosen("second-order", below, name).subset for name in ("greedy", None)))
+    lowers = [max(0.0, second_order.bonferroni(moments.within(below.ranks[subset]))) for subset in subsets]
     found["Kounias"] = [(lower - start) / (truth - start) for lower in lowers]
     others = max(second_order.dawson_sankoff(moments), second_order.de_caen(moments))
     found["Dawson–Sankoff, de Caen"] = [(others - start) / (truth - start)]
