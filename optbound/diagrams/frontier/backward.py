@@ -4,7 +4,7 @@ import numpy as np
 
 from optbound.diagrams.frontier import layer
 from optbound.diagrams.frontier.sweep import Sweep
-from optbound.numerics.interval_arrays import above, below, table_of
+from optbound.numerics.interval_arrays import above, below, table_of, totals
 from optbound.runtime.budget import Budget
 from optbound.runtime.jit import Floats
 
@@ -32,16 +32,17 @@ def forward_and_back(
         children, fates = np.empty((2 * count, sweep.words), np.uint64), np.empty(2 * count, np.int32)
         sweep.expand(at, scratch, states, children, fates, no_detour := np.ones(count))
         states, index = np.empty_like(children), np.empty(6 * count + 4, np.int32)
-        evenly = no_detour, np.ones((count, 4)), np.full(4, 0.5)  # so that no child is dropped for its mass
-        unused = np.empty((2 * count, 4)), index, np.zeros((2, 2)), np.zeros(1, np.int64)
-        rows = layer.gather(children, fates, *evenly, states, *unused)[0]
+        even, spare = np.full(4, 0.5), np.ones((2 * count, 4))  # so that no child is dropped for its mass
+        parents = children, fates, no_detour, np.ones((count, 4)), even
+        rows = layer.gather(*parents, states, spare, index, np.zeros((2, 2)), np.zeros(1, np.int64))[0]
         fates[1::2] = np.where(fates[1::2] == layer.SAME, fates[::2], fates[1::2])
         given = masses[:, None] * branches
         guides = guide[:, None] * branches.max(axis=1) + masses.max(axis=1)[:, None]
-        totals = [
-            np.bincount(fates + 3, part.ravel(), rows + 3) for part in (*given.T.swapaxes(1, 2), guides)
+        sums = [
+            totals(fates.astype(np.int64) + 3, part.ravel(), rows + 3)
+            for part in (*given.T.swapaxes(1, 2), guides)
         ]
-        after, guide, states = np.column_stack(totals[:2]), totals[2][3:], states[:rows]
+        after, guide, states = np.column_stack(sums[:2]), sums[2][3:], states[:rows]
         layers.append((masses, fates, decided))
         ends, masses, unpruned = after[:3], after[3:], unpruned and rows <= cap and layer.LOST not in fates
         if rows > cap:

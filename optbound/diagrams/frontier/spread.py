@@ -1,5 +1,7 @@
 """Upper bounds on the probability that each node of a network is cut off, spread from a few known ones."""
 
+from typing import Any
+
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
@@ -43,9 +45,9 @@ class Spread:
         """For each node, from upper ends for the `known` nodes."""
         size, lengths = self._size, np.append(self._lengths, _length(np.array([*known.values()])))
         ends = np.append(self._tails, [size] * len(known)), np.append(self._heads, [*known])
-        distances, self._before = dijkstra(
-            csr_array((lengths, ends), (size + 1, size + 1)), indices=size, return_predecessors=True
-        )
+        graph = csr_array((lengths, ends), (size + 1, size + 1))
+        found: Any = dijkstra(graph, True, [size], True)
+        distances, self._before = found[0][0], found[1][0]
         # Proof: a sum of at most `size` logarithms, and an exponential that does not magnify their error.
         uppers: Floats = np.minimum(1.0, above(-np.expm1(-distances[:size]), size + 2 * LIBM_ULPS))
         return uppers

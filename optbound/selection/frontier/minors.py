@@ -18,7 +18,9 @@ from optbound.structure.network.core import Core
 _CORRIDOR, _OUTSIDE, _DOWN = 0, 1, 2  # the kinds of edge, in the order in which a search takes them
 # Tuning: on power grids and roads, by benchmarks/networks.py.
 _GREATEST_ODDS = 0.7  # of a typical edge's being down in a sample
-_FIRST_MARGIN = 1.5  # by which the log of those odds starts lower
+_FIRST_MARGIN = 1.8  # minus the log of those odds at first
+_MILDER, _LEAST_BOOST = 0.16, 1.5  # for a corridor they fall as this power of the samples, to this factor
+_STALL = 1.05  # a corridor that grows by less gets harsher samples
 _GAIN = 0.2  # by which that log moves after one of many samples
 _FIRST_PATHS = 8  # the edges of a first corridor, in those of one path
 _LOOKS = 3  # at an edge, for the effort of one state
@@ -32,9 +34,11 @@ class Sampler:
         self._corridor, self._cut = np.zeros(len(core), np.bool_), np.zeros(len(core), np.bool_)
         ups = table[core.element, 1] * np.where(core.shared < 0, 1.0, table[core.shared, 1]).prod(axis=1)
         self._odds = np.maximum(1 - ups, table[core.element, 0]) / ups.clip(1e-100)
-        typical = float(np.median(self._odds[self._odds > 0])) if self._odds.any() else 1.0
-        self._most = max(0.0, math.log(_GREATEST_ODDS) - math.log(typical))
-        self._boost = np.array([max(0.0, self._most - _FIRST_MARGIN)])  # the log of the factor on all odds
+        self._typical = float(np.median(self._odds[self._odds > 0])) if self._odds.any() else 1.0
+        self._boost = np.array(
+            [-math.log(self._typical) - _FIRST_MARGIN]
+        )  # the log of the factor on all odds
+        self._stalls = 0
         self._seed = 0
         if cuts:  # the edges nearest to the terminals come first, whatever the samples say
             self._nearest = np.argsort(np.argsort(core.breadth_first(core.terminals))[core.ends].min(axis=1))
@@ -47,11 +51,18 @@ class Sampler:
             self._cut[self._nearest[: size // 4]] = True
         elif not self._corridor.any():  # a corridor of fewer paths is not worth a pass
             size = size and max(size, min(_FIRST_PATHS * len(self.grow(0, 0, stop)), len(core) // 4))
+        kept, odds = self._cut if self._cuts else self._corridor, _GREATEST_ODDS
+        if not self._cuts:  # many mild samples give a far narrower corridor than a few harsh ones
+            mild = max(odds * (1 + _LOOKS * effort / len(core) / 2) ** -_MILDER, _LEAST_BOOST * self._typical)
+            odds = min(odds, mild * _LEAST_BOOST ** (self._stalls / 2))
+        most, before = max(0.0, math.log(odds) - math.log(self._typical)), kept.sum()
+        self._boost[0] = min(most, max(0.0, self._boost[0]))
         state = self._boost, self._corridor, self._cut
-        _sample(*graph, self._odds, self._most, *state, self._cuts, size, effort * _LOOKS, self._seed, stop)
+        _sample(*graph, self._odds, most, *state, self._cuts, size, effort * _LOOKS, self._seed, stop)
+        self._stalls += kept.sum() < _STALL * before and self._stalls < 40
         if stop[0]:
             raise OutOfTime
-        return np.flatnonzero(self._cut if self._cuts else self._corridor)
+        return np.flatnonzero(kept)
 
 
 @inner

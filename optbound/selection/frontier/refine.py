@@ -92,7 +92,7 @@ class _Minors:
             return
         if minor:
             search = layout_search(minor, self._table, budget, stop)
-            search.improve(effort, [], self._table, budget, stop)
+            search.improve(effort / 2, [], self._table, budget, stop)
             level = self.series.schedule.level if self.series and self.series.schedule else 0.0
             self.series = _Series(search, self._table, level)
 
@@ -195,11 +195,11 @@ class Refinement:
         The contracted one costs far less, so its thread also improves the corridor's layout.
         """
         corridor, contracted = self._minors
-        effort = max(self._spent["minors"] / 4, 10.0 * len(self.core))
+        effort = max(self._spent["minors"] / 2, 10.0 * len(self.core))
         # The lower end of a minor's own interval is close to its true value.
         near = corridor.series and corridor.series.last
         apart = max(0.0, log_gap(_between(self.bounds, near.swept.bounds))) if near else math.inf
-        factor = 2.0 if self.bounds.gap > 0.1 else 1.3
+        factor = 2.0 if self.bounds.gap > 0.25 else 1.3
 
         def outgrown(minors: _Minors, margin: float, loss: float) -> bool:
             series = minors.series
