@@ -78,7 +78,7 @@ def _run(races: Sequence[BackendComparison], budget: Budget, repeat: int) -> Non
         share = budget.within(budget.remaining() * _SHARES * len(group) / (left + (_SHARES - 1) * len(group)))
         left -= len(group)
         if not budget.expired():
-            race.compare(group, share)
+            race.compare(group, share, budget)
     entries = [(race, entry) for race in races for entry in race.entries]
     for _ in range(repeat - 1):
         cheap = [(race, entry) for race, entry in entries if entry.status in ("optimal", "heuristic")]
@@ -87,8 +87,8 @@ def _run(races: Sequence[BackendComparison], budget: Budget, repeat: int) -> Non
     late = [(race, entry) for race, entry in entries if entry.status == "timed_out"]
     seconds = 0.9 * budget.remaining() / max(1, len(late))
     for race, entry in late:
-        if 2 * entry.limit < seconds < math.inf and not budget.expired():
-            race.attempt(entry, budget.within(seconds))
+        if 2 * entry.limit < seconds < math.inf:
+            race.attempt(entry, seconds, budget)
 
 
 def _result(race: BackendComparison, interrupted: bool) -> Result:

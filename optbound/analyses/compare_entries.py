@@ -44,6 +44,7 @@ class Entry:
     build_seconds: float = 0.0
     times: list[float] = field(default_factory=list)
     limit: float = 0.0
+    nothing_to_choose: bool = False
 
     def describe(self) -> dict[str, Any]:
         """Put the keys of a comparison into the row, and return them."""
@@ -61,7 +62,7 @@ class Entry:
             "best_bound": bound if bound is None or objective is None else min(bound, objective),
             "scale": posed.scale if posed else None,
             "solver_status": self.status,
-            "nothing_to_choose": not size.variables and self.status != "failed",
+            "nothing_to_choose": (self.nothing_to_choose or not size.variables) and self.status != "failed",
             "variables": size.variables,
             "constraints": size.constraints,
             "build_seconds": round(self.build_seconds, 6),
@@ -110,22 +111,25 @@ class BackendComparison(Race):
             [list(group) for _, group in groupby(self.entries, lambda e: e.run.method)] if self.runs else []
         )
 
-    def compare(self, group: Sequence[Entry], budget: Budget) -> None:
-        """Build one method's problems, and give each of its backends an equal part of the time left."""
+    def compare(self, group: Sequence[Entry], share: Budget, budget: Budget) -> None:
+        """Build one method's problems, and give each of its backends an equal part of the share left."""
         began = clock.now()
-        self._guarded(group, partial(self._pose, group, budget))
+        self._guarded(group, partial(self._pose, group, share))
         waiting = [entry for entry in group if not entry.run.ended]
-        seconds = budget.remaining() / (len(waiting) + 0.5)
+        seconds = share.remaining() / (len(waiting) + 0.5)
         for entry in waiting:
             entry.build_seconds = clock.now() - began
         self.seconds += clock.now() - began
         for entry in waiting:
-            self.attempt(entry, budget.within(seconds))
+            self.attempt(entry, seconds, budget)
 
-    def attempt(self, entry: Entry, budget: Budget) -> None:
+    def attempt(self, entry: Entry, seconds: float, budget: Budget) -> None:
         """Run an entry, in place of any earlier attempt."""
+        if budget.expired():
+            return
         solvers.prepare(entry.run.backend)
-        began, limit = clock.now(), budget.remaining()
+        began, budget = clock.now(), budget.within(seconds)
+        limit = budget.remaining()
         if entry.posed:
             self._guarded([entry], partial(self._solve, entry, budget))
         else:
@@ -139,7 +143,7 @@ class BackendComparison(Race):
         if budget.remaining() < 2 * (entry.times[0] + whole) + 0.05:
             return False
         again = replace(entry, run=MethodRun(entry.run.method, self.question, entry.run.backend), times=[])
-        self.attempt(again, budget.within(entry.limit))
+        self.attempt(again, entry.limit, budget)
         entry.times += again.times
         return bool(again.times)
 
@@ -147,6 +151,8 @@ class BackendComparison(Race):
         self.question.prepare(budget)
         problems = group[0].run.method.choice_problems(self.question, budget)
         if not problems:
+            for entry in group:
+                entry.nothing_to_choose = problems is not None
             return
         posed: dict[tuple[int, ...], Posed] = {}
         answers: dict[int, Choice] = {}
@@ -161,7 +167,7 @@ class BackendComparison(Race):
                 continue
             for k, problem in enumerate(problems):
                 if k not in own:
-                    answers[k] = answers.get(k) or problem.choice(solve(problem, budget, None))
+                    answers[k] = answers.get(k) or _choice(problem, solve(problem, budget, None))
                     entry.base |= answers[k]
             entry.problems = [problems[k] for k in own]
             entry.posed = posed[own] = posed.get(own) or Posed([each.problem for each in entry.problems])
@@ -173,10 +179,12 @@ class BackendComparison(Race):
             outcomes.append(solve(problem, share, run.backend))
         stats = sum((outcome.stats for outcome in outcomes), SolverStats())
         failed, late = any(o.failed for o in outcomes), any(o.late for o in outcomes)
+        if run.row.finding and not all(map(_answered, outcomes)):  # the earlier attempt stands
+            return
         entry.outcomes, entry.times = outcomes, [stats.seconds]
         entry.status = _status(failed, bool(stats.optimal), late)
         for problem, outcome in zip(entry.problems, outcomes, strict=True):
-            choice |= problem.choice(outcome)
+            choice |= _choice(problem, outcome)
         key = run.method.name, json.dumps(choice)
         if key not in self._evaluated:  # exact backends mostly agree
             self._evaluated[key] = run.method.evaluate(self.question, choice)
@@ -220,3 +228,13 @@ class BackendComparison(Race):
 
 def _status(failed: bool, optimal: bool, late: bool) -> SolverStatus:
     return "failed" if failed else "optimal" if optimal else "timed_out" if late else "heuristic"
+
+
+def _answered(outcome: Outcome) -> bool:
+    return outcome.values is not None or outcome.answer is not None
+
+
+def _choice(problem: ChoiceProblem[Choice], outcome: Outcome) -> Choice:
+    if outcome.late and not _answered(outcome):
+        raise OutOfTime
+    return problem.choice(outcome)

@@ -3,6 +3,7 @@
 import hashlib
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from optbound.runtime import clock
-from optbound.runtime.budget import Budget
+from optbound.runtime.budget import Budget, OutOfTime
 from optbound.solvers import backends
 from optbound.solvers.mps import mps_lines
 from optbound.solvers.problems import (
@@ -32,7 +33,9 @@ def solve(choice: ChoiceProblem[Any], budget: Budget, backend: str | None) -> Ou
     """A backend's answer, with its objective. None stands for the method's own, or the automatic one."""
     problem, backend = choice.problem, backend or next(iter(choice.own), None)
     if backend and backend in choice.own:
-        started, outcome = clock.now(), choice.own[backend](budget)
+        started, outcome = clock.now(), Outcome(late=True)
+        with suppress(OutOfTime):
+            outcome = choice.own[backend](budget)
         late = outcome.late or (not outcome.optimal and backend != "greedy" and budget.expired())
         outcome = replace(outcome, backend=backend, late=late, seconds=clock.now() - started)
     else:

@@ -115,22 +115,22 @@ _loaded_before: set[str] = set()
 
 def run(module: str, problem: Problem, budget: Budget) -> Outcome:
     """Call `solve(problem, seconds)` of a module. Raises Stopped at the deadline or on any fault."""
-    return _run(module, problem, budget, free_start=module not in _loaded_before)
+    return _run(module, problem, budget)
 
 
 def prepare(module: str) -> None:
-    """Load a module again, off the clock, if its worker was stopped."""
+    """Load a module again if its worker was stopped."""
     if module in _loaded_before:
         with suppress(Stopped, OSError):
-            _run(module, None, Budget(), free_start=True)
+            _run(module, None, Budget())
 
 
-def _run(module: str, problem: Problem | None, budget: Budget, free_start: bool) -> Outcome:
+def _run(module: str, problem: Problem | None, budget: Budget) -> Outcome:
     worker = _take()
     try:
         if module not in worker.loaded:
-            _loaded_before.add(module)
-            with clock.start_up() if free_start else nullcontext():
+            with nullcontext() if module in _loaded_before else clock.start_up():
+                _loaded_before.add(module)
                 worker.ask(module, None, budget)
             worker.loaded.add(module)
         outcome = Outcome() if problem is None else worker.ask(module, problem, budget)

@@ -1,7 +1,6 @@
 """Hailperin's linear program."""
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -91,13 +90,17 @@ class Hailperin(PartedMethod[Asked, Weights]):
 
     def choice_problems(self, question: Asked, budget: Budget) -> list[ChoiceProblem[Any]]:
         """For each end, the program over the columns that generation ends with."""
-        problems = []
+        problems, stop = [], None
         for end in reversed(_ENDS):
             posed: list[ChoiceProblem[Weights]] = []
-            with suppress(OutOfTime, Declined):
+            try:
                 for _ in _rounds(question, end, budget.within(budget.remaining() / 3), None, posed.append):
                     del posed[:-1]
+            except (OutOfTime, Declined) as why:
+                stop = why
             problems += [last.then(partial(self._saved_end, question, end)) for last in posed[-1:]]
+        if stop and not problems:
+            raise stop
         return problems
 
     def _saved_end(self, question: Asked, end: str, weights: Weights) -> Choice:
