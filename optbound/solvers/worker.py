@@ -43,7 +43,7 @@ class _Worker:
     """One process, with a temporary folder that is removed with it."""
 
     def __init__(self) -> None:
-        self.loaded: set[str] = set()
+        self.loaded = False
         self.folder = tempfile.mkdtemp(prefix="optbound-")
         paths = os.pathsep.join(os.path.abspath(path) for path in sys.path)
         settings = {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"}
@@ -109,41 +109,39 @@ class _Worker:
         self.replies.put("crashed")
 
 
-_idle: dict[int, list[_Worker]] = {}  # by the process that owns them, since a fork inherits this
-_loaded_before: set[str] = set()
+# Each module has workers of its own, so that stopping one solver does not unload the others. They are kept by
+# the process that owns them, since a fork inherits this.
+_idle: dict[tuple[int, str], list[_Worker]] = {}
 
 
-def run(module: str, problem: Problem, budget: Budget) -> Outcome:
+def run(module: str, problem: Problem | None, budget: Budget) -> Outcome:
     """Call `solve(problem, seconds)` of a module. Raises Stopped at the deadline or on any fault."""
-    return _run(module, problem, budget)
-
-
-def prepare(module: str) -> None:
-    """Load a module again if its worker was stopped."""
-    if module in _loaded_before:
-        with suppress(Stopped, OSError):
-            _run(module, None, Budget())
-
-
-def _run(module: str, problem: Problem | None, budget: Budget) -> Outcome:
-    worker = _take()
+    key = os.getpid(), module
+    first, idle = key not in _idle, _idle.setdefault(key, [])
+    worker = _take(idle)
     try:
-        if module not in worker.loaded:
-            with nullcontext() if module in _loaded_before else clock.start_up():
-                _loaded_before.add(module)
+        if not worker.loaded:
+            with clock.start_up() if first else nullcontext():
                 worker.ask(module, None, budget)
-            worker.loaded.add(module)
+            worker.loaded = True
         outcome = Outcome() if problem is None else worker.ask(module, problem, budget)
     except BaseException:
         worker.close()
         raise
-    _idle.setdefault(os.getpid(), []).append(worker)
+    idle.append(worker)
     return outcome
 
 
-def _take() -> _Worker:
-    with suppress(KeyError, IndexError):
-        while (worker := _idle[os.getpid()].pop()).process.poll() is not None:
+def prepare(module: str) -> None:
+    """Load a module again if its worker was stopped."""
+    if (os.getpid(), module) in _idle:
+        with suppress(Stopped, OSError):
+            run(module, None, Budget())
+
+
+def _take(idle: list[_Worker]) -> _Worker:
+    with suppress(IndexError):
+        while (worker := idle.pop()).process.poll() is not None:
             worker.close()
         return worker
     return _Worker()
@@ -151,8 +149,9 @@ def _take() -> _Worker:
 
 @atexit.register
 def _close_idle() -> None:
-    for worker in _idle.pop(os.getpid(), []):
-        worker.close()
+    for (owner, _), idle in list(_idle.items()):
+        while owner == os.getpid() and idle:
+            idle.pop().close()
 
 
 def serve() -> None:
