@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from optbound.output import wording
-from optbound.output.solutions import named_totals, what_was_read
+from optbound.output.solutions import named_totals, ranked, what_was_read
 from optbound.output.wording import Block, Heading, Json, Table, brief
 
 MEASURES = {
@@ -14,6 +14,7 @@ MEASURES = {
     "rrw": "RRW",
 }
 _ONE_SCREEN = 15  # components
+_MOST_SUBJECTS = 8  # totals and results
 
 
 def cut_blocks(document: Json) -> Iterator[Block]:
@@ -109,7 +110,8 @@ def importance_blocks(document: Json, everything: bool = False) -> Iterator[Bloc
     asked = document.get("options", {})
     only_totals = totals and asked.get("totals") and not asked.get("targets") and not everything
     shown: list[Json] = []
-    for result in totals if only_totals else [*totals, *document["results"]]:
+    subjects = totals if only_totals else [*totals, *ranked(document["results"])]
+    for result in subjects if everything else subjects[:_MOST_SUBJECTS]:
         yield Heading(importance_heading(result))
         limited = everything or len(result["importance"]) < result["components"]  # by the user
         rows = result["importance"] if limited else result["importance"][:_ONE_SCREEN]
@@ -127,6 +129,9 @@ def importance_blocks(document: Json, everything: bool = False) -> Iterator[Bloc
                 f"Status: {wording.outcome(result)}; the widest gap is {wording.gap(result['gap'])}."
             )
         yield " ".join(notes)
+    if subjects[_MOST_SUBJECTS:] and not everything:
+        yield Heading(f"{len(subjects) - _MOST_SUBJECTS:,} more results")
+        yield "Pick one with --target, or add them up with --total. --verbose prints all, and -o saves them."
     yield Heading("Measures")
     yield importance_legend(document["formulas"], shown)
 

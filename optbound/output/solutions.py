@@ -45,7 +45,7 @@ def solution_blocks(solution: Json, verbose: bool = False) -> Iterator[Block]:
 
 def further_blocks(solution: Json, everything: bool = False) -> Iterator[Block]:
     """The answers that stand beside the probability."""
-    yield from _uncertainty_blocks([*named_totals(solution), *_ranked(solution["results"])], everything)
+    yield from _uncertainty_blocks([*named_totals(solution), *ranked(solution["results"])], everything)
     if means := solution.get("phase_means"):
         yield Heading("Over all phases, weighted by their shares of the time")
         rows = [[mean["name"], wording.moment(mean["time"]), wording.bound(mean)] for mean in means]
@@ -216,7 +216,7 @@ def prominence(result: Json) -> tuple[bool, bool, float]:
     return "frequency" in result, "sequence" in result.get("quantity", ""), size
 
 
-def _ranked(results: Sequence[Json]) -> Sequence[Json]:
+def ranked(results: Sequence[Json]) -> Sequence[Json]:
     """A few targets, and a curve, keep their order."""
     many = len(results) > _ONE_SCREEN or any("frequency" in result for result in results)
     at_one_time = len({result["time"] for result in results}) == 1
@@ -230,7 +230,7 @@ def named_totals(document: Json) -> list[Json]:
 
 def overview_blocks(solution: Json, everything: bool) -> Iterator[Block]:
     """One line for each result, in one table for each quantity."""
-    results, shown = solution["results"], _ranked(solution["results"])
+    results, shown = solution["results"], ranked(solution["results"])
     targets = len({result["target"] for result in results})
     title = f"{len(results):,} results, assuming {wording.DEPENDENCE[results[0]['dependence']]}"
     if len({result["time"] for result in results}) == 1:

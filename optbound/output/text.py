@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from optbound.output.wording import Block, Heading, Table, printable
 
 WIDTH = 100
-_NARROWEST = 24  # columns; a last column with less room than this runs over instead of wrapping
+_NARROWEST = 14  # columns; a last column with less room than this runs over instead of wrapping
 
 
 def table_text(table: Table, indent: int = 0) -> str:

@@ -71,22 +71,21 @@ def test_importance_says_where_the_order_is_open_and_keeps_infinity(cli, tmp_pat
     assert (first[header.index("component")], first[header.index("rrw_upper")]) == ("007", "inf")
 
 
-def test_an_average_has_its_band_and_samples_are_marked_as_statistical(cli, instances, tmp_path):
-    call = (
-        "solve",
-        instances / "shutdown-valves.toml",
-        "--measure",
-        "average",
-        "--gap",
-        1e-3,
-        "--samples",
-        50,
-    )
+def test_an_average_has_its_band_and_its_peak(cli, instances, tmp_path):
+    call = ("solve", instances / "shutdown-valves.toml", "--measure", "average", "--gap", 1e-3)
     output = cli(*call, "--time-limit", 60, "-o", tmp_path / "r.csv")[1]
-    assert "mean unavailability" in output and "SIL 2" in output and "statistical, not guaranteed" in output
+    assert "mean unavailability" in output and "SIL 2" in output
     with open(tmp_path / "r.csv", newline="") as file:
         [row] = csv.DictReader(file)
-    assert float(row["sampled_0.05"]) < float(row["lower"]) < float(row["peak_lower"])
+    assert float(row["upper"]) < float(row["peak_lower"]) and row["sil_lower"] == "2"
+
+
+def test_samples_are_marked_as_statistical(cli, instances, tmp_path):
+    call = ("solve", instances / "shutdown-valves.toml", "--measure", "availability", "--samples", 200)
+    assert "statistical, not guaranteed" in cli(*call, "--time-limit", 60, "-o", tmp_path / "r.csv")[1]
+    with open(tmp_path / "r.csv", newline="") as file:
+        [row] = csv.DictReader(file)
+    assert float(row["sampled_0.05"]) < float(row["lower"]) < float(row["sampled_0.95"])
 
 
 def test_the_worst_served_node_is_the_far_end_of_a_line(cli, tmp_path):
