@@ -1,6 +1,6 @@
-"""Undirected networks: the easy ones beside graphillion, and the gaps reached on the hard ones.
+"""Undirected networks: the easy ones beside graphillion, and the gaps reached on hard and large ones.
 
-python -m benchmarks.networks DATA [--suite networks|hard-networks] [--seconds S]
+python -m benchmarks.networks DATA [--suite networks|hard-networks|infrastructure] [--seconds S]
 
 DATA holds cases.json and the edge lists that it names. Our time includes reading and the search for an order.
 graphillion gets the best order that our search finds for the whole graph, and is not charged for it.
@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 
 import optbound
+from benchmarks.network_families import simulated
 from optbound.diagrams.frontier.steps import steps_of
 from optbound.runtime.budget import Budget, usable_cores
 from optbound.selection.frontier.beam import Orderer
@@ -95,16 +96,38 @@ def hard(folder, cases, seconds):
         print(f"| {case['name']} | {case['gap']:g} | {reached} | {best:.1e} |", flush=True)
 
 
+def infrastructure(folder, cases):
+    """Each interval is also held against a simulation, where failure and success are both common."""
+    print("| Case | Gap wanted | Gap | Time (s) | Simulated unreliability |\n|---|---|---|---|---|")
+    for case in cases:
+        result, spent = timed(folder, case, case["gap"], case["time_limit"])
+        found, (model, p), check = result["unreliability"], load(folder, case), ""
+        if 0.01 < found["upper"] < 0.99:
+            low, high = simulated(model.system, p, int(3e8 / len(model.system.links)))
+            check = f"{low:.4f} to {high:.4f}"
+            if found["lower"] > high or found["upper"] < low:
+                raise SystemExit(f"{case['name']}: {found} misses the simulation, {check}")
+        print(
+            f"| {case['name']} | {case['gap']:g} | {result['gap']:.1e} | {spent:.1f} | {check} |", flush=True
+        )
+    case = next(case for case in cases if case["name"] == "grid12:all@0.5")
+    print(f"graphillion takes {peer(*load(folder, case), 20):.1f} s on {case['name']}.")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--suite", choices=("networks", "hard-networks"), default="networks")
+    parser.add_argument(
+        "--suite", choices=("networks", "hard-networks", "infrastructure"), default="networks"
+    )
     parser.add_argument("--seconds", type=float, default=10, help="for each hard case, aiming at gap 1e-6")
     args = parser.parse_args()
     cases = [c for c in json.loads((args.folder / "cases.json").read_text()) if c["suite"] == args.suite]
     timed(args.folder, cases[-1], 1e-6, 1)  # loads the kernels
     if args.suite == "networks":
         beside_graphillion(args.folder, cases)
+    elif args.suite == "infrastructure":
+        infrastructure(args.folder, cases)
     else:
         hard(args.folder, cases, args.seconds)
 

@@ -118,7 +118,7 @@ class _Ranking:
         names, question = self._network.nodes, self._question
         lowers = np.zeros(len(self._uppers))
         lowers[[*self._solved]] = [bounds.q_lo for bounds in self._solved.values()]
-        ranked = self._nodes[np.lexsort((self._nodes, -self._uppers[self._nodes], -lowers[self._nodes]))]
+        ranked = self._nodes[np.argsort(-(lowers + self._uppers)[self._nodes], kind="stable")]
         others = ranked[self._limit :]
         most = float(self._uppers[others].max(initial=0.0))
         rows = [

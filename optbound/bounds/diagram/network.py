@@ -26,7 +26,7 @@ from optbound.selection.frontier.schedule import log_gap
 from optbound.structure.network.core import Core
 from optbound.structure.network.relevant import cut_off
 
-_SLOW = 10_000  # Tuning: edges, from which the first bounds come before the first pass
+_SLOW = 30_000  # Tuning: links, from which the first bounds come before the first pass
 
 
 class Diagram(ReplayedMethod[NetworkQuestion]):
@@ -71,11 +71,10 @@ class Diagram(ReplayedMethod[NetworkQuestion]):
             return Finding(bounds, partial(_to_json, question, [*local], passes), sharp=sharp)
 
         for at, part in enumerate(parts):
-            if len(part.core) > _SLOW:
-                yield finding()
-                if not part.few_terminals:
-                    (local[at],) = budget.run([partial(local_bounds, part.core, table)])
-                    yield finding()
+            if question.size > _SLOW and not part.few_terminals:
+                (local[at],) = budget.run([partial(local_bounds, part.core, table)])
+        if local or (settled.q_lo and question.size > _SLOW):
+            yield finding()
         shortfall = math.inf
         while True:
             unfinished = [part for part in parts if not part.done]

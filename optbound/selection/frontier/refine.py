@@ -141,12 +141,8 @@ class Refinement:
     def collect(self) -> None:
         """Keep the best pass for each end."""
         whole = self._whole
-        if (
-            whole
-            and whole.schedule
-            and whole.last
-            and effort_of(whole.last) <= 5 * fixed_effort(whole.last.layout)
-        ):
+        last = whole.last if whole else None
+        if whole and whole.schedule and last and effort_of(last) <= 5 * fixed_effort(last.layout):
             self._progress.cheap_level = max(self._progress.cheap_level, whole.schedule.level)
         if passes := self.best + sorted(self._found, key=lambda done: done.bounds):
             upper = min(passes, key=lambda done: (done.bounds.q_hi, -done.bounds.p_lo))
@@ -167,11 +163,8 @@ class Refinement:
             return whole.done
         corridor = self._minors[0].series
         found = corridor.last.bounds.meet(self.bounds.lower_only()) if corridor and corridor.last else UNKNOWN
-        lead = (
-            log_gap(whole.last.bounds)
-            * spent["whole"] ** RETURN
-            / (log_gap(found) * spent["minors"] ** RETURN + 1e-300)
-        )
+        ratio = (spent["whole"] / max(1.0, spent["minors"])) ** RETURN
+        lead = ratio * log_gap(whole.last.bounds) / (log_gap(found) + 1e-300)
         if lead > 1 and corridor:
             return spent["minors"] < _EXPLORING * min(lead, _EXPLORING) * GROWTH * spent["whole"]
         return _EXPLORING * spent["minors"] < GROWTH * spent["whole"]
@@ -212,7 +205,7 @@ class Refinement:
             if grow and not minors.done:
                 minors.grow(factor, effort if way else effort / 2, budget, stop)
             if minors.series and not minors.series.done:
-                self._sweep(minors.series, way, wanted / (1.5 if way else 1), budget, stop)
+                self._sweep(minors.series, way, wanted / 1.5, budget, stop)
             if then:
                 then(stop)
 
@@ -223,10 +216,9 @@ class Refinement:
         jobs: list[Job] = [partial(advance, corridor, grow, "minors", None)]
         other = contracted.series and contracted.series.last
         if not other or 24 * effort_of(other) < self._spent["minors"]:
-            return [
-                *jobs,
-                partial(advance, contracted, outgrown(contracted, 1.0, log_gap(self.bounds)), None, polish),
-            ]
+            polish = partial(
+                advance, contracted, outgrown(contracted, 1.0, log_gap(self.bounds)), None, polish
+            )
         return [*jobs, polish] if polish else jobs
 
 
