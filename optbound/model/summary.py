@@ -73,7 +73,8 @@ def summarise(model: Model) -> Summary:
 def meaning(model: Model, target: str) -> Meaning:
     system = model.system
     if isinstance(system, Network):
-        return Meaning("disconnection", " from ".join(filter(None, _terminals(model, system))))
+        fed, sources = _terminals(model, system)
+        return Meaning("disconnection", f"from {sources} to {fed}" if sources else fed)
     if isinstance(system, GateSystem) and (target in system.frequencies or target in system.sequences):
         return Meaning("sequence", model.labels.get(target, ""))
     return Meaning("level" if system.kind == "multistate" else "failure", model.labels.get(target, ""))

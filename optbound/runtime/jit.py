@@ -25,7 +25,16 @@ def kernel(function: Function) -> Function:
 
     The cache notices a change to the kernel's own file only, so a kernel calls no kernel of another file.
     """
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    return _cached(function)
+
+
+def bare_kernel(function: Function) -> Function:
+    """A kernel that neither allocates nor returns arrays. Without reference counts it compiles faster."""
+    return _cached(function, _nrt=False)
+
+
+def _cached(function: Function, **options: bool) -> Function:
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     compiled._cache = KernelCache(function)
     return cast(Function, compiled)
 
@@ -36,7 +45,10 @@ def inner(function: Function) -> Function:
     Without a Python wrapper and reference counts it compiles and runs faster.
     """
     bare = numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
-    return cast(Function, bare(function))
+    compiled = bare(function)
+    typed = compiled.get_call_template  # numba would compile it again for each constant that it is passed
+    compiled.get_call_template = lambda args, kws: typed(tuple(map(numba.types.unliteral, args)), kws)
+    return cast(Function, compiled)
 
 
 def _prefetch(_: Any, array: Any, index: Any) -> Any:

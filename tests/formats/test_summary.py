@@ -15,7 +15,7 @@ TREE = {"kind": "fault-tree", "gates": {"top": {"and": ["a", "b"]}}}
 @pytest.mark.parametrize(
     ("options", "line", "subject"),
     [
-        ({"terminals": "Oslo,Voss"}, "(1 one-way, 2 took --p), from Oslo to Voss", "Voss from Oslo"),
+        ({"terminals": "Oslo,Voss"}, "(1 one-way, 2 took --p), from Oslo to Voss", "from Oslo to Voss"),
         (
             {"terminals": "Oslo,Voss", "undirected": True},
             "(2 took --p), terminals Oslo and Voss",
@@ -25,7 +25,7 @@ TREE = {"kind": "fault-tree", "gates": {"top": {"and": ["a", "b"]}}}
         (
             {"sources": "Oslo,Voss"},
             "(1 one-way, 2 took --p), from Oslo or Voss to Hamar and Bergen",
-            "Hamar and Bergen from Oslo or Voss",
+            "from Oslo or Voss to Hamar and Bergen",
         ),
     ],
 )
