@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optbound.runtime.arrays import Ints
-from optbound.runtime.jit import inner, kernel
+from optbound.runtime.jit import bare_kernel, inner
 from optbound.structure.incidence import MOST_INDICES, Incidence, Tree
 
 _MOST_PAIR_BITS = 28  # beyond 2**14 indices, pairs share the bits that say whether they have met
@@ -93,7 +93,7 @@ def _rank(
         keys[place] = min(keys[2 * place], keys[2 * place + 1])
 
 
-@kernel
+@bare_kernel
 def _eliminate(
     indices: Ints,
     most: int,

@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 
 from optbound.runtime.arrays import Floats, Ints, Ints32
 from optbound.runtime.budget import Flag, OutOfTime
-from optbound.runtime.jit import inner, kernel
+from optbound.runtime.jit import bare_kernel, inner
 from optbound.structure.incidence import MOST_INDICES, Incidence, Tree
 
 # Tuning, on nus9601 and cea9601.
-_ROW, _DEPTH, _PIECE = 256, 16, 1024  # the most offsets along a vector, along its sum, and in other lists
+_ROW, _DEPTH, _PIECE = 512, 16, 1024  # the most offsets along a vector, along its sum, and in other lists
 _SHORTEST_ROW = 16  # a shorter one is not worth copying into a vector
 
 _WIDTH, _LEFT, _RIGHT, _OFFSET, _USES, _CLASS, _NEXT_FREE, _FIRST = range(8)  # what is noted of a table
@@ -116,7 +116,7 @@ class CompiledJoins:
         return places
 
 
-@kernel
+@bare_kernel
 def _lay_out(
     indices: Ints,
     balances: Ints,
@@ -317,10 +317,16 @@ def _vector_piece(
     """Copy rows of A side by side, and add multiples of them to rows of C, skipping the many zeros."""
     live = 0
     for k in range(depth):
-        start, filled = lists[_SUMMED, 0, k], False
+        for n in range(across):
+            if b[lists[_ACROSS, 1, n] + lists[_SUMMED, 1, k]]:
+                break
+        else:
+            continue
+        source, copy, offsets, filled = a[lists[_SUMMED, 0, k] :], rows[live], lists[_ALONG, 0], False
         for m in range(along):
-            rows[live, m] = a[start + lists[_ALONG, 0, m]]
-            filled |= rows[live, m] != 0
+            copy[m] = source[offsets[m]]
+        for m in range(along):
+            filled |= copy[m] != 0
         picks[0, live] = k
         live += filled
     for n in range(across if live else 0):
@@ -356,7 +362,7 @@ def _first_table(
                 place += 1
 
 
-@kernel
+@bare_kernel
 def _join(
     indices: Ints,
     flips: Ints,
@@ -408,7 +414,7 @@ def _join(
                 continue
             if not digits[digit, 2] or digits[digit, _TOTAL] >= 0:
                 additions *= triples
-            if vector and not digits[digit, 0] and across * triples <= _ROW:
+            if vector and not digits[digit, 0] and across * triples <= _PIECE:
                 across = _unroll(digits, digit, _ACROSS, lists, across)
             elif not vector and digits[digit, 2] and along * triples <= _PIECE // 4:
                 along = _unroll(digits, digit, _ALONG, lists, along)

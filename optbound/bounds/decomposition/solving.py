@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 _CHEAP = 0.01  # a module is evaluated again and again at this price
 _AT_ONCE = 0.2  # up to this price the other methods are not asked first
 _PATIENCE = 0.3  # beyond it they first get this share of the price, since they may need far less
+_MARGIN = 1.6  # the price must fit this many times into the time that is left
 _LONG_SHOT = 30  # a search that is unlikely to succeed gets this much less time than they do
 _SIMPLIFYING = 5e-5  # for each component of a target
 _REPORT, _BATCH = 0.1, 0.25  # between two findings, and for the cases that a thread is given at once
@@ -227,7 +228,7 @@ class Solving:
         pace = self._speed * self._uses
         price = search.forecast(pace) if searching else search.seconds / pace
         step = self._searched + (search.round_seconds if searching else price)
-        usual, lucky = (1 + _PATIENCE) * price, search.forecast(pace, luck=2.0) if searching else math.inf
+        usual, lucky = _MARGIN * price, search.forecast(pace, luck=2.0) if searching else math.inf
         glance = searching and not search.rounds and lucky < _AT_ONCE and step < budget.remaining() / 100
         if glance or not search.compiled or self._searched + price <= min(_AT_ONCE, budget.remaining() / 2):
             return searching

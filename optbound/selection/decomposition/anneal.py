@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Flag
-from optbound.runtime.jit import inner, kernel
+from optbound.runtime.jit import bare_kernel, inner
 from optbound.selection.decomposition.core import Core
 from optbound.selection.decomposition.costs import PER_ENTRY
 from optbound.structure.incidence import Tree
@@ -53,7 +53,7 @@ def _ones(word: np.uint64) -> int:
     return count
 
 
-@kernel
+@bare_kernel
 def _sweep(
     children: Ints,
     sets: NDArray[np.uint64],
