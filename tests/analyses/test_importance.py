@@ -19,6 +19,7 @@ from optbound.engine.options import Options
 from optbound.model.components import Fixed
 from optbound.model.model import CommonCause
 from optbound.numerics.interval import Bounds, Interval
+from optbound.runtime.budget import Budget
 from optbound.selection.bdd import order_race
 from tests.bounds.network import cases
 from tests.oracle import random_case, truth_table
@@ -269,3 +270,20 @@ def test_what_has_no_importance_is_refused(instances):
         with pytest.raises(optbound.ModelError, match=complaint):
             run(optbound.load(instances / name), **options)
     assert run(optbound.load(instances / "dependent-groups.toml"), assume="independent")["results"]
+
+
+def test_with_no_time_every_interval_is_wide_and_true():
+    model, chances = random_tree(random.Random(5), "coherent")
+    (result,) = importance(model, Options(), Budget(deadline=-math.inf)).to_dict()["results"]
+    assert result["status"] == "time_limit" and result["gap"] == 1 and result["importance"]
+    check_entry(result, model, by_enumeration(model), chances)
+
+
+def test_diagrams_find_the_digits_that_a_decomposition_loses():
+    cuts = [["a", "b"], ["b", "c"], ["c", "a"], ["a", "rare", "tiny"]]
+    model = fault_tree(
+        {"a": 0.5, "b": 0.5, "c": 0.5, "rare": 1e-12, "tiny": 0.5}, {"or": [{"and": c} for c in cuts]}
+    )
+    (result,) = run(model)["results"]
+    assert result["status"] == "converged"
+    assert list(result["importance"][-1]["criticality"].values()) == pytest.approx([1.25e-13] * 2, 1e-6, 0)

@@ -26,7 +26,7 @@ _AT_ONCE = 0.2  # a decomposition at this price is taken without trying diagrams
 _PATIENCE = 0.25  # of a higher price is first given to diagrams, which may need far less
 _FOR_BUILDING = 0.85  # of the time; the rest is kept for the last pass
 _FOR_DIGITS = 0.25  # of the time that is left, for the diagrams' second turn
-_STRIDE = 2000
+_STRIDE = 2000  # the factor by which the gap is narrowed at once, while it is wide
 _FIRST_REPORT = 0.5  # a pass is made whenever the time has doubled, so that Ctrl-C finds a result
 _STEERING = Bounds.from_q(1e-3, 1e-3)  # stands in for a probability of 0 while thresholds are chosen
 
@@ -42,21 +42,20 @@ class Refinement:
     def passes(self) -> Iterator[Forced | None]:
         """Ever tighter, until nothing is left to gain. None only lets other targets take a turn."""
         question, budget = self.question, self.budget
-        self._tree = tree = question.module_tree(budget, fold_certain=False)
-        modules = ModuleBdds(tree, question.marginals)
-        if sum(circuit.size for circuit in tree.modules.values()) <= _PLAIN and all(
-            map(self._decomposed, tree.modules)
-        ):
-            for top in tree.modules:
-                modules.offer(top, [*filter(None, [self._decomposed(top)])])
+        tree = self._tree = question.module_tree(budget, fold_certain=False)
+        small = sum(circuit.size for circuit in tree.modules.values()) <= _PLAIN
+        solutions = {top: self._decomposed(top) for top in tree.modules if small}
+        if small and all(solutions.values()):
+            modules = ModuleBdds(tree, question.marginals)
+            for top, own in solutions.items():
+                modules.offer(top, own)
             yield backward_pass(question, modules, budget)
         else:
             yield from self._with_diagrams(budget, budget.gap / 2, decompose=True)
         if _kept(question, "decompositions") and not has_ranges(question.table[question.support]):
+            share = budget.within(_FOR_DIGITS * budget.remaining())
             with suppress(OutOfTime, OutOfMemory):
-                yield from self._with_diagrams(
-                    budget.within(_FOR_DIGITS * budget.remaining()), budget.gap * 1e-9, decompose=False
-                )
+                yield from self._with_diagrams(share, budget.gap * 1e-9, decompose=False)
 
     def _with_diagrams(self, budget: Budget, wanted: float, decompose: bool) -> Iterator[Forced | None]:
         """`wanted` is the gap of the target's own probability at which to make the first pass."""
@@ -78,7 +77,7 @@ class Refinement:
                 turns = {top: turn for top, turn in turns.items() if top in modules.inexact}
                 if turns and min(turns.values()) <= clock.now():
                     del turns[top := min(top for top in turns if turns[top] <= clock.now())]
-                    modules.improve(top, [*filter(None, [self._decomposed(top)])])
+                    modules.improve(top, self._decomposed(top))
                     continue
                 share.check()
                 until = share.within(min(turns.values(), default=math.inf) - clock.now())
@@ -89,7 +88,7 @@ class Refinement:
                     yield None
                     continue
                 yield backward_pass(question, modules, budget)
-                factor = max(4, 2 * self.shortfall())
+                factor = min(max(4, 2 * self.shortfall()), 1e30)
                 # Of a measure that has no digit yet, nothing says how small it is.
                 wanted = min(wanted, modules.bounds.gap / factor ** (3 if factor * budget.gap > 1 else 1))
                 due = max(due, 2 * (clock.now() - started))
@@ -106,17 +105,15 @@ class Refinement:
             prices[circuit.gates] = search.forecast(speed(self.budget)) if search else math.inf
         price: float = prices[circuit.gates]
         spare = self.budget.remaining() - price
-        return (
-            math.inf
-            if spare < 0
-            else clock.now() + (min(_PATIENCE * price, spare / 4) if price > _AT_ONCE else 0)
-        )
+        wait = min(_PATIENCE * price, spare / 4) if price > _AT_ONCE else 0.0
+        return clock.now() + wait if spare >= 0 else math.inf
 
-    def _decomposed(self, top: int) -> Decomposed | None:
+    def _decomposed(self, top: int) -> list[Decomposed]:
+        """The module's decomposition, if there is time and memory for one."""
         circuit, known = self._tree.modules[top], _kept(self.question, "decompositions")
         if circuit.gates not in known and (found := decompose_circuit(circuit, self.budget, backward=True)):
             known[circuit.gates] = found
-        return Decomposed(known[circuit.gates], self.budget) if circuit.gates in known else None
+        return [Decomposed(known[circuit.gates], self.budget)] if circuit.gates in known else []
 
 
 def _stride(gap: float, wanted: float) -> float | None:

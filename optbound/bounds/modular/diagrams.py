@@ -1,7 +1,5 @@
 """Diagrams as the treatment of one module: their bounds, and their entry in a saved choice."""
 
-from functools import partial
-
 from optbound.bounds.method import Finding
 from optbound.bounds.reductions import integer_in
 from optbound.diagrams.bdd.truncated import FIXED_ORDER, BddRecord, BoundingBdd, exact_bdds
@@ -22,11 +20,8 @@ def finding(bdd: BoundingBdd, table: Floats, effort: int, truncated: bool) -> Fi
     choice |= {"threshold": own.threshold} if truncated else {}
     if own.name == FIXED_ORDER and bdd.exact and not bdd.grouped:
         return Finding(bdd.bound(table), choice)
-    return Finding(bdd.bound(table), partial(_spelled_out, choice, bdd.record))
-
-
-def _spelled_out(choice: Choice, record: BddRecord) -> Choice:
-    return choice | {"diagram": record.to_json()}
+    record = bdd.record
+    return Finding(bdd.bound(table), lambda: choice | {"diagram": record.to_json()})
 
 
 def replay(circuit: Circuit, dependence: Dependence, table: Floats, end: End, saved: Choice) -> Bounds:

@@ -157,11 +157,8 @@ class Module:
     def kind(self) -> str:
         """Series and parallel modules have independent inputs, and need no method."""
         least, inputs = self.circuit.gates[-1]
-        if (
-            len(self.circuit.gates) > 1
-            or len(inputs) != len(self.circuit.variables)
-            or self.dependence.groups
-        ):
+        alone = len(self.circuit.gates) == 1 and len(inputs) == len(self.circuit.variables)
+        if not alone or self.dependence.groups:
             return "general"
         return "parallel" if least == len(inputs) else "series" if least == 1 else "vote"
 

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 # For each end, the treatment of each module. One that has none is flattened into its parent.
 ModulePlan = Mapping[End, Mapping[int, Treatment]]
+Nodes = tuple[int, ...]
+Values = Mapping[int, Bounds]  # of the modules evaluated so far
 
 _FLATTENED = "flattened"
 
@@ -82,7 +84,7 @@ class Evaluator:
         tree = self.tree
         steps: dict[End, dict[int, Step]] = {end: {} for end in ENDS}
         values: dict[End, dict[int, Bounds]] = {end: {} for end in ENDS}
-        merged: dict[End, dict[int, tuple[int, ...]]] = {end: {} for end in ENDS}
+        merged: dict[End, dict[int, Nodes]] = {end: {} for end in ENDS}
         for module in tree.modules:
             for end in ENDS:
                 flattened = tuple(m for child in tree.children(module) for m in merged[end].get(child, ()))
@@ -100,12 +102,10 @@ class Evaluator:
         bounds = values["lower"][tree.root].lower_only().meet(values["upper"][tree.root].upper_only())
         return Finding(bounds, partial(_to_json, tree, steps))
 
-    def bound(self, option: Option, values: Mapping[int, Bounds], end: End, budget: Budget) -> Bounds:
+    def bound(self, option: Option, values: Values, end: End, budget: Budget) -> Bounds:
         """The end that an option gives from the bounds of the modules below, so that it can be scored."""
-        treatment = Treatment(option.method, option.effort)
-        return at_end(
-            self._step(option.node, option.flattened, treatment, values, end, budget).finding.bounds, end
-        )
+        how = Treatment(option.method, option.effort)
+        return at_end(self._step(option.node, option.flattened, how, values, end, budget).finding.bounds, end)
 
     def prepare(self, module: int, effort: int, budget: Budget) -> Generator[None, None, bool]:
         """Try for a module's exact diagram, before anything is known of the modules below it."""
@@ -113,27 +113,18 @@ class Evaluator:
         return (yield from self.tree.module(module).diagrams.exact_steps(effort, budget, table)) is not None
 
     def _step(
-        self,
-        module: int,
-        flattened: tuple[int, ...],
-        treatment: Treatment,
-        values: Mapping[int, Bounds],
-        end: End,
-        budget: Budget,
+        self, node: int, merged: Nodes, how: Treatment, known: Values, end: End, budget: Budget
     ) -> Step:
         """Fréchet's bound stands in if the treatment finds nothing."""
-        inputs = self._inputs(module, flattened, values, end)
-        key = (module, flattened, treatment, inputs.bounds, end)
-        if key not in self._known:
+        inputs = self._inputs(node, merged, known, end)
+        if (key := (node, merged, how, inputs.bounds, end)) not in self._known:
             budget.check()
-            own = self.tree.module(module, flattened)
-            steps = (own.bound(each, inputs, end, budget) for each in (treatment, Treatment("frechet")))
+            module = self.tree.module(node, merged)
+            steps = (module.bound(each, inputs, end, budget) for each in (how, Treatment("frechet")))
             self._known[key] = next(filter(None, steps))
         return self._known[key]
 
-    def _inputs(
-        self, module: int, flattened: tuple[int, ...], values: Mapping[int, Bounds], end: End
-    ) -> Inputs:
+    def _inputs(self, module: int, flattened: Nodes, values: Values, end: End) -> Inputs:
         tree, bounds = self.tree, []
         variables = tree.module(module, flattened).circuit.variables
         for variable in variables:
