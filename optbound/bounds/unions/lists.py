@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeGuard
 
 from optbound.bounds.unions.family import Family, MarginalFamily, MatrixFamily
 from optbound.bounds.unions.labels import Labels
@@ -12,7 +12,7 @@ from optbound.bounds.unions.sets import SetFamily
 from optbound.model.dependence import Dependence
 from optbound.model.systems import Sets
 from optbound.numerics import interval_arrays as arrays
-from optbound.numerics.interval import Bounds
+from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.questions.events import EventQuestion
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import BinaryQuestion, Choice, SetList
@@ -52,6 +52,7 @@ def event_family(question: EventQuestion) -> Family:
 class Lists(ABC):
     """One or more lists of events, whose unions together give the probability of one side of a question."""
 
+    question: Asked
     side: str
     final = False  # no more work could give better lists
 
@@ -71,6 +72,20 @@ class Lists(ABC):
     @abstractmethod
     def to_json(self, choices: Sequence[Choice]) -> Choice:
         """What it takes to make these lists again, together with the choice on each."""
+
+
+@dataclass(frozen=True, eq=False)
+class OnLists:
+    """A method's choice on each list of one side. `naive` is for the reader: what naive choices give."""
+
+    lists: Lists
+    choices: tuple[Any, ...]
+    naive: Bounds = UNKNOWN
+
+
+def has_modules(question: Asked) -> TypeGuard[GateQuestion]:
+    """Whether it can be listed module by module. A subclass may list sets in a way of its own."""
+    return type(question) is GateQuestion and question.coherent and question.assumption == "independent"
 
 
 @dataclass(frozen=True, eq=False)

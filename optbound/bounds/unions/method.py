@@ -8,9 +8,9 @@ from typing import Any, Generic, Protocol, Self, TypeVar
 from optbound.bounds.method import ON_SETS, Selected
 from optbound.bounds.unions.family import Family
 from optbound.bounds.unions.labels import Labels
-from optbound.bounds.unions.lists import LIMITS, Asked, Lists, is_given, listed, sides_of, whole_list
+from optbound.bounds.unions.lists import LIMITS, Asked, Lists, OnLists, is_given, sides_of, whole_list
 from optbound.bounds.unions.parts import PartedMethod, Parts
-from optbound.bounds.unions.search import FEW_COMPONENTS, OnLists, UnionSearch, has_modules
+from optbound.bounds.unions.search import FEW_COMPONENTS, UnionSearch
 from optbound.errors import InfeasibleChoice
 from optbound.numerics.interval import NEVER, UNKNOWN, Bounds
 from optbound.questions.events import EventQuestion
@@ -20,7 +20,7 @@ from optbound.runtime import clock
 from optbound.runtime.budget import Budget
 from optbound.solvers.problems import ChoiceProblem
 
-__all__ = ["FEW_COMPONENTS", "LIMITS", "NoChoice", "UnionMethod", "listed", "objection_to", "sides_of"]
+__all__ = ["FEW_COMPONENTS", "LIMITS", "NoChoice", "UnionMethod", "objection_to"]
 
 _LONGEST = 200_000  # Tuning: the longest list that a saved choice may ask for
 
@@ -86,6 +86,8 @@ class UnionMethod(PartedMethod[Asked, OnLists], Generic[C]):
         return sides_of(question)
 
     def bound_part(self, question: Asked, key: str, choice: OnLists, budget: Budget) -> Bounds:
+        if choice.lists.question.key("question") != question.key("question"):
+            raise InfeasibleChoice("the lists are those of another question")
         unions: list[Bounds] = []
         families = choice.lists.families(self.upper, unions, Budget())
         for family, own in zip(families, choice.choices, strict=True):
@@ -126,13 +128,11 @@ class UnionMethod(PartedMethod[Asked, OnLists], Generic[C]):
         lists: Lists
         if "modules" not in saved:
             lists, entries = whole_list(question, key, limit, Budget()), [saved]
-        elif has_modules(question):
+        else:
             with clock.start_up():
                 from optbound.bounds.unions.modules import read_lists
 
             lists, entries = read_lists(question, key, self.upper, limit, saved)
-        else:
-            raise InfeasibleChoice("modules need a gate graph of independent components")
         read, each = self.choice_type.from_json, zip(lists.labels, entries, strict=True)
         return OnLists(
             lists, tuple(read(labels, own) if labels else self.choice_type() for labels, own in each)

@@ -22,7 +22,7 @@ import numpy as np
 
 from optbound.bounds.unions.family import Family
 from optbound.bounds.unions.labels import Labels
-from optbound.bounds.unions.lists import LIMITS, Lists, shared_family
+from optbound.bounds.unions.lists import LIMITS, Asked, Lists, has_modules, shared_family
 from optbound.bounds.unions.sets import SetFamily
 from optbound.diagrams.bdd.truncated import BddRecord, BoundingBdd
 from optbound.diagrams.cases import FEW_SETS, Case, Fixed, sets_in_case
@@ -32,7 +32,6 @@ from optbound.model.gates import Gate, Polarity
 from optbound.numerics import interval_arrays as arrays
 from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, all_of, any_of
 from optbound.numerics.interval_arrays import Q_HI, Floats, Ints
-from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Choice
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
@@ -68,8 +67,10 @@ class ModularSide(NamedTuple):
 
 
 @cached("question")
-def modular_side(question: GateQuestion, side: str, budget: Budget) -> ModularSide:
+def modular_side(question: Asked, side: str, budget: Budget) -> ModularSide:
     """Simplifying leaves the graph coherent, so each node is reached with one sign only."""
+    if not has_modules(question):
+        raise InfeasibleChoice("modules need a coherent gate graph of independent components")
     tree, dual = question.module_tree(budget), side == "paths"
     nodes, signs = tree.graph.nodes, tree.graph.signs(tree.root)
     table = np.tile(np.array(UNKNOWN), (len(nodes), 1))
@@ -122,9 +123,9 @@ class ModuleLists(Lists):
     """
 
     def __init__(
-        self, question: GateQuestion, side: str, upper: bool, limit: int, lister: Lister, budget: Budget
+        self, question: Asked, side: str, upper: bool, limit: int, lister: Lister, budget: Budget
     ) -> None:
-        self._question, self.side, self._upper, self._limit = question, side, upper, limit
+        self.question, self.side, self._upper, self._limit = question, side, upper, limit
         self._modular = modular_side(question, side, budget)
         self.listed: dict[Module, Listed] = {}
         table = self._modular.table.copy()
@@ -158,7 +159,7 @@ class ModuleLists(Lists):
             q = p = Interval.of(0.0)
             for case in cases:
                 make = partial(self._family, case, rows)
-                yield shared_family(self._question, (case, rows.tobytes()), make, budget)
+                yield shared_family(self.question, (case, rows.tobytes()), make, budget)
                 # The unlisted sets are associated with the listed ones, as in Esary and Proschan's bound.
                 union = any_of([unions[-1], Bounds.of(q_hi=case.unlisted if upper else 1.0)])
                 weight = _probability(case.fixed, rows).q
@@ -190,7 +191,7 @@ class ModuleLists(Lists):
 
 
 def read_lists(
-    question: GateQuestion, side: str, upper: bool, limit: int, saved: Choice
+    question: Asked, side: str, upper: bool, limit: int, saved: Choice
 ) -> tuple[ModuleLists, list[Choice]]:
     """The reverse of `ModuleLists.to_json`."""
     others = saved["modules"]

@@ -7,11 +7,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, TypeGuard
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 from optbound.bounds.method import Declined, Selected
-from optbound.bounds.unions.lists import LIMITS, Asked, Lists, WholeList, is_given, sides_of, whole_list
+from optbound.bounds.unions.lists import (
+    LIMITS,
+    Asked,
+    Lists,
+    OnLists,
+    WholeList,
+    has_modules,
+    is_given,
+    sides_of,
+    whole_list,
+)
 from optbound.bounds.unions.parts import Parts, bounds_of, notes
 from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.numerics.interval_arrays import Floats
@@ -35,20 +45,6 @@ FEW_COMPONENTS = 30  # up to here, listing the cuts of the whole system from pat
 _NEGLIGIBLE = 1e-9  # a rest this small against the bound is not worth a longer list
 _ONE_SIDE = 0.95  # a large tree's paths are listed only if its cuts give more than this
 _COMPARED = 2  # the stages that are run before backends are compared
-
-
-@dataclass(frozen=True, eq=False)
-class OnLists:
-    """A method's choice on each list of one side. `naive` is for the reader: what naive choices give."""
-
-    lists: Lists
-    choices: tuple[Any, ...]
-    naive: Bounds = UNKNOWN
-
-
-def has_modules(question: Asked) -> TypeGuard[GateQuestion]:
-    """A subclass may list sets in a way of its own, and is taken whole."""
-    return type(question) is GateQuestion and question.coherent and question.assumption == "independent"
 
 
 class UnionSearch:
@@ -169,9 +165,7 @@ class UnionSearch:
         first = sides_of(self._question)[0]
         if side == first or first not in self.best:
             return False
-        if sum(map(len, self.best[first].choice.lists.labels)) > LIMITS[1] and is_given(
-            self._question, first
-        ):
+        if is_given(self._question, first) and len(self.best[first].choice.lists.labels[0]) > LIMITS[1]:
             return True
         return self._likelihood(first) < (_ONE_SIDE if self._modular else 0.5) and (slow or self._large)
 
