@@ -20,7 +20,7 @@ from optbound.runtime import clock
 from optbound.runtime.budget import Budget
 from optbound.solvers.problems import ChoiceProblem
 
-__all__ = ["FEW_COMPONENTS", "LIMITS", "NoChoice", "UnionMethod", "objection_to"]
+__all__ = ["FEW_COMPONENTS", "LIMITS", "NoChoice", "UnionMethod"]
 
 _LONGEST = 200_000  # Tuning: the longest list that a saved choice may ask for
 
@@ -80,7 +80,11 @@ class UnionMethod(PartedMethod[Asked, OnLists], Generic[C]):
         return None
 
     def objection(self, question: Asked) -> str | None:
-        return objection_to(question, self.needs_association)
+        if isinstance(question, BinaryQuestion) and not question.coherent:
+            return "needs a coherent system, with no negation"
+        if self.needs_association and question.assumption == "none":
+            return f"needs associated {'events' if isinstance(question, EventQuestion) else 'components'}"
+        return None
 
     def part_keys(self, question: Asked) -> list[str]:
         return sides_of(question)
@@ -152,11 +156,3 @@ class UnionMethod(PartedMethod[Asked, OnLists], Generic[C]):
 
     def choice_problems(self, question: Asked, budget: Budget) -> list[ChoiceProblem[Any]] | None:
         return UnionSearch(self, question, None).problems(budget)
-
-
-def objection_to(question: Asked, needs_association: bool) -> str | None:
-    if isinstance(question, BinaryQuestion) and not question.coherent:
-        return "needs a coherent system, with no negation"
-    if needs_association and question.assumption == "none":
-        return f"needs associated {'events' if isinstance(question, EventQuestion) else 'components'}"
-    return None

@@ -60,8 +60,13 @@ def test_against_enumeration(name):
             METHODS[name], case.question, case.truth, "greedy" if name == "blocks" else None
         )
         assert findings
-        seen.update(key for finding in findings for entry in entries(finding.choice) for key in entry)
-    assert {"given", "diagram"} <= seen and ("rest" in seen) == METHODS[name].upper
+        seen.update(
+            key
+            for finding in findings
+            for entry in entries(finding.choice)
+            for key in (*entry, *entry.get("diagram", ()))
+        )
+    assert {"given", "diagram", "thresholds"} <= seen and ("rest" in seen) == METHODS[name].upper
 
 
 @pytest.mark.parametrize("name", ["pairing", "second-order"])
