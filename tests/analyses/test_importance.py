@@ -246,6 +246,8 @@ def test_a_target_that_cannot_occur():
     document = run(fault_tree({"a": 0, "b": 0.5}, {"and": ["a", "b"]}))
     a, b = document["results"][0]["importance"]
     assert a["birnbaum"]["lower"] == pytest.approx(0.5) and a["raw"] == {"lower": "inf", "upper": "inf"}
+    (both,) = run(fault_tree({"a": 0, "b": 0}, {"and": ["a", "b"]}))["results"]
+    assert [row["raw"] for row in both["importance"]] == [None, None]
     assert a["criticality"] is a["rrw"] is b["raw"] is None and "0 / 0" in document["warnings"][-1]
 
 

@@ -96,7 +96,7 @@ class Ranking:
         own, q, p = self.effects, q_of(self.table), p_of(self.table)
         rrw = (own.base / own.up).meet(_ONE + own.reduction / own.up).clip(0.0, math.inf)
         raw = own.down / own.base
-        if not self.groups:
+        if not self.groups and not self.impossible:
             raw = raw.meet(_ONE / (q + p * (own.up / own.down)))
         return {
             "birnbaum": own.birnbaum,

@@ -1,9 +1,16 @@
 """The driver's promises: brackets hold in every state, and the same calls give the same diagrams."""
 
+import json
 import random
+import sys
 
 import numpy as np
+import pytest
 
+import optbound
+from benchmarks.diagrams import grouped, three_states
+from benchmarks.families import random_cuts
+from optbound.bounds.registry import methods_for
 from optbound.questions.pose import pose
 from optbound.runtime.budget import Budget
 from optbound.selection.bdd.driver import BddSearch
@@ -42,3 +49,24 @@ def test_more_work_narrows_a_bracket_until_it_is_exact(hard_model):
             again = BddSearch(circuit).bracket(table, work, Budget())
             assert [bdd.record.to_json() for bdd in again] == [lower.record.to_json(), upper.record.to_json()]
     assert gaps[0] > 2 * gaps[1] > 1e-9 > gaps[2] and lower is upper
+
+
+@pytest.mark.parametrize(
+    ("method", "change"),
+    [("diagram", dict), ("modular", dict), ("modular", grouped), ("diagram", three_states)],
+)
+def test_a_replay_runs_no_search(method, change):
+    model = optbound.build(change(random_cuts(70, 140, sizes=(2, 3), q=(0.001, 0.01))))
+    question, called = pose(model)[0], set()
+    own = methods_for(question.kind)[method]
+    findings = filter(None, own.search(question, Budget(), None))
+    found = next(finding for finding in findings if "thresholds" in json.dumps(finding.choice))
+    choice, again = json.loads(json.dumps(found.choice)), pose(model)[0]
+    sys.setprofile(lambda frame, *_: called.add(frame.f_globals.get("__name__", "")))
+    try:
+        assert own.evaluate(again, choice) == found.bounds
+    finally:
+        sys.setprofile(None)
+    assert "optbound.diagrams.bdd.truncated" in called
+    called.discard("optbound.solvers.problems")  # a Finding is made with an empty SolverStats
+    assert not [name for name in called if name.startswith(("optbound.selection", "optbound.solvers"))]
