@@ -13,14 +13,18 @@ from optbound.engine.method_run import MethodRun
 from optbound.engine.race import Race
 from optbound.numerics.interval import Bounds
 
-# Tuning: all by benchmarks/regret.py, checked against benchmarks/fault_trees.py.
-_FIRST_SHARE = 0.04  # of the time, for the first turn of a method that is not anytime
-_FIRST_SECONDS = 0.2, 0.4  # the least and the most of that turn
-_GROWTH = 5.5  # of such a method's share from one attempt to the next
-_LATEST_START = 0.15  # of the time: by then every method has been called to its first turn
+# Tuning: by benchmarks/regret.py, checked against the budgets of benchmarks/fault_trees.py.
+_FIRST_SHARE, _FIRST_SECONDS = 0.04, (0.2, 0.4)  # a first turn: of the time, and the least and the most
+_GROWTH = 5.5  # of a share from one attempt to the next
+_LATEST_START = 0.05  # of the time: by then every method is called to its first turn, if none is favourite
 _NEWCOMER = 30  # before that, a method waits until this many times its guessed cost has passed
-_LEAST_WEIGHT = 1 / 40
-_IDLE_WEIGHT = 0.4  # for a run that is not narrowing but is close to the best
+_HEAD_START = 2.5  # seconds that a favourite has to itself
+_FAVOURED = 5  # after that, its time over that of all the methods that hold neither end
+_DOUBT = 0.4  # seconds for which a method that has found nothing yet may be favourite
+_LEAST_WEIGHT, _IDLE_WEIGHT = (
+    1 / 40,
+    0.4,
+)  # for a run that is not narrowing: far from the best, and close to it
 
 _LAST = 1e9  # a place behind all others
 
@@ -42,39 +46,57 @@ def queue(race: Race, outlook: Outlook) -> list[tuple[float, MethodRun]]:
     if finishing := [run for run in waiting if asked[run] < 0]:
         return [(0.0, finishing[0])]
     postponed = {run for run in waiting if asked[run] > outlook.spent - run.row.seconds}
-    under_way = [run for run in waiting if run.started and run.method.anytime and run not in postponed]
+    under_way = any(run.started and run.method.anytime and run not in postponed for run in waiting)
     gains = {run: _forecast(run, race.bounds, outlook.left / 2) for run in waiting if run.started}
-    most = max(gains.values(), default=0.0)
-    # The others wait only while some method is expected to reach the wanted gap.
-    needed = math.log(max(race.bounds.gap, 1e-300) / max(race.options.gap, 1e-15))
-    closing_in = any(gains[run] >= needed / 2 or not run.row.finding for run in under_way)
-    latest = _LATEST_START * sum(outlook) * (1 if closing_in else 1 / 3)
+    most, favourite = max(gains.values(), default=0.0), _favourite(race, outlook)
+    trailing = sum(run.row.seconds for run in race.runs if not _ends_held(run, race) and not asked.get(run))
     places = []
     for run in waiting:
-        if run.started:
+        if asked[run]:
+            place = _LAST + asked[run] if run in postponed else run.row.seconds / 4
+        elif run.started:
             weight = max(gains[run] / most if most else 0.0, _least_weight(run, race))
             place = (run.row.seconds + (0.0 if run.method.anytime else run.share * _GROWTH / 2)) / weight
         else:
-            place = min(run.cost * (_NEWCOMER if under_way else 1), latest + 1e-3 * math.log1p(run.cost))
-        if asked[run]:
-            place = _LAST + asked[run] if run in postponed else run.row.seconds / 4
+            latest = _LATEST_START * sum(outlook) + 1e-3 * math.log1p(run.cost)
+            place = min(run.cost * (_NEWCOMER if under_way else 1), latest)
+        if favourite and run.cost > favourite.cost and not asked[run] and not _ends_held(run, race):
+            head_start = min(run.cost * _NEWCOMER, _HEAD_START + 1e-3 * math.log1p(run.cost))
+            place = max(place, head_start, _FAVOURED * trailing + 1e-3 * math.log1p(run.cost))
         places.append((place, run))
     return sorted(places, key=lambda entry: entry[0])
+
+
+def _ends_held(run: MethodRun, race: Race) -> int:
+    return sum(best.method == run.method.name for best in list(race.question.best.values()))
+
+
+def _favourite(race: Race, outlook: Outlook) -> MethodRun | None:
+    """An anytime method that holds both ends and still narrows them, or the cheapest while it is new."""
+    anytime = [run for run in race.waiting if run.method.anytime]
+    for run in anytime:
+        if _ends_held(run, race) == 2 and _forecast(run, race.bounds, outlook.left):
+            return run
+    new = [run for run in anytime if run.row.seconds < _DOUBT and not run.method.postponement(race.question)]
+    return min(new, key=lambda run: run.cost, default=None) if outlook.spent < 2 * _DOUBT else None
 
 
 def share_for(run: MethodRun, race: Race, outlook: Outlook) -> float:
     """The seconds for an attempt by a method that is not anytime."""
     waiting = race.waiting
-    even = (
-        2 * outlook.left / (len(waiting) + 1)
-    )  # doubled, since most need far less; the last in line gets all
-    if race.options.methods:
-        fresh = [other for other in waiting if not other.share]
-        return 2 * outlook.left / (len(fresh or waiting) + 1)
+    rivals = [other for other in waiting if not other.share] if race.options.methods else waiting
+    even = 2 * outlook.left / (len(rivals or waiting) + 1)  # doubled, since most need far less
+    if race.options.methods or len(waiting) == 1:
+        return even
     if run.share:
         return max(run.share * _GROWTH, 0.0 if any(other.method.anytime for other in waiting) else even)
-    first = min(max(_FIRST_SHARE * sum(outlook), _FIRST_SECONDS[0]), _FIRST_SECONDS[1])
-    return outlook.left if len(waiting) == 1 else min(max(first, 2 * run.cost), max(even, outlook.left / 3))
+    least, most = _FIRST_SECONDS
+    favourite = _favourite(race, outlook)
+    if favourite and run.cost > favourite.cost:
+        return least
+    return min(
+        max(min(max(_FIRST_SHARE * sum(outlook), least), most), 2 * run.cost), max(even, outlook.left / 3)
+    )
 
 
 def deserves_more(run: MethodRun, used: float, left: float) -> bool:
@@ -111,6 +133,6 @@ def _forecast(run: MethodRun, best: Bounds, seconds: float) -> float:
 def _least_weight(run: MethodRun, race: Race) -> float:
     """A run that has stalled may yet leap ahead. That is likelier if it is close, or the gap is wide."""
     closeness = _width(race.bounds) / max(_widths(run.progress[-1][1], race.bounds)[1:], default=1.0)
-    if any(best.method == run.method.name for best in race.question.best.values()):
+    if _ends_held(run, race):
         closeness = 1.0
     return max(_LEAST_WEIGHT, _IDLE_WEIGHT * min(1.0, max(closeness, math.sqrt(race.bounds.gap))))
