@@ -24,6 +24,7 @@ from optbound.runtime.jit import Floats, Ints
 from optbound.selection.frontier.refine import Job, Progress, Refinement
 from optbound.selection.frontier.schedule import log_gap
 from optbound.structure.network.core import Core
+from optbound.structure.network.opposite import made_two_way, opposite_pairs
 from optbound.structure.network.relevant import cut_off
 
 _SLOW = 30_000  # Tuning: links, from which the first bounds come before the first pass
@@ -57,8 +58,7 @@ class Diagram(ReplayedMethod[NetworkQuestion]):
         if cut_off(question.network):
             yield Finding(ALWAYS, {"sweeps": []}, sharp=True)
             return
-        reduced = _reduced(question, question.dependence, budget)
-        table, settled = reduced.settle(merged_marginals(question), budget)
+        reduced, table, settled = _prepared(question, budget)
         parts = [Refinement(progress, table) for progress in _progress(question, reduced)]
         local: dict[int, Bounds] = {}
 
@@ -101,8 +101,7 @@ class Diagram(ReplayedMethod[NetworkQuestion]):
         if cut_off(question.network):
             return ALWAYS
         budget = Budget()
-        reduced = _reduced(question, question.dependence, budget)
-        table, settled = reduced.settle(merged_marginals(question), budget)
+        reduced, table, settled = _prepared(question, budget)
         cores = dict(enumerate(reduced.large))
         try:
             jobs = [(at, partial(local_bounds, cores[at], table)) for at in choice.get("local", [])]
@@ -118,9 +117,17 @@ class Diagram(ReplayedMethod[NetworkQuestion]):
         return _together(settled, len(cores), [(at, each) for (at, _), each in zip(jobs, found, strict=True)])
 
 
+def _prepared(question: NetworkQuestion, budget: Budget) -> tuple[Reduced, Floats, Bounds]:
+    """The reduced network, the table of its elements, and the bounds on all but its large cores."""
+    network, marginals = merged_network(question), merged_marginals(question)
+    reduced = _reduced(question, question.dependence, opposite_pairs(network, marginals).tobytes(), budget)
+    return reduced, *reduced.settle(marginals, budget)
+
+
 @cached("structure")
-def _reduced(question: NetworkQuestion, dependence: Dependence, budget: Budget) -> Reduced:
-    return Reduced(merged_network(question), len(question.names), budget)
+def _reduced(question: NetworkQuestion, dependence: Dependence, pairs: bytes, budget: Budget) -> Reduced:
+    network = made_two_way(merged_network(question), np.frombuffer(pairs, np.int64).reshape(-1, 2))
+    return Reduced(network, len(question.names), budget)
 
 
 @cached("structure")

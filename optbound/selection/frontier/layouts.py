@@ -4,7 +4,7 @@ import math
 import random
 
 from optbound.diagrams.frontier.passes import Layout, Minor, Pass
-from optbound.diagrams.frontier.sweep import TooWide
+from optbound.diagrams.frontier.sweep import MOST_SLOTS
 from optbound.runtime.budget import Budget, Flag
 from optbound.runtime.jit import Floats
 from optbound.selection.frontier.beam import Order, Orderer
@@ -18,6 +18,7 @@ _CALL_EFFORT = 1000
 _CLEARLY = 3  # a ratio of two orders' costs that needs no trial
 _LONG = 400  # edges, from which a tree is worth trying
 _HUGE = 50_000  # edges, from which a tree needs no comparison with an order
+_MOST_LANES = 2 * 10**8  # edges times the width, beyond which even a first sweep takes minutes
 _TREE_GAIN = 3  # the ratio of prices that makes up for a tree's slower steps
 _VISIT_EFFORT = 4  # of one move in annealing
 _FIRST_PASSES, _ENOUGH_PASSES, _MOST_RUNS = 100, 2500, 12  # of annealing
@@ -46,10 +47,8 @@ class OrderSearch:
         return self.order.width
 
     def prepare(self, order: Order, budget: Budget) -> Layout | None:
-        try:
-            return Layout.line(self.minor, order.nodes, budget)
-        except TooWide:
-            return None
+        fits = order.width < MOST_SLOTS - 1 and order.width * len(self._graph) <= _MOST_LANES
+        return Layout.line(self.minor, order.nodes, budget) if fits else None
 
     def improve(self, effort: float, passes: list[Pass], table: Floats, budget: Budget, stop: Flag) -> None:
         """Seek other orders, try them on an earlier, coarser pass, and adopt one that does better."""

@@ -1,11 +1,13 @@
 import itertools
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
 import optbound
+from optbound.bounds.diagram import network
 from optbound.bounds.diagram.network import Diagram
 from optbound.diagrams.frontier import reduced
 from optbound.diagrams.frontier.local import local_bounds
@@ -13,15 +15,28 @@ from optbound.diagrams.frontier.passes import Layout, Minor
 from optbound.diagrams.frontier.probabilities import between, element_table
 from optbound.diagrams.frontier.sweep import Sweep
 from optbound.errors import InfeasibleChoice
-from optbound.numerics.interval import any_of
+from optbound.model.components import Fixed
+from optbound.model.model import Model
+from optbound.model.systems import Link
+from optbound.numerics.interval import Bounds, any_of
 from optbound.questions.pose import pose
 from optbound.runtime.budget import Budget
 from optbound.selection.frontier.beam import Orderer
 from optbound.structure.network.reduce import BYPASS, PARALLEL, SERIES, reduce
 from optbound.structure.network.relevant import cut_off
-from tests.bounds.network.cases import GO_ON, SHAPES, core_of, grid, random_case, shuffled, unreduced
+from tests.bounds.network.cases import (
+    GO_ON,
+    SHAPES,
+    core_of,
+    grid,
+    random_case,
+    random_network,
+    shuffled,
+    unreduced,
+    works,
+)
 from tests.diagrams.frontier.plain import by_partitions, by_reach
-from tests.oracle import check_method, holds
+from tests.oracle import check_method, holds, product_law
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -117,7 +132,8 @@ def test_a_grid_matches_graphillion(terminals, reliability, directed):
 
 
 @pytest.mark.parametrize("directed", [False, True])
-def test_a_wide_network_is_bounded_through_its_minors(directed):
+def test_a_wide_network_is_bounded_through_its_minors(directed, monkeypatch):
+    monkeypatch.setattr(network, "made_two_way", lambda given, _: given)
     question, seen = pose(grid(24, 0.9, "corners", directed))[0], set()
     for finding in filter(None, Diagram().search(question, Budget(), None)):
         assert finding.bounds.q_lo < 0.0243384 < finding.bounds.q_hi
@@ -175,6 +191,21 @@ def test_one_way_links_beyond_the_first_word_of_a_state():
         expected = Sweep(small, order, Budget()).run(table, 9999, 0.0, Budget(), GO_ON).bounds
         assert sweep.width > 130
         assert sweep.run(table, 9999, 0.0, Budget(), GO_ON).bounds == pytest.approx(expected, rel=1e-11)
+
+
+def test_opposite_links_are_merged_only_where_that_keeps_the_truth():
+    rng, merged = random.Random(9), 0
+    for _ in range(150):
+        given = random_network(rng, rng.choice(("directed", "mixed")), 4)
+        backs = [Link(b, a, 4 + at, True) for at, (a, b, *_) in enumerate(rng.sample(given.links, 4))]
+        system = replace(given, links=(*given.links, *backs))
+        downs = [Fraction(rng.choice((1, 1, 1, 2)), 4) for _ in range(8)]
+        components = tuple(Fixed(Bounds.from_q(float(q), float(q))) for q in downs)
+        question = pose(Model("opposite", system, tuple("abcdefgh"), components))[0]
+        law = product_law([{frozenset([c]): q, frozenset(): 1 - q} for c, q in enumerate(downs)])
+        check_method(Diagram(), question, sum(w for down, w in law.items() if not works(system, down)))
+        merged += len(network.opposite_pairs(question.network, question.table))
+    assert merged > 10
 
 
 def test_certain_links_give_exact_answers():
