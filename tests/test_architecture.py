@@ -62,8 +62,9 @@ def test_verify_runs_no_heuristic_and_no_solver(file, options):
     folders, called = (str(PACKAGE / "selection"), str(PACKAGE / "solvers")), set()
 
     def note(frame, event, _):
-        if event == "call" and frame.f_code.co_filename.startswith(folders):
-            called.add((Path(frame.f_code.co_filename).name, frame.f_code.co_name))
+        path = frame.f_code.co_filename
+        if event == "call" and path.startswith(folders) and not path.endswith("problems.py"):  # plain data
+            called.add((Path(path).name, frame.f_code.co_name))
 
     sys.setprofile(note)
     try:

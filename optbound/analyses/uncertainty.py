@@ -15,6 +15,7 @@ from optbound.engine.options import Options
 from optbound.errors import ModelError
 from optbound.model.expressions.program import Frequency
 from optbound.model.expressions.sampling import Draws, is_uncertain
+from optbound.model.laws.curves import curve_of
 from optbound.model.model import Model
 from optbound.model.systems import GateSystem
 from optbound.numerics.quadrature import gauss
@@ -22,8 +23,10 @@ from optbound.questions.question import BinaryQuestion, Question
 from optbound.questions.survival import is_complete
 from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
+from optbound.runtime.cache import cached
 
 LEVELS = (0.05, 0.5, 0.95)
+_ENTRIES = 1 << 21  # Tuning: times × samples × components, evaluated at once
 _BATCH = 1024  # samples drawn at once; changing it changes what a seed gives
 _GAP = 1e-4  # Tuning: for one sample, far below the sampling error
 _RANGE = 1e-3  # a component whose interval is wider than this, relative, is known only to lie in a range
@@ -126,7 +129,7 @@ class _Sampler:
         self, question: BinaryQuestion, options: Options, known: dict[str, Vectors], budget: Budget
     ) -> None:
         self.question, self.initiator = question, _initiator(question)
-        self.times: Sequence[float | None] = [question.time]
+        self.times: tuple[Any, ...] = (question.time,)
         self.weights = self.crude = np.ones(1)
         if options.measure == "average":
             division = Division(Unavailability(question, options, budget), budget)
@@ -136,7 +139,7 @@ class _Sampler:
                 (division.cells.ends - division.cells.starts)[:, None],
             )
             real = widths[:, 0] > 1e-12 * division.cells.ends
-            self.times = (starts + widths * gauss(POINTS)[0])[real].ravel().tolist()
+            self.times = tuple((starts + widths * gauss(POINTS)[0])[real].ravel().tolist())
             shares = widths[real] / widths[real].sum()
             self.weights, self.crude = (shares * gauss(POINTS)[1]).ravel(), (shares * crude_weights()).ravel()
         if question.target not in known:
@@ -147,13 +150,16 @@ class _Sampler:
     def steps(self, draws: Draws, count: int, found: Uncertainty, budget: Budget) -> Iterator[bool]:
         """Adds the first `count` of the draws to `found`, in steps that let other questions take a turn."""
         size = 1 if self.vectors.slow and len(self.times) == 1 else count
-        first_table = self._table(draws, self.times[0])
+        together = max(1, _ENTRIES // (draws.count * max(1, len(self.question.support))))
+        parts = [slice(at, at + together) for at in range(0, len(self.times), together)]
+        first_table = self._table(draws, parts[0], budget)
         for first in range(0, count, size):
-            some, parts = slice(first, min(first + size, count)), list[tuple[Floats, Floats]]()
-            for time in self.times:
-                table = self._table(draws, time) if parts else first_table
-                parts.append(self.vectors.values(table[some], budget))
-            values, errors = np.array(parts).transpose(1, 2, 0)
+            some, answers = slice(first, min(first + size, count)), list[Floats]()
+            for part in parts:
+                table = (self._table(draws, part, budget) if answers else first_table)[:, some]
+                flat = table.reshape(table.shape[0] * table.shape[1], table.shape[2])
+                answers.append(np.reshape(self.vectors.values(flat, budget), (2, *table.shape[:2])))
+            values, errors = np.concatenate(answers, axis=1).transpose(0, 2, 1)
             mean = values @ self.weights
             if self.initiator:
                 frequency = draws.value(self.initiator.program, self.initiator.operand, self.question.time)
@@ -162,18 +168,32 @@ class _Sampler:
             found.values.append(mean)
             yield True
 
-    def _table(self, draws: Draws, time: float | None) -> Floats:
-        """The probability of being down, by sample and by component of the support."""
-        question, columns = self.question, dict[int, Floats]()
-        table = np.empty((len(question.support), draws.count))
+    def _table(self, draws: Draws, part: slice, budget: Budget) -> Floats:
+        """The probability of being down, by time, by sample and by component of the support."""
+        question, times, columns = self.question, self.times[part], dict[int, Floats]()
+        table = np.empty((len(question.support), len(times), draws.count))
         for place, c in enumerate(question.support):
-            if (key := id(component := question.model.components[c])) not in columns:
-                try:
-                    columns[key] = draws.down(component, time)
-                except ModelError as error:
-                    raise ModelError(f"component {question.names[c]!r}: {error}") from None
-            table[place] = columns[key]
-        return table.T
+            component = question.model.components[c]
+            try:
+                if id(component) in columns:
+                    pass
+                elif len(self.times) > 1 and not is_uncertain(component):
+                    columns[id(component)] = _centres(question, c, self.times, budget)[part, None]
+                else:
+                    columns[id(component)] = np.array(
+                        [draws.down(component, t) for t in budget.checking(times)]
+                    )
+            except ModelError as error:
+                raise ModelError(f"component {question.names[c]!r}: {error}") from None
+            table[place] = columns[id(component)]
+        return table.transpose(1, 2, 0)
+
+
+@cached("question")
+def _centres(question: BinaryQuestion, index: int, times: tuple[float, ...], budget: Budget) -> Floats:
+    """The probability of a component that is not uncertain, at all these times at once."""
+    curve = curve_of(question.model.components[index], question.time or 0.0, budget)
+    return np.asarray(curve.over(np.array(times), np.array(times), budget).table[:, :2].mean(axis=1))
 
 
 def _checked(question: Question) -> BinaryQuestion:
