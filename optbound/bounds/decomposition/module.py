@@ -109,7 +109,7 @@ class Decomposition:
     def record(self) -> dict[str, Any]:
         record: dict[str, Any] = {"evaluator": "compiled" if self.compiled else "plain"}
         if self.searched:
-            record["joins"] = " ".join(f"{left}+{right}" for left, right in self.tree.tolist())
+            record["joins"] = " ".join(map("{}+{}".format, *self.tree.T.tolist()))
         return record | ({"conditioned": self.conditioned} if self.conditioned else {})
 
     @staticmethod

@@ -71,7 +71,7 @@ def _separators(decomposition: Decomposition) -> list[list[int]]:
     """The nodes in which large parts meet the rest: the most even split, the widest and the narrowest."""
     joins, first = decomposition.joins(), len(decomposition.incidence)
     held = [1] * first
-    for left, right in decomposition.tree.tolist():
+    for left, right in zip(*decomposition.tree.T.tolist(), strict=True):
         held.append(held[left] + held[right])
     sides = np.minimum(held, first - np.array(held))
     large = np.flatnonzero(sides >= min(_LEAST_SIDE * first, sides.max()))
