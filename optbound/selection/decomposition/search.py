@@ -25,6 +25,8 @@ _PER_ROTATION, _PER_TABLE = 4e-8, 2e-6  # seconds: of the annealer for each firs
 _WORTH = 0.7  # a round may cost this share of the one core's time that it is likely to save
 _TWO_SEEDS = 0.02  # seconds; a longer round is made twice, side by side
 _CACHE = 2.0**25  # bytes; conditioning that costs little goes on down to here
+_CONDITIONING = 1.4  # the overhead that is borne, and expected, to bring far larger tables down
+_FOR_THREADS = 1.6  # and one that gives the second core work
 _SLIGHT = 1.15  # such an overhead is made up for by the cache
 
 
@@ -66,9 +68,10 @@ class TreeSearch:
 
         The usual gain of the search is raised to the power `luck`.
         """
+        seconds = self.seconds / speed * (_CONDITIONING if self.shapes.memory > 16 * _CACHE else 1.0)
         if not self.pays:
-            return self.seconds / speed
-        return self.round_seconds + self.seconds / speed / float(self._round[2] ** luck)
+            return seconds
+        return self.round_seconds + seconds / float(min(self._round[2], self._gain) ** luck)
 
     def anneal(self, budget: Budget, at_least: int = 0) -> None:
         """One round, or the given one if that is later."""
@@ -104,7 +107,13 @@ class TreeSearch:
                 break
             budget.check()
             best = best_node(self.incidence, self.shapes)
-            bearable = 1.6 if for_threads else 1.4 if self.shapes.memory > 16 * _CACHE else _SLIGHT
+            bearable = (
+                _FOR_THREADS
+                if for_threads
+                else _CONDITIONING
+                if self.shapes.memory > 16 * _CACHE
+                else _SLIGHT
+            )
             if best is None or (best[1] > bearable and not forced):
                 break
             self.condition([*self.conditioned, best[0]])
