@@ -46,7 +46,7 @@ class TreeDecomposition(ReplayedMethod[GateQuestion]):
             return 0.0
         if question.listed is not None and question.listing_cost > 1e-5 * _SHORT_LIST:
             return 0.019 + 10 * question.listing_cost  # a long list is the other methods' home ground
-        return 1e-7 if len(question.support) <= _SMALL else 0.019
+        return 0.0 if len(question.support) <= _SMALL else 0.019
 
     def postponement(self, question: GateQuestion) -> float:
         return progress(question).postponement

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,6 +17,9 @@ if TYPE_CHECKING:
     from optbound.bounds.decomposition.module import Decomposition
 
 _LEAST_SIDE = 0.1  # Tuning: of the first tables, on each side of a separator that is worth naming
+
+# The times of a curve share a decomposition, and naming its nodes takes longer than evaluating it.
+_named: WeakKeyDictionary[Decomposition, dict[object, Choice]] = WeakKeyDictionary()
 
 
 class Solved(NamedTuple):
@@ -53,9 +57,12 @@ def describe(tree: ModuleTree, names: Sequence[str], solved: list[Solved], share
     if solved:
         dearest = max(solved, key=lambda each: cost_of(each.decomposition))
         decomposition, name = dearest.decomposition, _Names(tree, names, dearest.top)
-        choice["separators"] = [name.all(nodes) for nodes in _separators(decomposition)]
-        if decomposition.conditioned:
-            choice["conditioned_on"] = name.all(decomposition.conditioned)
+        known, key = _named.setdefault(decomposition, {}), (tree.graph, dearest.top)
+        if key not in known:
+            known[key] = {"separators": [name.all(nodes) for nodes in _separators(decomposition)]}
+            if decomposition.conditioned:
+                known[key]["conditioned_on"] = name.all(decomposition.conditioned)
+        choice |= known[key]
     return choice
 
 
