@@ -59,15 +59,16 @@ class Pairing(UnionMethod[Pairs]):
     ) -> Iterator[Selected[Pairs] | None]:
         for candidates in rounds(family, budget):
             yield None
-            problem, thinned = candidates.matching(budget), candidates.thinned
+            problem, thinned, fixed = candidates.matching(budget), candidates.thinned, no_pairs()
             yield None
             if len(problem.weights) > _QUICK and backend != "greedy":
                 outcome = backends.solve(problem, solver_share(family, budget), "greedy")
                 yield Selected(Pairs(problem.edges[outcome.chosen]), outcome.stats, notes(thinned))
-                problem = core(problem, outcome.chosen)
+                problem, fixed = core(problem, outcome.chosen)
                 thinned |= len(problem.weights) < outcome.variables
             outcome = backends.solve(problem, solver_share(family, budget), backend)
-            yield Selected(Pairs(problem.edges[outcome.chosen]), outcome.stats, notes(thinned))
+            pairs = np.concatenate([problem.edges[outcome.chosen], fixed])
+            yield Selected(Pairs(pairs), outcome.stats, notes(thinned))
             if outcome.late:
                 raise OutOfTime
             if outcome.warnings:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 # Tuning, from benchmarks/pairing.py.
 _ROUNDS = (300_000, 6_000_000)  # pairs times their width
 _SPARSE = 6  # pairs per event that are never thinned
-_MOST_EDGES = 1_000_000  # for an exact matching, which takes 300 bytes and some microseconds for each
+_MOST_EDGES = 600_000  # for an exact matching, which takes 300 bytes and some microseconds for each
 BRIEF = 10  # a family among many gets this much less
 _FEW = 100  # up to this many events, every pair is a candidate for a tree
 # The seconds of steps that cannot be interrupted, for each pair listed and for each member of an event.
@@ -102,13 +102,18 @@ def rounds(family: Family, budget: Budget) -> Iterator[Candidates]:
         yield family.shared.get(most, partial(Candidates, family, most, budget), budget)
 
 
-def core(problem: Matching, greedy: list[int]) -> Matching:
-    """As much of a problem as an exact solver should get: the heaviest edges, and a greedy matching."""
+def core(problem: Matching, greedy: list[int]) -> tuple[Matching, Ints]:
+    """What an exact solver gets: the heaviest edges, and the greedy ones that meet them.
+
+    The other greedy edges stay as they are, and are returned beside it.
+    """
     if len(problem.weights) <= _MOST_EDGES:
-        return problem
-    kept = np.zeros(len(problem.weights), bool)
-    kept[np.argpartition(-problem.weights, _MOST_EDGES)[:_MOST_EDGES]] = kept[greedy] = True
-    return Matching(problem.edges[kept], problem.weights[kept])
+        return problem, arrays.no_pairs()
+    kept, met = np.zeros(len(problem.weights), bool), np.zeros(problem.edges.max() + 1, bool)
+    kept[np.argpartition(-problem.weights, _MOST_EDGES)[:_MOST_EDGES]] = True
+    met[problem.edges[kept]] = True
+    kept[greedy] = meeting = met[problem.edges[greedy]].any(axis=1)
+    return Matching(problem.edges[kept], problem.weights[kept]), problem.edges[greedy][~meeting]
 
 
 def solver_share(family: Family, budget: Budget) -> Budget:
