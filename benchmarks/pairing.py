@@ -17,7 +17,8 @@ import numpy as np
 
 # For n cuts: the components, the sizes of a cut, and the range of q.
 FAMILIES = {
-    "sparse": lambda n: (n, (2, 4), (1e-4, 1e-2)),
+    "sparse": lambda n: (n // 10, (2, 4), (1e-4, 1e-2)),
+    "very sparse": lambda n: (n, (2, 4), (1e-4, 1e-2)),
     "dense": lambda n: (2000, (3, 6), (1e-3, 1e-2)),
 }
 
