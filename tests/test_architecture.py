@@ -72,3 +72,9 @@ def test_verify_runs_no_heuristic_and_no_solver(file, options):
     finally:
         sys.setprofile(None)
     assert accepted(checks) and not called
+
+
+def test_the_trusted_files_exist():
+    named = re.findall(r"`([\w/]*)\{?([\w,]+)\}?\.py`", (ROOT / "docs/soundness.md").read_text("utf-8"))
+    files = [f"{folder}{name}.py" for folder, names in named for name in names.split(",")]
+    assert len(files) > 100 and [file for file in files if not (PACKAGE / file).is_file()] == []

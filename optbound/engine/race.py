@@ -179,7 +179,7 @@ class Race:
             )
         lower, upper = (best.method if (best := self._best.get(end)) else None for end in ("lower", "upper"))
         estimated = any(not row.certified for row in rows if row.name in (lower, upper))
-        frequency = question.frequency
+        frequency, order = question.frequency, all_names()
         return Result(
             target=question.target,
             time=question.time,
@@ -189,7 +189,7 @@ class Race:
             certified=question.certified and all(b.certified for b in self._best.values()) and not estimated,
             seconds=self.seconds,
             chosen=(lower, upper),
-            rows=sorted(rows, key=lambda row: all_names().index(row.name)),
+            rows=sorted(rows, key=lambda row: order.index(row.name)),
             frequency=frequency and frequency * bounds.q,
             history=self._history,
         )

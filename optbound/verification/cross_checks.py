@@ -15,9 +15,10 @@ _MOST_SECONDS = 2.0  # Tuning: for the plain evaluator on one result
 _MOST_LISTED = 5000  # Tuning: sets; a longer list is beyond it
 
 
-def simplification_agrees(question: GateQuestion, budget: Budget) -> bool:
+def simplification_agrees(question: GateQuestion, shared: bool, budget: Budget) -> bool:
     """Whether the simplified graph and its modules agree with the model's own gates on seeded random states.
 
+    `shared` adds the graph that `decomposition` simplifies for all the sequences of a model at once.
     This is a test and not a proof: a rewrite that is wrong in very few states passes.
     """
     rng, states = np.random.default_rng(0), _STATES_EACH * len(_DENSITIES)
@@ -27,7 +28,12 @@ def simplification_agrees(question: GateQuestion, budget: Budget) -> bool:
     }
     columns |= {c: down * (2**states - 1) for c, down in question.certain.items()}
     tree = question.module_tree(budget)
-    graphs = (question.graph, question.root), (tree.graph, tree.root), question.simplified(budget)
+    graphs = [(question.graph, question.root), (tree.graph, tree.root), question.simplified(budget)]
+    if shared:
+        from optbound.bounds.decomposition.sequences import shared_values
+
+        tree = shared_values(question, budget).tree
+        graphs.append((tree.graph, tree.root))
     return len({truth_table(graph, root, columns, states, budget) for graph, root in graphs}) == 1
 
 

@@ -27,7 +27,8 @@ def check_result(
     stale = any(row.stale for row in holders.values())
     gates = getattr(question, "instant", question)  # a question about a period rests on one about an instant
     if isinstance(gates, GateQuestion) and (stale or any(row.replayed for row in rows)):
-        agrees = cross_checks.simplification_agrees(gates, Budget())
+        shared = not stale and any("shared" in row.get("choice", ()) for row in result["methods"])
+        agrees = cross_checks.simplification_agrees(gates, shared, Budget())
         require(agrees, "the simplified gates differ from the model's own on a random state; this is a bug")
     plain = cross_checks.second_opinion(question, budget.within(budget.remaining() / 4))
     _require_overlap(claim, plain or UNKNOWN, "a plain evaluator")
