@@ -20,13 +20,16 @@ _plain_seconds = 0.0
 
 
 def start_search(
-    circuit: Circuit, uses: int = 1, lanes: int = 1, backward: bool = False
+    circuit: Circuit, uses: int = 1, lanes: int = 1, backward: bool = False, left: float = math.inf
 ) -> TreeSearch | None:
-    """The search at its greedy tree, to be run `uses` times on so many lanes. None if it is hopeless."""
+    """The search at its greedy tree, to be run `uses` times on so many lanes. None if it is hopeless.
+
+    `left` is the time that remains. Loading numba does not count against it, but avoiding numba does.
+    """
     global _plain_seconds
     incidence = Incidence.of(circuit)
     loaded = "optbound.bounds.decomposition.compiled" in sys.modules
-    allowed = max(_TRIFLE * min(uses, 10), 0.0 if loaded else _LOADING - _plain_seconds)
+    allowed = max(_TRIFLE * min(uses, 10), 0.0 if loaded else min(_LOADING - _plain_seconds, left / 30))
     least = costs.PLAIN_PER_JOIN * len(incidence) * uses
     if least <= allowed and (tree := greedy_tree(incidence, False, _PLAIN_INDICES)) is not None:
         search = TreeSearch(incidence, tree, partial(prepared, incidence, False, backward), False, lanes)

@@ -159,7 +159,7 @@ class Solving:
         circuit, plans = values.tree.modules[top], library(self._question).plans
         if (plan := plans.get((self._backend, circuit.gates))) is None:
             began = clock.now()
-            search = start_search(circuit, self._uses)
+            search = start_search(circuit, self._uses, left=self._budget.remaining())
             stats = SolverStats(self._backend or "greedy", False, seconds=clock.now() - began)
             plan = Plan(search, stats, float(search.shapes.work.sum()) if search else math.inf)
             plans[self._backend, circuit.gates] = plan
