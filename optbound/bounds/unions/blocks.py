@@ -19,6 +19,7 @@ from optbound.numerics.interval import Bounds
 from optbound.numerics.interval_arrays import Q_HI, Floats, Ints
 from optbound.questions.question import Choice
 from optbound.runtime.budget import Budget
+from optbound.runtime.steps import finish
 from optbound.selection.unions.blocks import BlockSearch
 from optbound.solvers import backends
 from optbound.solvers.problems import ChoiceProblem, Outcome
@@ -75,16 +76,20 @@ class Blocks(UnionMethod[Partition]):
 
     def select_union(
         self, family: Family, budget: Budget, backend: str | None
-    ) -> Iterator[Selected[Partition]]:
+    ) -> Iterator[Selected[Partition] | None]:
         search = BlockSearch(family, budget)
-        for chosen, stats in search.packings(budget, backend):
-            yield Selected(Partition(*search.arranged(chosen)), stats, notes(search.thinned))
+        for found in search.packings(budget, backend):
+            yield (
+                Selected(Partition(*search.arranged(found[0])), found[1], notes(search.thinned))
+                if found
+                else None
+            )
 
     def pose_union(self, family: Family, budget: Budget) -> ChoiceProblem[Selected[Partition]] | None:
         search = BlockSearch(family, budget)
         if not len(search.start):
             return None
-        core = search.core(search.enlarge(budget, guided=True)[0])
+        core = search.core(finish(search.enlarge(budget, guided=True))[0])
 
         def choice(outcome: Outcome) -> Selected[Partition]:
             return Selected(Partition(*search.arranged(core.chosen(outcome))), notes=notes(search.thinned))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -43,14 +43,14 @@ class BlockSearch:
             len(trees) + np.array(self._matching.chosen, np.int64), self._trees
         )
 
-    def packings(self, budget: Budget, backend: str | None) -> Iterator[tuple[Ints, SolverStats]]:
+    def packings(self, budget: Budget, backend: str | None) -> Iterator[tuple[Ints, SolverStats] | None]:
         """The start, and then the backend's choice among larger blocks."""
         name = backend or self._matching.backend
         trivial = not len(self._packing)
         yield self.start, replace(self._matching.stats, backend=name, optimal=trivial and backend != "greedy")
         if trivial:
             return
-        scores, late = self.enlarge(budget, guided=backend != "greedy")
+        scores, late = yield from self.enlarge(budget, guided=backend != "greedy")
         if backend == "greedy":
             chosen = self._packing.best_of(self.start, self._packing.greedy(self._packing.gains))
             yield chosen, SolverStats(backend, False, len(self._packing), len(self._family))
@@ -61,11 +61,12 @@ class BlockSearch:
         if late or outcome.late:
             raise OutOfTime
 
-    def enlarge(self, budget: Budget, guided: bool) -> tuple[Floats, bool]:
+    def enlarge(self, budget: Budget, guided: bool) -> Generator[None, None, tuple[Floats, bool]]:
         """Add the blocks of 3 to 5 events. Returns every candidate's score, and whether the time ran out."""
         family, layer = self._family, Layer(self._links.edges, self._links.weights)
         scores = self._packing.promise(budget)
         for most in _CANDIDATES:
+            yield None
             share = budget.within(0.6 * budget.remaining())
             try:
                 own = scores[len(scores) - len(layer.gains) :]
