@@ -77,8 +77,8 @@ def methods_for(kind: str) -> dict[str, Method[Any]]:
 def _methods_in(line: Line) -> Iterator[Method[Any]]:
     """The named classes that a module defines, and its methods behind a reduction."""
     module = import_module(f"optbound.bounds.{line.module}")
-    for each in vars(module).values():
-        if isinstance(each, Method):
+    for name, each in vars(module).items():
+        if isinstance(each, Method) and not name.startswith("_"):
             yield each
         elif isinstance(each, type) and issubclass(each, Method) and each.__module__ == module.__name__:
             yield from [each()] if hasattr(each, "name") else []

@@ -168,6 +168,8 @@ class Bounds(NamedTuple):
 
     @staticmethod
     def from_q(lower: float, upper: float) -> Bounds:
+        if type(lower) is float and type(upper) is float and 0 < lower <= upper <= 1:  # as readers give them
+            return Bounds(lower, upper, max(0.0, add_down(1.0, -upper)), add_up(1.0, -lower))
         return Bounds.of(q_lo=lower, q_hi=upper)
 
     @staticmethod
