@@ -236,3 +236,15 @@ def test_the_published_json_schema_is_current(instances):
     assert published == json_schema(), (
         "run: python -m optbound.formats.instance.json_schema > docs/instance.schema.json"
     )
+
+
+def test_many_plain_components_are_read_as_a_few_are():
+    components = {f"c{i}": {"pq"[i % 2]: (i + 1) / 256} for i in range(200)}
+    system = {"kind": "cuts", "cuts": [[name] for name in components]}
+    found = model(system, components)
+    assert found.names == tuple(components)
+    expected = [(i + 1 if i % 2 else 255 - i) / 256 for i in range(200)]
+    assert [part.down(None)[:2] for part in found.components] == [(q, q) for q in expected]
+    for wrong, cause in (({"c7": {"q": 1.5}}, "c7.q"), ({"\ud800": {"q": 0.5}}, "surrogate")):
+        with pytest.raises(ModelError, match=cause):
+            model(system, components | wrong)

@@ -98,6 +98,8 @@ def plain(value: Any, depth: int = 0) -> Any:
         raise ModelError(_TOO_DEEP)
     if type(value) is list and len(value) > 100 and _ascii_lists(value):  # the bulk of a large model
         return value
+    if type(value) is dict and len(value) > 100 and _ascii_tables(value):  # and its components
+        return dict(value)
     if isinstance(value, _SEQUENCES):
         return [plain(item, depth + 1) for item in value]
     if type(value) is dict or isinstance(value, Mapping):
@@ -113,6 +115,17 @@ def _ascii_lists(value: list[Any]) -> bool:
         set(map(type, value)) == {list}
         and set(map(type, members(value))) == {str}
         and all(map(str.isascii, members(value)))
+    )
+
+
+def _ascii_tables(value: dict[Any, Any]) -> bool:
+    """Whether it holds only tables of floats, and all keys are ASCII text."""
+    tables, members = value.values(), chain.from_iterable
+    return (
+        set(map(type, tables)) == {dict}
+        and set(map(type, members(map(dict.values, tables)))) == {float}
+        and set(map(type, chain(value, members(tables)))) == {str}
+        and all(map(str.isascii, chain(value, members(tables))))
     )
 
 

@@ -115,14 +115,14 @@ def _parts(file: schema.InstanceFile, parameters: Parameters, options: LoadOptio
     declared = {
         name: MISSING
         if spec == {} and not options.probabilities
-        else parameters.component(spec, ("components", name), read_component)
+        else _plain_number(spec) or parameters.component(spec, ("components", name), read_component)
         for name, spec in file.components.items()
     }
     parts = Parts()
     members = {member for group in file.common_cause.values() for member in group.members}
-    for name, component in declared.items():
-        if name not in members:
-            parts.declare(name, component)
+    alone = [name for name in declared if name not in members]
+    indices = parts.add_all(alone, list(map(declared.__getitem__, alone)))
+    parts.causes.update(zip(alone, zip(indices), strict=True))
     for name, dependent in file.groups.items():
         if both := members.intersection(dependent.members):
             raise ModelError(
@@ -153,12 +153,22 @@ def _alike(members: Sequence[str], declared: Mapping[str, Component], specs: Map
     return declared[first]
 
 
+def _plain_number(spec: object) -> Fixed | None:
+    """The component of a table with only a number for q or p. These are the bulk of a large model."""
+    if type(spec) is dict and len(spec) == 1:
+        if type(q := spec.get("q")) is float and 0 < q < 1:
+            return Fixed(Bounds.from_q(q, q))
+        if type(p := spec.get("p")) is float and 0 < p < 1:
+            return Fixed(Bounds.from_p(p, p))
+    return None
+
+
 def read_component(spec: object, place: Sequence[str]) -> Component:
     """A component from its table, such as {"q": 0.1}."""
     if not isinstance(spec, dict):
         raise ModelError(f"{dotted(place)}: must be a table such as {{ q = 0.1 }}, not {quoted(spec)}")
-    if len(spec) == 1 and type(q := spec.get("q")) is float and 0 < q < 1:  # the bulk of a large model
-        return Fixed(Bounds.from_q(q, q))
+    if plain_number := _plain_number(spec):
+        return plain_number
     if spec.keys() <= {"q", "p"}:
         fixed = validate(schema.FixedSpec, spec, place)
         given = fixed.q if fixed.p is None else fixed.p
