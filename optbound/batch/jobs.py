@@ -83,7 +83,8 @@ class Job:
             options = replace(options, targets=(self.target,), totals=())
         elif self.options.totals and not (options.totals or options.targets):
             return heading(model, options, model.warnings) | {"results": []} | extra
-        return explained(model, solve.run(model, options).to_dict()) | extra
+        solution = solve.run(model, options)
+        return explained(solution.model, solution.to_dict()) | extra
 
     def _options_for(self, model: Model) -> tuple[Options, list[str]]:
         options = self.options

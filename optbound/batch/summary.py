@@ -9,23 +9,30 @@ from optbound.batch.jobs import Job, Record
 from optbound.engine.result import FORMAT
 from optbound.errors import ModelError
 from optbound.output import wording
-from optbound.output.solutions import total_blocks
+from optbound.output.solutions import total_blocks, totals_of
 from optbound.output.text import blocks_text, table_text
-from optbound.output.wording import Table
+from optbound.output.wording import Json, Table
 
 Records = Mapping[tuple[str, str | None], Record]  # by the key of the job
 
 
 def grand_total(jobs: Sequence[Job], records: Records) -> Record | None:
-    """A last record, of no file, with each total over all files. `left_out` names files that gave none."""
+    """A last record, of no file, with each total over all files. `left_out` names files that it lacks."""
     terms: defaultdict[str, list[Record]] = defaultdict(list)
     for record in (records[job.key] for job in jobs if job.key in records):
         for name, result in _summands(record):
             own = {key: result[key] for key in ("target", "time", "frequency", "certified")}
             terms[name].append({"file": record["file"], **own})
-    missing = (job.file for job in jobs if records.get(job.key, {}).get("status") != "ok")
-    left_out, totals = list(dict.fromkeys(missing)), []
+    missing = [job.file for job in jobs if records.get(job.key, {}).get("status") != "ok"]
+    # A file with several alignments has a total PATTERN@ALIGNMENT for each, which other files do not join.
+    patterns = {name: name if name in jobs[0].options.totals else name.rpartition("@")[0] for name in terms}
+    totals = []
     for name, own_terms in terms.items():
+        summed = {term["file"] for term in own_terms}
+        apart = (
+            term["file"] for other in terms if patterns[other] == patterns[name] for term in terms[other]
+        )
+        left_out = list(dict.fromkeys([*missing, *(file for file in apart if file not in summed)]))
         # A file that does not depend on time counts at every time.
         for time in dict.fromkeys(term["time"] for term in own_terms if term["time"] is not None) or [None]:
             chosen = [term for term in own_terms if term["time"] in (None, time)]
@@ -56,11 +63,8 @@ def summary_text(jobs: Sequence[Job], records: Records, total: Record | None) ->
     counts += f", {len(jobs) - len(done)} not run" if len(jobs) > len(done) else ""
     if total is None:
         return f"{table_text(_by_job(done))}\n\n{counts}"
-    parts = [table_text(_by_file(done, total["totals"])), counts, blocks_text(total_blocks(total["totals"]))]
-    if left_out := total["totals"][0].get("left_out"):
-        lacking = f"{wording.counted(len(left_out), 'file')}: {wording.some(left_out, 3)}"
-        parts.append(blocks_text([f"The plant's total may be larger, because this one lacks {lacking}"]))
-    return "\n\n".join(parts)
+    totals = totals_of(total | {"options": jobs[0].options.to_dict()})
+    return "\n\n".join([table_text(_by_file(done, totals)), counts, blocks_text(total_blocks(totals))])
 
 
 def _summands(record: Record) -> Iterator[tuple[str, Record]]:
@@ -92,7 +96,7 @@ def _by_job(records: Sequence[Record]) -> Table:
     return Table(header[:2] + header[3:], [row[:2] + row[3:] for row in rows])
 
 
-def _by_file(records: Sequence[Record], totals: Sequence[Record]) -> Table:
+def _by_file(records: Sequence[Record], totals: Sequence[Json]) -> Table:
     """Each file's part of each total, largest first."""
     of_file = defaultdict(list)
     for record in records:

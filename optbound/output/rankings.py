@@ -133,7 +133,7 @@ def importance_blocks(document: Json, everything: bool = False) -> Iterator[Bloc
         yield Heading(f"{len(subjects) - _MOST_SUBJECTS:,} more results")
         yield "Pick one with --target, or add them up with --total. --verbose prints all, and -o saves them."
     yield Heading("Measures")
-    yield importance_legend(document["formulas"], shown)
+    yield importance_legend(document, shown)
 
 
 def importance_heading(result: Json) -> str:
@@ -142,12 +142,14 @@ def importance_heading(result: Json) -> str:
     return f"{wording.heading(result)}: {name} {wording.bound(result, key)}"
 
 
-def importance_legend(formulas: Mapping[str, str], rows: Sequence[Json]) -> str:
+def importance_legend(document: Json, rows: Sequence[Json]) -> str:
+    formulas, certified = document["formulas"], all(result["certified"] for result in document["results"])
     uncertain = any(row["rank"]["lower"] != row["rank"]["upper"] for row in rows)
     spelled = "; ".join(f"{name} = {formulas[key]}" for key, name in MEASURES.items()).replace("−", "-")
     return (
         f"{spelled}. P is the target's probability, P1 and P0 the same with the component down and up, and q "
-        "the component's own. Criticality is also called Fussell-Vesely. Every digit shown is guaranteed."
+        "the component's own. Criticality is also called Fussell-Vesely."
+        + " Every digit shown is guaranteed." * certified
         + " A range of ranks means a tie, or intervals that overlap so that the order is not certain."
         * uncertain
     )

@@ -25,7 +25,7 @@ def what_was_read(document: Json) -> str:
 def solution_blocks(solution: Json, verbose: bool = False) -> Iterator[Block]:
     results = solution["results"]
     yield what_was_read(solution)
-    yield from total_blocks(solution.get("totals", ()), verbose)
+    yield from total_blocks(totals_of(solution), verbose)
     shown_in_totals = any(total["kind"] == "pattern" for total in solution.get("totals", ()))
     if results[1:] and (verbose or not shown_in_totals or solution["options"]["targets"]):
         yield from overview_blocks(solution, verbose)
@@ -49,7 +49,7 @@ def further_blocks(solution: Json, everything: bool = False) -> Iterator[Block]:
     if means := solution.get("phase_means"):
         yield Heading("Over all phases, weighted by their shares of the time")
         rows = [[mean["name"], wording.moment(mean["time"]), wording.bound(mean)] for mean in means]
-        yield Table(["target", "time", "mean probability"], rows)
+        yield Table(["target", "time", "mean probability"], rows).without_empty_columns()
     if means := solution.get("mean_time_to_failure"):
         yield Heading("Mean time to failure")
         spelled = [value(mean) if mean["certified"] else interval(mean) for mean in means]
@@ -223,9 +223,17 @@ def ranked(results: Sequence[Json]) -> Sequence[Json]:
     return sorted(results, key=prominence, reverse=True) if many and at_one_time else results
 
 
+def totals_of(document: Json) -> list[Json]:
+    """The totals. Those of means over a period get a `quantity` that says so."""
+    averaged = document.get("options", {}).get("measure") == "average"
+    return [
+        total | {"quantity": "mean_frequency"} if averaged else total for total in document.get("totals", ())
+    ]
+
+
 def named_totals(document: Json) -> list[Json]:
     """Each total with a `target`, so that it can stand among results."""
-    return [total | {"target": f"Total of {total['name']}"} for total in document.get("totals", ())]
+    return [{**total, "target": f"Total of {total['name']}"} for total in totals_of(document)]
 
 
 def overview_blocks(solution: Json, everything: bool) -> Iterator[Block]:
@@ -284,7 +292,8 @@ def total_blocks(totals: Sequence[Json], everything: bool = False) -> Iterator[B
     for total in (total for total in totals if total.get("kind") != "model"):
         sequences = total["sequences"]
         exact = total["certified"] and total["gap"] <= wording.EXACT
-        rows = [["frequency", (wording.guaranteed if exact else interval)(total["frequency"])]]
+        name = total.get("quantity", "frequency").replace("_", " ")
+        rows = [[name, (wording.guaranteed if exact else interval)(total["frequency"])]]
         rows += [["gap", wording.gap(total["gap"])]] * (not exact)
         rows += [["not certified", "an end rests on an estimated numerical error"]] * (not total["certified"])
         yield Heading(f"Total of {total['name']}{wording.when(total)}: {counted(len(sequences), 'sequence')}")
@@ -297,6 +306,9 @@ def total_blocks(totals: Sequence[Json], everything: bool = False) -> Iterator[B
         yield Table(["file", "sequence", "frequency", "share"], rows).without_empty_columns()
         if len(shown) < len(sequences):
             yield f"and {len(sequences) - len(shown):,} smaller ones"
+        if left_out := total.get("left_out"):
+            lacking = f"{counted(len(left_out), 'file')}: {wording.some(left_out, 3)}"
+            yield f"The plant's total may be larger, because this one lacks {lacking}"
     own = sorted((t for t in totals if t.get("kind") == "model"), key=lambda t: -t["frequency"]["upper"])
     if own:
         shown = own if everything else own[:_LEADING]

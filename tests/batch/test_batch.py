@@ -16,6 +16,7 @@ import pytest
 from optbound.batch import local
 from optbound.batch.jobs import Job
 from optbound.batch.local import run_locally
+from optbound.batch.summary import grand_total
 from optbound.engine.options import Options
 
 BRIDGE = 0.02152
@@ -168,3 +169,19 @@ def test_a_cluster_finishes_the_sequences_after_a_worker_is_killed(tmp_path, ins
     sequences = [result["unreliability"] for result in results if "/" in result["target"]]
     assert len(sequences) >= 3 and len(results) == len(records(here / "out.jsonl"))
     assert sum(ends["upper"] for ends in sequences) == pytest.approx(1)
+
+
+def test_a_grand_total_names_the_files_whose_totals_go_by_alignment(instances, tmp_path):
+    alignment = '<define-alignment name="{}"><define-phase name="P" time-fraction="1"/></define-alignment>'
+    plain, aligned = instances / "tank-fire.xml", tmp_path / "aligned.xml"
+    ending = alignment.format("A") + alignment.format("B") + "</opsa-mef>"
+    aligned.write_text(plain.read_text("utf-8").replace("</opsa-mef>", ending), "utf-8")
+    jobs = [Job(str(file), None, Options(totals=("*",)), {}) for file in (plain, aligned)]
+    totals = grand_total(jobs, {job.key: job.run() for job in jobs})["totals"]
+    lacking = {total["name"]: total["left_out"] for total in totals}
+    assert lacking == {"*": [str(aligned)], "*@A": [str(plain)], "*@B": [str(plain)]}
+
+
+def test_a_record_says_what_was_set(instances):
+    record = Job(str(instances / "bridge.toml"), None, Options(changes=(("a", 1.0),)), {}).run()
+    assert record["model"]["read"]["line"].endswith("with a = 1")

@@ -95,3 +95,14 @@ def test_the_worst_served_node_is_the_far_end_of_a_line(cli, tmp_path):
     assert "any of a, b" in output and output.splitlines()[5].split() == ["1", "e", "0.271"]
     assert "other 2 nodes" in output and ",e,0.27" in (tmp_path / "r.csv").read_text()
     assert "worst served" in (tmp_path / "r.html").read_text("utf-8")
+
+
+def test_a_total_of_means_is_not_headed_as_one_at_a_time(cli, instances):
+    arguments = ["--total", "Fire/Damage", "--measure", "average", "--gap", "0.1"]
+    status, output, _ = cli("solve", instances / "tank-fire.xml", *arguments)
+    assert status == 0 and "Total of Fire/Damage over 0 to 8760" in output and "mean frequency" in output
+
+
+def test_importance_that_rests_on_an_estimate_guarantees_no_digits(cli, instances):
+    status, output, _ = cli("importance", instances / "pump-station.toml")
+    assert status == 0 and "not certified" in output and "guaranteed" not in output

@@ -248,3 +248,11 @@ def test_many_plain_components_are_read_as_a_few_are():
     for wrong, cause in (({"c7": {"q": 1.5}}, "c7.q"), ({"\ud800": {"q": 0.5}}, "surrogate")):
         with pytest.raises(ModelError, match=cause):
             model(system, components | wrong)
+
+
+@pytest.mark.parametrize("key", ["p", "q"])
+def test_an_uncertain_probability_encloses_its_exact_mean(key):
+    uncertain = {key: {"distribution": "beta", "alpha": 1e12, "beta": 1}}
+    [result] = optbound.solve(model({"kind": "cuts", "cuts": [["a"]]}, {"a": uncertain})).results
+    small = result.unreliability if key == "p" else result.reliability
+    assert small.lower <= Fraction(1, 10**12 + 1) <= small.upper < small.lower * (1 + 1e-9)

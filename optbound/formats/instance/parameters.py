@@ -12,7 +12,7 @@ from pydantic import Field, model_validator
 from optbound.errors import ModelError, suggest
 from optbound.formats.common.wording import at, quoted
 from optbound.formats.instance.validation import Number, Table, dotted, validate
-from optbound.model.components import Component, Nominal
+from optbound.model.components import Component, Fixed, Nominal
 
 if TYPE_CHECKING:
     from optbound.model.expressions.program import Operand, Program
@@ -113,6 +113,8 @@ class Parameters:
             return component
         with at(dotted(place)):
             source = Computed(self.program, down_probability(self.program, drawn), dotted(place))
+        if isinstance(component, Fixed):  # the nearest double to a mean p would not do for a small 1 − p
+            return Fixed.of(source)
         if isinstance(component, Nominal):
             return replace(component, source=source)
         assert isinstance(component, Computed)

@@ -132,7 +132,7 @@ def _warnings(document: Json) -> Iterator[str]:
 
 
 def _answer(solution: Json, subject: Json | None) -> Iterator[str]:
-    totals = blocks_html(solutions.total_blocks(solution.get("totals", ())))
+    totals = blocks_html(solutions.total_blocks(solutions.totals_of(solution)))
     if totals:
         yield f'<section class="answer">{totals}</section>'
     if subject:
@@ -190,7 +190,7 @@ def _importance(extras: Extras, ranked: Json | None) -> list[str]:
         svg(charts.of_importance(ranked)),
         table_html(rankings.importance_table(rows, labels)),
         table_html(rankings.importance_table(groups, {}, "common-cause group")),
-        f'<p class="note">{text(rankings.importance_legend(extras.importance["formulas"], rows))}</p>',
+        f'<p class="note">{text(rankings.importance_legend(extras.importance, rows))}</p>',
     ]
 
 
