@@ -289,3 +289,36 @@ def test_diagrams_find_the_digits_that_a_decomposition_loses():
     (result,) = run(model)["results"]
     assert result["status"] == "converged"
     assert list(result["importance"][-1]["criticality"].values()) == pytest.approx([1.25e-13] * 2, 1e-6, 0)
+
+
+def test_a_group_whose_criticality_is_zero_within_rounding_does_not_widen_the_gap():
+    model = fault_tree({"a": 0.1, "b": 0.1, "c": 1e-3}, {"or": [{"and": ["a", "b"]}, "c"]})
+    model = replace(
+        model,
+        components=(Fixed(Bounds.from_q(0.0, 0.0)), *model.components[1:]),
+        common_cause=(CommonCause("group", (), (0, 1)),),
+    )
+    (result,) = run(model)["results"]
+    (group,) = result["common_cause_importance"]
+    assert group["criticality"]["lower"] == 0 and group["birnbaum"]["lower"] > 0.9
+    assert result["status"] == "converged"
+
+
+def test_a_measure_that_is_zero_within_rounding_does_not_take_all_the_time(monkeypatch):
+    passes, turns = gates.Refinement.passes, iter(range(1000))
+
+    def endless(self):
+        yield next(passes(self))
+        yield from (None for _ in turns)
+
+    monkeypatch.setattr(gates.Refinement, "passes", endless)
+    monkeypatch.setattr("optbound.runtime.clock.now", partial(next, itertools.count(step=0.01)))
+    cuts = [["a", "b"], ["b", "c"], ["c", "a"], ["a", "rare", "tiny"], ["b", "rare"]]
+    chances = {"a": 0.5, "b": 0.5, "c": 0.5, "rare": 1e-30, "tiny": 0.5}
+    (result,) = run(fault_tree(chances, {"or": [{"and": c} for c in cuts]}))["results"]
+    assert result["status"] == "converged" and 0 < next(turns, 1000) < 100
+
+
+def test_very_small_criticalities_are_listed_in_order():
+    (result,) = run(fault_tree({"a": 1e-60, "b": 1e-50, "c": 0.5}, {"or": list("abc")}), limit=2)["results"]
+    assert [row["component"] for row in result["importance"]] == ["c", "b"]

@@ -29,6 +29,7 @@ from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
 Json = dict[str, Any]
 
 _KEYS = {False: "importance", True: "common_cause_importance"}
+_FOR_ZEROS = 0.2  # Tuning: seconds, on top of as much again as it has had, for a target's measures near zero
 
 
 @dataclass(frozen=True)
@@ -115,13 +116,15 @@ def _refine(targets: Sequence[_Target], totals: Sequence[_Total], budget: Budget
 class _Target:
     """What is known of the importance for one target at one time.
 
-    `gap` is that of its own measures, and `wanted_gap` that of a total which is waiting for it.
+    `gap` is that of its own measures, and `wanted_gap` that of a total which is waiting for it. Once all
+    but the measures that are zero to within rounding meet the gap, those get only a little more time.
     """
 
     def __init__(self, question: BinaryQuestion, budget: Budget, limit: int | None) -> None:
         self.question, self.budget, self._limit = question, budget, limit
         self.gap, self.wanted_gap, self.seconds = math.inf, 0.0, 0.0
         self.stopped: Status | None = None
+        self._most_seconds = math.inf
         self._found: Forced | None = None
         self._steps = _forced_bounds(question, budget, self._shortfall)
         self._rankings: list[Ranking] | None = None
@@ -132,6 +135,9 @@ class _Target:
             if found := next(self._steps):
                 self._found, self._rankings = found.meet(self._found), None
                 self.gap, self.wanted_gap = max(ranking.gap() for ranking in self.rankings), 0.0
+                if all(ranking.gap(rounding=True) <= self.budget.gap for ranking in self.rankings):
+                    spent = self.seconds + clock.now() - started
+                    self._most_seconds = min(self._most_seconds, 2 * spent + _FOR_ZEROS)
         except StopIteration:
             self.stopped = "exhausted"
         except OutOfTime:
@@ -140,6 +146,8 @@ class _Target:
             self.stopped = "memory_limit"
         finally:
             self.seconds += clock.now() - started
+        if self.seconds > self._most_seconds:
+            self.gap = 0.0
 
     def _shortfall(self) -> float:
         return max(self.gap, self.wanted_gap) / self.budget.gap if self.budget.gap else math.inf

@@ -54,8 +54,7 @@ class Refinement:
             yield from self._with_diagrams(budget, budget.gap / 2, decompose=True)
         if _kept(question, "decompositions") and not has_ranges(question.table[question.support]):
             share = budget.within(_FOR_DIGITS * budget.remaining())
-            with suppress(OutOfTime, OutOfMemory):
-                yield from self._with_diagrams(share, budget.gap * 1e-9, decompose=False)
+            yield from self._with_diagrams(share, budget.gap * 1e-9, decompose=False)
 
     def _with_diagrams(self, budget: Budget, wanted: float, decompose: bool) -> Iterator[Forced | None]:
         """`wanted` is the gap of the target's own probability at which to make the first pass."""

@@ -111,28 +111,26 @@ class Ranking:
         """Whether P is zero, so that the measures that divide by it mean nothing."""
         return not self.effects.base.upper
 
-    @cached_property
-    def gaps(self) -> Floats:
+    @np.errstate(all="ignore")
+    def _gaps(self, rounding: bool) -> Floats:
         """For each component, the greatest relative width of its measures."""
-        measures = [self.effects.birnbaum] if self.impossible else self.measures.values()
-        with np.errstate(all="ignore"):
-            widths = [(m.upper - m.lower) / np.maximum(np.abs(m.lower), np.abs(m.upper)) for m in measures]
-        relative = [
-            np.where(m.lower == m.upper, 0.0, np.fmin(w, 1.0)) for m, w in zip(measures, widths, strict=True)
-        ]
-        return np.asarray(np.max(relative, axis=0))
+        gaps = np.zeros(len(self.names))
+        for name in ("birnbaum",) if self.impossible else FORMULAS:
+            lower, upper = self.measures[name].lower, self.measures[name].upper
+            noise = _ROUNDING * (self.effects.base.lower if name == "birnbaum" else 1.0)
+            zero = rounding & (lower <= 0) & (upper >= 0) & (upper - lower <= noise)
+            width = np.fmin((upper - lower) / np.maximum(np.abs(lower), np.abs(upper)), 1.0)
+            gaps = np.maximum(gaps, np.where(zero | (lower == upper), 0.0, width))
+        return gaps
 
     def gap(self, rounding: bool = False) -> float:
         """The widest of those that are listed, and of those that may belong in their place.
 
-        With `rounding`, a component is left out of account if its effect is zero to within rounding.
+        With `rounding`, a measure is left out of account if it is zero to within rounding.
         """
         if not len(self._listed):
             return 0.0
-        key, gaps, effect = self._key, self.gaps, self.effects.birnbaum
-        if rounding:
-            small = effect.upper - effect.lower <= _ROUNDING * self.effects.base.lower
-            gaps = np.where(small & (effect.lower <= 0) & (effect.upper >= 0), 0.0, gaps)
+        key, gaps = self._key, self._gaps(rounding)
         last, upper = key.lower[self._listed].min(), key.upper
         with np.errstate(all="ignore"):  # one that is left out need only be known not to matter more
             excess = np.where(upper > last, np.fmin((upper - last) / np.abs(upper), gaps), 0.0)
@@ -163,8 +161,9 @@ class Ranking:
 
     @cached_property
     def _listed(self) -> Ints:
-        with np.errstate(all="ignore"):  # in single precision, so that rounding does not shuffle equal ones
-            middle = (self._key.lower + self._key.upper).astype(np.float32)
+        with np.errstate(all="ignore"):  # to seven digits, so that rounding does not shuffle equal ones
+            digits, exponent = np.frexp(self._key.lower + self._key.upper)
+            middle = np.ldexp(digits.astype(np.float32).astype(float), exponent)
         return np.argsort(-middle, kind="stable")[: self.limit]
 
 
