@@ -13,7 +13,7 @@ from optbound.structure.incidence import Incidence, min_fill
 
 # Tuning: seconds for each table, for each entry and for each multiplication, and the widest table tried.
 _PER_TABLE, _PER_ENTRY, _PER_PRODUCT, _MOST_INDICES = 6e-5, 1e-8, 3e-10, 24
-_MOST_BYTES = 2**29
+_MOST_BYTES = 2**29  # Tuning: of all tables together
 
 
 def independent_bounds(

@@ -12,7 +12,7 @@ from optbound.structure.circuit import Circuit
 from optbound.version import __version__
 
 _JOB_SECONDS = 0.25  # Tuning: cases are sent in jobs about this long
-_POLL_SECONDS = 0.01
+_POLL_SECONDS = 0.01  # Tuning: between two looks at the jobs
 
 
 class Cluster:

@@ -1,7 +1,5 @@
 """One tree for many vectors of probabilities, such as samples or the instants of a period."""
 
-import math
-
 import numpy as np
 
 from optbound.bounds.decomposition.module import Decomposition
@@ -38,10 +36,8 @@ class ManyVectors:
         return sums[1], sums[0]
 
 
-def many_vectors(
-    graph: GateGraph, root: int, budget: Budget, lanes: int = 1000, most_seconds: float = math.inf
-) -> ManyVectors | None:
-    """None if about `lanes` vectors are likely to take longer than `most_seconds`, or than the budget has."""
+def many_vectors(graph: GateGraph, root: int, budget: Budget, lanes: int) -> ManyVectors | None:
+    """None if about `lanes` vectors are likely to take longer than the budget has."""
     circuit, components = whole_circuit(*simplify(graph, root, {}, budget))
-    decomposition = decompose_circuit(circuit, budget, most_seconds=most_seconds, lanes=lanes)
+    decomposition = decompose_circuit(circuit, budget, lanes=lanes)
     return ManyVectors(decomposition, components, lanes) if decomposition else None

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 Sums = tuple[Floats, float]  # what one case adds to each output, and the most roundings of a term
 
-MOST_CONDITIONED = 20
+MOST_CONDITIONED = 20  # Tuning: a million cases
 # Tuning: lanes are run together up to this many bytes, which stay in the cache.
 _LANE_BYTES, _MOST_LANES = 2**22, 128
 _BINATE_WORK = 2.0**24  # Tuning: multiplications to spend on the corners of ranges that both help and harm
@@ -86,17 +86,11 @@ class Decomposition:
             raise InfeasibleChoice("the joins do not use each table once")
         if (tree.max(axis=1) >= np.arange(first, 2 * first - 1)).any():
             raise InfeasibleChoice("a join uses a table that is not made yet")
-        inner = range(len(incidence.caps) - 1)
-        if len(conditioned) > MOST_CONDITIONED or len({n for n in conditioned if n in inner}) < len(
-            conditioned
-        ):
+        inner = {node for node in conditioned if 0 <= node < len(incidence.caps) - 1}
+        if len(conditioned) > min(MOST_CONDITIONED, len(inner)):
             raise InfeasibleChoice("the conditioned nodes must be a few distinct nodes below the top")
-        self.circuit, self.incidence, self.tree, self.conditioned = (
-            circuit,
-            incidence,
-            tree,
-            list(conditioned),
-        )
+        self.circuit, self.incidence, self.tree = circuit, incidence, tree
+        self.conditioned = list(conditioned)
         self.compiled, self.searched, self.seconds = compiled, searched, seconds
         self.cases = range(2 ** len(conditioned))
         self._joins: dict[bool, PlainJoins | CompiledJoins] = {}

@@ -19,9 +19,7 @@ from optbound.runtime.budget import Flag, OutOfTime
 from optbound.structure.incidence import Incidence, Tree
 
 Array = NDArray[Any]
-Table = tuple[
-    list[int], Array
-]  # its indices; its entries, with one axis for the lanes and one for each index
+Table = tuple[list[int], Array]  # its indices; its entries, with an axis for the lanes and one for each index
 
 
 class PlainJoins:

@@ -14,7 +14,7 @@ from optbound.structure.incidence import Incidence
 # Tuning, in seconds of the plain evaluator. The first is never worth a kernel. The second is about what it
 # takes to load numba, and is all that a process will spend on avoiding that.
 _TRIFLE, _LOADING = 0.003, 0.2
-_PLAIN_INDICES, _PLAIN_BYTES = 18, 2**26
+_PLAIN_INDICES, _PLAIN_BYTES = 18, 2**26  # Tuning: the plain evaluator's widest table, and all its tables
 _SECOND_CORE = 0.8  # Tuning: what it adds to the speed
 _plain_seconds = 0.0
 
@@ -66,19 +66,18 @@ def decomposition_of(circuit: Circuit, search: TreeSearch, uses: int = 1) -> Dec
 
 
 def decompose_circuit(
-    circuit: Circuit, budget: Budget, backward: bool = False, most_seconds: float = math.inf, lanes: int = 1
+    circuit: Circuit, budget: Budget, backward: bool = False, lanes: int = 1
 ) -> Decomposition | None:
-    """A decomposition that is likely to be found and evaluated within `most_seconds` and the budget."""
+    """A decomposition that is likely to be found and evaluated within the budget."""
     search = start_search(circuit, lanes=lanes, backward=backward)
-    while search and search.forecast(speed(budget)) <= min(most_seconds, budget.remaining()):
+    while search and search.forecast(speed(budget)) <= budget.remaining():
         if search.pays:
-            most_seconds -= search.round_seconds
             search.anneal(budget)
             continue
         try:
             search.fit(room(search, budget), MOST_CONDITIONED, budget)
         except OutOfMemory:
             return None
-        affordable = search.seconds / speed(budget) <= min(2 * most_seconds, budget.remaining())
+        affordable = search.seconds / speed(budget) <= budget.remaining()
         return decomposition_of(circuit, search) if affordable else None
     return None

@@ -52,7 +52,9 @@ class ModuleSearch:
         modules, inexact = self.modules, self.modules.inexact
         if not inexact or self._ranges_dominate(inexact, budget.gap):
             return False
-        top = max(inexact, key=lambda top: self._stake(top, budget)) if len(inexact) > 1 else inexact[0]
+        top = (
+            max(inexact, key=lambda top: self._width_due_to(top, budget)) if len(inexact) > 1 else inexact[0]
+        )
         found, search = self._known(top), self.searches[modules.tree.modules[top].gates]
         if not (found and found[0].exact):
             table = modules.table(top)
@@ -66,7 +68,7 @@ class ModuleSearch:
         search = self.searches[self.modules.tree.modules[top].gates]
         return [exact] if (exact := search.exact or self.otherwise(top)) else [*search.latest]
 
-    def _stake(self, top: int, budget: Budget) -> float:
+    def _width_due_to(self, top: int, budget: Budget) -> float:
         """About how much of the top's width is due to the truncation of this module."""
         modules = self.modules
         if not self._weights:

@@ -5,12 +5,9 @@ import numpy as np
 from optbound.runtime.arrays import Floats
 from optbound.structure.incidence import Shapes
 
-# Tuning: an entry that is read or written costs as much as this many multiplications.
-PER_ENTRY = 16.0
-PER_PRODUCT = 5e-11  # seconds
-PER_JOIN = 6e-7
-PLAIN_PER_JOIN = 2e-5
-PLAIN_SLOWDOWN = 10.0
+PER_ENTRY = 16.0  # Tuning: multiplications that cost as much as reading or writing an entry
+PER_PRODUCT, PER_JOIN, PLAIN_PER_JOIN = 5e-11, 6e-7, 2e-5  # Tuning: seconds
+PLAIN_SLOWDOWN = 10.0  # Tuning: of the plain evaluator's arithmetic
 
 
 def join_costs(shapes: Shapes) -> Floats:

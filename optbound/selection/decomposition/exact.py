@@ -11,7 +11,7 @@ from optbound.selection.decomposition.costs import PER_ENTRY
 from optbound.structure.incidence import Tree
 
 _WHOLE, _SUBTREE = 10, 7  # Tuning: tables; the work grows as 3 to that power
-SECONDS_PER_SUBTREE = 3e-3
+SECONDS_PER_SUBTREE = 3e-3  # Tuning: for one of `_SUBTREE` tables
 
 
 class ExactSubtrees:

@@ -57,10 +57,8 @@ class TreeSearch:
     @property
     def pays(self) -> bool:
         """Whether another round is likely to save more than it costs."""
-        arithmetic = self.seconds - costs.overhead(self.shapes, True, self._lanes) * 2 ** len(
-            self.conditioned
-        )
-        saving = arithmetic * (1 - 1 / min(self._round[2], self._gain))
+        overhead = costs.overhead(self.shapes, True, self._lanes) * 2 ** len(self.conditioned)
+        saving = (self.seconds - overhead) * (1 - 1 / min(self._round[2], self._gain))
         return self.compiled and self.round_seconds < _WORTH * saving
 
     def forecast(self, speed: float, luck: float = 1.0) -> float:
@@ -107,13 +105,8 @@ class TreeSearch:
                 break
             budget.check()
             best = best_node(self.incidence, self.shapes)
-            bearable = (
-                _FOR_THREADS
-                if for_threads
-                else _CONDITIONING
-                if self.shapes.memory > 16 * _CACHE
-                else _SLIGHT
-            )
+            for_memory = _CONDITIONING if self.shapes.memory > 16 * _CACHE else _SLIGHT
+            bearable = _FOR_THREADS if for_threads else for_memory
             if best is None or (best[1] > bearable and not forced):
                 break
             self.condition([*self.conditioned, best[0]])

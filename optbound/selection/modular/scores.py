@@ -39,14 +39,14 @@ class Estimates:
             module: sum(self._chances[v][0] for v in circuit.variables) / max(1, len(circuit.variables))
             for module, circuit in circuits.items()
         }
-        stakes = {module: weights[module] * min(self._chances[module]) for module in tree.modules}
-        most = max(stakes.values()) or 1.0
-        self._stakes = {module: max(stake / most, 1e-6) for module, stake in stakes.items()}
+        effects = {module: weights[module] * min(self._chances[module]) for module in tree.modules}
+        most = max(effects.values()) or 1.0
+        self._effects = {module: max(effect / most, 1e-6) for module, effect in effects.items()}
 
     def loss(self, option: Option, end: End) -> float:
         """About how much of the top's bound is lost through this option."""
         modules = (option.node, *option.flattened)
-        return sum(self._stakes[module] * self._error(module, option, end) for module in modules)
+        return sum(self._effects[module] * self._error(module, option, end) for module in modules)
 
     def _error(self, module: int, option: Option, end: End) -> float:
         if option.method == "exact":
