@@ -7,7 +7,7 @@ from pathlib import Path
 
 from optbound.batch.jobs import Job, Record
 from optbound.errors import ModelError
-from optbound.output.files import write_atomically
+from optbound.output.files import is_table, write_atomically
 from optbound.output.spreadsheet import Cell, csv_text, write_table
 
 HEADER = (
@@ -55,7 +55,7 @@ class Journal:
     """
 
     def __init__(self, output: str) -> None:
-        self._table = Path(output) if Path(output).suffix.lower() in (".csv", ".xlsx") else None
+        self._table = Path(output) if is_table(output) else None
         self._lines = Path(f"{output}.jsonl" if self._table else output)
         self._workbook = Path(output).suffix.lower() == ".xlsx"
         self._rows: list[list[Cell]] = []

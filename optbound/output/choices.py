@@ -55,7 +55,7 @@ def describe(method: str, choice: Json) -> list[str]:
 
 
 def _gain(row: Json) -> str | None:
-    naive = row.get("naive") or row["choice"].get("naive")
+    naive = row["choice"].get("naive")
     if not naive:
         return None
     against = f"the naive choice ({naive['what']})"

@@ -1,4 +1,4 @@
-"""What is shown of cut sets and importance measures, as headings, paragraphs and tables."""
+"""What is shown of cut sets, served nodes and importance, as headings, paragraphs and tables."""
 
 from collections.abc import Iterator, Mapping, Sequence
 

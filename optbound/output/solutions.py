@@ -189,14 +189,13 @@ def method_table(result: Json) -> Table:
 
 
 def absence_table(results: Sequence[Json]) -> Table:
-    """The methods that gave nothing, with those of one reason on one line."""
+    """The methods that gave nothing, with those of one reason together."""
     by_reason: dict[str, dict[str, None]] = {}
     absent = (row for result in results for row in result["methods"] if row["status"] != "ran")
     for row in sorted(absent, key=lambda row: row["status"] != "skipped"):
         name = row["name"] + (f" on {row['backend']}" if row.get("backend") else "")
         by_reason.setdefault(row["reason"], {})[name] = None
-    rows = [[reason, *names] for reason, names in by_reason.items()]
-    return Table([], [[name, reason] for reason, *names in rows for name in names])
+    return Table([], [[name, reason] for reason, names in by_reason.items() for name in names])
 
 
 def _absences(solution: Json, verbose: bool) -> Iterator[Block]:

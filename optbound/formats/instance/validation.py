@@ -110,7 +110,7 @@ def dotted(place: Place) -> str:
 def _locate(data: Any, fault: ErrorDetails) -> list[str | int]:
     """The fault's place, without the labels that pydantic adds for the arms of unions."""
     path = []
-    steps = fault["loc"][:-1] if fault["type"] in ("missing", "extra_forbidden") else fault["loc"]
+    steps = fault["loc"][:-1] if fault["type"] == "missing" else fault["loc"]
     for step in steps:
         in_list = isinstance(data, list | tuple) and isinstance(step, int) and step < len(data)
         if in_list or (isinstance(data, Mapping) and step in data):
@@ -126,14 +126,6 @@ def _cause(fault: ErrorDetails) -> str:
     if kind == "missing":
         last = fault["loc"][-1]
         return f"the key {last!r} is missing" if isinstance(last, str) else "the list is too short"
-    if kind == "extra_forbidden":
-        return f"unknown key {quoted(fault['loc'][-1])}"
-    if kind == "union_tag_not_found":
-        return f"the key {context['discriminator']} is missing"
-    if kind == "union_tag_invalid":
-        hint = suggest(context["tag"], re.findall(r"'([^']*)'", context["expected_tags"]))
-        key = context["discriminator"].strip("'")
-        return f"unknown {key} {quoted(context['tag'])}{hint or '; use ' + context['expected_tags']}"
     if kind in ("too_short", "string_too_short") and context["min_length"] == 1:
         return "must not be empty"
     if kind in ("too_short", "too_long"):

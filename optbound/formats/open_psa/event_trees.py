@@ -50,7 +50,7 @@ class Walker:
         self._sizes: dict[Element, int] = {}
         self._open: set[Element] = set()
         self._ends: dict[SequenceEnd, list[Path]] = {}
-        self._flavours: dict[object, BranchContext] = {(frozenset(), frozenset()): events.plain}
+        self._contexts: dict[object, BranchContext] = {(frozenset(), frozenset()): events.plain}
         self._parts = {tree: self._index(tree) for tree in definitions.of_kind["event-tree"]}
         self._tested = self._tests()
 
@@ -61,7 +61,7 @@ class Walker:
         self._ends = defaultdict(list)
         self._check_steps(self.steps + descend(self._least_steps(self._start(tree), tree)), tree.element)
         states = frozenset((name, "") for name in initiators)
-        descend(self._tree(tree, Path(self._flavour(settings, states, tree.element), (start,))))
+        descend(self._tree(tree, Path(self._context(settings, states, tree.element), (start,))))
         trees = dict.fromkeys([tree, *(end.tree for end in self._ends)])
         defined = (
             SequenceEnd(tree, *item)
@@ -127,13 +127,13 @@ class Walker:
             tested.add((name, document.attribute(test, "state") if functional else ""))
         return frozenset(tested)
 
-    def _flavour(
+    def _context(
         self, settings: Mapping[Definition, Setting], states: frozenset[State], at: Element
     ) -> BranchContext:
         states &= self._tested
         key = (frozenset((item, value, type(value)) for item, value in settings.items()), states)
         self.spend(len(settings) // 8, at)
-        if key not in self._flavours:
+        if key not in self._contexts:
             users = self._definitions.users
             affected = {*settings, *(users.get(None, ()) if states else ())}
             pending = list(affected)
@@ -142,8 +142,8 @@ class Walker:
                 affected |= fresh
                 pending += fresh
             self.spend(len(affected), at)
-            self._flavours[key] = BranchContext(settings, states, frozenset(affected))
-        return self._flavours[key]
+            self._contexts[key] = BranchContext(settings, states, frozenset(affected))
+        return self._contexts[key]
 
     def _inside(self, element: Element, step: Step[Path | None]) -> Step[Path | None]:
         """Take a step into a named tree, branch or rule, which must not lead back to itself."""
@@ -209,7 +209,7 @@ class Walker:
             raise document.error(fork, f"two paths of the fork on {quoted(column)} have the same state")
         for child in children:
             states = others | {(column, document.attribute(child, "state"))}
-            yield child, self._flavour(context.settings, states, child)
+            yield child, self._context(context.settings, states, child)
 
     def _instructions(self, instructions: Iterable[Element], path: Path) -> Step[Path]:
         document, events = self._document, self._events
@@ -269,4 +269,4 @@ class Walker:
             earlier = path.context.settings.get(target)
             setting = (*(earlier if isinstance(earlier, tuple) else (None,)), body)
             self.spend(len(setting), instruction)
-        return self._flavour({**path.context.settings, target: setting}, path.context.states, instruction)
+        return self._context({**path.context.settings, target: setting}, path.context.states, instruction)

@@ -23,13 +23,13 @@ from optbound.model.systems import GateSystem
 from optbound.numerics.interval import UNKNOWN
 
 
-def read_open_psa(sources: Sequence[Source], files: Files, options: LoadOptions | None = None) -> Model:
+def read_open_psa(sources: Sequence[Source], files: Files, options: LoadOptions) -> Model:
     """The default targets are the sequences, and the gates that no gate or event tree uses."""
     document = Document(files)
     # Sorted, so that the order in which the files were named changes nothing that a result records.
     roots = {source: document.read(source) for source in sorted(sources, key=lambda source: source.text)}
     definitions = Definitions(document, roots.values())
-    reader = _Reader(definitions, ", ".join(source.name for source in sources), options or LoadOptions())
+    reader = _Reader(definitions, ", ".join(source.name for source in sources), options)
     if not reader.defaults:
         raise document.error(roots[sources[0]], "there is no gate or sequence to solve")
     return reader.model(roots[sources[0]].get("name") or sources[0].stem)
