@@ -225,3 +225,10 @@ def test_any_model_may_be_compressed(read, refused, instances):
         model, plain = read(f"{name}.gz", data), optbound.load(instances / name)
         assert (model.digest, model.name) == (plain.digest, plain.name)
     assert "damaged or cut off" in refused("m.gz", data[:-20])
+
+
+def test_a_value_for_a_gate_of_a_cafta_tree_is_not_dropped_silently(tmp_path):
+    text = "TOP + G A\nG * A B\nENDTREE\nIMPORT\n0.1 A\n0.2 B\n"
+    for extra, warnings in (("", ()), ("1.0 G\n", ("the values given for the gates 'G' are ignored",))):
+        (tmp_path / "tree.ftp").write_text(text + extra)
+        assert optbound.load(tmp_path / "tree.ftp").warnings == warnings

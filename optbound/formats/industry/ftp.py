@@ -10,7 +10,7 @@ from optbound.errors import ModelError, suggest
 from optbound.formats.common.numbers import is_number, parse_number
 from optbound.formats.common.options import LoadOptions
 from optbound.formats.common.text import Source, canonical
-from optbound.formats.common.wording import at, quoted
+from optbound.formats.common.wording import at, quoted, some
 from optbound.formats.industry.event_table import read_event_table
 from optbound.formats.industry.plant import Event, Gate, Plant, Target, valued
 from optbound.model.model import Model
@@ -31,6 +31,8 @@ def read_ftp(source: Source, tables: Sequence[Source], options: LoadOptions) -> 
         read_event_table(plant, table)
     for key, gate in plant.gates.items():
         plant.offer(gate.name, Target(key))
+    if both := [e.name for key, e in plant.events.items() if key in plant.gates and e.value is not None]:
+        plant.warnings.append(f"the values given for the gates {some(both)} are ignored")
     for place, name in wanted:
         if name.upper() not in plant.gates:
             raise ModelError(
