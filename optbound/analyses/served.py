@@ -26,7 +26,7 @@ from optbound.questions.network import NetworkQuestion
 from optbound.questions.question import Question
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget, OutOfTime
-from optbound.structure.network.relevant import with_one_source
+from optbound.structure.network.relevant import cut_off, with_one_source
 
 _FIRST_GAP, _TIGHTENING = 0.03, 30  # Tuning: the order of the nodes is found on coarse intervals first
 
@@ -52,7 +52,7 @@ def served(model: Model, options: Options, budget: Budget | None = None, limit: 
         raise ModelError(f"the limit must be at least 1, not {limit}")
     questions, budget, results = options.questions(model), budget or options.budget(), []
     for done, question in enumerate(questions):
-        ranking, started = _Ranking(question, network, options, limit), clock.now()
+        ranking, started = _Ranking(_for_each_node(question, options), network, options, limit), clock.now()
         try:
             status = ranking.refine(budget.within(budget.remaining() / (len(questions) - done)))
         except OutOfTime:
@@ -63,6 +63,16 @@ def served(model: Model, options: Options, budget: Budget | None = None, limit: 
         if status == "interrupted":
             break
     return Served(model, options, results)
+
+
+def _for_each_node(question: Question, options: Options) -> Question:
+    """With a terminal out of reach, no repair matters to the whole network. It still does to each node."""
+    over_a_period = options.measure == "survival" and any(c.repairable for c in question.model.components)
+    if over_a_period and isinstance(question, NetworkQuestion) and cut_off(question.network):
+        from optbound.questions.survival import SurvivalQuestion
+
+        return SurvivalQuestion.of(question)
+    return question
 
 
 class _Ranking:

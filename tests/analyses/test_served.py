@@ -1,3 +1,4 @@
+import math
 import random
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ from optbound.analyses.served import served
 from optbound.diagrams.frontier.spread import Spread
 from optbound.engine.options import Options
 from optbound.errors import ModelError
+from optbound.formats.load import load
 from optbound.structure.network.relevant import with_one_source
 from tests.bounds.network.cases import GO_ON, grid, random_case, uniform, works
 
@@ -55,6 +57,25 @@ def test_the_end_of_the_longest_feeder_is_worst():
     assert [(row["node"], row["certain"]) for row in result["nodes"]] == [("6", True), ("5", True)]
     assert result["nodes"][0]["unreliability"]["lower"] == pytest.approx(1 - 0.981 * 0.9**3)
     assert result["status"] == "converged"
+
+
+@pytest.mark.parametrize(
+    ("measure", "truth"), [("survival", 1 - math.exp(-1)), ("availability", (1 - math.exp(-11)) / 11)]
+)
+def test_a_node_out_of_reach_does_not_change_what_is_asked_of_the_others(measure, truth, tmp_path):
+    (path := tmp_path / "island.toml").write_text("""
+        format = 1
+        [components]
+        a = { life = { law = "exponential", rate = 0.1 }, repair = { law = "exponential", rate = 1 } }
+        b = { p = 0.9 }
+        [system]
+        kind = "network"
+        terminals = ["s", "t", "y"]
+        edges = [["s", "t", "a"], ["x", "y", "b"]]
+    """)
+    (result,) = served(load(path), Options(time_limit=1e9, times=(10.0,), measure=measure)).results
+    assert [row["node"] for row in result["nodes"]] == ["y", "t"]
+    assert result["nodes"][1]["unreliability"] == pytest.approx({"lower": truth, "upper": truth}, rel=1e-5)
 
 
 def test_it_needs_a_node_to_serve_and_room_for_one():
