@@ -1,1 +1,1 @@
-"""Gaul's bounds: their evaluation, the selection of proper systems, and the methods."""
+"""Gaul's bounds: their evaluation, and the methods."""

@@ -16,12 +16,10 @@ from optbound.structure.network.acyclic import Dag, orientation, oriented, topol
 from optbound.structure.network.members import Member, Systems, check_proper, needed
 from optbound.structure.network.relevant import cut_off
 
-_KEYS = {
-    WORSE: "lower",
-    BETTER: "upper",
-}  # as in Gaul's paper, the saved keys name the ends of the reliability
+# As in Gaul's paper, the saved keys name the ends of the reliability.
+_KEYS = {WORSE: "lower", BETTER: "upper"}
 _DIRECTIONS = ("forward", "backward")
-_LISTED_IN_FULL = 1000  # arcs; the choice for a larger network leaves out the members of one arc
+_LISTED_IN_FULL = 1000  # Tuning: arcs; the choice for a larger network leaves out the members of one arc
 _UNLIMITED = Budget()
 
 Order = tuple[int, ...] | None  # of the nodes of a network with cycles

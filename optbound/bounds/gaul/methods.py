@@ -4,13 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, ClassVar
 
-from optbound.bounds.gaul.evaluation import (
-    ProperSystems,
-    Recursion,
-    bound,
-    dag_of,
-    members_of,
-)
+from optbound.bounds.gaul.evaluation import ProperSystems, Recursion, bound, dag_of, members_of
 from optbound.bounds.method import ChoiceMethod, Declined, Selected
 from optbound.diagrams.frontier.probabilities import BETTER, WORSE
 from optbound.numerics.interval import UNKNOWN, Bounds

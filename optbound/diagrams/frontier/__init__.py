@@ -1,1 +1,1 @@
-"""Frontier sweeps: decision diagrams for networks, built and dropped layer by layer."""
+"""Decision diagrams for networks, built and dropped along a line or a tree of their edges."""

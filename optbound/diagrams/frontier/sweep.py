@@ -19,9 +19,7 @@ from optbound.runtime.jit import Floats, Ints, Ints32
 from optbound.structure.network.core import MOST_SHARED, NONE, Core
 
 MOST_SLOTS = 2**15  # what a lane of `Partitions` can name
-_ROUNDINGS_PER_STEP = (
-    6  # Proof: in the element's pair, in `no_detour` and its complement, and in two products
-)
+_ROUNDINGS_PER_STEP = 6  # Proof: in the element's pair, `no_detour` and its complement, and two products
 _PRODUCTS_PER_STATE = 8  # Proof: two columns, for two children, and twice more each in `prune`
 _NO_DETOURS = np.zeros((2, 0, 2), np.int64), np.ones((2, 0))
 

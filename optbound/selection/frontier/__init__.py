@@ -1,1 +1,1 @@
-"""Chooses the orders and thresholds of sweeps over a network."""
+"""Chooses the orders, trees, minors and thresholds of the passes over a network."""

@@ -65,11 +65,6 @@ class SweepSchedule:
     def done(self) -> bool:
         return self.full or (bool(self.passes) and self.passes[-1].swept.unpruned)
 
-    @property
-    def effort(self) -> float:
-        """That of the last pass."""
-        return effort_of(self.passes[-1]) if self.passes else 0.0
-
     def next_sweep(self, layout: Layout, wanted: float, budget: Budget, stop: Flag) -> Pass:
         """A pass of about GROWTH times the last effort, or one that should reach the `wanted` log gap."""
         if self.passes:
