@@ -10,15 +10,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optbound.model.systems import Network
-from optbound.runtime.jit import Floats, Ints, kernel
+from optbound.runtime.jit import Floats, Function, Ints, kernel
 
 PERFECT = -1  # the component of an arc that never fails
 Mask = NDArray[np.bool_]
 signed = cast(Callable[[Any], int], np.int64)  # in a kernel, makes a plain integer of a byte or a literal
 
-_FLOW_WORK = (
-    10_000_000  # Tuning: arcs that one cut may scan, about 0.1 s, so that no call holds up a deadline
-)
+_FLOW_WORK = 10_000_000  # Tuning: arcs that one cut may scan, about 0.1 s, so that none holds up a deadline
+_FEW_ARCS = 80  # Tuning: Python scans so many in about 0.1 ms
+
+
+def for_size(routine: Function, arcs: int) -> Function:
+    """A kernel, or for few arcs its Python source, which spares a first run the compiling."""
+    return getattr(routine, "py_func", routine) if arcs <= _FEW_ARCS else routine
 
 
 @kernel

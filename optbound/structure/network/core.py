@@ -10,7 +10,7 @@ import numpy as np
 
 from optbound.model.systems import Network
 from optbound.runtime.jit import Ints, kernel
-from optbound.structure.network.arcs import Mask, grouped, hops
+from optbound.structure.network.arcs import Mask, for_size, grouped, hops
 
 NONE = -1  # an empty place among an edge's shared components
 MOST_SHARED = 3  # on one edge: that of its link, and those of its two ends
@@ -82,7 +82,7 @@ class Core:
     @cached_property
     def incidence(self) -> tuple[Ints, Ints]:
         """The ends of edges, `grouped` by node. End 2e is the tail of edge e, and end 2e + 1 its head."""
-        return grouped(self.ends.ravel(), len(self.nodes))
+        return for_size(grouped, self.ends.size)(self.ends.ravel(), len(self.nodes))
 
     @cached_property
     def is_terminal(self) -> Mask:
@@ -91,7 +91,7 @@ class Core:
     def breadth_first(self, starts: Ints) -> Ints:
         """The nodes, nearest to the starts first, whatever the direction of the edges."""
         others = self.ends[:, ::-1].ravel()
-        return hops(*self.incidence, others, np.ones(len(others), np.bool_), starts)[1]
+        return for_size(hops, len(others))(*self.incidence, others, np.ones(len(others), np.bool_), starts)[1]
 
     def widths(self, order: Ints) -> Ints:
         """After each node of the order, how many of those so far have a neighbour to come."""
