@@ -1,5 +1,6 @@
 """The rules of docs/architecture.md that the import contract cannot state."""
 
+import gc
 import json
 import re
 import sys
@@ -66,6 +67,7 @@ def test_verify_runs_no_heuristic_and_no_solver(file, options):
         if event == "call" and path.startswith(folders) and not path.endswith("problems.py"):  # plain data
             called.add((Path(path).name, frame.f_code.co_name))
 
+    gc.collect()  # or the closing of a search that `solve` left behind could be counted
     sys.setprofile(note)
     try:
         checks = verify(saved, model, time_limit=600)

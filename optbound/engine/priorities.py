@@ -78,7 +78,8 @@ def _favourite(race: Race, outlook: Outlook) -> MethodRun | None:
         if _ends_held(run, race) == 2 and _forecast(run, race.bounds, outlook.left):
             return run
     new = [run for run in anytime if run.row.seconds < _DOUBT and not run.method.postponement(race.question)]
-    return min(new, key=lambda run: run.cost, default=None) if outlook.spent < 2 * _DOUBT else None
+    early = outlook.spent < min(_HEAD_START, sum(outlook) / 4 + 2 * _DOUBT)
+    return min(new, key=lambda run: run.cost) if new and early else None
 
 
 def share_for(run: MethodRun, race: Race, outlook: Outlook) -> float:

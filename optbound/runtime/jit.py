@@ -34,6 +34,8 @@ def bare_kernel(function: Function) -> Function:
 
 
 def _cached(function: Function, **options: bool) -> Function:
+    if numba.config.DISABLE_JIT:
+        return function
     compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     compiled._cache = KernelCache(function)
     return cast(Function, compiled)
@@ -44,6 +46,8 @@ def inner(function: Function) -> Function:
 
     Without a Python wrapper and reference counts it compiles and runs faster.
     """
+    if numba.config.DISABLE_JIT:
+        return function
     bare = numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
     compiled = bare(function)
     typed = compiled.get_call_template  # numba would compile it again for each constant that it is passed
