@@ -56,7 +56,10 @@ def test_chatter_is_dropped(capfd):
     assert capfd.readouterr() == ("", "")
 
 
-def test_ctrl_c_ends_a_hanging_backend():
+def test_ctrl_c_ends_a_hanging_backend(request):
+    # A shell's background jobs ignore Ctrl-C, and this test would then hang.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, previous))
     worker._close_idle()
     threading.Timer(0.5, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
