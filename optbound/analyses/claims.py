@@ -6,11 +6,12 @@ from optbound.numerics.interval import Interval
 
 Verdict = Literal["reproved", "rejected", "unconfirmed"]
 
-_ROUNDING = 1e-10  # Tuning: relative; another version or machine rounds differently by less
+OTHER_VERSION = 1e-10  # Tuning: relative; another order of operations moves the last digits by less.
 
 
 def inside(proved: Interval, claim: Interval) -> bool:
-    return claim.lower <= proved.lower * (1 + _ROUNDING) and proved.upper <= claim.upper * (1 + _ROUNDING)
+    more = 1 + OTHER_VERSION
+    return claim.lower <= proved.lower * more and proved.upper <= claim.upper * more
 
 
 def apart(proved: Interval, claim: Interval) -> bool:

@@ -200,12 +200,6 @@ def solve_derived(question: Question, budget: Budget) -> Iterator[Finding | None
             continue
 
 
-def evaluate_derived(question: Question, saved: object) -> Bounds:
-    """The bounds that a choice of `solve_derived` gives, checked as its own method would be."""
-    derived = DerivedChoice.from_json(question, saved)
-    return derived.admitted(question).evaluate(question, derived.choice)
-
-
 def at_time(question: Question, time: object) -> Question:
     """The same question at a time that was read from a saved choice."""
     if isinstance(time, bool) or not isinstance(time, int | float) or not 0 <= time < float("inf"):

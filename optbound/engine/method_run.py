@@ -39,7 +39,6 @@ class MethodRun:
         self.started = False
         self.progress: list[tuple[float, Bounds]] = [(0.0, UNKNOWN)]
         self.share = 0.0
-        self.last_step = 0.0
         self._steps: Iterator[Finding | None] | None = None
         self.ends: tuple[Finding, ...] = ()  # the findings behind its lower and its upper end
 
@@ -64,8 +63,7 @@ class MethodRun:
         except Exception as error:
             self._end("exhausted", failure(self.method.name, error, self.warnings))
         finally:
-            self.last_step = clock.now() - began
-            self.row.seconds += self.last_step
+            self.row.seconds += clock.now() - began
         return None
 
     def stop(self) -> None:

@@ -4,9 +4,8 @@ from optbound.numerics.interval import Bounds, add_down, add_up
 from optbound.questions.question import End
 from optbound.verification.verdicts import Json, require
 
-# Neither is part of a proof: where one is needed, the verdict gives the end that was proved.
+# No allowance is part of a proof: where one is needed, the verdict gives the end that was proved.
 OTHER_MACHINE = 1e-12  # Tuning: relative; exp, log and matrix products differ by less between machines.
-OTHER_VERSION = 1e-10  # Tuning: relative; another order of operations moves the last digits by less.
 
 ENDS: tuple[End, End] = ("lower", "upper")
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from optbound.analyses.claims import OTHER_VERSION
 from optbound.bounds.registry import automatic_names
 from optbound.engine.options import Options
 from optbound.engine.race import Race
@@ -12,7 +13,7 @@ from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.questions.question import Question
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget
-from optbound.verification.claims import OTHER_VERSION, follows
+from optbound.verification.claims import follows
 
 _NARROWER = (
     0.1,
