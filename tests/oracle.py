@@ -179,11 +179,11 @@ def random_case(rng, setting="independent", kind=None, most=7, solved=True):
     return Case(model, truth, law) if solved else Case(model, None)
 
 
-def truth_table(graph, root, count, constants=None):
+def truth_table(structure, count, constants=None):
     """Bit s of the result is the root's value when the components in the bit mask s are down."""
     everything = 2**2**count - 1
-    values = []
-    for node in graph.nodes:
+    values, root = [], structure.root
+    for node in structure.graph.nodes:
         if isinstance(node, int):
             pattern = everything // (2**2**node + 1) << 2**node
             values.append(everything * constants[node] if node in (constants or {}) else pattern)

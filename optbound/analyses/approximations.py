@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from optbound.model.gates import GateGraph
+from optbound.model.gates import StructureFunction
 from optbound.model.systems import Sets
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Question
@@ -30,7 +30,7 @@ def approximations(question: Question, budget: Budget) -> dict[str, float] | Non
         return None
     cuts, power_sum = question.system.cuts, None
     if cuts is None and len(question.support) <= _FEW_COMPONENTS:
-        cuts = _multiplied_out(question.graph, question.root)
+        cuts = _multiplied_out(question.structure)
     if cuts is None and len(question.support) <= _MOST_COMPONENTS:
         with suppress(OutOfTime, OutOfMemory):
             if diagram := question.finder(budget).quick_diagram(budget):
@@ -48,30 +48,25 @@ def approximations(question: Question, budget: Budget) -> dict[str, float] | Non
     }
 
 
-def _multiplied_out(graph: GateGraph, root: int) -> Sets | None:
+def _multiplied_out(structure: StructureFunction) -> Sets | None:
     """The minimal cuts of a coherent graph, worked out gate by gate as bit masks. None if they are many."""
     cuts: dict[int, list[int]] = {}
-    members, steps = graph.support(root), 0
-    for index in graph.below(root):
-        node = graph.nodes[index]
+    members, steps = structure.support, 0
+    for top, node in structure.normal_form():
         if isinstance(node, int):
-            cuts[2 * index] = [1 << members.index(node)]
+            cuts[top] = [1 << members.index(node)]
             continue
-        size = len(node.inputs)
-        # A negated gate is a vote on its negated inputs. In a coherent graph, only one of the two has cuts.
-        for negated, least in enumerate((node.least, size - node.least + 1)):
-            if not all(literal ^ negated in cuts for literal in node.inputs):
-                continue
-            at_least: list[list[int]] = [[0], *[[]] * least]  # of the inputs so far
-            for done, literal in enumerate(node.inputs):
-                for count in range(min(least, done + 1), max(0, least - size + done), -1):
-                    old, fewer, own = at_least[count], at_least[count - 1], cuts[literal ^ negated]
-                    length = len(old) + len(fewer) * len(own)
-                    if (steps := steps + length**2 + 1000) > _MOST_STEPS:
-                        return None
-                    at_least[count] = _minimal(old + [a | b for a in fewer for b in own])
-            cuts[2 * index + negated] = at_least[least]
-    return tuple(tuple(member for bit, member in enumerate(members) if cut >> bit & 1) for cut in cuts[root])
+        least, inputs = node
+        at_least: list[list[int]] = [[0], *[[]] * least]  # of the inputs so far
+        for done, literal in enumerate(inputs):
+            for count in range(min(least, done + 1), max(0, least - len(inputs) + done), -1):
+                old, fewer, own = at_least[count], at_least[count - 1], cuts[literal]
+                length = len(old) + len(fewer) * len(own)
+                if (steps := steps + length**2 + 1000) > _MOST_STEPS:
+                    return None
+                at_least[count] = _minimal(old + [a | b for a in fewer for b in own])
+        cuts[top] = at_least[least]
+    return tuple(tuple(c for bit, c in enumerate(members) if cut >> bit & 1) for cut in cuts[structure.root])
 
 
 def _minimal(cuts: list[int]) -> list[int]:

@@ -333,18 +333,12 @@ def _total_and_rest(
 def _union(question: BinaryQuestion, sets: Sets, outside: bool = False) -> GateQuestion:
     """Whether one of the cuts occurs, or with `outside` whether the target occurs and none of them does."""
     builder = GateBuilder()
-    root = builder.any([builder.all(map(builder.component, members)) for members in sets])
+    root = builder.any_cut(sets)
     if outside:
         assert isinstance(question, GateQuestion)
-        copies: dict[int, int] = {}
-        for index in question.graph.below(question.root):
-            node = question.graph.nodes[index]
-            if isinstance(node, int):
-                copies[index] = builder.component(node)
-            else:
-                copies[index] = builder.at_least(node.least, [copies[x >> 1] ^ (x & 1) for x in node.inputs])
-        root = builder.all((root ^ 1, copies[question.root >> 1] ^ (question.root & 1)))
-    system = GateSystem(builder.graph(), {"top": root}, ("top",), cuts=None if outside else sets)
+        target = question.structure.copy_to(builder, lambda c, negated: builder.component(c) ^ negated)
+        root = builder.all((root ^ 1, target))
+    system = GateSystem.of(builder.structure(root), cuts=None if outside else sets)
     model = replace(question.model, system=system)
     return GateQuestion(model=model, target="top", time=question.time, dependence=question.dependence)
 

@@ -71,10 +71,10 @@ class Vectors:
             share = budget.within(_PLANNING * budget.remaining())
             try:
                 if isinstance(question, GateQuestion):
-                    gates = question.graph, question.root
+                    gates = question.structure
                 else:
                     gates = question.as_gates(share, _MOST_GATES)  # type: ignore[attr-defined]
-                self._tree = many_vectors(*gates, share, count) if gates else None
+                self._tree = many_vectors(gates, share, count) if gates else None
             except (OutOfTime, OutOfMemory):
                 pass
         self.slow = self._tree is None

@@ -62,7 +62,7 @@ class OneCutOnePath(ChoiceMethod["Asked", CutAndPath]):
         if not isinstance(question, GateQuestion):
             return 5e-4 + 1e-6 * question.size
         return (
-            2e-4 + 1e-6 * len(question.graph.nodes)
+            2e-4 + 1e-6 * len(question.system.graph.nodes)
             if question.listed is None
             else 0.02 * question.listing_cost
         )
@@ -165,7 +165,7 @@ class Frechet(OneCutOnePath):
 
 @cached("question")
 def _by_gate(question: GateQuestion, budget: Budget) -> Bounds:
-    return frechet_by_gate(question.graph, question.root, question.marginals, budget)
+    return frechet_by_gate(question.structure, question.marginals, budget)
 
 
 class MaxMin(OneCutOnePath):

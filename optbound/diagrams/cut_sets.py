@@ -9,12 +9,12 @@ import numpy as np
 
 from optbound.diagrams import zdd
 from optbound.diagrams.bdd.diagram import Diagram, Truncation, build
-from optbound.model.gates import Gate, GateGraph
+from optbound.model.gates import Gate, StructureFunction
 from optbound.model.systems import Sets
 from optbound.numerics.interval import Bounds, widen_up
 from optbound.runtime.budget import Budget
 from optbound.runtime.jit import Floats, Ints, Ints32
-from optbound.structure.circuit import Circuit, cut_out
+from optbound.structure.circuit import Circuit, whole_circuit
 from optbound.structure.orders import heaviest_first, most_shared_first
 from optbound.structure.set_arrays import SetArray
 from optbound.structure.simplify import simplify
@@ -89,7 +89,7 @@ class SetDiagram:
 
 
 class SetFinder:
-    """The minimal cuts of `root`, or with `dual` its minimal paths. A set's weight is a product of `weights`.
+    """The minimal cuts of a structure, or with `dual` its paths. A set weighs the product of its `weights`.
 
     With negations, a cut is a set whose failure, with all else working, fails the system. Where the exact BDD
     is too large, the parts that no set above a threshold can reach are replaced by false. Such a BDD still
@@ -98,16 +98,15 @@ class SetFinder:
 
     def __init__(
         self,
-        graph: GateGraph,
-        root: int,
+        structure: StructureFunction,
         weights: Floats,
         dual: bool,
         most_work: int = MOST_WORK,
         simplified: bool = False,
     ) -> None:
-        self._graph, self._root, self._weights = graph, root, weights
+        self._structure, self._weights = structure, weights
         self._dual, self._most_work, self._simplified = dual, most_work, simplified
-        self._monotone = graph.coherent(root)
+        self._monotone = structure.coherent
 
     def heaviest(self, limit: int, budget: Budget) -> Listing:
         """The whole family if that can be had, else the sets above the lowest threshold that can."""
@@ -128,17 +127,14 @@ class SetFinder:
             threshold *= 0.1 if found.sets else 0.1 * threshold**0.1
 
     @cached_property
-    def _circuit(self) -> Circuit:
-        circuit = cut_out([*self._graph.nodes, Gate(1, (self._root,))], len(self._graph.nodes))
-        return _dual(circuit) if self._dual else circuit
-
-    @cached_property
-    def _components(self) -> Ints:
-        return np.array([self._graph.nodes[variable] for variable in self._circuit.variables], np.int64)
+    def _whole(self) -> tuple[Circuit, Ints]:
+        """The circuit, and the component of each of its variables."""
+        circuit, components = whole_circuit(self._structure)
+        return _dual(circuit) if self._dual else circuit, np.array(components, np.int64)
 
     @cached_property
     def _orders(self) -> list[Ints]:
-        return [order(self._circuit) for order in (most_shared_first, heaviest_first)]
+        return [order(self._whole[0]) for order in (most_shared_first, heaviest_first)]
 
     @cached_property
     def _contexts(self) -> Floats:
@@ -147,11 +143,11 @@ class SetFinder:
         A gate under an AND matters only if the AND's variables are in the set. Those that are also inside the
         gate are weighed there.
         """
-        circuit = self._circuit
+        circuit, components = self._whole
         count = len(circuit.variables)
         if count > _MOST_FOR_CONTEXTS:
             return np.ones(len(circuit.gates))
-        weights = self._weights[self._components].tolist()
+        weights = self._weights[components].tolist()
         supports, contexts = circuit.supports(), [1e-300] * (count + len(circuit.gates) - 1) + [1.0]
         for node in range(len(contexts) - 1, count - 1, -1):
             least, inputs = circuit.gates[node - count]
@@ -166,13 +162,13 @@ class SetFinder:
     def diagram(self, threshold: float, most_work: int, budget: Budget) -> SetDiagram | None:
         """At least the sets above `threshold`, or None if that takes more work."""
         if not self._simplified:
-            self._graph, self._root = simplify(self._graph, self._root, {}, budget)
+            self._structure = simplify(self._structure, budget)
             self._simplified = True
-        if self._root < 2:
-            root, none = self._root ^ self._dual, np.zeros(0, np.int64)
+        if self._structure.root < 2:
+            root, none = self._structure.root ^ self._dual, np.zeros(0, np.int64)
             rows = np.zeros((2, 3), np.int32)
             return SetDiagram(rows, root, none, np.zeros(0), None, Diagram(rows[:1], root, none))
-        circuit, components = self._circuit, self._components
+        circuit, components = self._whole
         weights = self._weights[components]
         thresholds = threshold / self._contexts if threshold else np.zeros(len(circuit.gates))
         truncation = Truncation(np.column_stack([weights, np.ones(len(weights))]), thresholds, heaviest=True)

@@ -4,7 +4,7 @@ A literal is twice a node's index, plus one when negated. It is true when its ev
 is down, the gate fails.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -30,6 +30,10 @@ class Gate(NamedTuple):
     least: int
     inputs: tuple[int, ...]
 
+    def negated(self) -> "Gate":
+        """The gate that is true when this one is not, by De Morgan's law."""
+        return Gate(len(self.inputs) - self.least + 1, tuple([x ^ 1 for x in self.inputs]))
+
 
 @dataclass(frozen=True, eq=False)
 class GateGraph:
@@ -38,31 +42,79 @@ class GateGraph:
     nodes: tuple[Gate | int, ...]
 
     @cached_property
-    def _inputs(self) -> list[tuple[int, ...]]:
+    def inputs(self) -> list[tuple[int, ...]]:
         return [() if isinstance(node, int) else node.inputs for node in self.nodes]
 
     def below(self, *roots: int) -> list[int]:
         """The nodes that the root literals reach, inputs first."""
-        return reached(self._inputs, roots)
+        return reached(self.inputs, roots)
 
-    def signs(self, root: int) -> dict[int, int]:
+
+@dataclass(frozen=True, eq=False)
+class StructureFunction:
+    """A literal of a gate graph, taken as a system that is down when `root` is true."""
+
+    graph: GateGraph
+    root: int
+
+    @staticmethod
+    def of_cuts(cuts: Iterable[Sequence[int]]) -> "StructureFunction":
+        builder = GateBuilder()
+        return builder.structure(builder.any_cut(cuts))
+
+    def negated(self) -> "StructureFunction":
+        return StructureFunction(self.graph, self.root ^ 1)
+
+    @cached_property
+    def support(self) -> list[int]:
+        """The components that the root reaches."""
+        nodes = self.graph.nodes
+        return sorted(
+            [node for index in self.graph.below(self.root) if isinstance(node := nodes[index], int)]
+        )
+
+    @cached_property
+    def coherent(self) -> bool:
+        """Whether no component is reached negated, so that no failure can help."""
+        return not any(x & 1 and isinstance(self.graph.nodes[x >> 1], int) for x in self._literals())
+
+    def signs(self) -> dict[int, int]:
         """The Polarity of each node below the root."""
         signs: dict[int, int] = {}
-        for literal in self._literals(root):
+        for literal in self._literals():
             signs[literal >> 1] = signs.get(literal >> 1, 0) | Polarity.POSITIVE << (literal & 1)
         return signs
 
-    def support(self, root: int) -> list[int]:
-        """The components that the root reaches."""
-        return sorted([node for index in self.below(root) if isinstance(node := self.nodes[index], int)])
+    def node(self, literal: int) -> Gate | int:
+        """A literal's component, or the gate that is true when the literal is."""
+        node = self.graph.nodes[literal >> 1]
+        return node.negated() if literal & 1 and isinstance(node, Gate) else node
 
-    def coherent(self, root: int) -> bool:
-        """Whether no component is reached negated, so that no failure can help."""
-        return not any(x & 1 and isinstance(self.nodes[x >> 1], int) for x in self._literals(root))
+    def normal_form(self) -> Iterator[tuple[int, Gate | int]]:
+        """Each literal below the root with its `node`, inputs first. Only components are then negated."""
+        return ((literal, self.node(literal)) for literal in sorted(self._literals()))
 
-    def _literals(self, root: int) -> Iterator[int]:
+    def copy_to(self, builder: "GateBuilder", leaf: Callable[[int, int], int]) -> int:
+        """The root's literal in another graph, where `leaf(component, negated)` stands for each component."""
+        new: dict[int, int] = {}
+        for literal, node in self.normal_form():
+            if isinstance(node, int):
+                new[literal] = leaf(node, literal & 1)
+            else:
+                new[literal] = builder.at_least(node.least, [new[x] for x in node.inputs])
+        return new[self.root]
+
+    def envelope(self, upper: bool) -> "StructureFunction":
+        """A coherent structure that is down whenever this one is (`upper`), or only when it is."""
+        if self.coherent:
+            return self
+        builder, constant = GateBuilder(), TRUE if upper else FALSE
+        root = self.copy_to(builder, lambda c, negated: constant if negated else builder.component(c))
+        return builder.structure(root)
+
+    def _literals(self) -> Iterator[int]:
         """The literals below the root once its negations are pushed down, the nearest first."""
-        inputs, seen, fresh = self._inputs, {root}, {root}
+        inputs, seen, fresh = self.graph.inputs, {self.root}, {self.root}
         while fresh:
             yield from fresh
             fresh = {x ^ literal & 1 for literal in fresh for x in inputs[literal >> 1]} - seen
@@ -110,8 +162,15 @@ class GateBuilder:
     def xor(self, a: int, b: int) -> int:
         return self.any((self.all((a, b ^ 1)), self.all((a ^ 1, b))))
 
+    def any_cut(self, cuts: Iterable[Sequence[int]]) -> int:
+        """That all the components of some cut are down."""
+        return self.any([self.all(map(self.component, cut)) for cut in cuts])
+
     def graph(self) -> GateGraph:
         return GateGraph(tuple(self.nodes))
+
+    def structure(self, root: int) -> StructureFunction:
+        return StructureFunction(self.graph(), root)
 
     def _junction(self, inputs: Iterable[int], absorbing: int) -> int:
         free = set(inputs)

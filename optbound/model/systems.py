@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-from optbound.model.gates import GateGraph
+from optbound.model.gates import GateGraph, StructureFunction
 from optbound.numerics.interval import Interval
 
 if TYPE_CHECKING:
@@ -63,6 +63,14 @@ class GateSystem(System):
     @property
     def all_targets(self) -> tuple[str, ...]:
         return tuple(self.literals)
+
+    @staticmethod
+    def of(structure: StructureFunction, target: str = "top", **lists: Any) -> GateSystem:
+        """A system with one target."""
+        return GateSystem(structure.graph, {target: structure.root}, (target,), **lists)
+
+    def structure(self, target: str) -> StructureFunction:
+        return StructureFunction(self.graph, self.literals[target])
 
 
 @dataclass(frozen=True, eq=False)

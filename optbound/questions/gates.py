@@ -1,6 +1,6 @@
 """Questions about a gate graph."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.model.gates import GateGraph
+from optbound.model.gates import StructureFunction
 from optbound.model.systems import GateSystem, Sets
 from optbound.numerics.interval import Bounds, Interval
 from optbound.questions.question import BinaryQuestion, SetList
@@ -31,7 +31,7 @@ _SMALL = 16  # Tuning: components; up to here the cuts are few enough to list be
 
 @dataclass(eq=False, kw_only=True)
 class GateQuestion(BinaryQuestion):
-    """How likely is the literal `root` of `graph` to be true?"""
+    """How likely is a gate of a fault tree, or a list of sets, to fail?"""
 
     kind = "gates"
 
@@ -41,32 +41,24 @@ class GateQuestion(BinaryQuestion):
         return self.model.system
 
     @property
-    def graph(self) -> GateGraph:
-        return self.system.graph
-
-    @property
-    def root(self) -> int:
-        return self.system.literals[self.target]
+    @cached("target")
+    def structure(self) -> StructureFunction:
+        return self.system.structure(self.target)
 
     @cached_property
     def support(self) -> list[int]:
         if self.listed is not None:
             return sorted(set(chain.from_iterable(self.listed)))
-        return self._reached[0]
+        return self.structure.support
 
     @cached_property
     def coherent(self) -> bool:
-        return self.listed is not None or self._reached[1]
+        return self.listed is not None or self.structure.coherent
 
     @property
     def listed(self) -> Sets | None:
         """The cuts or the paths, if the model is a list of them."""
         return self.system.cuts if self.system.paths is None else self.system.paths
-
-    @property
-    @cached("target")
-    def _reached(self) -> tuple[list[int], bool]:
-        return self.graph.support(self.root), self.graph.coherent(self.root)
 
     @property
     def frequency(self) -> Interval | None:
@@ -99,7 +91,7 @@ class GateQuestion(BinaryQuestion):
         """A cut or path whose components' weights have a small sum, from one pass. None if there is none."""
         weight = weights.tolist()
         if self.listed is None:
-            return lightest_by_gate(self.graph, self.root ^ (side == "paths"), weight, budget)
+            return lightest_by_gate(self._made_true_by(side), weight, budget)
         if self._lists_these(side):
             sets = budget.checking(self.listed)
             return min(sets, key=lambda members: sum([weight[c] for c in members]), default=None)
@@ -115,26 +107,29 @@ class GateQuestion(BinaryQuestion):
         """Whether the components are a cut, or a path, minimal or not."""
         given = set(members)
         if self.listed is None:
-            return self.coherent and suffices(self.graph, self.root ^ (side == "paths"), given)
+            return self.coherent and suffices(self._made_true_by(side), given)
         if self._lists_these(side):
             return any(map(given.issuperset, self.listed))
         return not any(map(given.isdisjoint, self.listed))
 
+    def _made_true_by(self, side: str) -> StructureFunction:
+        return self.structure.negated() if side == "paths" else self.structure
+
     def _lists_these(self, side: str) -> bool:
         return (side == "paths") == (self.system.paths is not None)
 
-    def simplified(self, budget: Budget, certain: Mapping[int, bool] | None = None) -> tuple[GateGraph, int]:
-        """An equivalent graph and root, given the components whose state is certain."""
-        return self._simplified(tuple((certain or {}).items()), budget)
+    def simplified(self, budget: Budget) -> StructureFunction:
+        """An equivalent structure with fewer gates and more modules."""
+        return self._simplified((), budget)
 
     @cached("target")
-    def _simplified(self, certain: Certain, budget: Budget) -> tuple[GateGraph, int]:
-        return simplify(*self._factored(budget), dict(certain), budget)
+    def _simplified(self, certain: Certain, budget: Budget) -> StructureFunction:
+        return simplify(self._factored(budget), budget, dict(certain))
 
     @cached("target")
-    def _factored(self, budget: Budget) -> tuple[GateGraph, int]:
+    def _factored(self, budget: Budget) -> StructureFunction:
         small = self.listed and factored(self.listed, self.system.paths is not None, budget)
-        return small or (self.graph, self.root)
+        return small or self.structure
 
     @cached_property
     def certain(self) -> dict[int, bool]:
@@ -150,14 +145,14 @@ class GateQuestion(BinaryQuestion):
 
     @cached("target")
     def _module_tree(self, certain: Certain, budget: Budget) -> ModuleTree:
-        return split_modules(*self._simplified(certain, budget), budget)
+        return split_modules(self._simplified(certain, budget), budget)
 
     def finder(self, budget: Budget, dual: bool = False) -> "SetFinder":
         """Derives the minimal cuts, or with `dual` the paths, from the graph."""
         with clock.start_up():
             from optbound.diagrams.cut_sets import SetFinder
 
-        return SetFinder(*self.simplified(budget), self.table[:, 3 if dual else 1], dual, simplified=True)
+        return SetFinder(self.simplified(budget), self.table[:, 3 if dual else 1], dual, simplified=True)
 
     def _derived(self, limit: int, budget: Budget, dual: bool) -> SetList:
         if (limit, dual) not in self._lists:

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from optbound.model.dependence import Assumption, Dependence
-from optbound.model.gates import GateGraph
+from optbound.model.gates import StructureFunction
 from optbound.model.systems import Network
 from optbound.numerics.interval import Bounds
 from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO
@@ -83,8 +83,8 @@ class NetworkQuestion(BinaryQuestion):
         return 0.02 + 1e-3 * min(self.size, 1000)
 
     @cached("structure")
-    def as_gates(self, budget: Budget, most: int = 200_000) -> tuple[GateGraph, int] | None:
-        """A coherent gate graph and the literal of the network's failure, if `most` nodes suffice."""
+    def as_gates(self, budget: Budget, most: int = 200_000) -> StructureFunction | None:
+        """The network's failure as a coherent gate graph, if `most` nodes suffice."""
         return failure_gates(self.network, most, budget)
 
     def occurs(self, side: str, component: int) -> Bounds:

@@ -10,6 +10,7 @@ from optbound.model.common_cause import HazardShare
 from optbound.model.components import Component, Fixed
 from optbound.model.dependence import Assumption
 from optbound.model.expressions.program import Computed
+from optbound.model.gates import StructureFunction
 from optbound.model.laws.lives import Exponential
 from optbound.model.laws.processes import Repairable, as_process
 from optbound.model.model import Model
@@ -19,7 +20,8 @@ from optbound.questions.pose import question_type
 from optbound.questions.question import BinaryQuestion, Question
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
-from optbound.structure.series import StructureFunction
+from optbound.structure.series import in_series
+from optbound.structure.simplify import simplify
 
 if TYPE_CHECKING:
     from optbound.questions.network import NetworkQuestion
@@ -126,9 +128,14 @@ class SurvivalQuestion(Question):
     def structure(self, budget: Budget) -> StructureFunction | None:
         """The target as a gate graph, unless a network's would be too large."""
         if self.instant.kind != "network":
-            return self._given().simplified(budget)
+            return simplify(self._given(), budget)
         gates = cast("NetworkQuestion", self.instant).as_gates(budget, _MOST_GATES)
-        return gates and StructureFunction(*gates).simplified(budget)
+        return gates and simplify(gates, budget)
+
+    @cached("structure")
+    def subsystems(self, structure: StructureFunction) -> list[StructureFunction]:
+        """The independent parts in series. They are the same objects at every time, for the cache."""
+        return in_series(structure)
 
     @property
     def pool(self) -> list[int]:
@@ -150,8 +157,7 @@ class SurvivalQuestion(Question):
 
         bdd = None
         if structure := self.structure(Budget()):
-            envelope = structure.envelope(upper=False)
-            circuit, components = whole_circuit(envelope.graph, envelope.root)
+            circuit, components = whole_circuit(structure.envelope(upper=False))
             bdd = next(exact_bdds(circuit, _CREW_WORK, Budget()), None)
         if bdd is None:
             return f"may need up to {len(pool)} crews so that no repair waits, but there are {crews}"
@@ -179,7 +185,7 @@ class SurvivalQuestion(Question):
 
     def _given(self) -> StructureFunction:
         assert isinstance(self.model.system, GateSystem)
-        return StructureFunction(self.model.system.graph, self.model.system.literals[self.target])
+        return self.model.system.structure(self.target)
 
     @cached("curve")
     def _variant(self, change: Change, upper: bool) -> Model:
@@ -193,8 +199,7 @@ class SurvivalQuestion(Question):
         """A coherent system that is down whenever the target is (`upper`), or only when it is."""
         if self.instant.coherent:
             return self.model.system
-        envelope = self._given().envelope(upper)
-        return GateSystem(envelope.graph, {self.target: envelope.root}, (self.target,))
+        return GateSystem.of(self._given().envelope(upper), self.target)
 
 
 def over_a_period(question: BinaryQuestion) -> Question:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optbound.model.gates import Gate, GateGraph, Polarity
+from optbound.model.gates import Gate, Polarity, StructureFunction
 from optbound.runtime.arrays import Ints
 
 
@@ -87,8 +87,8 @@ def cut_out(nodes: Sequence[Gate | int], top: int, leaves: Container[int] = ()) 
     )
 
 
-def whole_circuit(graph: GateGraph, root: int) -> tuple[Circuit, list[int]]:
-    """A literal as one circuit, not split into modules, and the component of each of its variables."""
-    nodes = (*graph.nodes, Gate(1, (root,)))
-    circuit = cut_out(nodes, len(graph.nodes))
+def whole_circuit(structure: StructureFunction) -> tuple[Circuit, list[int]]:
+    """A structure as one circuit, not split into modules, and the component of each of its variables."""
+    nodes = (*structure.graph.nodes, Gate(1, (structure.root,)))
+    circuit = cut_out(nodes, len(nodes) - 1)
     return circuit, [node for index in circuit.variables if isinstance(node := nodes[index], int)]

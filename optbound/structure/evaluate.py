@@ -3,22 +3,29 @@
 import itertools
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import TypeVar
 
-from optbound.model.gates import Gate, GateGraph
+import numpy as np
+from numpy.typing import NDArray
+
+from optbound.model.gates import Gate, StructureFunction
 from optbound.numerics.interval import Bounds, add_down, add_up, up, widen_up
 from optbound.numerics.interval_arrays import sum_up
 from optbound.runtime.budget import Budget
 
+T = TypeVar("T")
+_UNCHECKED = 1024  # Tuning: nodes, which take milliseconds
 
-def frechet_by_gate(graph: GateGraph, root: int, marginals: Sequence[Bounds], budget: Budget) -> Bounds:
+
+def frechet_by_gate(structure: StructureFunction, marginals: Sequence[Bounds], budget: Budget) -> Bounds:
     """Bounds on a literal that assume nothing of how the inputs of any gate depend on each other."""
-    lower, upper = [0.0] * (2 * len(graph.nodes)), [1.0] * (2 * len(graph.nodes))
-    for literal, node in _walk(graph, root, budget):
+    root, literals = structure.root, 2 * len(structure.graph.nodes)
+    lower, upper = [0.0] * literals, [1.0] * literals
+    for literal, node in _walk(structure, budget):
         if isinstance(node, int):
             lower[literal], upper[literal], lower[literal + 1], upper[literal + 1] = marginals[node]
             continue
-        for goal in (literal, literal + 1):
-            least, inputs = _as_gate(node, goal)
+        for goal, (least, inputs) in ((literal, node), (literal + 1, node.negated())):
             if not 0 < least <= len(inputs):
                 lower[goal] = upper[goal] = float(least <= 0)
                 continue
@@ -48,80 +55,86 @@ def _most_for(least: int, uppers: list[float]) -> float:
 
 
 def lightest_by_gate(
-    graph: GateGraph, goal: int, weights: Mapping[int, float] | Sequence[float], budget: Budget
+    structure: StructureFunction, weights: Mapping[int, float] | Sequence[float], budget: Budget
 ) -> list[int] | None:
-    """Components that together make a literal of a coherent graph true, or None if it never is.
+    """A cut of a coherent structure, or a path if it is negated. None if there is none.
 
     Each gate takes its lightest inputs, so the set is the lightest of all if no input is shared.
     """
-    cost = [math.inf] * (2 * len(graph.nodes))
-    signs = graph.signs(goal)
-    for literal, node in _walk(graph, goal, budget):
+    cost: dict[int, float] = {}
+    for literal, node in _checked(structure.normal_form(), budget):
         if isinstance(node, int):
-            cost[literal] = cost[literal + 1] = weights[node]
+            cost[literal] = weights[node]
             continue
-        for negated in (0, 1):
-            least, inputs = _as_gate(node, literal + negated)
-            if signs[literal >> 1] >> negated & 1 and least <= len(inputs):
-                lightest = sorted([cost[x] for x in inputs])[: max(0, least)]
-                # Sharing can double a sum at every level, and infinity is kept for what cannot be.
-                cost[literal + negated] = math.inf if math.inf in lightest else min(sum(lightest), 1e300)
-    if cost[goal] == math.inf:
+        lightest = sorted([cost[x] for x in node.inputs])[: max(0, node.least)]
+        never = len(lightest) < node.least or math.inf in lightest
+        # Sharing can double a sum at every level, and infinity is kept for what cannot be.
+        cost[literal] = math.inf if never else min(sum(lightest), 1e300)
+    if cost[structure.root] == math.inf:
         return None
-    members, seen, pending = set(), {goal}, [goal]
+    members, seen, pending = set(), {structure.root}, [structure.root]
     while pending:
-        literal = pending.pop()
-        node = graph.nodes[literal >> 1]
+        node = structure.node(pending.pop())
         if isinstance(node, int):
             members.add(node)
             continue
-        least, inputs = _as_gate(node, literal)
-        taken = set(sorted(inputs, key=lambda x: (x not in seen, cost[x]))[: max(0, least)]) - seen
+        taken = set(sorted(node.inputs, key=lambda x: (x not in seen, cost[x]))[: max(0, node.least)]) - seen
         seen |= taken
         pending += sorted(taken, key=cost.__getitem__)
     return sorted(members)
 
 
-def suffices(graph: GateGraph, goal: int, members: Collection[int]) -> bool:
-    """Whether a literal of a coherent graph is true once the members are down, or if it is negated, up."""
-    signs = graph.signs(goal)
-    true = [False] * len(graph.nodes)
-    for literal, node in _walk(graph, goal, Budget()):
+def suffices(structure: StructureFunction, members: Collection[int]) -> bool:
+    """Whether the members are a cut of a coherent structure, or a path if it is negated."""
+    true: dict[int, bool] = {}
+    for literal, node in structure.normal_form():
         if isinstance(node, int):
-            true[literal >> 1] = (node in members) == (signs[literal >> 1] == 1)
+            true[literal] = node in members
         else:
-            true[literal >> 1] = sum(true[x >> 1] ^ (x & 1) for x in node.inputs) >= node.least
-    return bool(true[goal >> 1] ^ (goal & 1))
+            true[literal] = sum([true[x] for x in node.inputs]) >= node.least
+    return true[structure.root]
 
 
-def truth_table(graph: GateGraph, goal: int, columns: Mapping[int, int], states: int, budget: Budget) -> int:
-    """The states, one bit each, in which a literal is true, given those in which each component is down."""
-    everything, true = (1 << states) - 1, {}
-    budget.reserve(len(graph.nodes) * states / 8)
-    for literal, node in _walk(graph, goal, budget):
+def down_in(
+    structure: StructureFunction, down: Mapping[int, NDArray[np.bool_]], states: int, budget: Budget
+) -> NDArray[np.bool_]:
+    """Whether the structure is down in each of some states, given whether each component is."""
+    size = -(-states // 8)
+    bits = truth_table(structure, {c: as_bits(down[c]) for c in structure.support}, 8 * size, budget)
+    return np.unpackbits(np.frombuffer(bits.to_bytes(size), np.uint8), count=states).astype(bool)
+
+
+def as_bits(values: NDArray[np.bool_]) -> int:
+    return int.from_bytes(np.packbits(values).tobytes())
+
+
+def truth_table(structure: StructureFunction, down: Mapping[int, int], states: int, budget: Budget) -> int:
+    """`down_in`, with one bit for each state."""
+    budget.reserve(len(structure.graph.nodes) * states / 8)
+    everything, true = (1 << states) - 1, dict[int, int]()
+
+    def value(literal: int) -> int:
+        return true[literal ^ 1] ^ everything if literal & 1 else true[literal]
+
+    for literal, node in _walk(structure, budget):
         if isinstance(node, int):
-            true[literal] = columns[node]
+            true[literal] = down[node]
             continue
         dual = 2 * node.least > len(node.inputs) + 1  # then the false inputs are fewer to count
-        least, inputs = _as_gate(node, dual)
+        least, inputs = node.negated() if dual else node
         reached = [everything] + [0] * least
-        for x in inputs:
+        for own in map(value, inputs):
             budget.check()
-            own = true[x ^ 1] ^ everything if x & 1 else true[x]
             reached[1:] = [more | fewer & own for fewer, more in itertools.pairwise(reached)]
         true[literal] = reached[-1] ^ everything if dual else reached[-1]
-    return true[goal ^ 1] ^ everything if goal & 1 else true[goal]
+    return value(structure.root)
 
 
-def _walk(graph: GateGraph, root: int, budget: Budget) -> Iterator[tuple[int, Gate | int]]:
-    for count, index in enumerate(graph.below(root)):
-        if count % 1024 == 1023:
-            budget.check()
-        yield 2 * index, graph.nodes[index]
+def _walk(structure: StructureFunction, budget: Budget) -> Iterator[tuple[int, Gate | int]]:
+    graph = structure.graph
+    return _checked(((2 * index, graph.nodes[index]) for index in graph.below(structure.root)), budget)
 
 
-def _as_gate(gate: Gate, literal: int) -> tuple[int, Sequence[int]]:
-    """The gate, or for a negated literal its dual on the negated inputs."""
-    if literal & 1:
-        return len(gate.inputs) - gate.least + 1, [x ^ 1 for x in gate.inputs]
-    return gate
+def _checked(nodes: Iterator[T], budget: Budget) -> Iterator[T]:
+    """A small graph is finished even after the deadline, so that there is some answer."""
+    return itertools.chain(itertools.islice(nodes, _UNCHECKED), budget.checking(nodes))

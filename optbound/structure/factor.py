@@ -9,7 +9,7 @@ the same function, so no bound rests on `_order`; it only decides the size.
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.model.gates import FALSE, TRUE, GateBuilder, GateGraph
+from optbound.model.gates import FALSE, TRUE, GateBuilder, StructureFunction
 from optbound.model.systems import Sets
 from optbound.numerics.interval_arrays import Ints, renumbered
 from optbound.runtime.budget import Budget
@@ -25,7 +25,7 @@ _FEW_NODES = 500  # up to here no better order is sought
 _ORDER_WORK = 12_000_000  # members that the search for an order may look at, a second or so
 
 
-def factored(sets: Sets, paths: bool, budget: Budget) -> tuple[GateGraph, int] | None:
+def factored(sets: Sets, paths: bool, budget: Budget) -> StructureFunction | None:
     """A graph and the literal of failure for minimal cuts or `paths`, or None if it would not be small."""
     if len(sets) < _FEWEST or not all(sets):
         return None
@@ -44,7 +44,7 @@ def factored(sets: Sets, paths: bool, budget: Budget) -> tuple[GateGraph, int] |
     literals = [TRUE, FALSE] if paths else [FALSE, TRUE]
     for component, without, with_ in budget.checking(nodes):
         literals.append(either([literals[without], both([builder.component(component), literals[with_]])]))
-    return builder.graph(), literals[-1]
+    return builder.structure(literals[-1])
 
 
 def _diagram(members: Ints, owners: Ints, order: Ints, most: int, budget: Budget) -> list[list[int]] | None:

@@ -6,28 +6,26 @@ Source: Dutuit and Rauzy's linear-time test (1996), with the private inputs of a
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from optbound.model.gates import Gate, GateGraph
+from optbound.model.gates import Gate, GateGraph, StructureFunction
 from optbound.runtime.budget import Budget
 from optbound.structure.circuit import Circuit, cut_out
 from optbound.structure.simplify import is_and
 
 
 @dataclass(frozen=True, eq=False)
-class ModuleTree:
-    """`modules` maps a gate of `graph` to its circuit, children first.
+class ModuleTree(StructureFunction):
+    """A structure split into its modules. `modules` maps the top gate of each to its circuit, children first.
 
     A circuit's variables are components and other modules. The root is a constant, a component or the last
     module, perhaps negated.
     """
 
-    graph: GateGraph
-    root: int
     modules: dict[int, Circuit]
 
 
-def split_modules(graph: GateGraph, root: int, budget: Budget | None = None) -> ModuleTree:
+def split_modules(structure: StructureFunction, budget: Budget) -> ModuleTree:
     """Split a simplified graph into its modules."""
-    graph, (root,), modules = _split(graph, [root], budget or Budget())
+    graph, (root,), modules = _split(structure.graph, [structure.root], budget)
     return ModuleTree(graph, root, modules)
 
 

@@ -14,7 +14,7 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.model.gates import GateBuilder, GateGraph
+from optbound.model.gates import GateBuilder, StructureFunction
 from optbound.model.systems import Sets
 from optbound.runtime.budget import Budget
 
@@ -28,9 +28,7 @@ SetSystem = Sequence[frozenset[int]]
 Ints = NDArray[np.int64]
 
 
-def decompose(
-    sets: Sets, budget: Budget, *, paths: bool = False
-) -> Generator[None, None, tuple[GateGraph, int]]:
+def decompose(sets: Sets, budget: Budget, *, paths: bool = False) -> Generator[None, None, StructureFunction]:
     """In steps, the gate graph and root of a system given by minimal sets. Each module gets a gate."""
     first = 1 + max((element for members in sets for element in members), default=0)
     families: list[SetSystem] = [[frozenset(members) for members in sets]]  # number k is element first + k
@@ -63,7 +61,7 @@ def decompose(
             if not len(terms) % _STEP:
                 yield None
         gates[element] = outer(terms)
-    return builder.graph(), gates[first]
+    return builder.structure(gates[first])
 
 
 def is_module(members: frozenset[int], cuts: Collection[frozenset[int]]) -> bool:

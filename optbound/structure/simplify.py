@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 
-from optbound.model.gates import FALSE, TRUE, Gate, GateBuilder, GateGraph, reached
+from optbound.model.gates import FALSE, TRUE, Gate, GateBuilder, GateGraph, StructureFunction, reached
 from optbound.runtime.budget import Budget
 
 _MOST_ROUNDS = 12  # Tuning: most graphs stop shrinking after two or three
@@ -77,11 +77,11 @@ class _Draft:
 
 
 def simplify(
-    graph: GateGraph, root: int, constants: Mapping[int, bool], budget: Budget
-) -> tuple[GateGraph, int]:
-    """An equivalent graph and root, given the components whose state is certain."""
-    graph, (root,) = simplify_all(graph, [root], constants, budget)
-    return graph, root
+    structure: StructureFunction, budget: Budget, constants: Mapping[int, bool] | None = None
+) -> StructureFunction:
+    """An equivalent structure, given the components whose state is certain."""
+    graph, (root,) = simplify_all(structure.graph, [structure.root], constants or {}, budget)
+    return StructureFunction(graph, root)
 
 
 def simplify_all(

@@ -6,7 +6,7 @@ from optbound.numerics.interval import Bounds
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Question
 from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
-from optbound.structure.evaluate import truth_table
+from optbound.structure.evaluate import as_bits, truth_table
 
 # Tuning: 4,608 states take milliseconds. A large tree is all but constant at most densities.
 _DENSITIES = (0.003, 0.01, 0.03, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9)
@@ -23,18 +23,14 @@ def simplification_agrees(question: GateQuestion, shared: bool, budget: Budget) 
     """
     rng, states = np.random.default_rng(0), _STATES_EACH * len(_DENSITIES)
     chances = np.repeat(_DENSITIES, _STATES_EACH)
-    columns = {
-        c: int.from_bytes(np.packbits(rng.random(states) < chances).tobytes()) for c in question.support
-    }
-    columns |= {c: down * (2**states - 1) for c, down in question.certain.items()}
-    tree = question.module_tree(budget)
-    graphs = [(question.graph, question.root), (tree.graph, tree.root), question.simplified(budget)]
+    down = {c: as_bits(rng.random(states) < chances) for c in question.support}
+    down |= {c: certain * (2**states - 1) for c, certain in question.certain.items()}
+    structures = [question.structure, question.module_tree(budget), question.simplified(budget)]
     if shared:
         from optbound.bounds.decomposition.sequences import shared_values
 
-        tree = shared_values(question, budget).tree
-        graphs.append((tree.graph, tree.root))
-    return len({truth_table(graph, root, columns, states, budget) for graph, root in graphs}) == 1
+        structures.append(shared_values(question, budget).tree)
+    return len({truth_table(structure, down, states, budget) for structure in structures}) == 1
 
 
 def second_opinion(question: Question, budget: Budget) -> Bounds | None:
@@ -47,7 +43,7 @@ def second_opinion(question: Question, budget: Budget) -> Bounds | None:
 
     try:
         seconds = min(_MOST_SECONDS, budget.remaining())
-        found = independent_bounds(question.graph, question.root, question.table, budget, seconds)
+        found = independent_bounds(question.structure, question.table, budget, seconds)
     except (OutOfTime, OutOfMemory):
         return None
     return found and question.answer(found)

@@ -19,7 +19,7 @@ def test_changed_probabilities_give_the_changed_truth_and_verify():
         chances = [
             Fraction(values.get(n, c.bounds.q_lo)) for n, c in zip(model.names, model.components, strict=True)
         ]
-        table, truth = truth_table(model.system.graph, model.system.literals["top"], len(chances)), 0
+        table, truth = truth_table(model.system.structure("top"), len(chances)), 0
         for state in range(2 ** len(chances)):
             weight = Fraction(table >> state & 1)
             for index, q in enumerate(chances):

@@ -95,7 +95,7 @@ def random_tree(rng, kind=None):
 
 
 def by_enumeration(model, target="top"):
-    fails = truth_table(model.system.graph, model.system.literals[target], len(model.names))
+    fails = truth_table(model.system.structure(target), len(model.names))
     return lambda chances: probability(fails, chances)
 
 

@@ -14,7 +14,7 @@ from tests.oracle import random_case, truth_table
 
 def minimal_sets(question, dual=False):
     count = len(question.names)
-    table = truth_table(question.graph, question.root, count)
+    table = truth_table(question.structure, count)
     states = [s for s in range(2**count) if (table >> (2**count - 1 - s if dual else s) & 1) != dual]
     minimal = [s for s in states if not any(t != s and t & s == t for t in states)]
     return {tuple(c for c in range(count) if s >> c & 1) for s in minimal}
@@ -48,8 +48,8 @@ def test_small_trees_are_multiplied_out_without_a_kernel(kind):
     for _ in range(200):
         question = random_case(rng, kind=kind, solved=False).question
         if question.coherent:
-            for graph, root in ((question.graph, question.root), question.simplified(Budget())):
-                assert sorted(_multiplied_out(graph, root)) == sorted(minimal_sets(question))
+            for structure in (question.structure, question.simplified(Budget())):
+                assert sorted(_multiplied_out(structure)) == sorted(minimal_sets(question))
 
 
 def test_cuts_of_a_tree_with_too_many_to_list(cli, tmp_path):

@@ -39,7 +39,7 @@ def unreliability(model, target=None, time=None):
     system = model.system
     used = range(len(model.names))
     if not isinstance(system, Network):
-        used = system.graph.support(system.literals[target or system.roots[0]])
+        used = system.structure(target or system.roots[0]).support
     bounds = [tuple(map(Fraction, model.components[i].down(time))) for i in used]
     lower = upper = Fraction(0)
     for state in product((True, False), repeat=len(used)):

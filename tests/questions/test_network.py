@@ -65,8 +65,9 @@ def test_the_gate_graph_is_the_same_function():
     rng = random.Random(3)
     for _ in range(100):
         case = random_case(rng, most=7)
-        graph, root = case.question.as_gates(Budget())
-        assert graph.coherent(root) or root <= 1
+        structure = case.question.as_gates(Budget())
+        graph, root = structure.graph, structure.root
+        assert structure.coherent or root <= 1
         for down in case.law:
             values = []
             for node in graph.nodes:

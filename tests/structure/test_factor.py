@@ -21,13 +21,13 @@ def test_the_function_is_that_of_the_list(paths, order_work, monkeypatch):
         builder = GateBuilder()
         inner, outer = (builder.any, builder.all) if paths else (builder.all, builder.any)
         root = outer([inner(map(builder.component, members)) for members in sets])
-        assert truth_table(*factor.factored(sets, paths, Budget()), 8) == truth_table(
-            builder.graph(), root, 8
+        assert truth_table(factor.factored(sets, paths, Budget()), 8) == truth_table(
+            builder.structure(root), 8
         )
 
 
 def test_a_list_with_structure_shrinks_and_one_without_is_left():
-    graph, _ = factor.factored(tuple(itertools.combinations(range(16), 5)), False, Budget())
+    graph = factor.factored(tuple(itertools.combinations(range(16), 5)), False, Budget()).graph
     assert len(graph.nodes) < 150
     rng = random.Random(0)
     scattered = tuple(tuple(sorted(rng.sample(range(300), 4))) for _ in range(2000))

@@ -53,7 +53,8 @@ def test_the_function_is_kept_and_every_module_is_prime_series_or_parallel():
     rng, primes = random.Random(0), 0
     for _ in range(600):
         sets = composed(rng)
-        graph, root = finish(decompose(sets, Budget()))
+        structure = finish(decompose(sets, Budget()))
+        graph, root = structure.graph, structure.root
         for _ in range(30):
             down, values = {element for element in range(10) if rng.random() < 0.5}, []
             for node in graph.nodes:
@@ -62,7 +63,7 @@ def test_the_function_is_kept_and_every_module_is_prime_series_or_parallel():
                     sum(values[x >> 1] for x in node.inputs) >= node.least if gate else node in down
                 )
             assert values[root >> 1] == any(down.issuperset(cut) for cut in sets)
-        for circuit in split_modules(graph, root).modules.values():
+        for circuit in split_modules(structure, Budget()).modules.values():
             if len(circuit.gates) > 1:
                 primes += 1
                 assert not has_module(circuit), sets

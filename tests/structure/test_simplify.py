@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from optbound.model.gates import Gate, GateBuilder
+from optbound.model.gates import Gate, GateBuilder, StructureFunction
 from optbound.runtime.budget import Budget
 from optbound.structure.circuit import cut_out
 from optbound.structure.modules import shared_products, split_modules
@@ -19,11 +19,11 @@ def test_rewrites_keep_the_function_and_modules_share_nothing(kind):
         question = random_case(rng, kind=kind, most=12, solved=False).question
         count = len(question.names)
         constants = {c: rng.random() < 0.5 for c in range(count) if rng.random() < 0.1}
-        expected = truth_table(question.graph, question.root, count, constants)
-        graph, root = simplify(question.graph, question.root, constants, Budget())
-        assert truth_table(graph, root, count) == expected
-        tree = split_modules(graph, root)
-        assert truth_table(tree.graph, tree.root, count) == expected
+        expected = truth_table(question.structure, count, constants)
+        simple = simplify(question.structure, Budget(), constants)
+        assert truth_table(simple, count) == expected
+        tree = split_modules(simple, Budget())
+        assert truth_table(tree, count) == expected
         variables = [variable for circuit in tree.modules.values() for variable in circuit.variables]
         assert len(variables) == len(set(variables))
         for circuit, order in itertools.product(tree.modules.values(), ORDERS):
@@ -34,7 +34,7 @@ def test_a_product_of_sums_written_as_cuts_falls_apart_into_modules():
     builder = GateBuilder()
     a, b = ([builder.component(c) for c in members] for members in ((0, 1, 2), (3, 4, 5)))
     root = builder.any([builder.all(cut) for cut in itertools.product(a, b)])
-    tree = split_modules(*simplify(builder.graph(), root, {}, Budget()))
+    tree = split_modules(simplify(builder.structure(root), Budget()), Budget())
     assert sorted(len(circuit.variables) for circuit in tree.modules.values()) == [2, 3, 3]
 
 
@@ -47,17 +47,17 @@ def test_several_roots_keep_their_functions_and_share_their_products():
     rng, products_seen = random.Random(1), 0
     for _ in range(400):
         question = random_case(rng, kind=rng.choice(("coherent", "negated")), most=11, solved=False).question
-        count, literals = len(question.names), range(2 * len(question.graph.nodes))
-        roots = [question.root, *rng.choices(literals[-10:], k=3)]
+        given = question.system.graph
+        count, literals = len(question.names), range(2 * len(given.nodes))
+        roots = [question.structure.root, *rng.choices(literals[-10:], k=3)]
         constants = {c: rng.random() < 0.5 for c in range(count) if rng.random() < 0.1}
-        graph, new, products = shared_products(
-            *simplify_all(question.graph, roots, constants, Budget()), Budget()
-        )
+        graph, new, products = shared_products(*simplify_all(given, roots, constants, Budget()), Budget())
         for before, after in zip(roots, new, strict=True):
-            assert truth_table(graph, after, count) == truth_table(question.graph, before, count, constants)
+            expected = truth_table(StructureFunction(given, before), count, constants)
+            assert truth_table(StructureFunction(graph, after), count) == expected
             if isinstance(graph.nodes[after >> 1], Gate):
                 leaves = cut_out(graph.nodes, after >> 1, products).variables
-                below = [c for leaf in leaves for c in graph.support(2 * leaf)]
+                below = [c for leaf in leaves for c in StructureFunction(graph, 2 * leaf).support]
                 assert len(below) == len(set(below))
         products_seen += len(products)
     assert products_seen > 100

@@ -4,7 +4,7 @@ It shares no simplifier, no modules and no compiled code with the methods whose 
 """
 
 from optbound.bounds.decomposition.module import Decomposition, prepared
-from optbound.model.gates import GateGraph
+from optbound.model.gates import StructureFunction
 from optbound.numerics.interval import Bounds
 from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
@@ -17,10 +17,10 @@ _MOST_BYTES = 2**29  # Tuning: of all tables together
 
 
 def independent_bounds(
-    graph: GateGraph, root: int, table: Floats, budget: Budget, most_seconds: float = 2.0
+    structure: StructureFunction, table: Floats, budget: Budget, most_seconds: float = 2.0
 ) -> Bounds | None:
-    """Bounds on the literal for independent components with these rows of Bounds, or None if too dear."""
-    circuit, components = whole_circuit(graph, root)
+    """Bounds for independent components with these rows of Bounds, or None if too dear."""
+    circuit, components = whole_circuit(structure)
     incidence = Incidence.of(circuit)
     most_seconds -= _PER_TABLE * len(incidence)
     if most_seconds < 0 or (tree := min_fill(incidence, _MOST_INDICES)) is None:

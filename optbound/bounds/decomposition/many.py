@@ -4,7 +4,7 @@ import numpy as np
 
 from optbound.bounds.decomposition.module import Decomposition
 from optbound.bounds.decomposition.planning import decompose_circuit
-from optbound.model.gates import GateGraph
+from optbound.model.gates import StructureFunction
 from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
 from optbound.structure.circuit import whole_circuit
@@ -36,8 +36,8 @@ class ManyVectors:
         return sums[1], sums[0]
 
 
-def many_vectors(graph: GateGraph, root: int, budget: Budget, lanes: int) -> ManyVectors | None:
+def many_vectors(structure: StructureFunction, budget: Budget, lanes: int) -> ManyVectors | None:
     """None if about `lanes` vectors are likely to take longer than the budget has."""
-    circuit, components = whole_circuit(*simplify(graph, root, {}, budget))
+    circuit, components = whole_circuit(simplify(structure, budget))
     decomposition = decompose_circuit(circuit, budget, lanes=lanes)
     return ManyVectors(decomposition, components, lanes) if decomposition else None

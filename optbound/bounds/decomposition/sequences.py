@@ -47,6 +47,8 @@ def _evaluated(question: GateQuestion, budget: Budget) -> tuple[_Shared, list[Bo
 def _shared(question: GateQuestion, certain: tuple[tuple[int, bool], ...], budget: Budget) -> _Shared:
     literals = question.system.literals
     targets = [target for target in question.system.roots if target in literals]
-    simple = simplify_all(question.graph, [literals[target] for target in targets], dict(certain), budget)
+    simple = simplify_all(
+        question.system.graph, [literals[target] for target in targets], dict(certain), budget
+    )
     graph, roots, products = shared_products(*simple, budget)
     return _Shared(graph, dict(zip(targets, roots, strict=True)), products)

@@ -49,7 +49,7 @@ class Modular(ReplayedMethod[GateQuestion]):
 
     def cost(self, question: GateQuestion) -> float:
         # With independent components it waits for `diagram`, which uses the modules too.
-        size = len(question.graph.nodes) if question.listed is None else 3 * len(question.listed)
+        size = len(question.system.graph.nodes) if question.listed is None else 3 * len(question.listed)
         return (0.1 if question.assumption == "independent" else 1e-3) + 2e-5 * size
 
     def postponement(self, question: GateQuestion) -> float:

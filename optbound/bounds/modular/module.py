@@ -19,7 +19,7 @@ from optbound.bounds.unions.method import LIMITS, UnionMethod
 from optbound.errors import InfeasibleChoice
 from optbound.model.components import Fixed
 from optbound.model.dependence import Dependence
-from optbound.model.gates import Gate, GateGraph, Polarity
+from optbound.model.gates import Gate, GateGraph, Polarity, StructureFunction
 from optbound.model.model import Model
 from optbound.model.systems import GateSystem, Sets
 from optbound.numerics.interval import Bounds, all_of, any_of
@@ -99,7 +99,7 @@ class ModuleQuestion(GateQuestion):
             from optbound.diagrams.cut_sets import SetFinder
 
         dual = side == "paths"
-        finder = SetFinder(self.graph, self.root, self.table[:, P_HI if dual else Q_HI], dual, _LISTING_WORK)
+        finder = SetFinder(self.structure, self.table[:, P_HI if dual else Q_HI], dual, _LISTING_WORK)
         return self.with_rest(finder.heaviest(limit, budget))
 
 
@@ -123,12 +123,13 @@ def restricted(dependence: Dependence, components: Sequence[int | None]) -> Depe
     return Dependence(dependence.assumption, tuple(groups))
 
 
-def with_top_gate(graph: GateGraph, root: int) -> tuple[GateGraph, int]:
+def with_top_gate(structure: StructureFunction) -> StructureFunction:
     """The same event as a gate, even if it is a constant or one component."""
-    if root > 1 and isinstance(graph.nodes[root >> 1], Gate):
-        return graph, root
+    nodes, root = structure.graph.nodes, structure.root
+    if root > 1 and isinstance(nodes[root >> 1], Gate):
+        return structure
     gate = Gate(1, (root,)) if root > 1 else Gate(1 - root, ())
-    return GateGraph((*graph.nodes, gate)), 2 * len(graph.nodes)
+    return StructureFunction(GateGraph((*nodes, gate)), 2 * len(nodes))
 
 
 class Module:

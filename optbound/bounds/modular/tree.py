@@ -27,7 +27,8 @@ class Tree:
     def __init__(self, question: GateQuestion, split: ModuleTree, budget: Budget) -> None:
         self._system, self._names = question.system, question.names
         self.graph, self.root, circuits = split.graph, split.root >> 1, split.modules
-        signs = self.graph.signs(split.root)
+        signs = split.signs()
+        self._support = split.support
         self._negated = {node for node in circuits if signs[node] == Polarity.NEGATIVE}
         self._dependence = Dependence() if question.assumption == "independent" else question.dependence
         self.modules = dict.fromkeys(self._closed(circuits))
@@ -98,7 +99,7 @@ class Tree:
         if not self._dependence.groups:
             return list(circuits)
         group_of = self._dependence.group_of
-        sizes = Counter(group_of[c] for c in self.graph.support(2 * self.root) if c in group_of)
+        sizes = Counter(group_of[c] for c in self._support if c in group_of)
         split: dict[int, Counter[int]] = {}
         for top, circuit in circuits.items():
             met: Counter[int] = Counter()
@@ -116,14 +117,15 @@ def tree_of(question: GateQuestion, budget: Budget) -> Generator[None, None, Tre
     if not (kept := _kept(question)):
         cuts, paths = question.system.cuts, question.system.paths
         if sets := cuts or paths:
-            graph, root = yield from decompose(sets, budget, paths=not cuts)
+            structure = yield from decompose(sets, budget, paths=not cuts)
         else:
-            graph, root = question.simplified(budget)
+            structure = question.simplified(budget)
         yield None
-        graph, root = with_top_gate(graph, root)
-        if len(graph.support(root)) > 1:
-            split = split_modules(graph, root, budget)
+        structure = with_top_gate(structure)
+        if len(structure.support) > 1:
+            split = split_modules(structure, budget)
         else:
+            graph, root = structure.graph, structure.root
             split = ModuleTree(graph, root, {root >> 1: cut_out(graph.nodes, root >> 1)})
         yield None
         kept.append(Tree(question, split, budget))

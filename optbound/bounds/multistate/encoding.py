@@ -96,9 +96,9 @@ def encode(
             groups[home] = Group(name, kind if associated else "none", (*earlier, *range(first, len(splits))))
     root = formula.build(builder, literals)
     budget.check()
-    graph, root = with_top_gate(builder.graph(), root)
-    circuit = cut_out(graph.nodes, root >> 1)
-    used = [c for node in circuit.variables if isinstance(c := graph.nodes[node], int)]
+    top = with_top_gate(builder.structure(root))
+    circuit = cut_out(top.graph.nodes, top.root >> 1)
+    used = [c for node in circuit.variables if isinstance(c := top.graph.nodes[node], int)]
     inside = restricted(Dependence(assumption, tuple(groups)), used)
     # Levels of a Barlow–Wu module, and modules of one design, share their diagram.
     module = _modules(question).setdefault((len(used), circuit.gates, inside), Module(circuit, inside))

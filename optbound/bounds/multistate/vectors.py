@@ -46,7 +46,7 @@ def vectors(formula: Formula, side: SetKind, budget: Budget) -> Terms | None:
         atoms = [(variable, states) for variable, sets in formula.atoms.items() for states in sorted(sets)]
         root = formula.build(builder, {a: join(map(builder.component, ruled_out(*a))) for a in atoms})
         weights = np.broadcast_to(1.0, MOST_STATES * len(orders))
-        listing = SetFinder(builder.graph(), root, weights, side == "paths", _MOST_WORK).heaviest(
+        listing = SetFinder(builder.structure(root), weights, side == "paths", _MOST_WORK).heaviest(
             _MOST_VECTORS, budget
         )
         if listing.count != len(listing.sets):

@@ -9,6 +9,7 @@ from optbound.bounds.reductions import integer_in
 from optbound.bounds.repair.subsystem import MomentBounds, failure, first_moment
 from optbound.bounds.repair.triplets import MOST_COMPONENTS, critical_triplets
 from optbound.model.components import Fixed
+from optbound.model.gates import StructureFunction
 from optbound.model.laws.processes import Repairable, Unrepaired
 from optbound.model.systems import Sets
 from optbound.numerics.interval import UNKNOWN, Bounds, Interval, any_of
@@ -17,7 +18,7 @@ from optbound.questions.survival import SurvivalQuestion
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
 from optbound.solvers.problems import SolverStats
-from optbound.structure.series import StructureFunction
+from optbound.structure.simplify import simplify
 
 Subsystems = list[tuple[StructureFunction, MomentBounds]]
 
@@ -120,10 +121,10 @@ def _in_series(
     question: SurvivalQuestion, structure: StructureFunction, effort: int, budget: Budget
 ) -> tuple[MomentBounds, list[tuple[StructureFunction, MomentBounds]]]:
     """Bounds are clipped to [0, 1] before they multiply: two negative ones would give a false one."""
-    ends = [failure(question, subsystem, effort, budget) for subsystem in structure.in_series]
+    ends = [failure(question, subsystem, effort, budget) for subsystem in question.subsystems(structure)]
     certified, final = all(end.certified for end in ends), all(end.final for end in ends)
     system = MomentBounds(any_of(end.bounds for end in ends), [], certified, final)
-    return system, list(zip(structure.in_series, ends, strict=True))
+    return system, list(zip(question.subsystems(structure), ends, strict=True))
 
 
 def _dominant(question: SurvivalQuestion, most: int, budget: Budget) -> Iterator[StructureFunction]:
@@ -153,7 +154,7 @@ def _described(
 
 @cached("structure")
 def _of_cuts(_: SurvivalQuestion, cuts: Sets, budget: Budget) -> StructureFunction:
-    return StructureFunction.of_cuts(cuts).simplified(budget)
+    return simplify(StructureFunction.of_cuts(cuts), budget)
 
 
 @cached("curve")

@@ -12,6 +12,7 @@ from optbound.bounds.repair.markov import small_chain
 from optbound.diagrams.frontier.members import Failure, Members, subnetwork
 from optbound.diagrams.frontier.probabilities import WORSE
 from optbound.errors import InfeasibleChoice
+from optbound.model.gates import StructureFunction
 from optbound.model.systems import Link, Network
 from optbound.numerics.interval import ALWAYS, UNKNOWN, Bounds, any_of
 from optbound.questions.network import NetworkQuestion
@@ -24,7 +25,6 @@ from optbound.structure.network.acyclic import Dag
 from optbound.structure.network.gates import failure_gates
 from optbound.structure.network.members import Member, Systems
 from optbound.structure.network.relevant import cut_off
-from optbound.structure.series import StructureFunction
 
 _CAPS = (1, 2, 4, 8)  # Tuning: arcs in an atom; larger ones have no small Markov chain
 _DIRECTIONS = ("forward", "backward")
@@ -130,4 +130,4 @@ def _structure(links: tuple[Link, ...]) -> StructureFunction:
     sink = max(link.head for link in links)
     gates = failure_gates(Network(("",) * (sink + 1), links, (0, sink)), 1 << 62, Budget())
     assert gates is not None
-    return StructureFunction(*gates)
+    return gates

@@ -9,6 +9,7 @@ from optbound.bounds.reductions import Reduced, Reduction, integer_in
 from optbound.bounds.repair.states import Explorer, Space, corners, phases_of, state_count, survival
 from optbound.errors import InfeasibleChoice
 from optbound.model.components import Component, Fixed
+from optbound.model.gates import StructureFunction
 from optbound.model.laws.processes import Repairable
 from optbound.numerics.absorption import absorption
 from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, any_of
@@ -17,7 +18,6 @@ from optbound.questions.question import BinaryQuestion, Choice
 from optbound.questions.survival import SurvivalQuestion
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
-from optbound.structure.series import StructureFunction
 
 Shape = TypeVar("Shape", bound=Hashable)
 Members = tuple[tuple[int, Component], ...]  # the components of a chain, each with its index in the structure
@@ -152,7 +152,7 @@ def _bound(question: SurvivalQuestion, states: int, budget: Budget) -> Solved:
     queues = question.waiting is not None
     ends = [
         _solve(question, subsystem, members_of(question, subsystem), states, queues, budget)
-        for subsystem in ([structure] if queues else structure.in_series)
+        for subsystem in ([structure] if queues else question.subsystems(structure))
     ]
     bounds, complete, sharp = zip(*ends, strict=True)
     return Solved(any_of(bounds), all(complete), all(sharp))

@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optbound.model.components import Component, Fixed
+from optbound.model.gates import StructureFunction
 from optbound.model.laws.processes import Phases, Repairable, Unrepaired
 from optbound.numerics.interval import EPS, Bounds, Interval
 from optbound.numerics.uniformisation import Chain
 from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
-from optbound.structure.series import StructureFunction
+from optbound.structure.evaluate import down_in
 
 Parts = Mapping[int, Component]
 State = tuple[int, tuple[int, ...]]  # a byte for each component's phase, and the queue for the crews
@@ -189,9 +190,8 @@ class Explorer:
         count = len(self.phases)
         codes = np.frombuffer(b"".join([code.to_bytes(count, "little") for code, _ in states]), np.uint8)
         down = self._down[np.arange(count)[:, None], codes.reshape(len(states), count).T]
-        failed: list[bool] = self.structure.down(
-            dict(zip(self.parts, down, strict=True)), len(states)
-        ).tolist()
+        by_component = dict(zip(self.parts, down, strict=True))
+        failed: list[bool] = down_in(self.structure, by_component, len(states), Budget()).tolist()
         return failed
 
 

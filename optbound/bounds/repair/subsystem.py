@@ -15,6 +15,7 @@ from optbound.bounds.repair.states import Explorer, Parts, corners, state_count
 from optbound.diagrams.bdd.diagram import Diagram
 from optbound.diagrams.bdd.failure_rates import Tuples, tuples_of
 from optbound.model.components import Component
+from optbound.model.gates import StructureFunction
 from optbound.model.laws.processes import Repairable, Unrepaired
 from optbound.numerics.convolution import cut_down, settle
 from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, add_up, widen_up
@@ -25,7 +26,7 @@ from optbound.runtime.budget import Budget
 from optbound.runtime.cache import Scope, cached
 from optbound.selection.bdd.driver import BddSearch
 from optbound.structure.circuit import Circuit, whole_circuit
-from optbound.structure.series import StructureFunction
+from optbound.structure.evaluate import down_in
 
 # Tuning: benchmarks/over_time.py. Each further effort allows four times the work of the last.
 _FIRST_WORK = 3e7  # nanoseconds for one moment at effort 0
@@ -57,7 +58,7 @@ def failure(
     budget.check()
     parts = {c: question.parts[c] for c in structure.support}
     if len(parts) < 2 and not any(isinstance(part, Repairable) and part.spare for part in parts.values()):
-        best, worst = structure.down({c: np.array([False, True]) for c in parts}, 2)
+        best, worst = down_in(structure, {c: np.array([False, True]) for c in parts}, 2, budget)
         if best == worst:
             return MomentBounds(ALWAYS if best else NEVER, [])
         return MomentBounds(EverDown(parts[structure.support[0]]).down(question.time), [])
@@ -209,7 +210,7 @@ class _Subsystem:
     @cached("structure")
     def circuit(self) -> tuple[Circuit, list[int]]:
         """The structure made ready for diagrams, and the component of each variable."""
-        return whole_circuit(self.structure.graph, self.structure.root)
+        return whole_circuit(self.structure)
 
     @cached_property
     def kinds(self) -> list[Component]:

@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optbound.structure.series import StructureFunction
+from optbound.model.gates import StructureFunction
+from optbound.runtime.budget import Budget
+from optbound.structure.evaluate import down_in
 
 MOST_COMPONENTS = 16  # Tuning: every state is tried
 
@@ -22,7 +24,7 @@ def critical_triplets(structure: StructureFunction, most: int) -> tuple[list[Tri
     support = structure.support
     states = np.arange(1 << len(support))
     bits = (states >> np.arange(len(support))[:, None] & 1).astype(np.bool_)
-    failed = structure.down(dict(zip(support, bits, strict=True)), len(states))
+    failed = down_in(structure, dict(zip(support, bits, strict=True)), len(states), Budget())
     positions, critical = np.nonzero(~failed & failed[states | 1 << np.arange(len(support))[:, None]])
     triplets = []
     for rank in np.argsort(bits.sum(axis=0)[critical], kind="stable")[:most]:

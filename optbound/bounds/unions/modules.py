@@ -72,7 +72,7 @@ def modular_side(question: Asked, side: str, budget: Budget) -> ModularSide:
     if not has_modules(question):
         raise InfeasibleChoice("modules need a coherent gate graph of independent components")
     tree, dual = question.module_tree(budget), side == "paths"
-    nodes, signs = tree.graph.nodes, tree.graph.signs(tree.root)
+    nodes, signs = tree.graph.nodes, tree.signs()
     table = np.tile(np.array(UNKNOWN), (len(nodes), 1))
     table[0] = ALWAYS if (tree.root == 1) != dual else NEVER
     leaves = {row: node for row, node in enumerate(nodes) if isinstance(node, int)}

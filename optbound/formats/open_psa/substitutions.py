@@ -18,7 +18,7 @@ from optbound.formats.open_psa.definitions import Definition, Definitions
 from optbound.formats.open_psa.document import content, tag
 from optbound.formats.open_psa.events import Events
 from optbound.model.components import Fixed
-from optbound.model.gates import FALSE
+from optbound.model.gates import FALSE, StructureFunction
 from optbound.model.systems import Sets
 from optbound.numerics.interval import UNKNOWN
 
@@ -154,12 +154,12 @@ class Substitutions:
         if self._steps > limits.EVENT_TREE_STEPS:
             return "listing the cuts of the targets before it for substitutions reached the reader's limit"
         graph = builder.graph()
-        support = set(graph.support(constrained))
+        support = set(StructureFunction(graph, constrained).support)
         self._steps += len(graph.nodes) // 100 + len(support)
         rewrites = [rule for rule in self._rewrites if len(rule.hypothesis & support) >= rule.least]
         if not rewrites:
             return constrained
-        if not graph.coherent(literal):
+        if not StructureFunction(graph, literal).coherent:
             return "it has negations, so substitutions with a source have no minimal cuts to rewrite"
         cuts, complete = self._minimal_cuts(constrained, default)
         if not (complete or default):
@@ -181,11 +181,11 @@ class Substitutions:
         from optbound.diagrams.cut_sets import SetFinder
         from optbound.runtime.budget import Budget
 
-        graph = self._events.builder.graph()
+        structure = self._events.builder.structure(literal)
         weights = np.zeros(len(self._whole.components))
-        for index in graph.support(literal):
+        for index in structure.support:
             weights[index] = self._whole.components[index].down(self._time).q_hi
-        finder = SetFinder(graph, literal, weights, dual=False)
+        finder = SetFinder(structure, weights, dual=False)
         diagram = finder.quick_diagram(Budget())
         listing = diagram.listing(MOST_CUTS, Budget()) if diagram else None
         if listing is None and search:

@@ -3,12 +3,12 @@
 import heapq
 from collections import defaultdict
 
-from optbound.model.gates import FALSE, TRUE, GateBuilder, GateGraph
+from optbound.model.gates import FALSE, TRUE, GateBuilder, StructureFunction
 from optbound.model.systems import Network
 from optbound.runtime.budget import Budget
 
 
-def failure_gates(network: Network, most: int, budget: Budget) -> tuple[GateGraph, int] | None:
+def failure_gates(network: Network, most: int, budget: Budget) -> StructureFunction | None:
     """The graph and its root literal, or None if it takes more than `most` nodes.
 
     Gaussian elimination over AND and OR: removing a node gives each way through it an arc of its own, and
@@ -57,4 +57,4 @@ def failure_gates(network: Network, most: int, budget: Budget) -> tuple[GateGrap
         ways = [builder.any((unreached.get(tail, TRUE), literal)) for tail, literal in blocked[node].items()]
         unreached[node] = builder.all(ways)
     root = builder.any([down.get(source, FALSE), *(unreached.get(node, TRUE) for node in network.terminals)])
-    return (builder.graph(), root) if len(builder.nodes) <= most else None
+    return builder.structure(root) if len(builder.nodes) <= most else None

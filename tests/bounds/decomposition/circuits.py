@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from optbound.model.gates import Gate, GateGraph
+from optbound.model.gates import Gate, GateGraph, StructureFunction
 from optbound.structure.circuit import whole_circuit
 from tests.oracle import fails, random_formula
 
@@ -15,7 +15,7 @@ def circuit_of(gates, count):
     """The gates as they are, with their repeated inputs and without any folding."""
     nodes = [Gate(1, ()), *range(count)]
     nodes += [Gate(least, tuple(2 * x + 2 + negated for x, negated in inputs)) for least, inputs in gates]
-    return whole_circuit(GateGraph(tuple(nodes)), 2 * len(nodes) - 2)
+    return whole_circuit(StructureFunction(GateGraph(tuple(nodes)), 2 * len(nodes) - 2))
 
 
 def random_circuit(rng, most=6):

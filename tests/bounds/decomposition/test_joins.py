@@ -132,22 +132,22 @@ def test_many_vectors_are_enclosed_by_their_counts_of_roundings():
     rng = random.Random(5)
     for _ in range(40):
         case = random_case(rng, most=5, solved=False)
-        graph, root, count = case.question.graph, case.question.root, len(case.model.names)
-        plan = many_vectors(graph, root, Budget(), lanes=rng.choice((3, 10**6)))
+        structure, count = case.question.structure, len(case.model.names)
+        plan = many_vectors(structure, Budget(), lanes=rng.choice((3, 10**6)))
         q = np.array([[rng.randrange(65) / 64 for _ in range(count)] for _ in range(3)])
         for chances, *sums in zip(q, *plan.evaluate(q, 1 - q, Budget()), strict=True):
-            truth = probability(lambda down: _value(graph, root, down), chances.tolist())  # noqa: B023
+            truth = probability(lambda down: _value(structure, down), chances.tolist())  # noqa: B023
             for found, exact in zip(sums, (truth, 1 - truth), strict=True):
                 errors = plan.roundings, plan.underflows
                 assert widen_down(found, *errors) <= exact <= widen_up(found, *errors) <= exact + 1e-9
 
 
-def _value(graph, root, down):
+def _value(structure, down):
     values = []
-    for node in graph.nodes:
+    for node in structure.graph.nodes:
         true = node in down if isinstance(node, int) else sum(values[x] for x in node.inputs) >= node.least
         values += [true, not true]
-    return values[root]
+    return values[structure.root]
 
 
 @pytest.mark.parametrize(

@@ -178,9 +178,9 @@ def test_the_independent_check_holds_the_truth_and_knows_its_price():
     for _ in range(40):
         case = random_case(rng)
         question = case.question
-        assert holds(independent_bounds(question.graph, question.root, question.table, Budget()), case.truth)
+        assert holds(independent_bounds(question.structure, question.table, Budget()), case.truth)
     question = pose(tangled(100, 300))[0]
-    assert independent_bounds(question.graph, question.root, question.table, Budget()) is None
+    assert independent_bounds(question.structure, question.table, Budget()) is None
 
 
 def test_a_small_model_does_not_load_numba():

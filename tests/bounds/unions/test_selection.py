@@ -107,7 +107,7 @@ def test_lp_on_marginals_is_sharp(backend):
     rng = random.Random(5)
     for _ in range(30):
         question = random_case(rng, "none", most=6).question
-        graph, count = question.graph, len(question.names)
+        graph, count = question.system.graph, len(question.names)
         states = np.array(list(itertools.product([0, 1], repeat=count))).T
         values = []
         for node in graph.nodes:
@@ -115,7 +115,7 @@ def test_lp_on_marginals_is_sharp(backend):
             values.append(
                 states[node] if isinstance(node, int) else 1 * (sum(inputs, 0 * states[0]) >= node.least)
             )
-        failed = values[question.root >> 1] ^ (question.root & 1)
+        failed = values[question.structure.root >> 1] ^ (question.structure.root & 1)
         finding = last_finding("lp", question.model, backend)
         expected = extremes(states, failed, question.table[:, 0], question.table[:, 1])
         assert [finding.bounds.q_lo, finding.bounds.q_hi] == pytest.approx(expected, abs=1e-6)

@@ -27,7 +27,8 @@ def test_all_settings_give_a_true_bound(kind):
     truncated = charged = 0
     for _ in range(250):
         case = random_case(rng, kind=kind, most=8)
-        graph, root = simplify(case.question.graph, case.question.root, {}, Budget())
+        simple = simplify(case.question.structure, Budget())
+        graph, root = simple.graph, simple.root
         if root < 2:
             continue
         circuit = cut_out([*graph.nodes, Gate(1, (root,))], len(graph.nodes))

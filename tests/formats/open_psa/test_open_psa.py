@@ -130,7 +130,7 @@ def test_small_public_models_hold_their_reference_values(shared):
     for case in json.loads((shared / "data/cases.json").read_text()):
         if case["suite"] in ("mef", "plant") and case["target"] and "LLOCA" not in case["name"]:
             model = optbound.load(*(shared / "data" / name for name in case["files"]))
-            if len(model.system.graph.support(model.system.literals[case["target"]])) <= 10:
+            if len(model.system.structure(case["target"]).support) <= 10:
                 time = float(case["options"][1]) if case["options"] else 8760
                 lower, upper = unreliability(model, case["target"], time)
                 assert lower <= case["reference"][1] and case["reference"][0] <= upper, case["name"]

@@ -39,7 +39,7 @@ def test_without_slack_a_bracket_holds_in_every_state():
 
 def test_more_work_narrows_a_bracket_until_it_is_exact(hard_model):
     (question,) = pose(hard_model(48, 64))
-    circuit, components = whole_circuit(*question.simplified(Budget()))
+    circuit, components = whole_circuit(question.simplified(Budget()))
     table, search, gaps = question.table[components], BddSearch(circuit), []
     assert search.try_exact(1000, Budget()) is None and search.failed == 1000
     for work in (4000, 40_000, 10**8):

@@ -12,7 +12,7 @@ import numpy as np
 
 from optbound.bounds.method import Declined
 from optbound.bounds.unions.lists import LIMITS, Asked, listed
-from optbound.model.gates import FALSE, TRUE, GateBuilder, GateGraph
+from optbound.model.gates import GateBuilder, StructureFunction
 from optbound.numerics.interval import EPS
 from optbound.questions.events import EventQuestion
 from optbound.questions.gates import GateQuestion
@@ -20,7 +20,7 @@ from optbound.runtime import clock
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
 from optbound.solvers.problems import Floats, Ints, indicator
-from optbound.structure.evaluate import lightest_by_gate, truth_table
+from optbound.structure.evaluate import down_in, lightest_by_gate
 
 Implicant = tuple[int, ...]
 Lightest = tuple[list[Implicant], int | None]
@@ -73,12 +73,14 @@ class _Listed(Implicants):
 class _InGraph(Implicants):
     """The minimal cuts of the graph in which each literal is a component of its own, never listed in full."""
 
-    def __init__(self, question: GateQuestion, goal: int, budget: Budget) -> None:
-        self._graph, self._root = _two_rails(question.graph, goal, budget)
+    def __init__(self, question: GateQuestion, goal: StructureFunction) -> None:
+        builder = GateBuilder()
+        root = goal.copy_to(builder, lambda component, negated: builder.component(2 * component + negated))
+        self._structure = builder.structure(root)
         self.exact = question.coherent  # otherwise a cut may hold a literal and its negation
 
     def cover(self, costs: Floats, budget: Budget) -> Floats | None:
-        path = lightest_by_gate(self._graph, self._root ^ 1, dict(enumerate(costs.tolist())), budget)
+        path = lightest_by_gate(self._structure.negated(), dict(enumerate(costs.tolist())), budget)
         return None if path is None else indicator(path, len(costs))
 
     def _search(self, weights: Ints, count: int, budget: Budget) -> Lightest:
@@ -86,7 +88,7 @@ class _InGraph(Implicants):
             from optbound.diagrams.cut_sets import SetFinder
 
         unit = max(1, int(weights.max(initial=0))) / 4
-        listing = SetFinder(self._graph, self._root, np.exp(-weights / unit), False).heaviest(count, budget)
+        listing = SetFinder(self._structure, np.exp(-weights / unit), False).heaviest(count, budget)
         if not listing.sets:
             if listing.count == 0:
                 return [], None
@@ -107,12 +109,9 @@ def implicants_of(question: Asked, failure: bool, budget: Budget) -> Implicants:
         given = question.system.cuts if failure else question.system.paths
         if given is not None:
             return _from_sets(given, failure)
-        goal = question.root ^ (not failure)
-        return (
-            _states(question, goal, budget)
-            if len(question.support) <= _ENUMERATED
-            else _InGraph(question, goal, budget)
-        )
+        if len(question.support) <= _ENUMERATED:
+            return _states(question, failure, budget)
+        return _InGraph(question, question.structure if failure else question.structure.negated())
     if not question.coherent:
         raise Declined("needs cuts and paths, or a gate graph")
     sets, rest = listed(question, "cuts" if failure else "paths", LIMITS[1], budget)
@@ -126,36 +125,16 @@ def _from_sets(sets: Sequence[Sequence[int]], down: bool, rest: float = 0.0) -> 
     return _Listed(2 * members + (not down), np.array(list(map(len, sets)), np.int64), rest)
 
 
-def _states(question: GateQuestion, goal: int, budget: Budget) -> Implicants:
-    """Every state in which the goal is true; for a coherent system, only the minimal cuts or paths."""
+def _states(question: GateQuestion, failure: bool, budget: Budget) -> Implicants:
+    """Every state in which the system fails, or else works. If it is coherent, only the minimal sets."""
     support = question.support
     states = np.arange(2 ** len(support))
     down = (states >> np.arange(len(support))[:, None] & 1).astype(bool)
-    columns = {c: int.from_bytes(np.packbits(row).tobytes()) for c, row in zip(support, down, strict=True)}
-    size = -(-len(states) // 8)
-    bits = truth_table(question.graph, goal, columns, 8 * size, budget).to_bytes(size)
-    true = np.unpackbits(np.frombuffer(bits, np.uint8), count=len(states)).astype(bool)
+    true = down_in(question.structure, dict(zip(support, down, strict=True)), len(states), budget) == failure
     kept, needed = true.copy(), np.ones_like(down)
     if question.coherent:
-        needed = down if goal == question.root else ~down
+        needed = down if failure else ~down
         for bit, has in enumerate(needed):
             kept &= ~(has & true[states ^ (1 << bit)])
     literals = 2 * np.array(support, np.int64)[:, None] + ~down[:, kept]
     return _Listed(literals.T[needed[:, kept].T], needed[:, kept].sum(axis=0))
-
-
-def _two_rails(graph: GateGraph, goal: int, budget: Budget) -> tuple[GateGraph, int]:
-    builder, signs = GateBuilder(), graph.signs(goal)
-    rails = {FALSE: FALSE, TRUE: TRUE}
-    for index in sorted(signs):
-        budget.check()
-        node = graph.nodes[index]
-        for negated in (n for n in (0, 1) if signs[index] >> n & 1):
-            if isinstance(node, int):
-                rails[2 * index + negated] = builder.component(2 * node + negated)
-            else:
-                least = len(node.inputs) - node.least + 1 if negated else node.least
-                rails[2 * index + negated] = builder.at_least(
-                    least, [rails[x ^ negated] for x in node.inputs]
-                )
-    return builder.graph(), rails[goal]
