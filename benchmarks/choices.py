@@ -17,8 +17,8 @@ from optbound.bounds.unions import second_order
 from optbound.bounds.unions.blocks import Partition
 from optbound.bounds.unions.hunter import Tree
 from optbound.bounds.unions.pairing import Pairs
-from optbound.bounds.unions.sets import SetFamily
 from optbound.questions.pose import pose
+from optbound.questions.unions.sets import SetFamily
 from optbound.runtime.budget import Budget, OutOfTime
 
 FAMILIES = {

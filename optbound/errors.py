@@ -17,3 +17,7 @@ def suggest(name: str, known: Iterable[str]) -> str:
     by_folded = {candidate.casefold(): candidate for candidate in known}
     near = get_close_matches(name.casefold(), by_folded, n=3)
     return "; did you mean " + " or ".join(repr(by_folded[match]) for match in near) + "?" if near else ""
+
+
+class Declined(Exception):
+    """A method is true here but has nothing to offer. The message says why, in plain words."""

@@ -5,7 +5,7 @@ import json
 from dataclasses import dataclass
 from fractions import Fraction
 
-from optbound.bounds.method import Declined
+from optbound.errors import Declined
 from optbound.model.components import Fixed
 from optbound.model.dependence import Dependence, Group
 from optbound.model.gates import GateBuilder

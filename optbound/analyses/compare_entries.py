@@ -9,13 +9,13 @@ from itertools import groupby
 from statistics import median
 from typing import Any, Literal
 
-from optbound.bounds.method import Declined, Finding
+from optbound.bounds.method import Finding
 from optbound.bounds.registry import methods_for
 from optbound.engine.method_run import MethodRun, failure
 from optbound.engine.options import Options
 from optbound.engine.race import Race
 from optbound.engine.result import Row
-from optbound.errors import ModelError
+from optbound.errors import Declined, ModelError
 from optbound.numerics.interval import Bounds
 from optbound.questions.question import Choice, Question
 from optbound.runtime import clock

@@ -17,7 +17,6 @@ import numpy as np
 
 from optbound.analyses import cut_table
 from optbound.analyses.totals import plan_totals
-from optbound.bounds.unions.sets import SetFamily
 from optbound.engine.options import Options, json_number
 from optbound.engine.race import Race
 from optbound.engine.result import ends, heading
@@ -31,6 +30,7 @@ from optbound.numerics.interval import EPS, TINY, UNKNOWN, Bounds, Interval, add
 from optbound.numerics.interval_arrays import Q_HI, Q_LO
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import BinaryQuestion, Question
+from optbound.questions.unions.sets import SetFamily
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
 from optbound.structure.set_arrays import SetArray

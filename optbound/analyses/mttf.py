@@ -17,11 +17,10 @@ from typing import Any, NamedTuple
 
 from optbound.analyses.claims import Verdict, apart, inside, judged
 from optbound.analyses.repeated import Solver
-from optbound.bounds.method import Declined
 from optbound.bounds.repair.markov import Markov, absorption_times
 from optbound.engine.options import Options, json_number
 from optbound.engine.result import Status, checksum
-from optbound.errors import ModelError
+from optbound.errors import Declined, ModelError
 from optbound.model.components import Fixed
 from optbound.model.laws.processes import Unrepaired, as_process
 from optbound.model.model import Model

@@ -6,10 +6,10 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from optbound.bounds.method import Declined, Finding, ReplayedMethod
+from optbound.bounds.method import Finding, ReplayedMethod
 from optbound.bounds.reductions import DerivedChoice, Reduction, at_time, round_robin
 from optbound.bounds.registry import methods_for
-from optbound.errors import InfeasibleChoice
+from optbound.errors import Declined, InfeasibleChoice
 from optbound.model.components import Component, Fixed
 from optbound.model.laws.compound import Hazards
 from optbound.model.laws.processes import Unrepaired, as_process

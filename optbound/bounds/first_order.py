@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.bounds.method import ON_SETS, ChoiceMethod, Selected
+from optbound.bounds.method import ON_SETS, ChoiceMethod
 from optbound.errors import InfeasibleChoice
 from optbound.numerics.interval import ALWAYS, UNKNOWN, Bounds, add_down, add_up, all_of
 from optbound.numerics.interval_arrays import P_HI, Q_LO, complement, sum_up
@@ -19,6 +19,7 @@ from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Choice
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
+from optbound.selection.selected import Selected
 from optbound.structure.evaluate import frechet_by_gate
 
 if TYPE_CHECKING:

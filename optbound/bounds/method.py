@@ -12,6 +12,7 @@ from typing import Any, ClassVar, Generic, TypeVar, final
 from optbound.numerics.interval import Bounds
 from optbound.questions.question import Choice, Kind, LazyChoice, Question
 from optbound.runtime.budget import Budget
+from optbound.selection.selected import Selected
 from optbound.solvers.problems import ChoiceProblem, SolverStats
 
 Q = TypeVar("Q", bound=Question)
@@ -34,19 +35,6 @@ class Finding:
     stats: SolverStats = field(default_factory=SolverStats)
     certified: bool = True
     sharp: bool = False
-
-
-@dataclass(frozen=True)
-class Selected(Generic[C]):
-    """A choice, and how it was made. `notes` are JSON keys for the reader, on which no bound depends."""
-
-    choice: C
-    stats: SolverStats = field(default_factory=SolverStats)
-    notes: Choice = field(default_factory=dict)
-
-
-class Declined(Exception):
-    """The method is true here but has nothing to offer. The message says why, in plain words."""
 
 
 class Method(ABC, Generic[Q]):

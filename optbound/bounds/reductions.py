@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from functools import partial, reduce
 from typing import Any, Generic
 
-from optbound.bounds.method import Declined, Finding, Method, Q
+from optbound.bounds.method import Finding, Method, Q
 from optbound.bounds.registry import methods_for
-from optbound.errors import InfeasibleChoice
+from optbound.errors import Declined, InfeasibleChoice
 from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.questions.question import Choice, Kind, Question
 from optbound.runtime.budget import Budget, OutOfTime

@@ -4,9 +4,9 @@ import logging
 from collections.abc import Iterator
 from typing import Any
 
-from optbound.bounds.method import Declined, Finding, Method
+from optbound.bounds.method import Finding, Method
 from optbound.engine.result import Row, Status
-from optbound.errors import ModelError
+from optbound.errors import Declined, ModelError
 from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.questions.question import Question
 from optbound.runtime import clock

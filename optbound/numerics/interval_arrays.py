@@ -9,12 +9,9 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
 
 from optbound.numerics.interval import EPS, TINY, Bounds, down, up
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+from optbound.runtime.arrays import Floats, Ints
 
 Q_LO, Q_HI, P_LO, P_HI = range(4)
 ONE_RUN = np.zeros(1, np.int64)

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from optbound.numerics.interval_arrays import renumbered
-from optbound.solvers.problems import Ints, Matching
+from optbound.runtime.arrays import Ints
+from optbound.solvers.problems import Matching
 from optbound.structure.connected import piece_of
 
 

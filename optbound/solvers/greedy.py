@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from optbound.solvers.problems import BinaryProgram, Ints, Matching, Outcome
+from optbound.runtime.arrays import Ints
+from optbound.solvers.problems import BinaryProgram, Matching, Outcome
 
 _CHUNK = 4096
 

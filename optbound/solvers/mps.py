@@ -7,7 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from optbound.solvers.problems import BinaryProgram, Constraints, Ints, LinearProgram
+from optbound.runtime.arrays import Ints
+from optbound.solvers.problems import BinaryProgram, Constraints, LinearProgram
 
 
 def one_sided(rows: Constraints) -> tuple[Ints, list[str], list[float]]:

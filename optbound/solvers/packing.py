@@ -7,8 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
-from optbound.solvers.problems import BinaryProgram, Constraints, Floats, Ints, Outcome
+from optbound.solvers.problems import BinaryProgram, Constraints, Outcome
 
 # Tuning, from benchmarks/choices.py.
 _CORE_ITEMS = 300  # a backend decides about this many items,

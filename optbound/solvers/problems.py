@@ -11,10 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optbound.numerics.interval_arrays import renumbered
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 
 Choice = TypeVar("Choice")
 Other = TypeVar("Other")

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
-from optbound.solvers.problems import Constraints, Floats, Ints, LinearProgram, Row
+from optbound.solvers.problems import Constraints, LinearProgram, Row
 from optbound.structure.connected import piece_of
 
 

@@ -7,9 +7,10 @@ import numpy as np
 
 from optbound.numerics.interval_arrays import quadratic_values
 from optbound.runtime import clock
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
 from optbound.solvers import backends
-from optbound.solvers.problems import BinaryProgram, Constraints, Floats, Ints, Outcome, Row
+from optbound.solvers.problems import BinaryProgram, Constraints, Outcome, Row
 
 # Tuning, from benchmarks/backends.py.
 ENUMERATED = 18  # the most items that `search` decides exactly

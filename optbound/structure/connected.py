@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optbound.numerics.interval_arrays import Ints
+from optbound.runtime.arrays import Ints
 
 
 def piece_of(edges: Ints, nodes: int) -> Ints:

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from optbound.model.gates import FALSE, TRUE, GateBuilder, StructureFunction
 from optbound.model.systems import Sets
-from optbound.numerics.interval_arrays import Ints, renumbered
+from optbound.numerics.interval_arrays import renumbered
+from optbound.runtime.arrays import Ints
 from optbound.runtime.budget import Budget
 from optbound.structure.set_arrays import SetArray
 

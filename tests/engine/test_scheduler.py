@@ -4,10 +4,11 @@ import time
 import pytest
 
 import optbound
-from optbound.bounds.method import Declined, Finding, Method
+from optbound.bounds.method import Finding, Method
 from optbound.engine import race
 from optbound.engine.options import Options
 from optbound.engine.scheduler import run_until_done
+from optbound.errors import Declined
 from optbound.numerics.interval import Bounds
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime, usable_cores

@@ -8,7 +8,7 @@ from typing import Any
 
 from optbound.bounds.decomposition.module import MOST_CONDITIONED, greedy_tree
 from optbound.bounds.decomposition.planning import decomposition_of, room, speed, start_search
-from optbound.bounds.method import Declined
+from optbound.errors import Declined
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Choice
 from optbound.runtime.budget import Budget, OutOfMemory

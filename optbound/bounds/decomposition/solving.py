@@ -14,7 +14,8 @@ from optbound.bounds.decomposition.module import MOST_CONDITIONED, Decomposition
 from optbound.bounds.decomposition.planning import decomposition_of, room, speed, start_search
 from optbound.bounds.decomposition.sequences import shared_values
 from optbound.bounds.decomposition.tree import ModuleValues
-from optbound.bounds.method import Declined, Finding
+from optbound.bounds.method import Finding
+from optbound.errors import Declined
 from optbound.model.gates import Gate
 from optbound.questions.gates import GateQuestion
 from optbound.runtime import clock

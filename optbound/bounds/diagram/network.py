@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from optbound.bounds.method import Declined, Finding, ReplayedMethod
+from optbound.bounds.method import Finding, ReplayedMethod
 from optbound.bounds.network.groups import merged_marginals, merged_network
 from optbound.diagrams.frontier.local import local_bounds
 from optbound.diagrams.frontier.passes import Layout, Minor, Pass
 from optbound.diagrams.frontier.reduced import Reduced
 from optbound.diagrams.frontier.sweep import Sweep, TooWide
-from optbound.errors import InfeasibleChoice
+from optbound.errors import Declined, InfeasibleChoice
 from optbound.model.dependence import Dependence
 from optbound.numerics.interval import ALWAYS, UNKNOWN, Bounds, any_of
 from optbound.questions.network import NetworkQuestion

@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import Any, ClassVar
 
 from optbound.bounds.gaul.evaluation import ProperSystems, Recursion, bound, dag_of, members_of
-from optbound.bounds.method import ChoiceMethod, Declined, Selected
+from optbound.bounds.method import ChoiceMethod
 from optbound.diagrams.frontier.probabilities import BETTER, WORSE
+from optbound.errors import Declined
 from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.questions.network import NetworkQuestion
 from optbound.questions.question import Choice
@@ -15,6 +16,7 @@ from optbound.runtime.cache import cached
 from optbound.selection.atoms import atoms, coarsest, coarsest_systems, mergers
 from optbound.selection.frontier.schedule import log_gap
 from optbound.selection.gaul import Candidates, Selector
+from optbound.selection.selected import Selected
 from optbound.solvers import backends
 from optbound.solvers.problems import ChoiceProblem, SolverStats
 from optbound.structure.network.acyclic import Dag

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from optbound.bounds.method import Declined, Finding, Method
+from optbound.bounds.method import Finding, Method
 from optbound.bounds.modular.diagrams import finding, replay
 from optbound.bounds.reductions import Reduction
 from optbound.bounds.registry import methods_for
-from optbound.bounds.unions.method import LIMITS, UnionMethod
-from optbound.errors import InfeasibleChoice
+from optbound.bounds.unions.method import UnionMethod
+from optbound.errors import Declined, InfeasibleChoice
 from optbound.model.components import Fixed
 from optbound.model.dependence import Dependence
 from optbound.model.gates import Gate, GateGraph, Polarity, StructureFunction
@@ -26,6 +26,7 @@ from optbound.numerics.interval import Bounds, all_of, any_of
 from optbound.numerics.interval_arrays import P_HI, Q_HI
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Choice, End, SetList
+from optbound.questions.unions.lists import LIMITS
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.structure.absorb import absorb

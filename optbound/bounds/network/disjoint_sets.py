@@ -6,21 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from optbound.bounds.method import Declined, Selected
 from optbound.bounds.unions import esary_proschan
-from optbound.bounds.unions.lists import LIMITS, listed
-from optbound.bounds.unions.method import FEW_COMPONENTS
-from optbound.bounds.unions.parts import PartedMethod, Parts, notes
-from optbound.errors import InfeasibleChoice
+from optbound.bounds.unions.parts import PartedMethod, Parts
+from optbound.errors import Declined, InfeasibleChoice
 from optbound.model.systems import Sets
 from optbound.numerics import interval_arrays
 from optbound.numerics.interval import ALWAYS, NEVER, Bounds
 from optbound.questions.network import NetworkQuestion
 from optbound.questions.question import Choice
+from optbound.questions.unions.lists import FEW_COMPONENTS, LIMITS, listed
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
 from optbound.runtime.jit import Floats
 from optbound.selection.disjoint_sets import greedy_sets, layer_cuts, negotiated_sets
+from optbound.selection.selected import Selected, notes
 from optbound.solvers import backends
 from optbound.solvers.problems import BinaryProgram, ChoiceProblem, Constraints, SolverStats
 

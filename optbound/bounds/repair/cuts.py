@@ -7,30 +7,32 @@ from typing import Any
 
 import numpy as np
 
-from optbound.bounds.method import ChoiceMethod, Declined, Selected
+from optbound.bounds.method import ChoiceMethod
 from optbound.bounds.reductions import integer_in
 from optbound.bounds.repair.association import unless_time_associated
 from optbound.bounds.repair.markov import small_union
-from optbound.bounds.unions.family import MarginalFamily
-from optbound.bounds.unions.labels import Labels
-from optbound.errors import InfeasibleChoice
+from optbound.errors import Declined, InfeasibleChoice
 from optbound.model.laws.processes import Repairable
 from optbound.model.systems import Sets
 from optbound.numerics.interval import UNKNOWN, Bounds, add_up, any_of, mul_up
 from optbound.numerics.interval_arrays import product_bound
 from optbound.questions.question import Choice
 from optbound.questions.survival import SurvivalQuestion
+from optbound.questions.unions.family import Family
+from optbound.questions.unions.labels import Labels
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
+from optbound.selection.selected import Selected
 from optbound.solvers import backends
-from optbound.solvers.problems import ChoiceProblem, Floats, Ints, Matching, Outcome
+from optbound.solvers.problems import ChoiceProblem, Matching, Outcome
 
 _LISTED = (1000, 100_000)  # Tuning: limits on the number of cuts
 _SOLVED = (16, 64, 512)  # Tuning: of the riskiest cuts, as Markov chains
 _PAIRS_PER_CUT = 8  # Tuning: candidates, each of which costs a chain
 
 
-class CutRisks(MarginalFamily):
+class CutRisks(Family):
     """The events that a cut is all down at some instant of the period, riskiest first."""
 
     def __init__(self, question: SurvivalQuestion, solved: int, budget: Budget) -> None:

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from optbound.bounds.gaul.evaluation import bound, dag_of, read_systems, write_systems
-from optbound.bounds.method import ChoiceMethod, Selected
+from optbound.bounds.method import ChoiceMethod
 from optbound.bounds.repair.association import unless_time_associated
 from optbound.bounds.repair.markov import small_chain
 from optbound.diagrams.frontier.members import Failure, Members, subnetwork
@@ -21,6 +21,7 @@ from optbound.questions.survival import SurvivalQuestion
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
 from optbound.selection.atoms import coarsest_systems
+from optbound.selection.selected import Selected
 from optbound.structure.network.acyclic import Dag
 from optbound.structure.network.gates import failure_gates
 from optbound.structure.network.members import Member, Systems

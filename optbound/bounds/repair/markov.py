@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
-from optbound.bounds.method import Declined, Finding, ReplayedMethod
+from optbound.bounds.method import Finding, ReplayedMethod
 from optbound.bounds.reductions import Reduced, Reduction, integer_in
 from optbound.bounds.repair.states import Explorer, Space, corners, phases_of, state_count, survival
-from optbound.errors import InfeasibleChoice
+from optbound.errors import Declined, InfeasibleChoice
 from optbound.model.components import Component, Fixed
 from optbound.model.gates import StructureFunction
 from optbound.model.laws.processes import Repairable

@@ -6,20 +6,20 @@ from typing import Self
 
 import numpy as np
 
-from optbound.bounds.method import Selected
-from optbound.bounds.unions.family import Family
 from optbound.bounds.unions.hunter import check_forest
-from optbound.bounds.unions.labels import Labels
-from optbound.bounds.unions.lists import Asked
 from optbound.bounds.unions.method import UnionMethod
-from optbound.bounds.unions.parts import notes
 from optbound.errors import InfeasibleChoice
 from optbound.numerics import interval_arrays as arrays
 from optbound.numerics.interval import Bounds
-from optbound.numerics.interval_arrays import Q_HI, Floats, Ints
+from optbound.numerics.interval_arrays import Q_HI
 from optbound.questions.question import Choice
+from optbound.questions.unions.family import Family
+from optbound.questions.unions.labels import Labels
+from optbound.questions.unions.lists import Asked
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
 from optbound.runtime.steps import finish
+from optbound.selection.selected import Selected, notes
 from optbound.selection.unions.blocks import BlockSearch
 from optbound.solvers import backends
 from optbound.solvers.problems import ChoiceProblem, Outcome

@@ -1,9 +1,9 @@
 """The bounds of Esary and Proschan."""
 
-from optbound.bounds.unions.family import Family
 from optbound.bounds.unions.method import NoChoice, UnionMethod
 from optbound.numerics.interval import Bounds
 from optbound.numerics.interval_arrays import product_bound
+from optbound.questions.unions.family import Family
 
 
 class EsaryProschan(UnionMethod[NoChoice]):

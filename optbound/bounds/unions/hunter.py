@@ -7,17 +7,17 @@ from typing import Self
 
 import numpy as np
 
-from optbound.bounds.method import Selected
-from optbound.bounds.unions.family import Family
-from optbound.bounds.unions.labels import Labels
 from optbound.bounds.unions.method import UnionMethod
-from optbound.bounds.unions.parts import notes
 from optbound.errors import InfeasibleChoice
 from optbound.numerics.interval import Bounds
-from optbound.numerics.interval_arrays import Q_HI, Ints, no_pairs, sum_up
+from optbound.numerics.interval_arrays import Q_HI, no_pairs, sum_up
 from optbound.questions.question import Choice
+from optbound.questions.unions.family import Family
+from optbound.questions.unions.labels import Labels
 from optbound.runtime import clock
+from optbound.runtime.arrays import Ints
 from optbound.runtime.budget import Budget
+from optbound.selection.selected import Selected, notes
 from optbound.selection.unions.candidates import rounds
 from optbound.solvers.problems import ChoiceProblem, Outcome, OwnProblem, SolverStats
 from optbound.solvers.spanning_tree import forest_program, heaviest_forest

@@ -5,22 +5,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Generic, Protocol, Self, TypeVar
 
-from optbound.bounds.method import ON_SETS, Selected
-from optbound.bounds.unions.family import Family
-from optbound.bounds.unions.labels import Labels
-from optbound.bounds.unions.lists import LIMITS, Asked, Lists, OnLists, is_given, sides_of, whole_list
+from optbound.bounds.method import ON_SETS
 from optbound.bounds.unions.parts import PartedMethod, Parts
-from optbound.bounds.unions.search import FEW_COMPONENTS, UnionSearch
+from optbound.bounds.unions.search import UnionSearch
 from optbound.errors import InfeasibleChoice
 from optbound.numerics.interval import NEVER, UNKNOWN, Bounds
 from optbound.questions.events import EventQuestion
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import BinaryQuestion, Choice
+from optbound.questions.unions.family import Family
+from optbound.questions.unions.labels import Labels
+from optbound.questions.unions.lists import LIMITS, Asked, Lists, OnLists, is_given, sides_of, whole_list
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget
+from optbound.selection.selected import Selected
 from optbound.solvers.problems import ChoiceProblem
-
-__all__ = ["FEW_COMPONENTS", "LIMITS", "NoChoice", "UnionMethod"]
 
 _LONGEST = 200_000  # Tuning: the longest list that a saved choice may ask for
 
@@ -134,7 +133,7 @@ class UnionMethod(PartedMethod[Asked, OnLists], Generic[C]):
             lists, entries = whole_list(question, key, limit, Budget()), [saved]
         else:
             with clock.start_up():
-                from optbound.bounds.unions.modules import read_lists
+                from optbound.questions.unions.modules import read_lists
 
             lists, entries = read_lists(question, key, self.upper, limit, saved)
         read, each = self.choice_type.from_json, zip(lists.labels, entries, strict=True)

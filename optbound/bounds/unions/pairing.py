@@ -6,15 +6,15 @@ from typing import Self
 
 import numpy as np
 
-from optbound.bounds.method import Selected
-from optbound.bounds.unions.family import Family
-from optbound.bounds.unions.labels import Labels
 from optbound.bounds.unions.method import UnionMethod
-from optbound.bounds.unions.parts import notes
 from optbound.numerics.interval import Bounds
-from optbound.numerics.interval_arrays import Ints, no_pairs, product_bound
+from optbound.numerics.interval_arrays import no_pairs, product_bound
 from optbound.questions.question import Choice
+from optbound.questions.unions.family import Family
+from optbound.questions.unions.labels import Labels
+from optbound.runtime.arrays import Ints
 from optbound.runtime.budget import Budget, OutOfTime
+from optbound.selection.selected import Selected, notes
 from optbound.selection.unions.candidates import core, rounds, solver_share
 from optbound.solvers import backends
 from optbound.solvers.problems import ChoiceProblem

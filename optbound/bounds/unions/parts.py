@@ -6,12 +6,13 @@ from dataclasses import replace
 from functools import reduce
 from typing import Any, Generic
 
-from optbound.bounds.method import C, ChoiceMethod, Q, Selected
+from optbound.bounds.method import C, ChoiceMethod, Q
 from optbound.errors import InfeasibleChoice
 from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.questions.question import Choice, Question
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
+from optbound.selection.selected import Selected
 from optbound.solvers.problems import SolverStats
 
 Parts = Mapping[str, Selected[C]]
@@ -79,8 +80,3 @@ def bounds_of(
 ) -> Bounds:
     """`bound_part`, worked out once however many findings the part stays in."""
     return method.bound_part(question, key, choice, budget)
-
-
-def notes(thinned: bool) -> Choice:
-    """The note that not every candidate was offered to the backend."""
-    return {"thinned": True} if thinned else {}

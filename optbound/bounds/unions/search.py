@@ -10,8 +10,14 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from optbound.bounds.method import Declined, Selected
-from optbound.bounds.unions.lists import (
+from optbound.bounds.unions.parts import Parts, bounds_of
+from optbound.errors import Declined
+from optbound.numerics.interval import UNKNOWN, Bounds
+from optbound.questions.events import EventQuestion
+from optbound.questions.gates import GateQuestion
+from optbound.questions.question import Choice
+from optbound.questions.unions.lists import (
+    FEW_COMPONENTS,
     LIMITS,
     Asked,
     Lists,
@@ -22,26 +28,21 @@ from optbound.bounds.unions.lists import (
     sides_of,
     whole_list,
 )
-from optbound.bounds.unions.parts import Parts, bounds_of, notes
-from optbound.numerics.interval import UNKNOWN, Bounds
-from optbound.numerics.interval_arrays import Floats
-from optbound.questions.events import EventQuestion
-from optbound.questions.gates import GateQuestion
-from optbound.questions.question import Choice
 from optbound.runtime import clock
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.runtime.cache import cached
+from optbound.selection.selected import Selected, notes
 from optbound.selection.unions.stages import STAGES, Stage
 from optbound.solvers.problems import ChoiceProblem, SolverStats
 
 if TYPE_CHECKING:
     from optbound.bounds.unions.method import UnionMethod
-    from optbound.bounds.unions.modules import Module
+    from optbound.questions.unions.modules import Module
     from optbound.selection.unions.cases import CaseSearch
 
 
 # Tuning, from benchmarks/classical.py.
-FEW_COMPONENTS = 30  # up to here, listing the cuts of the whole system from paths or from a graph is quick
 _NEGLIGIBLE = 1e-9  # a rest this small against the bound is not worth a longer list
 _ONE_SIDE = 0.95  # a large tree's paths are listed only if its cuts give more than this
 _COMPARED = 2  # the stages that are run before backends are compared
@@ -180,7 +181,7 @@ class UnionSearch:
 def _module_lists(question: Any, side: str, upper: bool, stage: Stage, budget: Budget) -> Lists | None:
     """None if some module has no diagram, or too many sets, within this stage's work."""
     with clock.start_up():
-        from optbound.bounds.unions.modules import ModuleLists
+        from optbound.questions.unions.modules import ModuleLists
         from optbound.selection.unions.cases import CaseSearch
 
     def lister(module: Module, rows: Floats) -> Any:

@@ -7,17 +7,17 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from optbound.bounds.method import Selected
-from optbound.bounds.unions.family import Family
-from optbound.bounds.unions.labels import Labels
 from optbound.bounds.unions.method import UnionMethod
-from optbound.bounds.unions.parts import notes
 from optbound.errors import InfeasibleChoice
 from optbound.numerics import interval_arrays as arrays
 from optbound.numerics.interval import Bounds, Interval
-from optbound.numerics.interval_arrays import Q_HI, Q_LO, Floats, Ints
+from optbound.numerics.interval_arrays import Q_HI, Q_LO
 from optbound.questions.question import Choice
+from optbound.questions.unions.family import Family
+from optbound.questions.unions.labels import Labels
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget, OutOfTime
+from optbound.selection.selected import Selected, notes
 from optbound.selection.unions.candidates import BRIEF, afford, solver_share
 from optbound.solvers import backends, subset
 from optbound.solvers.problems import ChoiceProblem, Outcome

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from optbound.numerics import interval_arrays as arrays
-from optbound.numerics.interval_arrays import Floats, Ints
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.selection.unions.candidates import rounds, solver_share
 from optbound.solvers import backends
@@ -19,7 +19,7 @@ from optbound.solvers.spanning_tree import heaviest_forest
 from optbound.structure.connected import piece_of
 
 if TYPE_CHECKING:
-    from optbound.bounds.unions.family import Family
+    from optbound.questions.unions.family import Family
 
 # Tuning, from benchmarks/choices.py.
 _LEVELS = (0.5, 0.75, 0.9, 1.0)  # shares of the tree's edges, heaviest first, whose pieces are offered

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from optbound.numerics import interval_arrays as arrays
-from optbound.numerics.interval_arrays import Floats, Ints
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.runtime.once import Shared
 from optbound.solvers.problems import Matching
 
 if TYPE_CHECKING:
-    from optbound.bounds.unions.family import Family
+    from optbound.questions.unions.family import Family
 
 # Tuning, from benchmarks/pairing.py.
 _ROUNDS = (300_000, 6_000_000)  # pairs times their width

@@ -7,7 +7,8 @@ import numpy as np
 from optbound.diagrams.bdd.truncated import BoundingBdd
 from optbound.diagrams.cases import FEW_SETS, Case, Fixed, sets_in_case
 from optbound.numerics.interval import UNKNOWN, Bounds
-from optbound.numerics.interval_arrays import P_LO, Q_HI, Floats, corner
+from optbound.numerics.interval_arrays import P_LO, Q_HI, corner
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
 from optbound.runtime.once import Shared
 from optbound.selection.bdd.driver import BddSearch

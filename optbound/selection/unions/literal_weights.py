@@ -15,7 +15,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from optbound.numerics.interval_arrays import P_HI, Q_HI, Floats, Ints, exact_upper_ends
+from optbound.numerics.interval_arrays import P_HI, Q_HI, exact_upper_ends
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.solvers import backends
 from optbound.solvers.problems import (

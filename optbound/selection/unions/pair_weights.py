@@ -9,7 +9,8 @@ from functools import partial
 
 import numpy as np
 
-from optbound.numerics.interval_arrays import Floats, Ints, quadratic_values
+from optbound.numerics.interval_arrays import quadratic_values
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.selection.unions.literal_weights import integer_weights
 from optbound.solvers import backends

@@ -13,8 +13,7 @@ import optbound
 from optbound.bounds.decomposition import solving
 from optbound.bounds.decomposition.check import independent_bounds
 from optbound.bounds.decomposition.method import TreeDecomposition, solved
-from optbound.bounds.method import Declined
-from optbound.errors import InfeasibleChoice
+from optbound.errors import Declined, InfeasibleChoice
 from optbound.model.components import Fixed
 from optbound.model.dependence import Dependence
 from optbound.model.gates import GateBuilder

@@ -7,9 +7,10 @@ from fractions import Fraction
 import pytest
 
 import optbound
-from optbound.bounds.unions import modules, search, second_order
+from optbound.bounds.unions import search, second_order
 from optbound.errors import InfeasibleChoice
 from optbound.questions.pose import pose
+from optbound.questions.unions import modules
 from optbound.runtime.budget import Budget
 from optbound.selection.unions import cases
 from optbound.selection.unions.stages import Stage

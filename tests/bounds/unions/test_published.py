@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from optbound.bounds.unions import second_order
-from optbound.bounds.unions.sets import SetFamily
 from optbound.model.dependence import Dependence
 from optbound.numerics.interval import Bounds
+from optbound.questions.unions.sets import SetFamily
 from optbound.runtime.budget import Budget
 from tests.bounds.unions.helpers import cut_model, event_model, last_finding
 

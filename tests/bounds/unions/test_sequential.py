@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from optbound.bounds.unions.sequential import sequential_bound
+from optbound.questions.unions.sequential import sequential_bound
 from tests.bounds.unions.helpers import any_down
 
 

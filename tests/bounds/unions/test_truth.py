@@ -10,10 +10,11 @@ from fractions import Fraction
 import pytest
 
 import optbound
-from optbound.bounds.unions import family, labels, lists, method, pairing, search, second_order
+from optbound.bounds.unions import method, pairing, search, second_order
 from optbound.bounds.unions.hailperin import implicants
 from optbound.errors import InfeasibleChoice
 from optbound.questions.pose import pose
+from optbound.questions.unions import family, labels, lists
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.selection.unions import blocks, candidates
 from optbound.solvers import packing, subset

@@ -5,17 +5,19 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from optbound.bounds.method import ON_SETS, Declined, Selected
+from optbound.bounds.method import ON_SETS
 from optbound.bounds.unions.hailperin.implicants import implicants_of
 from optbound.bounds.unions.hailperin.marginals import LiteralWeights, markov_bound
 from optbound.bounds.unions.hailperin.moments import PairWeights
-from optbound.bounds.unions.lists import LIMITS, Asked, event_family, is_given
-from optbound.bounds.unions.parts import PartedMethod, Parts, notes
+from optbound.bounds.unions.parts import PartedMethod, Parts
+from optbound.errors import Declined
 from optbound.numerics.interval import Bounds
 from optbound.questions.events import EventQuestion
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Choice
+from optbound.questions.unions.lists import LIMITS, Asked, event_family, is_given
 from optbound.runtime.budget import Budget, OutOfTime
+from optbound.selection.selected import Selected, notes
 from optbound.selection.unions import literal_weights, pair_weights
 from optbound.solvers import backends
 from optbound.solvers.problems import ChoiceProblem

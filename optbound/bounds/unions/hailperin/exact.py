@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from optbound.errors import InfeasibleChoice
 from optbound.numerics.interval import Bounds, Interval
-from optbound.numerics.interval_arrays import Ints
+from optbound.runtime.arrays import Ints
 
 # Proof: a sum of 2^13 such weights is exact in a double, and one of 2^22 fits a 64-bit integer.
 BITS = 40

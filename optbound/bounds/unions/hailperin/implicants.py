@@ -10,16 +10,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from optbound.bounds.method import Declined
-from optbound.bounds.unions.lists import LIMITS, Asked, listed
+from optbound.errors import Declined
 from optbound.model.gates import GateBuilder, StructureFunction
 from optbound.numerics.interval import EPS
 from optbound.questions.events import EventQuestion
 from optbound.questions.gates import GateQuestion
+from optbound.questions.unions.lists import LIMITS, Asked, listed
 from optbound.runtime import clock
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
-from optbound.solvers.problems import Floats, Ints, indicator
+from optbound.solvers.problems import indicator
 from optbound.structure.evaluate import down_in, lightest_by_gate
 
 Implicant = tuple[int, ...]

@@ -14,12 +14,13 @@ import numpy as np
 
 from optbound.bounds.unions.hailperin.exact import at_most, check_weights, read_weight
 from optbound.bounds.unions.hailperin.implicants import implicants_of
-from optbound.bounds.unions.lists import Asked
 from optbound.errors import InfeasibleChoice
 from optbound.numerics.interval import Bounds
-from optbound.numerics.interval_arrays import Floats, Ints, exact_upper_ends
+from optbound.numerics.interval_arrays import exact_upper_ends
 from optbound.questions.events import EventQuestion
 from optbound.questions.question import Choice
+from optbound.questions.unions.lists import Asked
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
 
 _STATES = ("down", "up")

@@ -12,13 +12,14 @@ from typing import Self
 import numpy as np
 
 from optbound.bounds.unions.hailperin.exact import BITS, at_most, check_weights, read_weight
-from optbound.bounds.unions.labels import Labels
-from optbound.bounds.unions.lists import Asked, event_family
 from optbound.errors import InfeasibleChoice, ModelError
 from optbound.numerics.interval import UNKNOWN, Bounds
-from optbound.numerics.interval_arrays import Q_HI, Floats, Ints, quadratic_values, sum_up
+from optbound.numerics.interval_arrays import Q_HI, quadratic_values, sum_up
 from optbound.questions.events import EventQuestion
 from optbound.questions.question import Choice
+from optbound.questions.unions.labels import Labels
+from optbound.questions.unions.lists import Asked, event_family
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
 
 _MOST = 20  # Proof: so few events have fewer than 2^13 weights, so h is computed exactly (see BITS).

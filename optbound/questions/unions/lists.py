@@ -6,9 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeGuard
 
-from optbound.bounds.unions.family import Family, MarginalFamily, MatrixFamily
-from optbound.bounds.unions.labels import Labels
-from optbound.bounds.unions.sets import SetFamily
 from optbound.model.dependence import Dependence
 from optbound.model.systems import Sets
 from optbound.numerics import interval_arrays as arrays
@@ -16,12 +13,16 @@ from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.questions.events import EventQuestion
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import BinaryQuestion, Choice, SetList
+from optbound.questions.unions.family import Family, MatrixFamily
+from optbound.questions.unions.labels import Labels
+from optbound.questions.unions.sets import SetFamily
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
 from optbound.runtime.once import Shared
 
 Asked = BinaryQuestion | EventQuestion
 
+FEW_COMPONENTS = 30  # Tuning: up to here, listing the cuts of the whole system from paths or a graph is quick
 LIMITS = (200, 2000, 20000)  # Tuning: the lengths of the lists that are tried in turn
 
 
@@ -46,7 +47,7 @@ def listed(question: BinaryQuestion, side: str, limit: int, budget: Budget) -> S
 def event_family(question: EventQuestion) -> Family:
     if question.joint is not None:
         return MatrixFamily(question.table, *question.joint, associated=question.assumption != "none")
-    return MarginalFamily(question.table, associated=question.assumption != "none")
+    return Family(question.table, associated=question.assumption != "none")
 
 
 class Lists(ABC):

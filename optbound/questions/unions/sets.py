@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.bounds.unions.family import Family
 from optbound.model.dependence import Dependence
 from optbound.numerics import interval_arrays as arrays
 from optbound.numerics.interval import ALWAYS, TINY, UNKNOWN, Bounds
-from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO, Floats, Ints
+from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO
+from optbound.questions.unions.family import Family
 from optbound.runtime import clock
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
 
 _FREE, _ASSOCIATED, _ARBITRARY = range(3)  # as in ASSUMPTIONS
@@ -95,7 +96,7 @@ class SetFamily(Family):
 
     def sequential(self, count: int) -> Bounds:
         with clock.start_up():
-            from optbound.bounds.unions.sequential import sequential_bound
+            from optbound.questions.unions.sequential import sequential_bound
 
         events = self.ranking[:count]
         events = events[self._lengths[events] <= _LONGEST]  # a lower bound holds for any part of the list

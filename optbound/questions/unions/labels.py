@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optbound.errors import InfeasibleChoice
-from optbound.solvers.problems import Ints
+from optbound.runtime.arrays import Ints
 
 _MOST_NAMED = 100_000  # Tuning: sets; the names of more would take longer to write than the bound to find
 

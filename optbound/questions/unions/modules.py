@@ -20,10 +20,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optbound.bounds.unions.family import Family
-from optbound.bounds.unions.labels import Labels
-from optbound.bounds.unions.lists import LIMITS, Asked, Lists, has_modules, shared_family
-from optbound.bounds.unions.sets import SetFamily
 from optbound.diagrams.bdd.truncated import BddRecord, BoundingBdd
 from optbound.diagrams.cases import FEW_SETS, Case, Fixed, sets_in_case
 from optbound.errors import InfeasibleChoice
@@ -31,8 +27,13 @@ from optbound.model.dependence import Dependence
 from optbound.model.gates import Gate, Polarity
 from optbound.numerics import interval_arrays as arrays
 from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, all_of, any_of
-from optbound.numerics.interval_arrays import Q_HI, Floats, Ints
+from optbound.numerics.interval_arrays import Q_HI
 from optbound.questions.question import Choice
+from optbound.questions.unions.family import Family
+from optbound.questions.unions.labels import Labels
+from optbound.questions.unions.lists import LIMITS, Asked, Lists, has_modules, shared_family
+from optbound.questions.unions.sets import SetFamily
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
 from optbound.structure.circuit import Circuit

@@ -1,7 +1,6 @@
 """A family of events whose probabilities are enclosed singly and in pairs."""
 
 import itertools
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
 
@@ -10,15 +9,16 @@ import numpy as np
 from optbound.errors import InfeasibleChoice
 from optbound.numerics import interval_arrays as arrays
 from optbound.numerics.interval import EPS, UNKNOWN, Bounds
-from optbound.numerics.interval_arrays import P_HI, Q_HI, Q_LO, Floats, Ints
+from optbound.numerics.interval_arrays import P_HI, Q_HI, Q_LO
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
 from optbound.runtime.once import Shared
 
 _CHUNK = 2**17  # Tuning: members of events handled between two looks at the clock
 
 
-class Family(ABC):
-    """Events A_0, A_1, … whose union is to be bounded. A subclass gives `joint`, and may sharpen the rest.
+class Family:
+    """Events A_0, A_1, … whose union is to be bounded. A subclass knows more than their marginals.
 
     `table` encloses each event's probability. `associated` says that for disjoint subfamilies, "none occurs"
     in one and in the other are positively correlated. `apart_independent` says that two events are
@@ -39,9 +39,14 @@ class Family(ABC):
     def __len__(self) -> int:
         return len(self.table)
 
-    @abstractmethod
     def joint(self, pairs: Ints) -> Floats:
         """For each row (i, j), a lower and an upper bound on the probability that both occur."""
+        first, second = self.table[pairs[:, 0]], self.table[pairs[:, 1]]
+        if self.associated:
+            least = first[:, Q_LO] * second[:, Q_LO]
+        else:
+            least = np.maximum(0.0, first[:, Q_LO] - second[:, P_HI])
+        return np.column_stack([arrays.below(least, 1), np.minimum(first, second)[:, Q_HI]])
 
     def buckets(self) -> tuple[Ints, Ints]:
         """Two arrays, which put events into numbered buckets. Events that share a bucket are *related*."""
@@ -155,15 +160,3 @@ class MatrixFamily(Family):
 
     def joint(self, pairs: Ints) -> Floats:
         return np.column_stack([end[pairs[:, 0], pairs[:, 1]] for end in self._ends])
-
-
-class MarginalFamily(Family):
-    """Events of which only the single probabilities are known."""
-
-    def joint(self, pairs: Ints) -> Floats:
-        first, second = self.table[pairs[:, 0]], self.table[pairs[:, 1]]
-        if self.associated:
-            least = first[:, Q_LO] * second[:, Q_LO]
-        else:
-            least = np.maximum(0.0, first[:, Q_LO] - second[:, P_HI])
-        return np.column_stack([arrays.below(least, 1), np.minimum(first, second)[:, Q_HI]])
