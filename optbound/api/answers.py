@@ -1,9 +1,5 @@
-"""What the public functions return: results that print, and turn into JSON, a table, a plot or a report.
+"""What the public functions return: results that print, and turn into JSON, a table, a plot or a report."""
 
-Each form is imported when it is asked for, since a small run takes less time than importing them all.
-"""
-
-import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -13,16 +9,11 @@ from typing import TYPE_CHECKING, Any, Protocol
 from optbound.engine import result as engine
 from optbound.engine.options import Options
 from optbound.model.model import Model
-from optbound.output.files import (
-    check_outputs,
-    check_plot,
-    check_report,
-    is_table,
-    replacing,
-    write_atomically,
-)
+from optbound.output import charts, comparisons, files, rankings, sheets, solutions, verdicts
+from optbound.output.files import Place
 from optbound.output.json_text import json_text
 from optbound.output.meaning import explained
+from optbound.output.spreadsheet import Sheet, csv_text, write_sheets
 from optbound.output.text import blocks_text
 from optbound.output.wording import Block, Json, spreadsheet_safe
 
@@ -31,11 +22,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from optbound.analyses.cut_sets import CutSets
-    from optbound.output.charts import Chart
-    from optbound.output.spreadsheet import Sheet
     from optbound.verification.verdicts import Check
-
-Place = str | os.PathLike[str]
 
 
 class _Found(Protocol):
@@ -45,13 +32,20 @@ class _Found(Protocol):
 
 
 class Answer(ABC):
-    """What a command found. It prints as tables, in a notebook too."""
+    """What a command found. It prints as tables, in a notebook too.
 
-    warnings: list[str]
+    A subclass gives its JSON document, and says how that is laid out as text, sheets, charts and a page.
+    """
+
+    _sources: Sequence[str] = ()  # the files that were read, which no output may replace
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
         """The JSON that the command writes."""
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        return list(self._shown().get("warnings", ()))
 
     def to_pandas(self) -> "DataFrame":
         """The table that `-o FILE.csv` writes, as a data frame."""
@@ -59,42 +53,41 @@ class Answer(ABC):
             from pandas import DataFrame
         except ImportError:
             raise ImportError("to_pandas needs pandas: install optbound with its extra `pandas`") from None
-        sheet = self._sheets()[0]
+        sheet = self._sheets(self._shown())[0]
         return DataFrame(list(sheet.rows), columns=list(sheet.header))
 
     def save(self, path: Place) -> None:
         """Write a table if the name ends in .csv or .xlsx, and the JSON otherwise."""
-        check_outputs([os.fspath(path)], self._sources())
-        if is_table(path):
-            self._save_table(Path(path))
+        files.check_outputs([path], self._sources)
+        if files.is_table(path):
+            self._save_table(path)
         else:
-            write_atomically(Path(path), self.json() + "\n")
+            files.write_atomically(path, self.json() + "\n")
 
     def plot(self, path: Place | None = None) -> "Figure":
         """The charts as a matplotlib figure, which is saved if a path in .png, .svg or .pdf is given."""
-        check_plot(None if path is None else Path(path))
+        files.check_plot(path)
+        files.check_outputs([path], self._sources)
         from optbound.output.plot import plot
 
         document = self._shown()
         figure = plot(document.get("model", {}).get("name", ""), [*filter(None, self._charts(document))])
         if path is not None:
-            check_outputs([os.fspath(path)], self._sources())
-            write_atomically(Path(path), figure.encoded(Path(path).suffix.lower()[1:]))
+            files.write_atomically(path, figure.encoded(Path(path).suffix.lower()[1:]))
         return figure
 
     def report(self, path: Place, time_limit: float = 10) -> None:
         """Write one self-contained HTML page. What it adds takes up to `time_limit` seconds to work out."""
-        check_report(Path(path))
-        check_outputs([os.fspath(path)], self._sources())
-        write_atomically(Path(path), self._page(time_limit))
+        files.check_report(path)
+        files.check_outputs([path], self._sources)
+        files.write_atomically(path, self._page(time_limit))
 
     def json(self) -> str:
         return json_text(self._document)
 
     def csv(self) -> str:
-        from optbound.output.spreadsheet import csv_text
-
-        return csv_text(*self._sheets()[0][1:])
+        sheet = self._sheets(self._shown())[0]
+        return csv_text([sheet.header, *sheet.rows])
 
     def text(self, verbose: bool = False) -> str:
         """What the command prints, with or without `--verbose`."""
@@ -109,10 +102,8 @@ class Answer(ABC):
         notes = (f"Warning: {warning}" for warning in self.warnings)
         return f"<div>{blocks_html([*self._blocks(self._shown(), False), *notes])}</div>"
 
-    def _save_table(self, path: Path) -> None:
-        from optbound.output.spreadsheet import write_sheets
-
-        write_sheets(path, self._sheets())
+    def _save_table(self, path: Place) -> None:
+        write_sheets(path, self._sheets(self._shown()))
 
     def _shown(self, verbose: bool = False) -> Json:
         """The document, without what is too long to show."""
@@ -124,201 +115,116 @@ class Answer(ABC):
         return self.to_dict()
 
     @abstractmethod
-    def _sources(self) -> Sequence[str]: ...
+    def _blocks(self, document: Json, verbose: bool, /) -> Iterable[Block]: ...
 
     @abstractmethod
-    def _blocks(self, document: Json, verbose: bool) -> Iterable[Block]: ...
+    def _sheets(self, document: Json, /) -> list[Sheet]: ...
 
     @abstractmethod
-    def _sheets(self) -> list["Sheet"]: ...
-
-    @abstractmethod
-    def _charts(self, document: Json) -> Iterable["Chart | None"]: ...
+    def _charts(self, document: Json, /) -> Iterable[charts.Chart | None]: ...
 
     @abstractmethod
     def _page(self, seconds: float) -> str: ...
 
 
-class Solution(Answer, engine.Solution):
+class _Analysis(Answer):
+    """The answer of an analysis of one model. Its report is about the whole system."""
+
+    _part: str  # the name of its document among those of a report
+    _measure: str | None = None  # for `explained`
+
+    def __init__(self, model: Model, options: Options, found: _Found) -> None:
+        self.model, self.options, self._found, self._sources = model, options, found, model.sources
+
+    @cached_property
+    def results(self) -> list[Any]:
+        """Those of the JSON."""
+        return list(self._document["results"])
+
+    def to_dict(self) -> dict[str, Any]:
+        return explained(self.model, self._found.to_dict(), self._measure)
+
+    def _page(self, seconds: float) -> str:
+        from optbound.api.extras import report
+
+        return report(self.model, self.options, seconds, **{self._part: self._shown()})
+
+
+class Solution(_Analysis):
     """What `solve` returns.
 
     Its `results` have `target`, `time`, `unreliability`, `reliability`, `gap`, `status` and `certified`.
     """
 
-    def to_dict(self) -> dict[str, Any]:
-        return explained(self.model, engine.Solution.to_dict(self))
+    results: list[engine.Result]
+    _part = "solution"
+    _blocks = staticmethod(solutions.solution_blocks)
+    _sheets = staticmethod(sheets.solution_sheets)
 
-    def _sources(self) -> Sequence[str]:
-        return self.model.sources
+    def __init__(self, found: engine.Solution) -> None:
+        super().__init__(found.model, found.options, found)
+        self.results, self.warnings = found.results, found.warnings
 
-    def _blocks(self, document: Json, verbose: bool) -> Iterable[Block]:
-        from optbound.output.solutions import solution_blocks
-
-        return solution_blocks(document, verbose)
-
-    def _sheets(self) -> list["Sheet"]:
-        from optbound.output.sheets import solution_sheets
-
-        return solution_sheets(self._document)
-
-    def _charts(self, document: Json) -> Iterable["Chart | None"]:
+    def _charts(self, document: Json) -> Iterable[charts.Chart | None]:
         from optbound.api.extras import leading_result
-        from optbound.output import charts
 
         result = leading_result(self.model, document)
-        if result is None:
-            return []
-        overview = [
-            charts.saw_tooth(result) or charts.over_time(document["results"]),
-            charts.by_target(document),
-        ]
-        return overview if any(overview) else [charts.by_method(result), charts.gap_history(result)]
-
-    def _page(self, seconds: float) -> str:
-        from optbound.api.extras import report
-
-        return report(self.model, self.options, seconds, solution=self._document)
-
-
-class _Analysis(Answer):
-    """The answer of an analysis of one model, other than `solve`."""
-
-    def __init__(self, model: Model, options: Options, found: "_Found") -> None:
-        self._model, self._options, self._found = model, options, found
-        self.warnings = list(self._shown()["warnings"])
-
-    @property
-    def results(self) -> list[Json]:
-        """Those of the JSON."""
-        return list(self._document["results"])
-
-    def to_dict(self) -> dict[str, Any]:
-        return explained(self._model, self._found.to_dict(), "instant")
-
-    def _sources(self) -> Sequence[str]:
-        return self._model.sources
-
-    def _report(self, seconds: float, **known: Json) -> str:
-        from optbound.api.extras import report
-
-        return report(self._model, self._options, seconds, **known)
+        return charts.solution_charts(document, result) if result else []
 
 
 class Importance(_Analysis):
     """What `importance` returns."""
 
-    def _blocks(self, document: Json, verbose: bool) -> Iterable[Block]:
-        from optbound.output.rankings import importance_blocks
-
-        return importance_blocks(document, verbose)
-
-    def _sheets(self) -> list["Sheet"]:
-        from optbound.output.sheets import importance_sheets
-
-        return importance_sheets(self._document)
-
-    def _charts(self, document: Json) -> Iterable["Chart | None"]:
-        from optbound.output.charts import MOST_CHARTS, of_importance
-        from optbound.output.solutions import named_totals
-
-        return map(of_importance, [*named_totals(document), *document["results"]][:MOST_CHARTS])
-
-    def _page(self, seconds: float) -> str:
-        return self._report(seconds, importance=self._document)
-
-
-class Cuts(_Analysis):
-    """What `cuts` returns. It prints `most_shown` cuts of each target, since there may be millions."""
-
-    _found: "CutSets"
-    most_shown = 100
-
-    def _shown(self, verbose: bool = False) -> Json:
-        return explained(self._model, self._found.to_dict(None if verbose else self.most_shown), "instant")
-
-    def _blocks(self, document: Json, verbose: bool) -> Iterable[Block]:
-        from optbound.output.rankings import cut_blocks
-
-        return cut_blocks(document)
-
-    def _sheets(self) -> list["Sheet"]:
-        from optbound.output.sheets import cut_sheets
-        from optbound.output.spreadsheet import Sheet
-
-        return cut_sheets(self._shown(), Sheet("cuts", self._found.header, self._found.rows()))
-
-    def _save_table(self, path: Path) -> None:
-        if path.suffix.lower() != ".csv":
-            return super()._save_table(path)
-        with replacing(path) as file:
-            file.writelines(self._found.csv_chunks(spreadsheet_safe))
-
-    def _charts(self, document: Json) -> Iterable["Chart | None"]:
-        from optbound.output.charts import MOST_CHARTS, of_cuts
-
-        return map(of_cuts, document["results"][:MOST_CHARTS])
-
-    def _page(self, seconds: float) -> str:
-        return self._report(seconds, cuts=self._shown())
+    _part, _measure = "importance", "instant"
+    _blocks = staticmethod(rankings.importance_blocks)
+    _sheets = staticmethod(sheets.importance_sheets)
+    _charts = staticmethod(charts.importance_charts)
 
 
 class Served(_Analysis):
     """What `served` returns."""
 
-    def to_dict(self) -> dict[str, Any]:
-        return explained(self._model, self._found.to_dict())
+    _part = "served"
+    _blocks = staticmethod(rankings.served_blocks)
+    _sheets = staticmethod(sheets.served_sheets)
+    _charts = staticmethod(charts.served_charts)
 
-    def _blocks(self, document: Json, verbose: bool) -> Iterable[Block]:
-        from optbound.output.rankings import served_blocks
 
-        return served_blocks(document)
+class Cuts(_Analysis):
+    """What `cuts` returns. It prints `most_shown` cuts of each target, since there may be millions."""
 
-    def _sheets(self) -> list["Sheet"]:
-        from optbound.output.sheets import served_sheets
+    most_shown = 100
+    _found: "CutSets"
+    _part, _measure = "cuts", "instant"
+    _blocks = staticmethod(rankings.cut_blocks)
+    _charts = staticmethod(charts.cut_charts)
 
-        return served_sheets(self._document)
+    def _shown(self, verbose: bool = False) -> Json:
+        return explained(self.model, self._found.to_dict(None if verbose else self.most_shown), self._measure)
 
-    def _charts(self, document: Json) -> Iterable["Chart | None"]:
-        from optbound.output.charts import MOST_CHARTS, of_nodes
+    def _sheets(self, document: Json) -> list[Sheet]:
+        return sheets.cut_sheets(document, Sheet("cuts", self._found.header, self._found.rows()))
 
-        return map(of_nodes, document["results"][:MOST_CHARTS])
-
-    def _page(self, seconds: float) -> str:
-        return self._report(seconds, served=self._document)
+    def _save_table(self, path: Place) -> None:
+        if Path(path).suffix.lower() != ".csv":
+            return super()._save_table(path)
+        with files.replacing(path) as file:
+            file.writelines(self._found.csv_chunks(spreadsheet_safe))
 
 
 class Comparison(Answer):
     """What `compare` returns. Without a model, it ranks the backends over several."""
 
-    def __init__(self, model: Model | None, found: "_Found") -> None:
-        self._model, self._found = model, found
-        self.warnings = list(self._document["warnings"])
+    _blocks = staticmethod(comparisons.comparison_blocks)
+    _sheets = staticmethod(sheets.comparison_sheets)
+    _charts = staticmethod(charts.comparison_charts)
 
-    @property
-    def results(self) -> list[Json]:
-        """Those of the JSON."""
-        return list(self._document.get("results", ()))
+    def __init__(self, model: Model | None, found: _Found) -> None:
+        self._model, self._found, self._sources = model, found, model.sources if model else ()
+        self.results: list[Json] = list(self._document.get("results", ()))
 
     def to_dict(self) -> dict[str, Any]:
         return explained(self._model, self._found.to_dict()) if self._model else self._found.to_dict()
-
-    def _sources(self) -> Sequence[str]:
-        return self._model.sources if self._model else ()
-
-    def _blocks(self, document: Json, verbose: bool) -> Iterable[Block]:
-        from optbound.output.comparisons import comparison_blocks
-
-        return comparison_blocks(document, verbose)
-
-    def _sheets(self) -> list["Sheet"]:
-        from optbound.output.sheets import comparison_sheets
-
-        return comparison_sheets(self._document)
-
-    def _charts(self, document: Json) -> Iterable["Chart | None"]:
-        from optbound.output.charts import of_comparison
-
-        return of_comparison(document)
 
     def _page(self, seconds: float) -> str:
         from optbound.output.report.page import comparison_page
@@ -329,11 +235,11 @@ class Comparison(Answer):
 class Verification(Answer):
     """What `verify` returns. It is true if the result was `accepted`; `checks` give each verdict."""
 
-    def __init__(self, model: Model, checks: Sequence["Check"], saved_by: object) -> None:
-        from optbound.verification.verdicts import accepted
+    _sheets = staticmethod(sheets.verification_sheets)
 
-        self._model, self._saved_by, self.checks, self.warnings = model, saved_by, list(checks), []
-        self.accepted = accepted(checks)
+    def __init__(self, model: Model, checks: Sequence["Check"], accepted: bool, saved_by: object) -> None:
+        self._name, self._sources, self._saved_by = model.name, model.sources, saved_by
+        self.checks, self.accepted = list(checks), accepted
 
     def __bool__(self) -> bool:
         return self.accepted
@@ -342,23 +248,13 @@ class Verification(Answer):
         checks = [check._asdict() for check in self.checks]
         return {"format": engine.FORMAT, "accepted": self.accepted, "checks": checks}
 
-    def _sources(self) -> Sequence[str]:
-        return self._model.sources
-
     def _blocks(self, document: Json, verbose: bool) -> Iterable[Block]:
-        from optbound.output.verdicts import verdict_blocks
+        return verdicts.verdict_blocks(document["checks"], self._saved_by, verbose)
 
-        return verdict_blocks(document["checks"], self._saved_by, verbose)
-
-    def _sheets(self) -> list["Sheet"]:
-        from optbound.output.sheets import verification_sheets
-
-        return verification_sheets(self.to_dict())
-
-    def _charts(self, document: Json) -> Iterable["Chart | None"]:
+    def _charts(self, document: Json) -> Iterable[charts.Chart | None]:
         raise TypeError("verdicts have nothing to plot")
 
     def _page(self, seconds: float) -> str:
         from optbound.output.report.page import plain_page
 
-        return plain_page(f"{self._model.name}: verification", self._blocks(self.to_dict(), True))
+        return plain_page(f"{self._name}: verification", self._blocks(self._document, True))

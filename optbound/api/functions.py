@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from optbound.analyses.changes import changed
-from optbound.api.answers import Answer, Comparison, Cuts, Importance, Place, Served, Solution, Verification
+from optbound.api.answers import Answer, Comparison, Cuts, Importance, Served, Solution, Verification
 from optbound.engine.options import Options, as_tuple, parse_size
 from optbound.errors import ModelError, suggest
 from optbound.model.dependence import Assumption
 from optbound.model.model import Model
-from optbound.output.files import is_table
+from optbound.output.files import Place, is_table
 from optbound.output.wording import Json
 from optbound.questions.pose import Measure
 
@@ -61,7 +61,7 @@ def solve(
     keywords = dict(locals())
     from optbound.analyses.solve import run
 
-    return Solution(**vars(run(_checked(keywords.pop("model")), _options(**keywords))))
+    return Solution(run(_checked(keywords.pop("model")), as_options(**keywords)))
 
 
 def importance(model: Model, limit: int | None = None, **keywords: Any) -> Importance:
@@ -144,12 +144,13 @@ def verify(result: Solution | Json | Place, model: Model, time_limit: float | No
     time_limit: seconds for solving again, where the record of another version no longer replays.
     """
     from optbound.verification.document import check_format, verify
+    from optbound.verification.verdicts import accepted
 
     if isinstance(result, Answer):
         result = json.loads(result.json())
     saved = read_saved(result) if isinstance(result, str | os.PathLike) else check_format(result)
     checks = verify(saved, _checked(model), math.inf if time_limit is None else time_limit)
-    return Verification(model, checks, saved.get("version"))
+    return Verification(model, checks, accepted(checks), saved.get("version"))
 
 
 def read_saved(path: Place) -> Json:
@@ -168,7 +169,7 @@ def read_saved(path: Place) -> Json:
         return check_format(document)
 
 
-def _options(
+def as_options(
     time_limit: float | None = 10,
     methods: Iterable[str] | None = None,
     targets: Iterable[str] | None = None,
@@ -195,7 +196,7 @@ def _shared_options(keywords: Mapping[str, Any], *also: str) -> Options:
     """For the functions that share keywords with `solve`."""
     for name in keywords.keys() - {*_SHARED, *also}:
         raise TypeError(f"unexpected keyword argument {name!r}{suggest(name, (*_SHARED, *also))}")
-    options = _options(**keywords)
+    options = as_options(**keywords)
     if options.measure == "average":
         raise ModelError("only solve gives the mean over a period; this function speaks of one time")
     return options

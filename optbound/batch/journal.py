@@ -23,7 +23,7 @@ def json_line(record: Record) -> str:
 
 
 def csv_lines(record: Record) -> str:
-    return csv_text((), table_rows(record))
+    return csv_text(table_rows(record))
 
 
 def table_rows(record: Record) -> list[list[Cell]]:

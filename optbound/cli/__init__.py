@@ -1,32 +1,23 @@
-"""The command line. Each command is a module with `add_arguments(parser)` and `run(args) -> exit status`."""
+"""The command line. `parser` has the flags, and each command is a function of their values."""
 
-import argparse
 import atexit
 import gc
 import logging
 import os
 import sys
 from collections.abc import Sequence
-from importlib import import_module
+from pkgutil import resolve_name
 
-from optbound.cli.arguments import expand
 from optbound.cli.live import erased
+from optbound.cli.parser import parse
 from optbound.cli.streams import guarded_streams
 from optbound.errors import ModelError
 from optbound.output.wording import printable
-from optbound.version import __version__
 
-COMMANDS = {
-    "solve": "the tightest guaranteed interval within the budget",
-    "importance": "which components matter most",
-    "compare": "every method that has a choice to make, on every backend",
-    "verify": "check a saved result against its model",
-    "batch": "solve many models, each on its own",
-    "cuts": "the most probable minimal cut sets, and a bound on the rest",
-    "served": "the nodes of a network that are likeliest to be cut off from their sources",
-    "methods": "the methods with their assumptions, and the installed backends",
-    "examples": "copy the example models into a folder",
-}
+# Where each command's function is. It is imported only once the flags are read, and returns the exit status
+# unless that is always 0.
+_HOMES = {name: f"{name}:run" for name in ("compare", "batch", "methods", "examples")}
+_HOMES |= {name: f"analyses:{name}" for name in ("solve", "importance", "cuts", "served", "verify")}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -54,11 +45,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(argv: Sequence[str]) -> int:
     try:
-        args = _parser(argv).parse_args(argv)
-        for name in {"files", "paths"} & vars(args).keys():
-            setattr(args, name, expand(getattr(args, name)))
-        status: int = import_module(f"optbound.cli.{args.command}").run(args)
-        return status
+        args = parse(argv)
+        return resolve_name(f"optbound.cli.{_HOMES[args.command]}")(args) or 0
     finally:
         sys.stdout.flush()
 
@@ -68,20 +56,3 @@ class _Notes(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         print(erased() + self.format(record), file=sys.stderr, flush=True)
-
-
-def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
-    # Abbreviated flags would turn every later flag into a breaking change.
-    parser = argparse.ArgumentParser(
-        prog="optbound",
-        description="Guaranteed lower and upper bounds on system reliability.",
-        epilog="First steps: optbound examples demo && optbound solve demo/bridge.toml",
-        allow_abbrev=False,
-    )
-    parser.add_argument("--version", action="version", version=f"optbound {__version__}")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, job in COMMANDS.items():
-        command = commands.add_parser(name, help=job, description=f"{job.capitalize()}.", allow_abbrev=False)
-        if name in argv[:1]:
-            import_module(f"optbound.cli.{name}").add_arguments(command)
-    return parser

@@ -2,68 +2,46 @@
 
 import logging
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+from optbound.batch import cluster, local
+from optbound.batch.jobs import Job, Record, model_files
+from optbound.batch.journal import HEADER, Journal, csv_lines, json_line
+from optbound.batch.summary import check_matched, grand_total, summary_text
 from optbound.cli import arguments
 from optbound.errors import ModelError
 from optbound.output.files import check_outputs
 from optbound.output.wording import printable
+from optbound.runtime.budget import usable_cores
 
-if TYPE_CHECKING:
-    from optbound.batch.jobs import Job, Record
-
-
-def add_arguments(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    add("paths", nargs="+", metavar="PATH", help="model files, and folders to search for them")
-    add(
-        "-o",
-        "--output",
-        metavar="FILE",
-        help="save a table (.csv, .xlsx), or else JSON Lines; a rerun resumes",
-    )
-    printed = parser.add_mutually_exclusive_group()
-    printed.add_argument("--json", action="store_true", help="print JSON Lines instead of a table")
-    printed.add_argument("--csv", action="store_true", help="print CSV instead of a table")
-    add("-j", "--jobs", type=int, metavar="N", help="local processes (default: one for each core)")
-    add("--scheduler", metavar="ADDRESS", help="send the jobs to this Dask scheduler")
-    add("--split", action="store_true", help="make each target a job, with a time limit of its own")
-    arguments.add_budget(parser)
-    arguments.add_question(parser)
-    arguments.add_methods(parser)
-    arguments.add_reading(parser)
+_log = logging.getLogger("optbound")
 
 
 def run(args: Namespace) -> int:
-    from optbound.batch.cluster import run_on_cluster
-    from optbound.batch.jobs import Job, model_files
-    from optbound.batch.journal import HEADER, Journal, csv_lines, json_line
-    from optbound.batch.local import run_locally
-    from optbound.batch.summary import check_matched, grand_total, summary_text
-
     journal = Journal(args.output) if args.output else None
     outputs = journal.paths if journal else []
-    files = model_files(args.paths, outputs)
-    check_outputs(map(str, outputs), files)
+    files = model_files(args.files, outputs)
+    check_outputs(outputs, files)
     options, keywords = arguments.read_options(args), arguments.load_keywords(args)
     jobs = [Job(file, None, options, keywords) for file in files]
-    if args.split or (args.scheduler and len(jobs) == 1):
+    if args.split or (args.cluster and len(jobs) == 1):
         jobs = [part for job in jobs for part in job.split(sequences_only=not args.split)]
-    workers = _workers(args, len(jobs))
+    if args.jobs is not None and args.jobs < 1:
+        raise ModelError(f"--jobs must be at least 1, not {args.jobs}")
     saved = journal.resume(jobs) if journal else []
     if saved:
-        logging.getLogger("optbound").info(
-            "Resuming: %d of %d jobs are saved already.", len(saved), len(jobs)
-        )
+        _log.info("Resuming: %d of %d jobs are saved already.", len(saved), len(jobs))
     spell = json_line if args.json else csv_lines if args.csv else lambda _: ""
     print((",".join(HEADER) + "\n") * args.csv, end="", flush=True)
     records, warned = {}, set[str]()
 
-    def receive(record: "Record") -> None:
+    def receive(record: Record) -> None:
         if "error" in record:
             cause = record["error"].removeprefix(f"{record['file']}: ")
             print(printable(f"failed: {record['file']}: {cause}"), file=sys.stderr)
@@ -78,10 +56,11 @@ def run(args: Namespace) -> int:
     for record in saved:
         receive(record)
     pending = [job for job in jobs if job.key not in records]
-    if args.scheduler:
-        arrivals = run_on_cluster(pending, args.scheduler)
+    if args.cluster:
+        arrivals = cluster.run_on_cluster(pending, args.cluster)
     else:
-        arrivals = run_locally([_sharing_the_machine(job, workers) for job in pending], workers)
+        workers = min(args.jobs or usable_cores(), len(jobs))
+        arrivals = local.run_locally([_sharing_the_machine(job, workers) for job in pending], workers)
     try:
         with _progress(len(jobs), len(records)) as advance:
             for record in arrivals:
@@ -103,26 +82,13 @@ def run(args: Namespace) -> int:
     return int(any(record["status"] == "failed" for record in records.values()))
 
 
-def _workers(args: Namespace, jobs: int) -> int:
-    from optbound.runtime.budget import usable_cores
-
-    if args.jobs is not None and args.jobs < 1:
-        raise ModelError(f"--jobs must be at least 1, not {args.jobs}")
-    return min(int(args.jobs or usable_cores()), jobs)
-
-
-def _sharing_the_machine(job: "Job", workers: int) -> "Job":
-    from optbound.runtime.budget import usable_cores
-
+def _sharing_the_machine(job: Job, workers: int) -> Job:
     threads = min(job.options.threads, max(1, usable_cores() // workers))
     return replace(job, options=replace(job.options, threads=threads, neighbours=workers))
 
 
 @contextmanager
 def _progress(total: int, done: int) -> Iterator[Callable[[], None]]:
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
-
     with Progress(
         BarColumn(),
         MofNCompleteColumn(),

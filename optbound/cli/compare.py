@@ -2,43 +2,24 @@
 
 import os
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from optbound.analyses.compare_ranking import Tournament
+from optbound.api.answers import Comparison
+from optbound.api.functions import compare_one
+from optbound.batch.jobs import model_files
 from optbound.cli import arguments, output
+from optbound.engine.options import Options
 from optbound.errors import ModelError
+from optbound.formats.load import load
 from optbound.output.files import write_atomically
 from optbound.output.wording import printable
-
-if TYPE_CHECKING:
-    from optbound.api.answers import Comparison
-    from optbound.engine.options import Options
-
-
-def add_arguments(parser: ArgumentParser) -> None:
-    about = (
-        "several files make one model; a folder's files are models of their own, to rank the backends over"
-    )
-    parser.add_argument("files", nargs="+", metavar="FILE|FOLDER", help=about)
-    arguments.add_output(parser)
-    arguments.add_pictures(parser)
-    parser.add_argument(
-        "--csv", nargs="?", const="-", metavar="FILE", help="print CSV instead of a table, or save it in FILE"
-    )
-    parser.add_argument(
-        "--repeat", type=int, default=1, metavar="N", help="run each entry N times and give the median times"
-    )
-    parser.add_argument("--export", metavar="FOLDER", help="write each choice problem there, as an .mps file")
-    arguments.add_budget(parser)
-    arguments.add_question(parser, totals=False, sampling=False)
-    arguments.add_methods(parser, several_backends=True)
-    arguments.add_reading(parser)
+from optbound.solvers import backends
 
 
 def run(args: Namespace) -> int:
-    from optbound.api.functions import compare_one
-
     if args.json and args.csv == "-":
         raise ModelError("--json and --csv cannot both be printed; give --csv a file, or use -o for the JSON")
     csv_file = None if args.csv == "-" else args.csv
@@ -55,15 +36,8 @@ def run(args: Namespace) -> int:
     return int(any("error" in instance for instance in answer.to_dict().get("instances", ())))
 
 
-def _over_many(args: Namespace, options: "Options", csv_file: str | None) -> "Comparison":
+def _over_many(args: Namespace, options: Options, csv_file: str | None) -> Comparison:
     """Ctrl-C ranks the backends over the models that are done."""
-    from optbound.analyses.compare_ranking import Tournament
-    from optbound.api.answers import Comparison
-    from optbound.api.functions import compare_one
-    from optbound.batch.jobs import model_files
-    from optbound.formats.load import load
-    from optbound.solvers import backends
-
     for name in args.backends:
         backends.check(name)
     files = model_files(args.files, ())

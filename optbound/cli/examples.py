@@ -1,17 +1,13 @@
 """`optbound examples`."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from pathlib import Path
 
 from optbound.errors import ModelError
 from optbound.output.wording import printable
 
 
-def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("folder", nargs="?", default="optbound-examples", metavar="FOLDER")
-
-
-def run(args: Namespace) -> int:
+def run(args: Namespace) -> None:
     package = Path(__file__).resolve().parent.parent
     source = package / "instances"
     if not source.is_dir():  # a checkout keeps them beside the package
@@ -28,4 +24,3 @@ def run(args: Namespace) -> int:
     kept = f", and left {len(examples) - len(missing)} that were there" if missing != examples else ""
     print(printable(f"Copied {len(missing)} examples to {folder}{kept}."))
     print(printable(f"Try: optbound solve {folder / 'bridge.toml'}"))
-    return 0

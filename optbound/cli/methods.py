@@ -1,21 +1,16 @@
 """`optbound methods`."""
 
 import json
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 
+from optbound.bounds.registry import KINDS, all_names, assumes, methods_for
+from optbound.engine.result import FORMAT
 from optbound.output.text import table_text
 from optbound.output.wording import Table
+from optbound.solvers.backends import BACKENDS, installed
 
 
-def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
-
-
-def run(args: Namespace) -> int:
-    from optbound.bounds.registry import KINDS, all_names, assumes, methods_for
-    from optbound.engine.result import FORMAT
-    from optbound.solvers.backends import BACKENDS, installed
-
+def run(args: Namespace) -> None:
     methods = []
     for name in all_names():
         forms = {kind: method for kind in KINDS if (method := methods_for(kind).get(name))}
@@ -25,7 +20,7 @@ def run(args: Namespace) -> int:
     backends = [{"name": n, "about": b.about, "installed": n in present} for n, b in BACKENDS.items()]
     if args.json:
         print(json.dumps({"format": FORMAT, "methods": methods, "backends": backends}, indent=1))
-        return 0
+        return
     rows = [[name, assumes(name)] for name in all_names()]
     print(table_text(Table(["method", "assumes"], rows)), end="\n\n")
     rows = []
@@ -33,4 +28,3 @@ def run(args: Namespace) -> int:
         users = ", ".join(str(method["name"]) for method in methods if name in method["backends"])
         rows.append([name, "yes" if name in present else "no", f"{backend.about}. For {users}"])
     print(table_text(Table(["backend", "installed", "solver, and the methods that it chooses for"], rows)))
-    return 0

@@ -7,41 +7,36 @@ from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from pathlib import Path
-from typing import TYPE_CHECKING
 
+from optbound.api.answers import Answer
+from optbound.engine.options import Options
 from optbound.output.files import check_outputs, check_plot, check_report, misleads
 from optbound.output.wording import printable
 from optbound.runtime import clock
 
-if TYPE_CHECKING:
-    from optbound.api.answers import Answer
-    from optbound.engine.options import Options
-
-_KEPT_FOR_THE_REPORT = 0.3  # of the time limit
-_MOST_FOR_THE_REPORT = 10.0  # seconds
+_KEPT_FOR_THE_REPORT = 0.3  # Tuning: of the time limit
+_MOST_FOR_THE_REPORT = 10.0  # Tuning: seconds
 
 
-def check(args: Namespace, sources: Iterable[str | Path], *others: str | None) -> None:
+def check(args: Namespace, sources: Iterable[str], *others: str | None) -> None:
     """Refuse unusable output paths before the work starts."""
-    report, plot = getattr(args, "report", None), getattr(args, "plot", None)
-    check_outputs([args.output, report, plot, *others], sources)
-    if report is not None:
-        check_report(report)
-    if plot is not None:
-        check_plot(plot)
+    check_outputs([args.output, args.report, args.plot, *others], sources)
+    if args.report is not None:
+        check_report(args.report)
+    if args.plot is not None:
+        check_plot(args.plot)
     if args.output and misleads(args.output, ".json", ".csv", ".xlsx"):
         _warn(f"{args.output!r} will hold JSON; -o writes a table to .csv or .xlsx, and --report writes HTML")
     args.started = clock.now()
 
 
-def leaving_time_for_the_report(args: Namespace, options: "Options") -> "Options":
+def leaving_time_for_the_report(args: Namespace, options: Options) -> Options:
     """What a report adds to the answer comes out of the same time limit."""
     kept = min(_KEPT_FOR_THE_REPORT * options.time_limit, _MOST_FOR_THE_REPORT) if args.report else 0
     return replace(options, time_limit=options.time_limit - kept)
 
 
-def deliver(args: Namespace, answer: "Answer", text: str | None = None) -> None:
+def deliver(args: Namespace, answer: Answer, text: str | None = None) -> None:
     """Warnings to standard error, the files, and `text`, the JSON or the tables to standard output."""
     try:
         with _uninterrupted():
@@ -54,9 +49,9 @@ def deliver(args: Namespace, answer: "Answer", text: str | None = None) -> None:
                 with suppress(BrokenPipeError):  # a reader such as `head` has seen enough
                     print(text or (answer.json() if args.json else answer.text(args.verbose)), flush=True)
     finally:
-        if getattr(args, "plot", None):
+        if args.plot:
             answer.plot(args.plot)
-        if getattr(args, "report", None):
+        if args.report:
             left = args.time_limit - (clock.now() - args.started)
             answer.report(args.report, min(left, _MOST_FOR_THE_REPORT))
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from optbound.output import wording
-from optbound.output.solutions import prominence
+from optbound.output.solutions import named_totals, prominence
 from optbound.output.wording import Json, printable
 
 COLOURS = ("#1d5fa7", "#c2571a", "#2c7a4b", "#7b4aa3", "#a3284e", "#5d6670", "#a88a00", "#13909b", "#222222")
 PALE = "#b9cde3"
 
-MOST_CHARTS = 4  # of one kind, on one page
+_MOST_CHARTS = 4  # of one kind, on one page
 _MOST_BANDS = 6
 _MOST_BARS = 20
 
@@ -55,6 +55,28 @@ class Chart:
     bars: list[Bar] = field(default_factory=list)
     bands: list[Band] = field(default_factory=list)
     stems: bool = False
+
+
+def solution_charts(solution: Json, subject: Json) -> list[Chart | None]:
+    """An overview of the results if there are several or they have a curve, or else the subject's methods."""
+    overview = [saw_tooth(subject) or over_time(solution["results"]), by_target(solution)]
+    return overview if any(overview) else [by_method(subject), gap_history(subject)]
+
+
+def importance_charts(document: Json) -> list[Chart | None]:
+    return [*map(of_importance, [*named_totals(document), *document["results"]][:_MOST_CHARTS])]
+
+
+def cut_charts(document: Json) -> list[Chart | None]:
+    return [*map(_of_cuts, document["results"][:_MOST_CHARTS])]
+
+
+def served_charts(document: Json) -> list[Chart | None]:
+    return [*map(of_nodes, document["results"][:_MOST_CHARTS])]
+
+
+def comparison_charts(document: Json) -> list[Chart | None]:
+    return [*_profiles(document), *map(by_method, document.get("results", ())[:_MOST_CHARTS])]
 
 
 def _bar(label: str, ends: Json) -> Bar:
@@ -103,7 +125,7 @@ def of_importance(result: Json) -> Chart | None:
     )
 
 
-def of_cuts(result: Json) -> Chart | None:
+def _of_cuts(result: Json) -> Chart | None:
     bars = [_bar(", ".join(cut["components"]), cut["probability"]) for cut in result["cuts"]]
     return _ranking(f"Minimal cuts of {printable(wording.heading(result))}", "probability", bars)
 
@@ -176,10 +198,6 @@ def saw_tooth(result: Json) -> Chart | None:
 def _over_time(title: str, quantity: str, bands: list[Band]) -> Chart:
     y = Axis(quantity, 0.0, min(1.0, 1.05 * max(max(band.upper) for band in bands)) or 1.0)
     return Chart(title, Axis("time", bands[0].x[0], bands[0].x[-1]), y, bands=bands)
-
-
-def of_comparison(document: Json) -> list[Chart | None]:
-    return [*_profiles(document), *map(by_method, document.get("results", ())[:MOST_CHARTS])]
 
 
 def _profiles(document: Json) -> list[Chart]:

@@ -17,7 +17,7 @@ _ONE_SCREEN = 15  # components
 _MOST_SUBJECTS = 8  # totals and results
 
 
-def cut_blocks(document: Json) -> Iterator[Block]:
+def cut_blocks(document: Json, verbose: bool = False) -> Iterator[Block]:
     yield what_was_read(document)
     for result in document["results"]:
         yield Heading(wording.heading(result))
@@ -77,7 +77,7 @@ def _labelled(name: str, labels: Mapping[str, str]) -> str:
     return f"{name} ({labels[name]})" if name in labels else name
 
 
-def served_blocks(document: Json) -> Iterator[Block]:
+def served_blocks(document: Json, verbose: bool = False) -> Iterator[Block]:
     yield what_was_read(document)
     labels = document.get("labels", {})
     for result in document["results"]:

@@ -8,7 +8,7 @@ from itertools import chain, count, islice
 from pathlib import Path
 from typing import IO, NamedTuple
 
-from optbound.output.files import replacing
+from optbound.output.files import Place, replacing
 from optbound.output.wording import printable, spreadsheet_safe
 
 Cell = str | float | bool | None
@@ -25,17 +25,17 @@ class Sheet(NamedTuple):
     rows: Iterable[Sequence[Cell]]
 
 
-def csv_text(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> str:
+def csv_text(rows: Iterable[Sequence[Cell]]) -> str:
     text = io.StringIO()
-    _write_csv(text, chain([header] if header else [], rows))
+    _write_csv(text, rows)
     return text.getvalue()
 
 
-def write_table(path: str | Path, header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
+def write_table(path: Place, header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
     write_sheets(path, [Sheet("results", header, rows)])
 
 
-def write_sheets(path: str | Path, sheets: Sequence[Sheet]) -> None:
+def write_sheets(path: Place, sheets: Sequence[Sheet]) -> None:
     """A workbook if the name ends in .xlsx. Otherwise CSV, which holds the first sheet only."""
     with replacing(path) as file:
         if Path(path).suffix.lower() == ".xlsx":

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from optbound.cli import arguments, main, streams
+from optbound.cli import main, parser, streams
 
 
 class Failing(io.StringIO):
@@ -82,7 +82,7 @@ def test_wildcards_are_expanded_on_windows_only(cli, instances, tmp_path, monkey
     folder.mkdir()
     shutil.copy(instances / "bridge.toml", folder)
     assert cli("solve", folder / "*.toml")[0] == (0 if sys.platform == "win32" else 2)
-    monkeypatch.setattr(arguments, "sys", Windows())
+    monkeypatch.setattr(parser, "sys", Windows())
     assert cli("solve", folder / "*.toml")[0] == 0
     status, _, errors = cli("solve", folder / "*.xml")
     assert status == 2 and "*.xml" in errors

@@ -91,7 +91,7 @@ def comparison_page(document: Json) -> str:
     title = document["model"]["name"] + ": backends" if "model" in document else "Backends"
     parts = [
         f"<section>{blocks_html(comparisons.comparison_blocks(document))}</section>",
-        *map(svg, charts.of_comparison(document)),
+        *map(svg, charts.comparison_charts(document)),
         *_warnings(document),
         _section("Choices", [_folded([choice_table(result)]) for result in document.get("results", ())]),
         _section("Provenance", [table_html(_provenance(document, ()))]),
