@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from optbound.bounds.method import Finding, Method
@@ -44,27 +45,33 @@ class MethodRun:
 
     def step(self, budget: Budget) -> Finding | None:
         """Advance to the next yield. The budget counts on the first step only."""
-        began = clock.now()
-        try:
+        began, finding = clock.now(), None
+        with self.guarded():
             if self._steps is None:
                 self.started = True
                 self._steps = self.method.search(self.question, budget, self.backend)
-            return next(self._steps)
-        except StopIteration:
-            self._end("time_limit" if budget.expired() else "exhausted", "it found nothing to add")
+            try:
+                finding = next(self._steps)
+            except StopIteration:
+                self.end("time_limit" if budget.expired() else "exhausted", "it found nothing to add")
+        self.row.seconds += clock.now() - began
+        return finding
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        """Whatever goes wrong inside ends this run alone, unless the input is at fault."""
+        try:
+            yield
         except Declined as why:
-            self._end("exhausted", str(why))
+            self.end("exhausted", str(why))
         except OutOfTime:
-            self._end("time_limit", None)
+            self.end("time_limit", None)
         except (OutOfMemory, MemoryError):
-            self._end("memory_limit", "the memory limit was reached")
+            self.end("memory_limit", "the memory limit was reached")
         except ModelError:
             raise
         except Exception as error:
-            self._end("exhausted", failure(self.method.name, error, self.warnings))
-        finally:
-            self.row.seconds += clock.now() - began
-        return None
+            self.end("exhausted", failure(self.method.name, error, self.warnings))
 
     def stop(self) -> None:
         """Let the method release its memory and its workers. A later step starts its search anew."""
@@ -82,10 +89,8 @@ class MethodRun:
         if finding is not lower and finding is not upper:
             return
         self.ends = lower, upper
-        other, bounds = (
-            lower if finding is upper else upper,
-            lower.bounds.lower_only().meet(upper.bounds.upper_only()),
-        )
+        other = lower if finding is upper else upper
+        bounds = lower.bounds.lower_only().meet(upper.bounds.upper_only())
         self.row.status, self.row.finding = "ran", finding
         self.row.earlier = None if other is finding else other
         self.row.certified = lower.certified and upper.certified and self.question.certified
@@ -96,7 +101,7 @@ class MethodRun:
     def discard(self, reason: str) -> None:
         """End the run, and forget what it found."""
         self.row, self.ends = Row(self.method.name, "skipped", seconds=self.row.seconds), ()
-        self._end("exhausted", reason)
+        self.end("exhausted", reason)
 
-    def _end(self, status: Status, reason: str | None) -> None:
+    def end(self, status: Status, reason: str | None) -> None:
         self.ended, self.row.reason = status, reason

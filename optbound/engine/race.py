@@ -12,7 +12,7 @@ from optbound.engine.options import Options
 from optbound.engine.result import Result, Row, Status
 from optbound.errors import ModelError
 from optbound.numerics.interval import UNKNOWN, Bounds
-from optbound.questions.question import BestBound, End, Question
+from optbound.questions.question import ENDS, BestBound, End, Question
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget
 
@@ -27,8 +27,7 @@ _WHY_NOT = {
 
 def _tightened(best: Mapping[End, BestBound], run: MethodRun, finding: Finding) -> dict[End, BestBound]:
     new = BestBound(finding.bounds, run.method.name, lambda: finding.choice, finding.certified)
-    ends: tuple[End, End] = ("lower", "upper")
-    return {end: max(best.get(end, new), new, key=lambda b: b.bounds.tightness(end)) for end in ends}
+    return {end: max(best.get(end, new), new, key=lambda b: b.bounds.tightness(end)) for end in ENDS}
 
 
 def _intersection(best: Mapping[End, BestBound]) -> Bounds:
@@ -172,12 +171,9 @@ class Race:
         for run in self._runs or ():
             run.stop()
             short = run.started and status != "interrupted" and not self.settled
-            rows.append(
-                replace(
-                    run.row, reason=run.row.reason or ("its share of the time ran out" if short else why_not)
-                )
-            )
-        lower, upper = (best.method if (best := self._best.get(end)) else None for end in ("lower", "upper"))
+            reason = run.row.reason or ("its share of the time ran out" if short else why_not)
+            rows.append(replace(run.row, reason=reason))
+        lower, upper = (best.method if (best := self._best.get(end)) else None for end in ENDS)
         estimated = any(not row.certified for row in rows if row.name in (lower, upper))
         frequency, order = question.frequency, all_names()
         return Result(

@@ -154,27 +154,22 @@ class GateQuestion(BinaryQuestion):
 
         return SetFinder(self.simplified(budget), self.table[:, 3 if dual else 1], dual, simplified=True)
 
+    @cached("question")
     def _derived(self, limit: int, budget: Budget, dual: bool) -> SetList:
-        if (limit, dual) not in self._lists:
-            # Each method asks for the same list. After a time-out, only a much larger share tries again.
-            seconds = budget.remaining()
-            if seconds <= 2 * self._too_short.get((limit, dual), 0.0):
-                raise OutOfTime
-            try:
-                listing = self.finder(budget, dual).heaviest(limit, budget)
-            except OutOfTime:
-                self._too_short[limit, dual] = seconds
-                raise
-            self._lists[limit, dual] = self.with_rest(listing)
-        return self._lists[limit, dual]
+        # Each method asks for the same list. After a time-out, only a much larger share tries again.
+        seconds, too_short = budget.remaining(), self._too_short(limit, dual)
+        if seconds <= 2 * max(too_short, default=0.0):
+            raise OutOfTime
+        try:
+            return self.with_rest(self.finder(budget, dual).heaviest(limit, budget))
+        except OutOfTime:
+            too_short.append(seconds)
+            raise
 
-    @cached_property
-    def _too_short(self) -> dict[tuple[int, bool], float]:
-        return {}
-
-    @cached_property
-    def _lists(self) -> dict[tuple[int, bool], SetList]:
-        return {}
+    @cached("question")
+    def _too_short(self, limit: int, dual: bool) -> list[float]:
+        """The seconds that have not sufficed for a list."""
+        return []
 
     def with_rest(self, listing: "Listing") -> SetList:
         if listing.count == len(listing.sets):

@@ -24,6 +24,7 @@ from optbound.runtime.cache import Scope, cached
 Choice = dict[str, Any]  # plain JSON
 Kind = Literal["gates", "events", "network", "multistate", "survival"]
 End = Literal["lower", "upper"]  # always of the unreliability
+ENDS: tuple[End, End] = ("lower", "upper")
 
 
 class LazyChoice:

@@ -1,13 +1,11 @@
 """When a saved interval follows from one that was proved here."""
 
 from optbound.numerics.interval import Bounds, add_down, add_up
-from optbound.questions.question import End
+from optbound.questions.question import ENDS, End
 from optbound.verification.verdicts import Json, require
 
 # No allowance is part of a proof: where one is needed, the verdict gives the end that was proved.
 OTHER_MACHINE = 1e-12  # Tuning: relative; exp, log and matrix products differ by less between machines.
-
-ENDS: tuple[End, End] = ("lower", "upper")
 
 
 def read(entry: Json) -> Bounds:

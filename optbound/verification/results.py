@@ -3,10 +3,10 @@
 from optbound.analyses.claims import OTHER_VERSION
 from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.questions.gates import GateQuestion
-from optbound.questions.question import End, Question
+from optbound.questions.question import ENDS, End, Question
 from optbound.runtime.budget import Budget
 from optbound.verification import cross_checks
-from optbound.verification.claims import ENDS, follows, one_end, read
+from optbound.verification.claims import follows, one_end, read
 from optbound.verification.records import Evaluated, evaluate_row
 from optbound.verification.verdicts import Check, Json, require
 

@@ -11,9 +11,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from optbound.analyses.importance.measures import Forced
-from optbound.bounds.decomposition.module import Decomposition
-from optbound.diagrams.bdd.modules import RANGE, ModuleBdds
+from optbound.diagrams.bdd.modules import ModuleBdds
 from optbound.diagrams.bdd.truncated import BoundingBdd, Solution, worst_corner
+from optbound.diagrams.decomposition.circuit import Decomposition
 from optbound.model.gates import Polarity
 from optbound.numerics.conditionals import Conditionals, Intervals
 from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds
@@ -22,6 +22,7 @@ from optbound.questions.gates import GateQuestion
 from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
+from optbound.structure.module_values import RANGE
 
 
 @dataclass(eq=False)
@@ -56,10 +57,8 @@ def backward_pass(question: GateQuestion, solved: ModuleBdds, budget: Budget) ->
         for top in budget.checking(tree.modules):
             modules.offer(top, solved.solutions[top])
     # The first row stands for the components that do not matter, and the second for the root.
-    unmoved, root = (
-        np.array([modules.bounds]),
-        np.array([NEVER, ALWAYS] if tree.root & 1 else [ALWAYS, NEVER]),
-    )
+    unmoved = np.array([modules.bounds])
+    root = np.array([NEVER, ALWAYS] if tree.root & 1 else [ALWAYS, NEVER])
     parts = [Conditionals.of(unmoved, unmoved, np.zeros((1, 2))), Conditionals.of(root[:1], root[1:])]
     nodes, parents, signs = [-1, tree.root >> 1], [-1, -1], [Polarity.BOTH] * 2
     for top, circuit in tree.modules.items():
@@ -139,10 +138,9 @@ def _of_groups(
         for state in (ALWAYS, NEVER):
             budget.check()
             forced = copy(modules)
-            forced.values, forced.solutions = (
-                modules.values | dict.fromkeys(nodes, state),
-                dict(modules.solutions),
-            )
+            forced.values, forced.solutions = list(modules.values), dict(modules.solutions)
+            for node in nodes:
+                forced.values[node] = state
             for top in sorted(above):
                 forced.offer(top, ())
             rows.append(forced.bounds)

@@ -12,13 +12,13 @@ from typing import Any
 
 from optbound.analyses.importance.backward import Decomposed, backward_pass, has_ranges
 from optbound.analyses.importance.measures import Forced
-from optbound.bounds.decomposition.planning import decompose_circuit, speed, start_search
 from optbound.diagrams.bdd.modules import ModuleBdds
 from optbound.numerics.interval import Bounds
 from optbound.questions.gates import GateQuestion
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
 from optbound.runtime.cache import cached
+from optbound.selection.decomposition.planning import decompose_circuit, speed, start_search
 
 # Tuning: benchmarks/importance.py. Times are in seconds.
 _PLAIN = 150  # inputs of gates; a smaller model is decomposed throughout, which does not load numba

@@ -1,1 +1,1 @@
-"""The `decomposition` method: tables over the boundaries of parts of a gate graph, joined up a tree."""
+"""The `decomposition` method, and its use for many vectors of probabilities."""

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from optbound.bounds.decomposition.module import Decomposition
-from optbound.bounds.decomposition.planning import decompose_circuit
+from optbound.diagrams.decomposition.circuit import Decomposition
 from optbound.model.gates import StructureFunction
 from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
+from optbound.selection.decomposition.planning import decompose_circuit
 from optbound.structure.circuit import whole_circuit
 from optbound.structure.simplify import simplify
 

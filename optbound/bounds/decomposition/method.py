@@ -1,19 +1,18 @@
 """The `decomposition` method for gate graphs."""
 
 from collections.abc import Iterator
+from contextlib import closing
 from typing import Any
 
-from optbound.bounds.decomposition.module import Decomposition
-from optbound.bounds.decomposition.sequences import shared_values
-from optbound.bounds.decomposition.solving import Solving, library, progress
-from optbound.bounds.decomposition.tree import ModuleValues, replay
 from optbound.bounds.method import Finding, ReplayedMethod
+from optbound.diagrams.decomposition.modules import ModuleSums, replay
 from optbound.errors import InfeasibleChoice
-from optbound.model.gates import Gate
 from optbound.numerics.interval import Bounds
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Choice
+from optbound.questions.sequences import shared_values
 from optbound.runtime.budget import Budget
+from optbound.selection.decomposition.solving import Solving, library, progress
 from optbound.solvers.problems import ChoiceProblem
 
 # Tuning: above this many components, or members of a list, quicker methods go first in case time is short.
@@ -52,12 +51,16 @@ class TreeDecomposition(ReplayedMethod[GateQuestion]):
         return progress(question).postponement
 
     def search(self, question: GateQuestion, budget: Budget, backend: str | None) -> Iterator[Finding | None]:
-        return Solving(question, budget, backend).findings()
+        with closing(Solving(question, budget, backend).stages()) as stages:
+            for stage in stages:
+                yield stage and Finding(
+                    stage.values.bounds, stage.choice, stats=stage.stats, sharp=stage.sharp
+                )
 
     def evaluate(self, question: GateQuestion, choice: Choice) -> Bounds:
         budget = Budget()
         if not choice.get("shared"):
-            values = ModuleValues.of(question.module_tree(budget), question.marginals)
+            values = ModuleSums(question.module_tree(budget), question.marginals)
         elif question.target in question.system.roots:
             values = shared_values(question, budget)
         else:
@@ -65,11 +68,6 @@ class TreeDecomposition(ReplayedMethod[GateQuestion]):
         return replay(values, choice.get("large_modules"), budget)
 
     def choice_problems(self, question: GateQuestion, budget: Budget) -> list[ChoiceProblem[Any]] | None:
-        from optbound.bounds.decomposition.comparison import choice_problems
+        from optbound.selection.decomposition.comparison import choice_problems
 
         return choice_problems(question, budget)
-
-
-def solved(question: GateQuestion) -> dict[tuple[Gate, ...], Decomposition]:
-    """The circuits that this method has solved or can solve at once, by their gates, for `diagram` to use."""
-    return progress(question).solved

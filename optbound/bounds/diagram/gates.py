@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from optbound.bounds.decomposition.method import solved
-from optbound.bounds.decomposition.module import Decomposition
 from optbound.bounds.method import Finding, ReplayedMethod
 from optbound.diagrams.bdd.modules import ModuleBdds, build_small
 from optbound.diagrams.bdd.truncated import BddRecord, Solution
+from optbound.diagrams.decomposition.circuit import Decomposition
 from optbound.errors import InfeasibleChoice
 from optbound.model.dependence import Dependence
 from optbound.model.gates import Gate
@@ -20,6 +19,7 @@ from optbound.questions.question import Choice
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
+from optbound.selection.decomposition.solving import progress
 from optbound.structure.circuit import Circuit
 
 if TYPE_CHECKING:  # it loads numba
@@ -64,7 +64,7 @@ class GateDiagram(ReplayedMethod[GateQuestion]):
         modules = ModuleBdds(question.module_tree(budget), question.marginals)
 
         def decomposed(top: int) -> Decomposition | None:
-            found = solved(question).get(modules.tree.modules[top].gates)
+            found = progress(question).solved.get(modules.tree.modules[top].gates)
             if found is None or found.seconds > budget.remaining() / 2:
                 return None
             found.bound(modules.table(top), budget)  # remembered, so that no later call passes the deadline
@@ -141,9 +141,8 @@ def _finding(modules: ModuleBdds, sharp: bool) -> Finding:
     large = []
     for number, (top, circuit) in enumerate(modules.tree.modules.items()):
         if (records := modules.records(top)) is not None:
-            joins = next(
-                (each.record for each in modules.solutions[top] if isinstance(each, Decomposition)), None
-            )
+            decomposed = (each for each in modules.solutions[top] if isinstance(each, Decomposition))
+            joins = next((each.record for each in decomposed), None)
             large.append(LargeModule(number, len(circuit.variables), len(circuit.gates), records, joins))
     count = len(modules.tree.modules)
     return Finding(

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from optbound.diagrams.bdd.truncated import (
     FIXED_ORDER,
     INDEPENDENT,
@@ -15,14 +13,13 @@ from optbound.diagrams.bdd.truncated import (
     tightest,
 )
 from optbound.model.gates import Polarity
-from optbound.numerics.interval import NEVER, UNKNOWN, Bounds
-from optbound.runtime.arrays import Floats
+from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.runtime.budget import Budget
 from optbound.structure.circuit import Circuit
+from optbound.structure.module_values import RANGE, ModuleValues
 from optbound.structure.modules import ModuleTree
 from optbound.structure.orders import NAMED_ORDERS
 
-RANGE = 1e-9  # Tuning: a relative width above this is a range in the input, and not rounding.
 _EASY_WORK, _WORK_PER_INPUT = 20_000, 4  # Tuning: benchmarks/fault_trees.py; a race would cost more.
 
 
@@ -33,23 +30,15 @@ def build_small(circuit: Circuit, budget: Budget, replay: bool = False) -> Bound
     return settings.run(circuit, INDEPENDENT, most_work, budget)
 
 
-class ModuleBdds:
+class ModuleBdds(ModuleValues):
     """The best diagrams so far of each module, and the bounds that they give for one set of marginals.
 
-    A module's bounds enter its parent as a range. `values` has the bounds of components and modules, by node.
     `solutions` has, for each module, one that is exact or up to one for each end.
     """
 
     def __init__(self, tree: ModuleTree, marginals: Sequence[Bounds]) -> None:
-        self.tree = tree
+        super().__init__(tree, marginals)
         self.solutions: dict[int, list[Solution]] = {}
-        self.values = {i: marginals[node] for i, node in enumerate(tree.graph.nodes) if isinstance(node, int)}
-        self.values[0] = NEVER
-
-    @property
-    def bounds(self) -> Bounds:
-        value = self.values[self.tree.root >> 1]
-        return value.complement() if self.tree.root & 1 else value
 
     @property
     def inexact(self) -> list[int]:
@@ -63,10 +52,6 @@ class ModuleBdds:
             for circuit in self.tree.modules.values()
             for variable, sign in zip(circuit.variables, circuit.signs, strict=True)
         )
-
-    def table(self, top: int) -> Floats:
-        """A row of Bounds for each variable of a module."""
-        return np.array([self.values[variable] for variable in self.tree.modules[top].variables])
 
     def records(self, top: int) -> tuple[BddRecord, ...] | None:
         """Those of a module's diagrams, or None if it has the small one that needs no record."""

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
-from optbound.diagrams.bdd.modules import RANGE, ModuleBdds, build_small
+from optbound.diagrams.bdd.modules import ModuleBdds, build_small
 from optbound.diagrams.bdd.truncated import HIGH_CORNER, LOW_CORNER, Solution, width
 from optbound.model.gates import Gate
 from optbound.numerics.interval import UNKNOWN, Bounds
@@ -13,6 +14,7 @@ from optbound.runtime.budget import Budget
 from optbound.selection.bdd.driver import BddSearch
 from optbound.selection.bdd.gate_weights import module_weights
 from optbound.selection.bdd.order_race import OrderRace
+from optbound.structure.module_values import RANGE
 
 Gates = tuple[Gate, ...]
 
@@ -52,9 +54,7 @@ class ModuleSearch:
         modules, inexact = self.modules, self.modules.inexact
         if not inexact or self._ranges_dominate(inexact, budget.gap):
             return False
-        top = (
-            max(inexact, key=lambda top: self._width_due_to(top, budget)) if len(inexact) > 1 else inexact[0]
-        )
+        top = max(inexact, key=partial(self._width_due_to, budget)) if len(inexact) > 1 else inexact[0]
         found, search = self._known(top), self.searches[modules.tree.modules[top].gates]
         if not (found and found[0].exact):
             table = modules.table(top)
@@ -68,7 +68,7 @@ class ModuleSearch:
         search = self.searches[self.modules.tree.modules[top].gates]
         return [exact] if (exact := search.exact or self.otherwise(top)) else [*search.latest]
 
-    def _width_due_to(self, top: int, budget: Budget) -> float:
+    def _width_due_to(self, budget: Budget, top: int) -> float:
         """About how much of the top's width is due to the truncation of this module."""
         modules = self.modules
         if not self._weights:
@@ -77,9 +77,8 @@ class ModuleSearch:
                 if other in above or not above.isdisjoint(circuit.variables):
                     above.add(other)
                     circuits[other] = circuit
-            self._weights = module_weights(
-                circuits, {i: (b.q_hi, b.p_lo) for i, b in modules.values.items()}, budget
-            )
+            chances = {node: (value.q_hi, value.p_lo) for node, value in enumerate(modules.values)}
+            self._weights = module_weights(circuits, chances, budget)
         ranged = any(modules.values[variable].gap > RANGE for variable in modules.tree.modules[top].variables)
         own = self._at_corner(top, HIGH_CORNER) if ranged else modules.values[top]
         return self._weights[top] * width(own)[0]
@@ -93,8 +92,8 @@ class ModuleSearch:
 
     def _ranges_dominate(self, inexact: list[int], gap: float) -> bool:
         """Whether truncation adds next to nothing to a width that the input's ranges cause."""
-        values, modules = self.modules.values, self.modules.tree.modules
-        if not gap or not any(values[node].gap > RANGE for node in values if node not in modules):
+        values, nodes = self.modules.values, self.modules.tree.graph.nodes
+        if not gap or not any(values[i].gap > RANGE for i, node in enumerate(nodes) if isinstance(node, int)):
             return False
         corners = (HIGH_CORNER, LOW_CORNER)
         return all(self._at_corner(top, corner).gap <= gap / 10 for top in inexact for corner in corners)

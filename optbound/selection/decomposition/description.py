@@ -1,25 +1,19 @@
 """The `choice` of `decomposition`: the modules' records, and what a reader wants to know of them."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
-from weakref import WeakKeyDictionary
+from typing import NamedTuple
 
 import numpy as np
 
+from optbound.diagrams.decomposition.circuit import Decomposition
 from optbound.model.gates import Gate
+from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Choice
+from optbound.runtime.cache import cached
 from optbound.structure.modules import ModuleTree
 
-if TYPE_CHECKING:
-    from optbound.bounds.decomposition.module import Decomposition
-
 _LEAST_SIDE = 0.1  # Tuning: of the first tables, on each side of a separator that is worth naming
-
-# The times of a curve share a decomposition, and naming its nodes takes longer than evaluating it.
-_named: WeakKeyDictionary[Decomposition, dict[object, Choice]] = WeakKeyDictionary()
 
 
 class Solved(NamedTuple):
@@ -30,48 +24,48 @@ class Solved(NamedTuple):
     cases: list[int] | None
     greedy_cost: float
 
+    @property
+    def cost(self) -> float:
+        return float(self.decomposition.joins().work.sum()) * len(self.decomposition.cases)
 
-def cost_of(decomposition: Decomposition) -> float:
-    return float(decomposition.joins().work.sum()) * len(decomposition.cases)
+    def to_json(self, number: int) -> Choice | None:
+        """The module's record, unless it is the one that `replay` assumes."""
+        circuit, record = self.decomposition.circuit, self.decomposition.record
+        if self.cases is not None:
+            record = record | {"finished": " ".join(map(str, self.cases))}
+        sizes = {"module": number, "variables": len(circuit.variables), "gates": len(circuit.gates)}
+        return None if record == {"evaluator": "plain"} else sizes | record
 
 
-def describe(tree: ModuleTree, names: Sequence[str], solved: list[Solved], shared: bool = False) -> Choice:
+def describe(question: GateQuestion, tree: ModuleTree, solved: list[Solved], shared: bool = False) -> Choice:
     numbers = {top: number for number, top in enumerate(tree.modules)}
     solved = sorted(solved, key=lambda each: each.top)
+    largest = max((each.decomposition.joins().sizes.max() for each in solved), default=2.0)
     choice: Choice = {
         "modules": len(tree.modules),
-        "width": max(
-            (round(math.log2(each.decomposition.joins().sizes.max()), 1) for each in solved), default=1.0
-        ),
-        "cost": round(sum(cost_of(each.decomposition) for each in solved)),
+        "width": round(math.log2(largest), 1),
+        "cost": round(sum(each.cost for each in solved)),
         "cases": max((len(each.decomposition.cases) for each in solved), default=1),
         "separators": [],
-        "large_modules": [
-            e for each in solved for e in _entry(numbers[each.top], each.decomposition, each.cases)
-        ],
+        "large_modules": [entry for each in solved if (entry := each.to_json(numbers[each.top]))],
     }
     if shared:
         choice["shared"] = True
     if any(each.decomposition.searched for each in solved):
         choice["naive"] = {"what": "the greedy tree", "cost": round(sum(each.greedy_cost for each in solved))}
     if solved:
-        dearest = max(solved, key=lambda each: cost_of(each.decomposition))
-        decomposition, name = dearest.decomposition, _Names(tree, names, dearest.top)
-        known, key = _named.setdefault(decomposition, {}), (tree.graph, dearest.top)
-        if key not in known:
-            known[key] = {"separators": [name.all(nodes) for nodes in _separators(decomposition)]}
-            if decomposition.conditioned:
-                known[key]["conditioned_on"] = name.all(decomposition.conditioned)
-        choice |= known[key]
+        dearest = max(solved, key=lambda each: each.cost)
+        choice |= _named_nodes(question, tree, dearest.top, dearest.decomposition)
     return choice
 
 
-def _entry(number: int, decomposition: Decomposition, cases: list[int] | None) -> list[Choice]:
-    """The record of a module, unless it is the one that `tree.replay` assumes."""
-    record = decomposition.record | ({} if cases is None else {"finished": " ".join(map(str, cases))})
-    circuit = decomposition.circuit
-    sizes = {"module": number, "variables": len(circuit.variables), "gates": len(circuit.gates)}
-    return [] if record == {"evaluator": "plain"} else [sizes | record]
+@cached("target")  # the times of a curve share a decomposition, and naming takes longer than evaluating
+def _named_nodes(question: GateQuestion, tree: ModuleTree, top: int, decomposition: Decomposition) -> Choice:
+    name = _Names(tree, question.names, top)
+    named: Choice = {"separators": [name.all(nodes) for nodes in _separators(decomposition)]}
+    if decomposition.conditioned:
+        named["conditioned_on"] = name.all(decomposition.conditioned)
+    return named
 
 
 def _separators(decomposition: Decomposition) -> list[list[int]]:

@@ -3,25 +3,25 @@
 Every decision rests on counts of work and on seeds, never on the clock.
 """
 
-from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 
+from optbound.diagrams.decomposition.circuit import MOST_CONDITIONED, Decomposition, prepared
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget, OutOfMemory
 from optbound.selection.decomposition import costs
 from optbound.selection.decomposition.conditioning import best_node, covering
 from optbound.selection.decomposition.core import Core
 from optbound.solvers.problems import BinaryProgram, SolverStats
-from optbound.structure.incidence import Incidence, Shapes, Tree
-
-Measure = Callable[[Tree, Sequence[int]], Shapes]  # of a tree and the conditioned nodes
+from optbound.structure.circuit import Circuit
+from optbound.structure.incidence import Incidence, Tree
 
 # Tuning, on the Aralia and `hard` trees. For each round of annealing: its sweeps, its first β, and the factor
 # by which it and the later rounds usually divide a high cost. The last round repeats.
 _ROUNDS = ((100, 4.0, 2.0**12), (400, 2.5, 8.0), (2000, 2.0, 2.5), (10_000, 1.5, 1.5), (40_000, 1.0, 1.2))
 _PER_ROTATION, _PER_TABLE = 4e-8, 2e-6  # seconds: of the annealer for each first table, and of its setting up
+_MOST_ROTATED = 8000  # first tables; of more, most are absorbed before the annealer sees them
 _WORTH = 0.7  # a round may cost this share of the one core's time that it is likely to save
 _TWO_SEEDS = 0.02  # seconds; a longer round is made twice, side by side
 _CACHE = 2.0**25  # bytes; conditioning that costs little goes on down to here
@@ -33,26 +33,47 @@ _SLIGHT = 1.15  # such an overhead is made up for by the cache
 class TreeSearch:
     """The best tree so far for one circuit, and the nodes that it is conditioned on.
 
-    `lanes` is the number of vectors of probabilities that it will serve.
+    It will be run `uses` times, on `lanes` vectors of probabilities each, with a `backward` pass or without.
     """
 
     def __init__(
-        self, incidence: Incidence, tree: Tree, measure: Measure, compiled: bool, lanes: int = 1
+        self,
+        circuit: Circuit,
+        incidence: Incidence,
+        tree: Tree,
+        compiled: bool,
+        backward: bool = False,
+        lanes: int = 1,
+        uses: int = 1,
     ) -> None:
-        self.incidence, self.tree, self.compiled = incidence, tree, compiled
+        self.circuit, self.incidence, self.tree, self.compiled = circuit, incidence, tree, compiled
         self.conditioned: list[int] = []
         self.searched = False
         self.rounds, self.spent = 0, 0.0  # of annealing, and their seconds as forecast
         self._gain = np.inf  # the last round's, which the next will hardly pass
-        self._measure, self._lanes = measure, lanes
-        self.shapes = measure(tree, ())
-        self.seconds = costs.seconds(self.shapes, compiled, lanes)  # on one core, for all cases and lanes
+        self._measure = partial(prepared, incidence, compiled, backward)
+        self._lanes, self._uses = lanes * uses, uses
+        self.shapes = self._measure(tree)
+        self.seconds = costs.seconds(
+            self.shapes, compiled, self._lanes
+        )  # on one core, for all cases and uses
+
+    def decomposition(self) -> Decomposition:
+        return Decomposition(
+            self.circuit,
+            self.incidence,
+            self.tree,
+            self.conditioned,
+            compiled=self.compiled,
+            searched=self.searched,
+            seconds=self.seconds / self._uses,
+            ready=self.shapes,
+        )
 
     @property
     def round_seconds(self) -> float:
-        return (
-            len(self.incidence) * _PER_TABLE + self._round[0] * min(len(self.incidence), 8000) * _PER_ROTATION
-        )
+        tables = len(self.incidence)
+        return tables * _PER_TABLE + self._round[0] * min(tables, _MOST_ROTATED) * _PER_ROTATION
 
     @property
     def pays(self) -> bool:
@@ -89,19 +110,13 @@ class TreeSearch:
         self._offer(tree)
         return best
 
-    def fit(
-        self, memory: float, most_nodes: int, budget: Budget, least_cases: int = 1, anneal: bool = True
-    ) -> None:
+    def fit(self, memory: float, budget: Budget, least_cases: int = 1, anneal: bool = True) -> None:
         """Condition on one node after another, and let the tree adapt to each."""
-        while True:
+        while len(self.conditioned) < MOST_CONDITIONED:
             forced = self.shapes.memory > memory or 2 ** len(self.conditioned) < least_cases
-            for_threads = (
-                not self.conditioned and self._lanes == 1 and self.compiled and self.seconds > _TWO_SEEDS
-            )
-            if (
-                not (forced or for_threads or self.shapes.memory > _CACHE)
-                or len(self.conditioned) >= most_nodes
-            ):
+            one_job = not self.conditioned and self._lanes == 1
+            for_threads = one_job and self.compiled and self.seconds > _TWO_SEEDS
+            if not (forced or for_threads or self.shapes.memory > _CACHE):
                 break
             budget.check()
             best = best_node(self.incidence, self.shapes)
@@ -132,9 +147,8 @@ class TreeSearch:
         from optbound.solvers import backends
 
         program, nodes = self.covering(memory)
-        outcome = backends.solve(
-            program, budget.within(max(2.0, min(self.seconds, budget.remaining()) / 4)), backend
-        )
+        share = budget.within(max(2.0, min(self.seconds, budget.remaining()) / 4))
+        outcome = backends.solve(program, share, backend)
         self.condition([nodes[column] for column in outcome.chosen])
         return outcome.stats
 

@@ -10,9 +10,7 @@ from pathlib import Path
 import pytest
 
 import optbound
-from optbound.bounds.decomposition import solving
-from optbound.bounds.decomposition.check import independent_bounds
-from optbound.bounds.decomposition.method import TreeDecomposition, solved
+from optbound.bounds.decomposition.method import TreeDecomposition
 from optbound.errors import Declined, InfeasibleChoice
 from optbound.model.components import Fixed
 from optbound.model.dependence import Dependence
@@ -22,8 +20,10 @@ from optbound.model.systems import GateSystem
 from optbound.numerics.interval import Bounds
 from optbound.questions.pose import pose
 from optbound.runtime.budget import Budget
+from optbound.selection.decomposition import solving
 from optbound.solvers import backends
-from tests.bounds.decomposition.circuits import probability, tangle
+from optbound.verification.cross_checks import second_opinion
+from tests.diagrams.decomposition.circuits import probability, tangle
 from tests.oracle import check_method, fails, holds, random_case, random_formula, random_probability
 
 METHOD = TreeDecomposition()
@@ -121,7 +121,7 @@ def test_a_hopeless_module_is_declined_and_the_others_are_handed_over():
     question = pose(model_of(gates, [0.1] * count))[0]
     with pytest.raises(Declined, match="too large"):
         last_finding(question)
-    assert any(len(circuit) == 1 and circuit[0].least == 2 for circuit in solved(question))
+    assert any(len(circuit) == 1 and circuit[0].least == 2 for circuit in solving.progress(question).solved)
 
 
 def test_cases_are_spread_over_a_real_scheduler(hard, monkeypatch):
@@ -177,9 +177,9 @@ def test_the_independent_check_holds_the_truth_and_knows_its_price():
     for _ in range(40):
         case = random_case(rng)
         question = case.question
-        assert holds(independent_bounds(question.structure, question.table, Budget()), case.truth)
+        assert holds(second_opinion(question, Budget()), case.truth)
     question = pose(tangled(100, 300))[0]
-    assert independent_bounds(question.structure, question.table, Budget()) is None
+    assert second_opinion(question, Budget()) is None
 
 
 def test_a_small_model_does_not_load_numba():

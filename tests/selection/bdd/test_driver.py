@@ -1,5 +1,6 @@
 """The driver's promises: brackets hold in every state, and the same calls give the same diagrams."""
 
+import gc
 import json
 import random
 import sys
@@ -62,6 +63,7 @@ def test_a_replay_runs_no_search(method, change):
     findings = filter(None, own.search(question, Budget(), None))
     found = next(finding for finding in findings if "thresholds" in json.dumps(finding.choice))
     choice, again = json.loads(json.dumps(found.choice)), pose(model)[0]
+    gc.collect()  # or the closing of a search that another test left behind could be counted
     sys.setprofile(lambda frame, *_: called.add(frame.f_globals.get("__name__", "")))
     try:
         assert own.evaluate(again, choice) == found.bounds

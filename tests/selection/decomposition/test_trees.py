@@ -2,12 +2,11 @@
 
 import itertools
 import random
-from functools import partial
 
 import numpy as np
 import pytest
 
-from optbound.bounds.decomposition.module import Decomposition, greedy_tree, prepared
+from optbound.diagrams.decomposition.circuit import Decomposition, greedy_tree, prepared
 from optbound.runtime.budget import Budget, OutOfMemory
 from optbound.selection.decomposition import costs
 from optbound.selection.decomposition.conditioning import covering, likely_first
@@ -15,14 +14,12 @@ from optbound.selection.decomposition.core import Core
 from optbound.selection.decomposition.search import TreeSearch
 from optbound.solvers import backends
 from optbound.structure.incidence import Incidence
-from tests.bounds.decomposition.circuits import circuit_of, random_circuit, tangle
+from tests.diagrams.decomposition.circuits import circuit_of, random_circuit, tangle
 
 
 def search_for(circuit):
     incidence = Incidence.of(circuit)
-    return TreeSearch(
-        incidence, greedy_tree(incidence, True), partial(prepared, incidence, True, False), True
-    )
+    return TreeSearch(circuit, incidence, greedy_tree(incidence, True), True)
 
 
 def tangled(seed, count, size, votes=0.2):
@@ -108,9 +105,10 @@ def test_a_cover_brings_every_table_within_the_limit(backend):
     assert len(search.conditioned) >= 3 and search.shapes.sizes.max() <= most
 
 
-def test_too_little_memory_for_any_cover_is_reported():
+def test_too_little_memory_for_any_cover_is_reported(monkeypatch):
+    monkeypatch.setattr("optbound.selection.decomposition.search.MOST_CONDITIONED", 3)
     with pytest.raises(OutOfMemory):
-        search_for(tangled(4, 28, 52)).fit(1000, 3, Budget())
+        search_for(tangled(4, 28, 52)).fit(1000, Budget())
 
 
 def test_cases_are_ordered_by_their_probability():

@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from optbound.bounds.decomposition.module import Decomposition, Evaluation, Sums
+from optbound.diagrams.decomposition.circuit import Decomposition, Evaluation, Sums
 from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
 from optbound.runtime.cluster import check_version, connect

@@ -6,14 +6,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from optbound.bounds.decomposition.module import MOST_CONDITIONED, greedy_tree
-from optbound.bounds.decomposition.planning import decomposition_of, room, speed, start_search
+from optbound.diagrams.decomposition.circuit import MOST_CONDITIONED, greedy_tree
 from optbound.errors import Declined
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Choice
 from optbound.runtime.budget import Budget, OutOfMemory
 from optbound.selection.decomposition import costs
 from optbound.selection.decomposition.description import Solved, describe
+from optbound.selection.decomposition.planning import room, speed, start_search
 from optbound.selection.decomposition.search import TreeSearch
 from optbound.solvers.problems import ChoiceProblem, Outcome, OwnProblem
 
@@ -40,17 +40,13 @@ def choice_problems(question: GateQuestion, budget: Budget) -> list[ChoiceProble
         for top, search in (searches | {dearest: chosen}).items():
             search, fits = copy.copy(search), True
             try:
-                search.fit(room(search, budget), MOST_CONDITIONED, budget, anneal=False)
+                search.fit(room(search, budget), budget, anneal=False)
             except OutOfMemory:
                 fits = False
             # A tree that is too dear still shows its cost, but none of its cases is run.
             affordable = fits and search.seconds / speed(budget) < max(0.1, budget.remaining() / 4)
-            solved.append(
-                Solved(
-                    top, decomposition_of(tree.modules[top], search), None if affordable else [], greedy[top]
-                )
-            )
-        return describe(tree, question.names, solved)
+            solved.append(Solved(top, search.decomposition(), None if affordable else [], greedy[top]))
+        return describe(question, tree, solved)
 
     def covered(nodes: list[int], outcome: Outcome) -> Choice:
         search = copy.copy(searches[dearest])

@@ -1,10 +1,9 @@
-"""From a circuit to its decomposition: the evaluator, and how far to search. No bound rests on it."""
+"""From a circuit to its decomposition: the evaluator, and how far to search."""
 
 import math
 import sys
-from functools import partial
 
-from optbound.bounds.decomposition.module import MOST_CONDITIONED, Decomposition, greedy_tree, prepared
+from optbound.diagrams.decomposition.circuit import Decomposition, greedy_tree
 from optbound.runtime.budget import Budget, OutOfMemory
 from optbound.selection.decomposition import costs
 from optbound.selection.decomposition.search import TreeSearch
@@ -28,17 +27,17 @@ def start_search(
     """
     global _plain_seconds
     incidence = Incidence.of(circuit)
-    loaded = "optbound.bounds.decomposition.compiled" in sys.modules
+    loaded = "optbound.diagrams.decomposition.compiled" in sys.modules
     allowed = max(_TRIFLE * min(uses, 10), 0.0 if loaded else min(_LOADING - _plain_seconds, left / 30))
     least = costs.PLAIN_PER_JOIN * len(incidence) * uses
     if least <= allowed and (tree := greedy_tree(incidence, False, _PLAIN_INDICES)) is not None:
-        search = TreeSearch(incidence, tree, partial(prepared, incidence, False, backward), False, lanes)
+        search = TreeSearch(circuit, incidence, tree, False, backward, lanes)
         if search.seconds * uses <= 2 * allowed and search.shapes.memory < _PLAIN_BYTES:
             _plain_seconds += search.seconds * uses
             return search
     if (tree := greedy_tree(incidence, True)) is None:
         return None
-    search = TreeSearch(incidence, tree, partial(prepared, incidence, True, backward), True, lanes * uses)
+    search = TreeSearch(circuit, incidence, tree, True, backward, lanes, uses)
     return search if search.seconds < math.inf else None
 
 
@@ -52,19 +51,6 @@ def room(search: TreeSearch, budget: Budget) -> float:
     return math.inf if search.shapes.memory < 2**20 else 0.8 * budget.spare_memory() / budget.threads
 
 
-def decomposition_of(circuit: Circuit, search: TreeSearch, uses: int = 1) -> Decomposition:
-    return Decomposition(
-        circuit,
-        search.incidence,
-        search.tree,
-        search.conditioned,
-        compiled=search.compiled,
-        searched=search.searched,
-        seconds=search.seconds / (uses if search.compiled else 1),
-        ready=search.shapes,
-    )
-
-
 def decompose_circuit(
     circuit: Circuit, budget: Budget, backward: bool = False, lanes: int = 1
 ) -> Decomposition | None:
@@ -75,9 +61,9 @@ def decompose_circuit(
             search.anneal(budget)
             continue
         try:
-            search.fit(room(search, budget), MOST_CONDITIONED, budget)
+            search.fit(room(search, budget), budget)
         except OutOfMemory:
             return None
         affordable = search.seconds / speed(budget) <= budget.remaining()
-        return decomposition_of(circuit, search) if affordable else None
+        return search.decomposition() if affordable else None
     return None

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 from optbound.bounds.decomposition.many import many_vectors
-from optbound.bounds.decomposition.module import Decomposition, greedy_tree, prepared
+from optbound.diagrams.decomposition.circuit import Decomposition, greedy_tree, prepared
 from optbound.errors import InfeasibleChoice
 from optbound.numerics.interval import NEVER, Bounds, widen_down, widen_up
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.structure.incidence import Incidence
-from tests.bounds.decomposition.circuits import circuit_of, probability, random_circuit, random_tree, tangle
+from tests.diagrams.decomposition.circuits import circuit_of, probability, random_circuit, random_tree, tangle
 from tests.oracle import holds, random_case, random_probability
 
 
@@ -59,7 +59,7 @@ def test_bounds_hold_the_truth_and_reach_it(is_compiled):
 
 @pytest.mark.parametrize("corners_to_try", [2.0**24, 0.0])
 def test_ranges_hold_at_every_corner(corners_to_try, monkeypatch):
-    monkeypatch.setattr("optbound.bounds.decomposition.module._BINATE_WORK", corners_to_try)
+    monkeypatch.setattr("optbound.diagrams.decomposition.circuit._BINATE_WORK", corners_to_try)
     rng, loose = random.Random(3), 0
     for _ in range(80):
         circuit, is_true = random_circuit(rng, 4)

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.bounds.decomposition.corners import Corners
-from optbound.bounds.decomposition.plain import PlainJoins
+from optbound.diagrams.decomposition.corners import Corners
+from optbound.diagrams.decomposition.plain import PlainJoins
 from optbound.errors import InfeasibleChoice
 from optbound.numerics.interval import EPS, TINY, Bounds
 from optbound.runtime import clock
@@ -22,7 +22,7 @@ from optbound.structure.circuit import Circuit
 from optbound.structure.incidence import MOST_INDICES, Incidence, Tree, with_outsides
 
 if TYPE_CHECKING:
-    from optbound.bounds.decomposition.compiled import CompiledJoins
+    from optbound.diagrams.decomposition.compiled import CompiledJoins
     from optbound.numerics.conditionals import Conditionals
 
 Sums = tuple[Floats, float]  # what one case adds to each output, and the most roundings of a term
@@ -53,7 +53,7 @@ def prepared(
     if not compiled:
         return PlainJoins(incidence, joins, outputs, conditioned)
     with clock.start_up():
-        from optbound.bounds.decomposition.compiled import CompiledJoins
+        from optbound.diagrams.decomposition.compiled import CompiledJoins
 
     return CompiledJoins(incidence, joins, outputs, conditioned)
 

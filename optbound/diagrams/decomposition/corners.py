@@ -14,9 +14,9 @@ from optbound.numerics.interval import EPS
 from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO
 from optbound.runtime.arrays import Floats
 from optbound.structure.circuit import Circuit
+from optbound.structure.module_values import RANGE
 
 _ROUNDING = 2e-11  # Tuning: ranges whose relative widths add up to less are allowed for, not evaluated twice
-_RANGE = 1e-9  # Tuning: a relative width above this is a range in the input, not rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,7 @@ class Corners:
             weights[loose, :, : len(lanes)] = lows[loose, :, None]
         # Proof: a corner is within one rounding of a pair that sums to 1, which `Bounds` promises.
         error = 1.01 * float(np.delete(widths, wide).sum()) + 2 * EPS * len(wide)
-        return Corners(weights, error, bool(len(loose)), not (widths[loose] > _RANGE).any())
+        return Corners(weights, error, bool(len(loose)), not (widths[loose] > RANGE).any())
 
     @property
     def may_underflow(self) -> bool:

@@ -1,55 +1,38 @@
-"""The bounds of a gate graph from those of its modules, and the record from which they are found again."""
+"""The probability of a gate graph from the decompositions of its modules, and from their records."""
 
 from collections.abc import Sequence
+from copy import copy
 from typing import Any
 
-import numpy as np
-
-from optbound.bounds.decomposition.module import Decomposition, Evaluation
+from optbound.diagrams.decomposition.circuit import Decomposition, Evaluation
 from optbound.errors import InfeasibleChoice
-from optbound.numerics.interval import NEVER, UNKNOWN, Bounds, all_of
-from optbound.runtime.arrays import Floats
+from optbound.numerics.interval import Bounds
 from optbound.runtime.budget import Budget
+from optbound.structure.module_values import ModuleValues
 from optbound.structure.modules import ModuleTree
 
 
-class ModuleValues:
-    """What is known of each module, for one set of marginals. A module enters its parent as a range."""
+class ModuleSums(ModuleValues):
+    """The values of the modules, with the evaluation behind each one that is not a product."""
 
-    def __init__(self, tree: ModuleTree, nodes: list[Bounds]) -> None:
-        self.tree, self.nodes = tree, nodes
+    def __init__(self, tree: ModuleTree, marginals: Sequence[Bounds]) -> None:
+        super().__init__(tree, marginals)
         self.evaluations: dict[int, Evaluation] = {}
 
-    @staticmethod
-    def of(tree: ModuleTree, marginals: Sequence[Bounds]) -> "ModuleValues":
-        others = [marginals[node] if isinstance(node, int) else UNKNOWN for node in tree.graph.nodes[1:]]
-        return ModuleValues(tree, [NEVER, *others])
-
-    @property
-    def bounds(self) -> Bounds:
-        return self._literal(self.tree.root)
-
-    def table(self, top: int) -> Floats:
-        return np.array([self.nodes[variable] for variable in self.tree.modules[top].variables])
-
-    def multiply(self, top: int) -> None:
-        """Bound a module that `is_product`."""
-        circuit = self.tree.modules[top]
-        inputs = (2 * circuit.variables[x >> 1] | x & 1 for x in circuit.gates[0].inputs)
-        self.nodes[top] = all_of(map(self._literal, inputs))
+    def under(self, tree: ModuleTree) -> "ModuleSums":
+        """The values so far, for other modules and another root in the same graph."""
+        other = copy(self)
+        other.tree, other.values, other.evaluations = tree, list(self.values), {}
+        return other
 
     def evaluate(self, top: int, decomposition: Decomposition, cases: Sequence[int], budget: Budget) -> None:
         """Bound a module by these cases and those that are finished already."""
         evaluation = self.evaluations[top] = decomposition.evaluation(self.table(top))
         evaluation.run(cases, budget)
-        self.nodes[top] = evaluation.bounds
-
-    def _literal(self, literal: int) -> Bounds:
-        value = self.nodes[literal >> 1]
-        return value.complement() if literal & 1 else value
+        self.values[top] = evaluation.bounds
 
 
-def replay(values: ModuleValues, entries: Any, budget: Budget) -> Bounds:
+def replay(values: ModuleSums, entries: Any, budget: Budget) -> Bounds:
     """The bounds that the modules' records give."""
     if not isinstance(entries, list) or not all(isinstance(each, dict) for each in entries):
         raise InfeasibleChoice("large_modules must be a list of records")

@@ -1,33 +1,30 @@
-"""The course of `decomposition` on one question: what to search, what to evaluate, and when to stand back.
-
-Nothing here can make a bound false. The bounds come from `tree.ModuleValues`.
-"""
+"""The course of `decomposition` on one question: what to search, what to evaluate, and when to stand back."""
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from optbound.bounds.decomposition.module import MOST_CONDITIONED, Decomposition
-from optbound.bounds.decomposition.planning import decomposition_of, room, speed, start_search
-from optbound.bounds.decomposition.sequences import shared_values
-from optbound.bounds.decomposition.tree import ModuleValues
-from optbound.bounds.method import Finding
+from optbound.diagrams.decomposition.circuit import Decomposition, Evaluation
+from optbound.diagrams.decomposition.modules import ModuleSums
 from optbound.errors import Declined
 from optbound.model.gates import Gate
 from optbound.questions.gates import GateQuestion
+from optbound.questions.question import Choice
+from optbound.questions.sequences import shared_values
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
 from optbound.selection.decomposition.conditioning import likely_first
 from optbound.selection.decomposition.description import Solved, describe
+from optbound.selection.decomposition.planning import room, speed, start_search
 from optbound.selection.decomposition.search import TreeSearch
 from optbound.solvers.problems import SolverStats
 
 if TYPE_CHECKING:
-    from optbound.bounds.decomposition.cluster import Cluster
+    from optbound.diagrams.decomposition.cluster import Cluster
 
 # Tuning, on the Aralia, `hard` and `plant` cases. Times are in seconds.
 _CHEAP = 0.01  # a module is evaluated again and again at this price
@@ -42,7 +39,16 @@ _COVERING = ("cp-sat", "cbc", "highs", "scip")
 Gates = tuple[Gate, ...]
 
 
-@dataclass
+class Stage(NamedTuple):
+    """How far the work has come: the modules' values, with their record and how they were chosen."""
+
+    values: ModuleSums
+    choice: Callable[[], Choice]
+    stats: SolverStats
+    sharp: bool
+
+
+@dataclass(eq=False)
 class Plan:
     """The search for one circuit, which is None if it is hopeless, and what came of it."""
 
@@ -50,6 +56,11 @@ class Plan:
     stats: SolverStats
     greedy_cost: float = 0.0
     decomposition: Decomposition | None = None
+
+    @property
+    def chosen(self) -> Decomposition:
+        assert self.decomposition
+        return self.decomposition
 
 
 @dataclass
@@ -67,7 +78,7 @@ class Progress:
     """What the scheduler and `diagram` may know of the work on a question."""
 
     postponement: float = 0.0
-    solved: dict[Gates, Decomposition] = field(default_factory=dict)
+    solved: dict[Gates, Decomposition] = field(default_factory=dict)  # circuits that it can solve at once
 
 
 @cached("structure")
@@ -98,31 +109,31 @@ class Solving:
         self._cluster: Cluster | None = None
         self._plans: dict[int, Plan] = {}
 
-    def findings(self) -> Iterator[Finding | None]:
+    def stages(self) -> Generator[Stage | None, None, None]:
         question, budget = self._question, self._budget
         if question.settings.scheduler:
             _check_scheduler(question, question.settings.scheduler)
-        if finding := self._shared_finding():
-            yield finding
-            if finding.sharp:
+        if stage := self._shared_stage():
+            yield stage
+            if stage.sharp:
                 return
-        values = ModuleValues.of(question.module_tree(budget), question.marginals)
+        values = ModuleSums(question.module_tree(budget), question.marginals)
         try:
             left = yield from self._cheap_modules(values)
             while left:
                 top = left.pop(0)
                 if top in self._plans:
-                    yield from self._decompose(top, values)
+                    yield from self._decompose(self._plans[top])
                     yield from self._evaluate(top, values, left)
                 else:
                     values.multiply(top)
-            yield self._finding(values, complete=True)
+            yield self._stage(values, complete=True)
         finally:
             self._progress.postponement = 0.0
             if self._cluster:
                 self._cluster.close()
 
-    def _shared_finding(self) -> Finding | None:
+    def _shared_stage(self) -> Stage | None:
         """The answer without a simplification of the target's own, if that would cost more than it saves."""
         question, known = self._question, library(self._question)
         if question.target not in known.shares:
@@ -144,11 +155,11 @@ class Solving:
             if not search or (search.compiled and search.seconds > price * self._uses):
                 del self._plans[top]
                 return None
-            plan.decomposition = plan.decomposition or decomposition_of(circuit, search, self._uses)
+            plan.decomposition = plan.decomposition or search.decomposition()
             self._finish(top, values)
-        finding = self._finding(values, complete=True, shared=True)
+        stage = self._stage(values, complete=True, shared=True)
         self._plans = {}
-        return finding
+        return stage
 
     def _anneal(self, plan: Plan, search: TreeSearch) -> None:
         began = clock.now()
@@ -156,7 +167,7 @@ class Solving:
         search.anneal(self._budget)
         plan.stats = SolverStats(self._backend or "anneal", False, seconds=clock.now() - began) + plan.stats
 
-    def _plan(self, top: int, values: ModuleValues) -> Plan:
+    def _plan(self, top: int, values: ModuleSums) -> Plan:
         circuit, plans = values.tree.modules[top], library(self._question).plans
         if (plan := plans.get((self._backend, circuit.gates))) is None:
             began = clock.now()
@@ -167,9 +178,9 @@ class Solving:
         self._plans[top] = plan
         return plan
 
-    def _decompose(self, top: int, values: ModuleValues) -> Iterator[None]:
+    def _decompose(self, plan: Plan) -> Iterator[None]:
         """Search as long as it pays, and condition. Stands back for the other methods before long steps."""
-        plan, budget, backend = self._plans[top], self._budget, self._backend
+        budget, backend = self._budget, self._backend
         if (search := plan.search) is None:
             raise Declined("its tables would be far too large")
         if backend in ("anneal", "search") and not search.rounds and not plan.decomposition:
@@ -189,10 +200,10 @@ class Solving:
         if backend in _COVERING:
             plan.stats = search.cover(room(search, budget), budget, backend)
         cases = 4 * self._cluster.threads if self._cluster and backend not in _COVERING else 1
-        search.fit(room(search, budget), MOST_CONDITIONED, budget, cases, anneal=backend in (None, "anneal"))
-        plan.decomposition = decomposition_of(values.tree.modules[top], search, self._uses)
+        search.fit(room(search, budget), budget, cases, anneal=backend in (None, "anneal"))
+        plan.decomposition = search.decomposition()
 
-    def _cheap_modules(self, values: ModuleValues) -> Generator[None, None, list[int]]:
+    def _cheap_modules(self, values: ModuleSums) -> Generator[None, None, list[int]]:
         """Evaluate the modules that cost little, and return those that do not or that lie above such."""
         left: dict[int, None] = {}
         due = clock.now() + _REPORT
@@ -200,17 +211,12 @@ class Solving:
             ready = not left or left.keys().isdisjoint(circuit.variables)
             if circuit.is_product:
                 values.multiply(top)
+            elif self._is_cheap(plan := self._plan(top, values)):
+                yield from self._decompose(plan)
+                if ready:
+                    self._finish(top, values)
             else:
-                plan = self._plan(top, values)
-                search = plan.search
-                cheap = search and (
-                    not search.compiled or (search.seconds < _CHEAP * self._uses and not search.pays)
-                )
-                if cheap:
-                    yield from self._decompose(top, values)
-                    if ready:
-                        self._finish(top, values)
-                ready = ready and bool(cheap)
+                ready = False
             if not ready:
                 left[top] = None
             if not count & 15 and clock.now() > due:
@@ -219,11 +225,16 @@ class Solving:
                 due = clock.now() + _REPORT
         return list(left)
 
+    def _is_cheap(self, plan: Plan) -> bool:
+        if (search := plan.search) is None:
+            return False
+        return not search.compiled or (search.seconds < _CHEAP * self._uses and not search.pays)
+
     def _stand_back(self, search: TreeSearch, searching: bool) -> Generator[None, None, bool]:
         """Let the other methods have their due before the next step. Says whether that is to be a search."""
         budget, address = self._budget, self._question.settings.scheduler
         if address and not self._cluster and search.seconds > _CHEAP * self._uses and not searching:
-            from optbound.bounds.decomposition.cluster import Cluster
+            from optbound.diagrams.decomposition.cluster import Cluster
 
             self._cluster = Cluster(address)
         pace = self._speed * self._uses
@@ -244,38 +255,31 @@ class Solving:
         self._progress.postponement = 0.0
         return searching and search.round_seconds < budget.remaining() / 3
 
-    def _evaluate(self, top: int, values: ModuleValues, left: list[int]) -> Iterator[Finding | None]:
+    def _evaluate(self, top: int, values: ModuleSums, left: list[int]) -> Iterator[Stage | None]:
         """Run the module's cases, the likely ones first, and report the interval as it narrows."""
-        decomposition, budget = self._plans[top].decomposition, self._budget
-        assert decomposition
+        decomposition, budget = self._plans[top].chosen, self._budget
         if decomposition.seconds / self._speed / len(decomposition.cases) > 3 * budget.remaining() + _CHEAP:
             raise Declined(f"it would need about {decomposition.seconds / self._speed:.2g} s")
         evaluation = decomposition.evaluation(values.table(top))
         order = likely_first(decomposition.circuit, decomposition.conditioned, values.table(top))
         began, before, spent = clock.now(), len(evaluation.finished), 0.0
         self._progress.postponement = -1.0
-        with closing(
-            self._cases(top, values, [case for case in order if case not in evaluation.finished])
-        ) as steps:
+        cases = [case for case in order if case not in evaluation.finished]
+        with closing(self._run(evaluation, cases)) as steps:
             for _ in steps:
                 if evaluation.complete or clock.now() < began + _REPORT:
                     continue
                 spent += clock.now() - began
-                done = len(evaluation.finished)
-                if (
-                    spent * (len(order) - done) > 2 * (done - before) * budget.remaining()
-                    and done > before + 1
-                ):
+                done = len(evaluation.finished) - before
+                if done > 1 and spent * (len(cases) - done) > 2 * done * budget.remaining():
                     self._progress.postponement = math.inf  # it is too slow after all
-                yield self._partial_finding(top, values, left)
+                yield self._partial_stage(top, values, left)
                 began = clock.now()
         self._progress.postponement = 0.0
         self._finish(top, values)
 
-    def _cases(self, top: int, values: ModuleValues, cases: list[int]) -> Generator[None, None, None]:
-        decomposition = self._plans[top].decomposition
-        assert decomposition
-        evaluation = decomposition.evaluation(values.table(top))
+    def _run(self, evaluation: Evaluation, cases: list[int]) -> Generator[None, None, None]:
+        decomposition = evaluation.decomposition
         try:
             if self._cluster and self._cluster.threads and len(cases) > 1:
                 yield from self._cluster.spread(evaluation, cases, self._budget)
@@ -287,14 +291,13 @@ class Solving:
         finally:
             decomposition.release()
 
-    def _finish(self, top: int, values: ModuleValues) -> None:
-        decomposition = self._plans[top].decomposition
-        assert decomposition
+    def _finish(self, top: int, values: ModuleSums) -> None:
+        decomposition = self._plans[top].chosen
         values.evaluate(top, decomposition, decomposition.cases, self._budget)
         if values.evaluations[top].corners.sharp:
             self._progress.solved[decomposition.circuit.gates] = decomposition
 
-    def _partial_finding(self, top: int, values: ModuleValues, left: list[int]) -> Finding | None:
+    def _partial_stage(self, top: int, values: ModuleSums, left: list[int]) -> Stage | None:
         """The interval from the finished cases, if the modules that are left cost little."""
         later = [self._plans[each].decomposition for each in left if each in self._plans]
         if not all(each and each.seconds < 10 * _CHEAP for each in later):
@@ -304,31 +307,19 @@ class Solving:
                 values.evaluate(each, decomposition, () if each == top else decomposition.cases, self._budget)
             else:
                 values.multiply(each)
-        return self._finding(values)
+        return self._stage(values)
 
-    def _finding(self, values: ModuleValues, complete: bool = False, shared: bool = False) -> Finding:
+    def _stage(self, values: ModuleSums, complete: bool = False, shared: bool = False) -> Stage:
         library(self._question).in_use |= complete
         sharp = complete and all(each.corners.sharp for each in values.evaluations.values())
-        solved = [
-            Solved(
-                top,
-                each.decomposition,
-                None if each.complete else sorted(each.finished),
-                self._plans[top].greedy_cost,
-            )
-            for top, each in values.evaluations.items()
-        ]
-        plans = sorted(
-            {id(plan): plan for plan in self._plans.values()}.values(), key=lambda plan: -plan.greedy_cost
-        )
+        solved = []
+        for top, each in values.evaluations.items():
+            cases = None if each.complete else sorted(each.finished)
+            solved.append(Solved(top, each.decomposition, cases, self._plans[top].greedy_cost))
+        plans = sorted(dict.fromkeys(self._plans.values()), key=lambda plan: -plan.greedy_cost)
         stats = sum((plan.stats for plan in plans), SolverStats())
         stats += SolverStats(warnings=tuple(self._cluster.warnings if self._cluster else ()))
-        return Finding(
-            values.bounds,
-            partial(describe, values.tree, self._question.names, solved, shared),
-            stats=stats,
-            sharp=sharp,
-        )
+        return Stage(values, partial(describe, self._question, values.tree, solved, shared), stats, sharp)
 
     @property
     def _speed(self) -> float:

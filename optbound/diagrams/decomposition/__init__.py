@@ -1,0 +1,1 @@
+"""Tables over the boundaries of parts of a gate graph, joined up a tree."""
