@@ -114,6 +114,10 @@ class Interval:
         """Use the knowledge that the value lies in [least, most]."""
         return Interval(min(max(self.lower, least), most), max(min(self.upper, most), least))
 
+    def meet(self, other: Interval) -> Interval:
+        """What two enclosures of one number say together."""
+        return self.clip(other.lower, other.upper)
+
     def exp(self) -> Interval:
         return self._increasing(math.exp, exact_at=0).clip(0, math.inf)
 
@@ -174,7 +178,16 @@ class Bounds(NamedTuple):
 
     @staticmethod
     def from_p(lower: float, upper: float) -> Bounds:
-        return Bounds.of(p_lo=lower, p_hi=upper)
+        return Bounds.from_q(lower, upper).complement()
+
+    @staticmethod
+    def from_sides(q: Interval, p: Interval) -> Bounds:
+        return Bounds.of(q.lower, q.upper, p.lower, p.upper)
+
+    @staticmethod
+    def between(lower: Bounds, upper: Bounds) -> Bounds:
+        """The lower end of q from the first, and the upper end from the second."""
+        return Bounds(lower.q_lo, upper.q_hi, upper.p_lo, lower.p_hi)
 
     @property
     def q(self) -> Interval:
@@ -194,6 +207,11 @@ class Bounds(NamedTuple):
         lower, upper = (self.q_lo, self.q_hi) if self.q_hi <= self.p_hi else (self.p_lo, self.p_hi)
         return (upper - lower) / upper if upper else 0.0
 
+    @property
+    def width(self) -> float:
+        """Taken on whichever of q and p holds more digits."""
+        return min(self.q_hi - self.q_lo, self.p_hi - self.p_lo)
+
     def tightness(self, end: Literal["lower", "upper"]) -> tuple[float, float]:
         """A key that is greater for the bounds that say more about this end of q."""
         return (self.q_lo, -self.p_hi) if end == "lower" else (-self.q_hi, self.p_lo)
@@ -208,6 +226,9 @@ class Bounds(NamedTuple):
     def upper_only(self) -> Bounds:
         return Bounds(0.0, self.q_hi, self.p_lo, 1.0)
 
+    def only(self, end: Literal["lower", "upper"]) -> Bounds:
+        return self.lower_only() if end == "lower" else self.upper_only()
+
     def meet(self, other: Bounds) -> Bounds:
         """What two bounds on the same event say together."""
         return Bounds(
@@ -216,6 +237,14 @@ class Bounds(NamedTuple):
             max(self.p_lo, other.p_lo),
             min(self.p_hi, other.p_hi),
         )
+
+    def power(self, exponent: Interval) -> Bounds:
+        """The event whose p is this one's to a positive power, as when a failure rate is multiplied."""
+        if not self.p_hi and exponent.lower > 0:
+            return self
+        log_p = (-self.q).log1p().meet(self.p.log())  # the smaller of q and p holds more digits
+        log_p = (log_p * exponent).clip(-math.inf, 0)
+        return Bounds.from_sides(-log_p.expm1(), log_p.exp())
 
     def plus_at_most(self, rest: float) -> Bounds:
         """Bounds on the union of this event with another whose probability is at most `rest`."""

@@ -58,6 +58,16 @@ def test_products_of_probabilities_keep_both_sides():
     assert (all_of([NEVER, Bounds.from_q(0.1, 0.3)]), any_of([ALWAYS, NEVER])) == (NEVER, ALWAYS)
 
 
+def test_a_power_of_the_complement_keeps_both_sides():
+    rng = random.Random(0)
+    for _ in range(300):
+        q, whole = random_probability(rng), rng.randint(1, 5)
+        assert holds(Bounds.from_q(q, q).power(Interval.of(whole)), 1 - (1 - Fraction(q)) ** whole)
+    assert all(Bounds.from_q(q, q).power(Interval.of(0.3)).gap < 1e-12 for q in (1e-200, 0.5))
+    assert Bounds.from_p(1e-200, 1e-200).power(Interval.of(0.3)).gap < 1e-12
+    assert (NEVER.power(Interval.of(0.3)), ALWAYS.power(Interval.of(0.3))) == (NEVER, ALWAYS)
+
+
 def test_printed_digits_round_outward():
     rng = random.Random(0)
     for _ in range(2000):
