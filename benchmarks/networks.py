@@ -17,7 +17,7 @@ import numpy as np
 
 import optbound
 from benchmarks.network_families import simulated
-from optbound.diagrams.frontier.steps import steps_of
+from optbound.diagrams.frontier.sweep import Sweep
 from optbound.runtime.budget import Budget, usable_cores
 from optbound.selection.frontier.beam import Orderer
 from optbound.structure.network.core import Core
@@ -43,8 +43,8 @@ def our_edge_order(network):
     core = Core.of(network, 0)
     starts = [core.terminals[0], *range(0, len(core.nodes), max(1, len(core.nodes) // 8))]
     orders = [Orderer(core).search(start, 128, np.zeros(1, np.int64)) for start in starts]
-    steps = steps_of(core, min(orders, key=lambda order: order.cost).nodes, Budget()).steps
-    return [tuple(core.nodes[list(step.edge[:2])].tolist()) for step in steps]
+    ordered = Sweep(core, min(orders, key=lambda order: order.cost).nodes, Budget()).core
+    return list(map(tuple, ordered.nodes[ordered.ends].tolist()))
 
 
 def graphillion_seconds(edges, terminals, p):

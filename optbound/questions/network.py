@@ -15,10 +15,10 @@ from optbound.questions.question import BinaryQuestion, SetList
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
 from optbound.runtime.jit import Floats, Ints
-from optbound.structure.network.arcs import PERFECT, Arcs
+from optbound.structure.network.arcs import Arcs
 from optbound.structure.network.gates import failure_gates
 from optbound.structure.network.listing import Branch, Set, list_sets, neg_log, remainder
-from optbound.structure.network.relevant import relevant
+from optbound.structure.network.relevant import PERFECT, relevant
 
 # Tuning: how much searching one list of sets is worth.
 _SEARCHES_PER_SET = 10

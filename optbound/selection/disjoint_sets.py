@@ -7,8 +7,9 @@ import numpy as np
 
 from optbound.runtime.budget import Budget
 from optbound.runtime.jit import Floats
-from optbound.structure.network.arcs import PERFECT, Arcs
+from optbound.structure.network.arcs import Arcs
 from optbound.structure.network.listing import Finder, Set
+from optbound.structure.network.relevant import PERFECT
 
 _ROUNDS = 25  # Tuning: of rerouting, before a number of disjoint sets is given up
 

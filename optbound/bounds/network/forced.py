@@ -47,12 +47,12 @@ def forced_bounds(question: NetworkQuestion, budget: Budget) -> Iterator[Forced]
             question.marginals[own[0]] if own else ALWAYS if cut_off(network) else NEVER, own, ALWAYS, NEVER
         )
         return
-    table = element_table(question.table, np.zeros((0, 3), np.int64))
+    table = element_table(question.table)
     (search,) = budget.run([partial(OrderSearch, Minor(core := Core.of(network, size)))])
     for cap in (_FIRST_CAP * _GROWTH**power for power in count()):
         budget.run([partial(search.propose, _SEARCH_EFFORT * cap * len(core), budget)])
         sweep = Sweep(core, search.order.nodes, budget)
         whole, down, up, exact = forward_and_back(sweep, table, cap, budget)
-        yield forced(Bounds(*whole.tolist()), [step.element for step in sweep.steps.steps], down, up)
+        yield forced(Bounds(*whole.tolist()), sweep.elements, down, up)
         if exact:
             return

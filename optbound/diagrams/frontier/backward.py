@@ -25,16 +25,18 @@ def forward_and_back(
     (states, scratch), masses, guide = sweep.start(), np.ones((1, 2)), np.ones(1)
     layers, decided, work, unpruned = [], np.zeros(4), 0, True
     least = table.min(initial=1.0, where=table > 0)
-    for at, step in enumerate(sweep.steps.steps):
+    for at, element in enumerate(sweep.elements):
         budget.check()
-        count, branches = len(states), table[step.element].reshape(2, 2).T  # by child and side
+        count, branches = len(states), table[element].reshape(2, 2).T  # by child and side
         budget.reserve(count * sweep.bytes_per_state)
-        children, fates = np.empty((2 * count, sweep.words), np.uint64), np.empty(2 * count, np.int32)
-        sweep.expand(at, scratch, states, children, fates, no_detour := np.ones(count))
+        children, fates, _ = room = layer.Children.empty(2 * count, sweep.words)
+        sweep.expand(at, scratch, states, room, None)
+        # Only the equal children are wanted of `gather`. With these masses it drops none.
         states, index = np.empty_like(children), np.empty(6 * count + 4, np.int32)
-        even, spare = np.full(4, 0.5), np.ones((2 * count, 4))  # so that no child is dropped for its mass
-        parents = children, fates, no_detour, np.ones((count, 4)), even
-        rows = layer.gather(*parents, states, spare, index, np.zeros((2, 2)), np.zeros(1, np.int64))[0]
+        before, even, after = np.ones((count, 4)), np.full(4, 0.5), np.ones((2 * count, 4))
+        rows = layer.gather(
+            *room, before, even, states, after, index, np.zeros((2, 2)), np.zeros(1, np.int64)
+        )[0]
         fates[1::2] = np.where(fates[1::2] == layer.SAME, fates[::2], fates[1::2])
         given = masses[:, None] * branches
         guides = guide[:, None] * branches.max(axis=1) + masses.max(axis=1)[:, None]
@@ -56,10 +58,10 @@ def forward_and_back(
     values, forced = np.tile(_DECIDED[layer.FAILS], (len(states), 1)), np.empty((len(layers), 2, 4))
     for at in reversed(range(len(layers))):
         budget.check()
-        (masses, fates, decided), element = layers.pop(), table[sweep.steps.steps[at].element]
+        (masses, fates, decided), own = layers.pop(), table[sweep.elements[at]]
         below_it = np.concatenate([values, _DECIDED])[fates].reshape(-1, 2, 4)
         forced[at] = decided + np.einsum("sk,sck->ck", masses[:, _SIDES], below_it)
-        values = below_it[:, 0] * element[[0, 0, 2, 2]] + below_it[:, 1] * element[[1, 1, 3, 3]]
+        values = below_it[:, 0] * own[[0, 0, 2, 2]] + below_it[:, 1] * own[[1, 1, 3, 3]]
         least = min(least, values.min(initial=1.0, where=values > 0))
 
     def rounded(sums: Floats) -> Floats:

@@ -3,72 +3,73 @@
 import numpy as np
 
 from optbound.diagrams.frontier.layer import LEAST_NO_DETOUR
+from optbound.diagrams.frontier.places import Places
 from optbound.runtime.budget import Flag, OutOfTime
 from optbound.runtime.jit import Floats, Ints, kernel
-from optbound.structure.network.arcs import Mask, grouped
+from optbound.structure.network.adjacency import Mask
 from optbound.structure.network.core import MOST_SHARED, NONE, Core
 
 PATHS = 4  # Tuning: detours to one node; few nodes of real networks have more links
 _SCANNED = 100  # Tuning: edges in the search for one path
 _MARGIN = 1 + 1e-12  # Proof: a path has under 400 factors, of three roundings each, and a product four more
-_LEAST = LEAST_NO_DETOUR ** (1 / PATHS)
-_BITS = 63  # the shared components that a path can ask of a state
-GOAL, BEGIN, END, LOW, HIGH = range(5)  # the columns of a query
+_LEAST = LEAST_NO_DETOUR ** (1 / PATHS)  # Proof: so that a product over the paths is no less than that
+_BITS = 63  # Proof: a path asks for its shared components in one signed word
 
 
-class DetourFinder:
-    """Edges and shared components in a sequence of steps, ready for searches among the later ones.
+class Detours:
+    """Searches for paths to each of the `goals`. The other arrays have one entry for each goal too.
 
-    A query asks for paths to its GOAL node over the steps after END. A path may start at any other node that
-    has an edge among the steps from BEGIN to END, or whose rank is at least LOW and below HIGH.
+    A path runs over the core's edges after the number `end`. It may start at any other node that has an edge
+    from `begin` to `end`, or whose rank is at least `low` and below `high`. Ranks are by node, and default to
+    the nodes' numbers. Given `bits`, a shared component of an edge up to `end` is decided, and has that bit.
     """
 
-    def __init__(self, nodes: int, elements: Ints, ends: Ints, two_way: Mask, shared: Ints) -> None:
-        """By step. The `ends` of a shared component are NONE. `shared` has the step and the bit of each."""
-        self._elements = elements
-        edges = np.flatnonzero(ends[:, 0] != NONE)[::-1]  # latest first
-        first, members = grouped(ends[edges].ravel(), nodes)
-        self._graph = first, edges[members >> 1], np.ascontiguousarray(ends), two_way, shared
+    def __init__(
+        self,
+        core: Core,
+        goals: Ints,
+        begin: Ints | int = 0,
+        end: Ints | int = -1,
+        low: Ints | int = 0,
+        high: Ints | int = 0,
+        ranks: Ints | None = None,
+        bits: Places | None = None,
+    ) -> None:
+        self._core, self._queries = core, np.column_stack(np.broadcast_arrays(goals, begin, end, low, high))
+        self._ranks = np.arange(len(core.nodes)) if ranks is None else ranks
+        self._bits = (bits.first, bits.place) if bits else (np.zeros_like(core.shared),) * 2
+        self._latest: tuple[Floats, Ints, Floats] | None = None  # successive passes have the same table
 
-    @staticmethod
-    def of(core: Core) -> "DetourFinder":
-        """The core's edges in their order, and then its shared components."""
-        components = np.unique(core.shared[core.shared != NONE])
-        shared = np.zeros((len(core) + len(components), MOST_SHARED, 2), np.int64)
-        steps = len(core) + np.searchsorted(components, core.shared)
-        shared[: len(core), :, 0] = np.where(core.shared == NONE, NONE, steps)
-        ends = np.concatenate([core.ends, np.full((len(components), 2), NONE)])
-        return DetourFinder(
-            len(core.nodes), np.append(core.element, components), ends, ~core.directed, shared
-        )
+    def find(self, table: Floats, stop: Flag) -> tuple[Ints, Floats]:
+        """For each goal and path, its first node with the bits that it needs of a state, and a probability.
 
-    def find(
-        self, table: Floats, queries: Ints, stop: Flag, ranks: Ints | None = None
-    ) -> tuple[Ints, Floats]:
-        """For each query and path, its first node with the bits that it needs of a state, and a probability.
-
-        Given those bits, the path is down with at most that probability, independently of the query's other
+        Given those bits, the path is down with at most that probability, independently of the goal's other
         paths. A path that was not found starts at the goal, and is surely down.
         """
-        starts = np.zeros((len(queries), PATHS, 2), np.int64)
-        starts[:, :, 0] = queries[:, [GOAL]]
-        downs = np.ones((len(queries), PATHS))
-        worst = np.ascontiguousarray(table[self._elements, :2])
-        ranks = np.arange(len(self._graph[0])) if ranks is None else ranks
-        _search(*self._graph, worst, ranks, queries, starts, downs, stop)
-        if stop[0]:
-            raise OutOfTime
-        return starts, downs
+        if not (latest := self._latest) or latest[0] is not table:
+            core, queries = self._core, self._queries
+            starts, downs = np.zeros((len(queries), PATHS, 2), np.int64), np.ones((len(queries), PATHS))
+            starts[:, :, 0] = queries[:, :1]
+            graph = *core.incidence, core.ends.ravel(), core.directed, core.element, core.shared, *self._bits
+            _search(*graph, table, np.zeros(len(table), np.int64), self._ranks, queries, starts, downs, stop)
+            if stop[0]:
+                raise OutOfTime
+            self._latest = latest = table, starts, downs
+        return latest[1:]
 
 
 @kernel
 def _search(
     first: Ints,
-    touching: Ints,
+    members: Ints,
     ends: Ints,
-    two_way: Mask,
+    directed: Mask,
+    element: Ints,
     shared: Ints,
-    probability: Floats,
+    first_edge: Ints,
+    bit: Ints,
+    table: Floats,
+    component_used: Ints,
     ranks: Ints,
     queries: Ints,
     starts: Ints,
@@ -80,41 +81,39 @@ def _search(
     A path uses up its edges and the shared components that are still undecided. It pays for such a component
     at each edge that needs it, which errs on the safe side.
     """
-    used, settled = np.full(len(ends), -1, np.int64), np.full(len(first), -1, np.int64)
-    trail = np.empty((_SCANNED + 1, 3), np.int64)  # a node, the step that led to it, and the entry before
+    used, settled = np.zeros(len(element), np.int64), np.full(len(first), -1, np.int64)
+    trail = np.empty((_SCANNED + 1, 3), np.int64)  # a node, the edge that led to it, and the entry before
     down = np.empty(_SCANNED + 1)
     for query in range(len(queries)):
         if stop[0]:
             return
-        begin, end = queries[query, BEGIN], queries[query, END]
+        (goal, begin, end, low, high), stamp = queries[query], query + 1
         for path in range(PATHS):
             search = PATHS * query + path
-            trail[0, 0], down[0], count, best = queries[query, GOAL], 0.0, 1, 0
-            while best == 0 or (
-                best > 0 and not queries[query, LOW] <= ranks[trail[best, 0]] < queries[query, HIGH]
-            ):
+            trail[0, 0], down[0], count, best = goal, 0.0, 1, 0
+            while best == 0 or (best > 0 and not low <= ranks[trail[best, 0]] < high):
                 node = trail[best, 0]
                 settled[node] = search
-                early, late = first[node], first[node + 1]
-                while early < late:  # the node's last edge up to the end
-                    middle = (early + late) >> 1
-                    early, late = (middle + 1, late) if touching[middle] > end else (early, middle)
-                if best and late < first[node + 1] and touching[late] >= begin:
+                later, top = first[node], first[node + 1]
+                while later < top:  # bisect for the node's first edge after the end
+                    middle = (later + top) >> 1
+                    later, top = (later, middle) if members[middle] >> 1 > end else (middle + 1, top)
+                if best and later > first[node] and members[later - 1] >> 1 >= begin:
                     break
-                for step in touching[first[node] : min(late, first[node] + _SCANNED)]:
-                    other = ends[step, 0] + ends[step, 1] - node
-                    if count > _SCANNED or used[step] == query or settled[other] == search:
+                for at in range(first[node + 1] - 1, max(later, first[node + 1] - _SCANNED) - 1, -1):
+                    edge, other = members[at] >> 1, ends[members[at] ^ 1]
+                    if count > _SCANNED or used[edge] == stamp or settled[other] == search:
                         continue
-                    free = two_way[step] or ends[step, 1] == node
-                    down[count] = probability[step, 0] + probability[step, 1] * down[best]
-                    for place in range(MOST_SHARED):
-                        own = shared[step, place, 0]
-                        if own > end:
-                            free &= used[own] != query
-                            down[count] = probability[own, 0] + probability[own, 1] * down[count]
+                    free = members[at] & 1 or not directed[edge]
+                    down[count] = table[element[edge], 0] + table[element[edge], 1] * down[best]
+                    for cell in range(MOST_SHARED):
+                        component = shared[edge, cell]
+                        if component != NONE and first_edge[edge, cell] > end:
+                            free &= component_used[component] != stamp
+                            down[count] = table[component, 0] + table[component, 1] * down[count]
                         else:
-                            free &= shared[step, place, 1] < _BITS
-                    trail[count, 0], trail[count, 1], trail[count, 2] = other, step, best
+                            free &= bit[edge, cell] < _BITS
+                    trail[count, 0], trail[count, 1], trail[count, 2] = other, edge, best
                     count += free
                 best = -1
                 for entry in range(count):
@@ -125,11 +124,10 @@ def _search(
             starts[query, path, 0] = trail[best, 0]
             downs[query, path] = min(1.0, max(_LEAST, down[best] * _MARGIN))
             while best:
-                step = trail[best, 1]
-                used[step] = query
-                for place in range(MOST_SHARED):
-                    if shared[step, place, 0] > end:
-                        used[shared[step, place, 0]] = query
-                    elif shared[step, place, 0] != NONE:
-                        starts[query, path, 1] |= 1 << shared[step, place, 1]
-                best = trail[best, 2]
+                edge, best = trail[best, 1], trail[best, 2]
+                used[edge] = stamp
+                for cell in range(MOST_SHARED):
+                    if shared[edge, cell] != NONE and first_edge[edge, cell] > end:
+                        component_used[shared[edge, cell]] = stamp
+                    elif shared[edge, cell] != NONE:
+                        starts[query, path, 1] |= 1 << bit[edge, cell]

@@ -5,13 +5,18 @@ below, or the row that it shares with its equals in the next layer. Every mass c
 worse side, which gives the upper end of the unreliability, and column 1 the better side.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from optbound.runtime.budget import Flag
-from optbound.runtime.jit import Floats, Ints, Ints32, kernel
+from optbound.runtime.jit import Floats, Ints, Ints32, bare_kernel
+from optbound.structure.network.adjacency import Mask
+from optbound.structure.network.core import NONE
 
 Words = NDArray[np.uint64]
+Paths = tuple[Ints, Floats]  # detours to an edge's tail and to its head, which start at slots
 
 OPEN = 0
 FAILS = -1
@@ -22,40 +27,49 @@ _NO_MASS = -5
 
 PRUNING_LOSS = 2  # a column of the masses: what giving the state up would add to the gap
 _ARRIVALS = 3
-LEAST_NO_DETOUR = 1e-70
+LEAST_NO_DETOUR = 1e-70  # Proof: `detours` gives no less
 _NEAR_UNDERFLOW = 1e-230  # Proof: a larger mass survives being multiplied by LEAST_NO_DETOUR
-MIXER = np.uint64(0x9E3779B97F4A7C15)
+MIXER = np.uint64(0x9E3779B97F4A7C15)  # Tuning: for hashing
 
 
-@kernel
-def branch_on_shared(
-    states: Words, count: int, children: Words, fates: Ints32, no_detour: Floats, bit: int
-) -> None:
+class Children(NamedTuple):
+    """The rows and fates of a layer's children.
+
+    For each parent, `no_detour` bounds the probability that no later edges make up for this one being down.
+    """
+
+    rows: Words
+    fates: Ints32
+    no_detour: Floats
+
+    @staticmethod
+    def empty(count: int, words: int) -> "Children":
+        return Children(np.empty((count, words), np.uint64), np.empty(count, np.int32), np.ones(count))
+
+
+@bare_kernel
+def branch_on_shared(states: Words, children: Words, fates: Ints32, no_detour: Floats, bit: int) -> None:
     """Branch on a shared component, and remember it in a bit. Bits count from the end of the row."""
-    for child in range(2 * count):
+    for child in range(2 * len(states)):
         for word in range(states.shape[1]):
             children[child, word] = states[child >> 1, word]
         children[child, -1 - bit // 64] |= np.uint64(child & 1) << np.uint64(bit % 64)
         fates[child], no_detour[child >> 1] = OPEN, 1.0
 
 
-@kernel
-def apply_shared(
-    states: Words, count: int, children: Words, fates: Ints32, needed: Ints, spent: Ints
-) -> None:
-    """Keep an edge down where one of its shared components is, and forget those that are spent."""
-    for bit in needed:
-        word, mask = -1 - bit // 64, np.uint64(1) << np.uint64(bit % 64)
-        for parent in range(count):
+@bare_kernel
+def apply_shared(states: Words, children: Words, fates: Ints32, bits: Ints, closes: Mask) -> None:
+    """Keep an edge down where one of its shared components is, and forget those that it closes."""
+    for cell in range(len(bits)):
+        word, mask = -1 - bits[cell] // 64, np.uint64(1) << np.uint64(bits[cell] % 64)
+        for parent in range(len(states) if bits[cell] != NONE else 0):
             if not states[parent, word] & mask:
                 fates[2 * parent + 1] = SAME
-    for bit in spent:
-        word, mask = -1 - bit // 64, np.uint64(1) << np.uint64(bit % 64)
-        for child in range(2 * count):
+        for child in range(2 * len(states) if closes[cell] else 0):
             children[child, word] &= ~mask
 
 
-@kernel
+@bare_kernel
 def gather(
     children: Words,
     fates: Ints32,
@@ -89,21 +103,19 @@ def gather(
         if fates[child] == SAME:
             continue
         alone = fates[child | 1] == SAME
-        low, high, loss = before[parent, 0], before[parent, 1], np.inf
+        worse, better, loss = before[parent, 0], before[parent, 1], np.inf
         if not alone:
-            if up == rare and low * probability[1 - up] + high * probability[3 - up] > 0:
+            if up == rare and worse * probability[1 - up] + better * probability[3 - up] > 0:
                 loss = 1.0 if up else no_detour[parent]
-            underflow |= (low > 0) & (probability[up] > 0) & (low * probability[up] < _NEAR_UNDERFLOW)
-            underflow |= (
-                (high > 0) & (probability[2 + up] > 0) & (high * probability[2 + up] < _NEAR_UNDERFLOW)
-            )
-            low, high = low * probability[up], high * probability[2 + up]
-        if low == 0 and high == 0:
+            for mass, share in (worse, probability[up]), (better, probability[2 + up]):
+                underflow |= (mass > 0) & (share > 0) & (mass * share < _NEAR_UNDERFLOW)
+            worse, better = worse * probability[up], better * probability[2 + up]
+        if worse == 0 and better == 0:
             fates[child] = _NO_MASS
             continue
         if fates[child] != OPEN:
-            ends[int(fates[child] == WORKS), 0] += low
-            ends[int(fates[child] != FAILS), 1] += high
+            ends[int(fates[child] == WORKS), 0] += worse
+            ends[int(fates[child] != FAILS), 1] += better
             lost |= fates[child] == LOST
             continue
         mixed = np.uint64(0)
@@ -126,15 +138,15 @@ def gather(
                 masses[kept, column] = 0.0
             kept += 1
         row = fates[child] = index[place]
-        masses[row, 0] += low
-        masses[row, 1] += high
-        masses[row, PRUNING_LOSS] += max(low, high) * loss
+        masses[row, 0] += worse
+        masses[row, 1] += better
+        masses[row, PRUNING_LOSS] += max(worse, better) * loss
         masses[row, _ARRIVALS] += 1
         busiest = max(busiest, masses[row, _ARRIVALS])
     return kept, busiest, underflow, lost
 
 
-@kernel
+@bare_kernel
 def prune(
     fates: Ints32,
     no_detour: Floats,
@@ -148,27 +160,26 @@ def prune(
     """Give up the states whose pruning loss is at most `threshold`. Returns the count and mass of the rest.
 
     The network is no less reliable from an up child than from its down sibling. From the down child it is at
-    least 1 − `no_detour` times as reliable as from the up child, by Harris's inequality, where `no_detour`
-    bounds the probability that no later edges make up for this one.
+    least 1 − `no_detour` times as reliable as from the up child, by Harris's inequality.
     """
     rare = int(probability[1] + probability[3] < 1)
     for parent in range(len(before)):
         row, sibling = fates[2 * parent + rare], fates[2 * parent + 1 - rare]
         if row < 0 or masses[row, PRUNING_LOSS] > threshold:
             continue
-        low, high = before[parent, 0] * probability[rare], before[parent, 1] * probability[2 + rare]
+        worse, better = before[parent, 0] * probability[rare], before[parent, 1] * probability[2 + rare]
         if rare:
-            ends[1, 1] += high
-            high = 0.0
+            ends[1, 1] += better
+            better = 0.0
         else:
-            ends[0, 0] += low * no_detour[parent]
-            low *= 1 - no_detour[parent]
+            ends[0, 0] += worse * no_detour[parent]
+            worse *= 1 - no_detour[parent]
         if sibling >= 0:
-            masses[sibling, 0] += low
-            masses[sibling, 1] += high
+            masses[sibling, 0] += worse
+            masses[sibling, 1] += better
         else:
-            ends[int(sibling == WORKS), 0] += low
-            ends[int(sibling != FAILS), 1] += high
+            ends[int(sibling == WORKS), 0] += worse
+            ends[int(sibling != FAILS), 1] += better
     kept, total = 0, 0.0
     for row in range(len(masses)):
         if masses[row, PRUNING_LOSS] > threshold:

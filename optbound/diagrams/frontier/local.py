@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optbound.diagrams.frontier.detours import END, GOAL, HIGH, DetourFinder
+from optbound.diagrams.frontier.detours import Detours
 from optbound.numerics import interval_arrays
 from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.numerics.interval_arrays import ONE_RUN, above, below, table_of
@@ -24,18 +24,15 @@ def _each_joined(core: Core, table: Floats, stop: Flag) -> Bounds:
     order = order[core.is_terminal[order]]
     ranks = np.full(len(core.nodes), len(order))
     ranks[order] = np.arange(len(order))
-    queries = np.zeros((len(order) - 1, 5), np.int64)
-    queries[:, GOAL], queries[:, END], queries[:, HIGH] = order[1:], -1, ranks[order[1:]]
-    missed = DetourFinder.of(core).find(table, queries, stop, ranks)[1].prod(axis=1)
-    rows = table_of(0 * missed, missed, 0 * missed, 0 * missed + 1)
-    return Bounds(*interval_arrays.any_of(rows, ONE_RUN)[0].tolist()).upper_only()
+    _, downs = Detours(core, order[1:], high=ranks[order[1:]], ranks=ranks).find(table, stop)
+    return interval_arrays.product_bound(table_of(q_hi=downs.prod(axis=1)))
 
 
 def _some_isolated(core: Core, table: Floats) -> Bounds:
     """The core fails if all the edges of a terminal are down. Among terminals that are no neighbours, those
     events are independent."""
     (first, ends), better = core.incidence, table[core.element, 2:]
-    edges = table_of(below(better[:, 0], 1), np.ones(len(core)), np.zeros(len(core)), above(better[:, 1], 1))
+    edges = table_of(q_lo=below(better[:, 0], 1), p_hi=above(better[:, 1], 1))
     isolated = interval_arrays.all_of(edges[ends >> 1], first[:-1])
     shuffled = np.random.default_rng(0).random(len(isolated))
     ranks = 1 + np.argsort(np.argsort(isolated[:, 0] * (1 + shuffled)))

@@ -12,10 +12,10 @@ from optbound.model.systems import Link, Network
 from optbound.numerics.interval import NEVER, UNKNOWN, Bounds, any_of
 from optbound.runtime.budget import Budget
 from optbound.structure.network.acyclic import Dag
-from optbound.structure.network.arcs import PERFECT
 from optbound.structure.network.core import Core
 from optbound.structure.network.members import Member, base
 from optbound.structure.network.reduce import PARALLEL, SERIES
+from optbound.structure.network.relevant import PERFECT
 
 Failure = Callable[[Member], Bounds]  # bounds on the probability that a member does not join its ends
 

@@ -10,70 +10,50 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.diagrams.frontier.layer import FAILS, OPEN, SAME, WORKS, Words
-from optbound.diagrams.frontier.steps import Steps
-from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats, Ints, Ints32, kernel
+from optbound.diagrams.frontier.layer import FAILS, OPEN, SAME, WORKS, Children, Paths, Words
+from optbound.diagrams.frontier.places import Places
+from optbound.runtime.jit import Floats, Ints, Ints32, bare_kernel
+from optbound.structure.network.adjacency import Mask
+from optbound.structure.network.core import Core
 
 
 class Partitions:
     """The rules of a sweep whose states are partitions."""
 
-    def __init__(self, steps: Steps, budget: Budget) -> None:
-        self._lane = np.dtype(np.uint8 if steps.slots <= 2**7 else np.uint16)
-        lanes = -(-steps.slots * self._lane.itemsize // 8) * 8 // self._lane.itemsize
+    def __init__(self, core: Core, slots: Places, all_in: Mask) -> None:
+        self._lane = np.dtype(np.uint8 if slots.count <= 2**7 else np.uint16)
+        per_word = 8 // self._lane.itemsize
+        self.scratch_words = lanes = -(-slots.count // per_word) * per_word
         self.start: Words = np.arange(lanes, dtype=self._lane).view(np.uint64)
-        self._lanes = lanes
-        terminals = set(steps.core.terminals.tolist())
-        rows = []
-        for at, (_, _, edge, slots, opens, closes, _) in enumerate(budget.checking(steps.steps)):
-            ends = edge[:2] if edge else ()
-            marks = [new and node in terminals for node, new in zip(ends, opens, strict=False)]
-            stays = [steps.last[node] * lanes + slot for node, slot in zip(ends, slots, strict=False)]
-            rows.append([*slots, *marks, *closes, *stays, at >= steps.all_in] if edge else [0] * 9)
-        self._rows = np.array(rows, np.int64)
+        marks, stays = slots.opens & core.is_terminal[core.ends], slots.last * lanes + slots.place
+        self._steps = np.column_stack([slots.place, marks, slots.closes, stays, all_in])
 
-    def scratch(self) -> Words:
-        return np.zeros(self._lanes, np.uint64)
-
-    def expand(
-        self,
-        at: int,
-        scratch: Words,
-        states: Words,
-        count: int,
-        children: Words,
-        fates: Ints32,
-        starts: Ints,
-        downs: Floats,
-        no_detour: Floats,
-    ) -> None:
-        views = states.view(self._lane), children.view(self._lane)
-        _expand(self._rows[at], scratch, states, children, *views, count, fates, starts, downs, no_detour)
+    def expand(self, edge: int, scratch: Words, states: Words, children: Children, detours: Paths) -> None:
+        lanes = states.view(self._lane), children.rows.view(self._lane)
+        _expand(self._steps[edge], scratch, states, *children, *lanes, *detours)
 
 
-@kernel
+@bare_kernel
 def _expand(
     step: Ints,
     stay: Words,
     states: Words,
     children: Words,
+    fates: Ints32,
+    no_detour: Floats,
     lanes: NDArray[Any],
     child_lanes: NDArray[Any],
-    count: int,
-    fates: Ints32,
     starts: Ints,
     downs: Floats,
-    no_detour: Floats,
 ) -> None:
-    """Joining two blocks renames their lanes a word at a time."""
+    """Joining two blocks renames their lanes a word at a time. `stay` ranks the slots by when they close."""
     a, b, marks_a, marks_b, closes_a, closes_b, stay[step[0]], stay[step[1]], all_in = step
     top = np.uint64(8 * lanes.itemsize - 1)
     mark = 1 << np.int64(top)
     ones = ~np.uint64(0) // np.uint64(2 * mark - 1)
     tops = ones << top
     rest, words = ~tops, len(stay) * lanes.itemsize // 8
-    for parent in range(count):
+    for parent in range(len(states)):
         down, up = 2 * parent, 2 * parent + 1
         if marks_a:
             lanes[parent, a] |= mark

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +13,15 @@ from optbound.errors import InfeasibleChoice
 from optbound.numerics.interval import Bounds
 from optbound.runtime.budget import Budget, Flag
 from optbound.runtime.jit import Floats, Ints
+from optbound.structure.connected import piece_of
 from optbound.structure.network.core import Core
 
 
 class Minor(NamedTuple):
-    """The `graph` that a diagram is built on: a core, or its `kept` edges with the others up or down."""
+    """The `graph` that a diagram is built on: a core, or its `kept` edges with the others up or down.
+
+    An edge that is up is contracted, which makes it perfect both ways, and so can only help.
+    """
 
     graph: Core
     kept: Ints | None = None
@@ -26,7 +31,12 @@ class Minor(NamedTuple):
     def of(core: Core, kept: Ints, others_up: bool) -> Minor:
         if len(kept) and (kept[0] < 0 or kept[-1] >= len(core) or (np.diff(kept) <= 0).any()):
             raise InfeasibleChoice("the links that are kept must be links of their part, in order")
-        if (graph := core.minor(kept, others_up)) is None:
+        if others_up:
+            merged = piece_of(np.delete(core.ends, kept, axis=0), len(core.nodes))
+            terminals = np.array(list(dict.fromkeys(merged[core.terminals].tolist())))
+            core = replace(core, ends=merged[core.ends], terminals=terminals)
+        graph = core.with_edges(kept[core.ends[kept, 0] != core.ends[kept, 1]])
+        if not len(graph.terminals) == len(core.terminals) > 1:
             raise InfeasibleChoice("the links that are kept must touch the terminals, and keep them apart")
         return Minor(graph, kept, others_up)
 

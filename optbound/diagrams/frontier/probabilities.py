@@ -4,7 +4,7 @@ import numpy as np
 
 from optbound.numerics.interval import EPS, TINY, Bounds, widen_down, widen_up
 from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO
-from optbound.runtime.jit import Floats, Ints, inner, kernel
+from optbound.runtime.jit import Floats, Ints, bare_kernel, inner
 from optbound.structure.network.reduce import PARALLEL, SERIES
 
 Pair = tuple[float, float]  # q and p, within one rounding of two numbers that sum to 1
@@ -12,10 +12,11 @@ Pair = tuple[float, float]  # q and p, within one rounding of two numbers that s
 UP: Pair = (0.0, 1.0)
 DOWN: Pair = (1.0, 0.0)
 WORSE, BETTER = 1, -1  # towards the upper end of the unreliability, and towards the lower
+NO_OPERATIONS = np.zeros((0, 3), np.int64)
 _SLACK = 8  # Proof: an operation and its inputs have at most twelve roundings, of half an EPS each
 
 
-def element_table(marginals: Floats, operations: Ints) -> Floats:
+def element_table(marginals: Floats, operations: Ints = NO_OPERATIONS) -> Floats:
     """For each element a row (q, p, q, p): no better than its worst case, then no worse than its best.
 
     `marginals` has a row of Bounds for each component. The unreliability grows with every element's q, so
@@ -61,13 +62,11 @@ def combine(operation: int, a: Pair, b: Pair, outward: int) -> Pair:
 _combine = inner(combine)
 
 
-@kernel
+@bare_kernel
 def _operate(table: Floats, operations: Ints) -> None:
     first = len(table) - len(operations)
     for row in range(len(operations)):
         operation, a, b = operations[row, 0], operations[row, 1], operations[row, 2]
-        for q in 0, 2:
+        for q, outward in (0, WORSE), (2, BETTER):
             x, y = (table[a, q], table[a, q + 1]), (table[b, q], table[b, q + 1])
-            table[first + row, q], table[first + row, q + 1] = _combine(
-                operation, x, y, BETTER if q else WORSE
-            )
+            table[first + row, q], table[first + row, q + 1] = _combine(operation, x, y, outward)

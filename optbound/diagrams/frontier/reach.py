@@ -5,15 +5,14 @@ each node that can still be entered, of the unreached slots that it reaches. The
 padded with empty sets: sets of which some member must yet be reached, for the sake of a terminal.
 """
 
-from collections import Counter
-
 import numpy as np
 
-from optbound.diagrams.frontier.layer import FAILS, LOST, OPEN, WORKS, Words
-from optbound.diagrams.frontier.steps import Places, Steps
+from optbound.diagrams.frontier.layer import FAILS, LOST, OPEN, WORKS, Children, Paths, Words
+from optbound.diagrams.frontier.places import Places
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats, Ints, Ints32, inner, kernel
-from optbound.structure.network.arcs import signed
+from optbound.runtime.jit import Floats, Ints, Ints32, bare_kernel, inner
+from optbound.structure.network.adjacency import Mask, signed
+from optbound.structure.network.core import NONE, Core
 
 Limbs = tuple[int, ...]  # the words of one set; as a tuple, their number is known to the compiler
 _ONE = np.uint64(1)
@@ -22,58 +21,46 @@ _ONE = np.uint64(1)
 class Reach:
     """The rules of a sweep whose states are reachability relations."""
 
-    def __init__(self, steps: Steps, budget: Budget) -> None:
-        source, *targets = steps.core.terminals.tolist()
-        wanted, edges = set(targets), steps.core.edges
-        exits = Counter(node for edge in edges for node in edge[:2] if edge.leaves(node))
-        rows = Places(Counter(n for edge in edges for n in edge[:2] if edge.enters(n) and n != source))
-        self._limbs = tuple(range(1 << ((steps.slots - 1) // 64).bit_length()))
-        can_leave = can_enter = 0
-        table, sets = [], bytearray()
-        for at, (_, _, edge, slots, opens, _, _) in enumerate(budget.checking(steps.steps)):
-            fed = wants = 0
-            ends = edge[:2] if edge else ()
-            for node, slot, new in zip(ends, slots, opens, strict=False):
-                if new and rows.uses[node]:
-                    rows.take(node)
-                    can_enter |= 1 << slot
-                can_leave |= new << slot
-                fed |= (new and node == source) << slot
-                wants |= (new and node in wanted) << slot
-            places = [1 + rows.held.get(node, -1) for node in ends] or [0, 0]
-            for node, slot in zip(ends, slots, strict=False):
-                assert edge
-                exits[node] -= edge.leaves(node)
-                can_leave &= ~((not exits[node]) << slot)
-                if edge.enters(node) and node != source and rows.use(node):
-                    can_enter &= ~(1 << slot)
-            two_way = bool(edge and not edge.directed)
-            table.append([*slots, *places, two_way, at >= steps.all_in, at >= steps.first[source]])
-            for members in (fed, wants, can_leave, can_enter, 1 << slots[0], 1 << slots[1]):
-                sets += members.to_bytes(8 * len(self._limbs), "little")
-        self._table = np.array(table, np.int64)
-        self._sets = np.frombuffer(sets, "<u8").reshape(len(table), -1)
+    def __init__(self, core: Core, slots: Places, all_in: Mask, budget: Budget) -> None:
+        self._limbs = tuple(range(1 << ((slots.count - 1) // 64).bit_length()))
+        is_source, edges = core.ends == core.terminals[0], np.arange(len(core))[:, None]
+
+        def up_to_last(marked: Mask) -> tuple[Mask, Mask]:
+            """Of each end of an edge: whether its node has a marked end here or later, and later."""
+            last = np.full(len(core.nodes), NONE)
+            np.maximum.at(last, core.ends, np.where(marked, edges, NONE))
+            return edges <= last[core.ends], edges < last[core.ends]
+
+        def set_of(marked: Mask) -> Words:
+            """For each edge, the set of the slots of its marked ends."""
+            sets, bits = (
+                np.zeros((len(core), len(self._limbs)), np.uint64),
+                (slots.place & 63).astype(np.uint64),
+            )
+            np.bitwise_or.at(sets, (edges, slots.place >> 6), marked.astype(np.uint64) << bits)
+            return sets
+
+        def lasting(now: Mask, later: Mask) -> Words:
+            """After each edge, the set of the slots whose nodes still have a marked end to come."""
+            return np.bitwise_xor.accumulate(set_of((now & ~slots.opens) != later))
+
+        tail, two_way = np.broadcast_to([True, False], core.ends.shape), ~core.directed[:, None]
+        leaves, enters = up_to_last(tail | two_way), up_to_last((~tail | two_way) & ~is_source)
+        rows = Places(np.where(enters[0], core.ends, NONE), budget)
+        source_in = np.logical_or.accumulate(is_source.any(axis=1))
+        self._steps = np.column_stack([slots.place, 1 + rows.place, two_way, all_in, source_in])
+        fed, wants = slots.opens & is_source, slots.opens & core.is_terminal[core.ends] & ~is_source
+        self._given = np.hstack(
+            [set_of(fed), set_of(wants), lasting(*leaves), lasting(*enters), set_of(tail), set_of(~tail)]
+        )
         self._wants = 1 + rows.count
-        size = self._wants + min(len(targets), 2 * steps.slots)
+        size = self._wants + min(len(core.terminals) - 1, 2 * slots.count)
         self.start: Words = np.zeros(size * len(self._limbs), np.uint64)
+        self.scratch_words = len(self.start) + 4 * len(self._limbs) + self._wants
 
-    def scratch(self) -> Words:
-        return np.zeros(len(self.start) + 4 * len(self._limbs) + self._wants, np.uint64)
-
-    def expand(
-        self,
-        at: int,
-        scratch: Words,
-        states: Words,
-        count: int,
-        children: Words,
-        fates: Ints32,
-        starts: Ints,
-        downs: Floats,
-        no_detour: Floats,
-    ) -> None:
-        step = self._table[at], self._sets[at], self._limbs, scratch[: self._wants], scratch[self._wants :]
-        _expand(*step, states, children, count, fates, starts, downs, no_detour)
+    def expand(self, edge: int, scratch: Words, states: Words, children: Children, detours: Paths) -> None:
+        owner, new = scratch[: self._wants], scratch[self._wants :]
+        _expand(self._steps[edge], self._given[edge], self._limbs, owner, new, states, *children, *detours)
 
 
 @inner
@@ -129,7 +116,7 @@ def _settle_wants(new: Words, wants: int, size: int, given: Words, child: Words,
     return WORKS if end == wants else LOST if kept > size else OPEN
 
 
-@kernel
+@bare_kernel
 def _expand(
     step: Ints,
     given: Words,
@@ -138,11 +125,10 @@ def _expand(
     new: Words,
     states: Words,
     children: Words,
-    count: int,
     fates: Ints32,
+    no_detour: Floats,
     starts: Ints,
     downs: Floats,
-    no_detour: Floats,
 ) -> None:
     """Row 0 stands for none: the node is the source, or cannot be entered. `owner` has each row's slot.
 
@@ -154,8 +140,8 @@ def _expand(
     size = len(new) // width - 4
     onward, feeding, empty = size + 2, size + 3, np.uint64(0)
     owner[rows[0]], owner[rows[1]] = slots[0], slots[1]
-    reached, can_enter = signed(0), signed(3)
-    for child in range(2 * count):
+    reached, can_enter = 0, 3
+    for child in range(2 * len(states)):
         parent = child >> 1
         for word in range(states.shape[1]):
             children[child, word] = states[parent, word] if word >= size * width else empty
@@ -188,9 +174,8 @@ def _expand(
                 for row in range(1, wants):
                     if row == rows[tail] or _holds(new, row, slots[tail], limbs):
                         _add(new, row, new, onward, limbs)
-                        new[feeding * width + signed(owner[row]) // 64] |= _ONE << (
-                            owner[row] & np.uint64(63)
-                        )
+                        slot = signed(owner[row])
+                        new[feeding * width + slot // 64] |= _ONE << np.uint64(slot & 63)
                 for want in range(wants, size + 2):
                     if _holds(new, want, slots[head], limbs):
                         _add(new, want, new, feeding, limbs)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optbound.diagrams.frontier.probabilities import between, element_table
+from optbound.diagrams.frontier.probabilities import NO_OPERATIONS, between, element_table
 from optbound.diagrams.frontier.sweep import Sweep
 from optbound.model.systems import Network
 from optbound.numerics.interval import Bounds, any_of
@@ -24,7 +24,7 @@ class Reduced:
         """A small and narrow network is swept as it is, which compiles less, unless `always` is set."""
         whole = None if always or not 0 < len(network.links) <= _FEW_LINKS else Core.of(network, components)
         if whole and (order := _narrow_order(whole)) is not None:
-            self._operations, self._factor = np.zeros((0, 3), np.int64), components
+            self._operations, self._factor = NO_OPERATIONS, components
             self._small, self.large = [Sweep(whole, order, budget)], list[Core]()
             return
         self._operations, self._factor, cores = reduce(network, components, budget)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from optbound.diagrams.frontier.detours import END, GOAL, HIGH, LOW, DetourFinder
+from optbound.diagrams.frontier.detours import Detours
 from optbound.diagrams.frontier.probabilities import element_table
 from optbound.model.systems import Network
 from optbound.numerics.interval import LIBM_ULPS
@@ -30,11 +30,7 @@ class Spread:
         core = Core.of(network_of(network, *(column[~loops] for column in network.columns)), len(marginals))
         pairs = np.concatenate([core.ends, core.ends[~core.directed, ::-1]])
         tails, heads = np.divmod(np.unique(pairs @ (size, 1), return_index=True)[0], size)
-        queries = np.zeros((len(tails), 5), np.int64)
-        queries[:, GOAL], queries[:, END], queries[:, LOW], queries[:, HIGH] = heads, -1, tails, tails + 1
-        downs = DetourFinder.of(core).find(
-            element_table(marginals, np.zeros((0, 3), np.int64)), queries, stop
-        )[1]
+        _, downs = Detours(core, heads, low=tails, high=tails + 1).find(element_table(marginals), stop)
         self._tails, self._heads = core.nodes[tails], core.nodes[heads]
         self._lengths = _length(downs.prod(axis=1))
         self._has_way_round = np.zeros(size, np.bool_)

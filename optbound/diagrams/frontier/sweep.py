@@ -2,29 +2,30 @@
 
 import math
 import sys
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from optbound.diagrams.frontier import layer
-from optbound.diagrams.frontier.detours import END, GOAL, PATHS, DetourFinder
-from optbound.diagrams.frontier.layer import Words
+from optbound.diagrams.frontier.detours import PATHS, Detours
+from optbound.diagrams.frontier.layer import Children, Paths, Words
 from optbound.diagrams.frontier.partitions import Partitions
+from optbound.diagrams.frontier.places import Places
 from optbound.diagrams.frontier.reach import Reach
-from optbound.diagrams.frontier.steps import steps_of
 from optbound.numerics.interval import Bounds, widen_down, widen_up
-from optbound.runtime.budget import Budget, Flag, OutOfTime
-from optbound.runtime.jit import Floats, Ints, Ints32
+from optbound.runtime.budget import Budget, Flag, OutOfMemory, OutOfTime
+from optbound.runtime.jit import Floats, Ints
 from optbound.structure.network.core import MOST_SHARED, NONE, Core
 
-MOST_SLOTS = 2**15  # what a lane of `Partitions` can name
+MOST_SLOTS = 2**15  # Proof: what a lane of `Partitions` can name
 _ROUNDINGS_PER_STEP = 6  # Proof: in the element's pair, `no_detour` and its complement, and two products
 _PRODUCTS_PER_STATE = 8  # Proof: two columns, for two children, and twice more each in `prune`
 _NO_DETOURS = np.zeros((2, 0, 2), np.int64), np.ones((2, 0))
 
 
-class TooWide(Exception):
+class TooWide(OutOfMemory):
     """A frontier has more nodes than a state can hold."""
 
 
@@ -41,81 +42,87 @@ class Swept(NamedTuple):
     exact: bool
 
 
-def rounded_outward(failed: Floats, working: Floats, roundings: float, tiny: float) -> Bounds:
+def rounded_outward(
+    failed: Sequence[float], working: Sequence[float], roundings: float, tiny: float
+) -> Bounds:
     """Bounds from the masses on the worse side and on the better. `tiny` products may have underflowed."""
-    lower = (widen_down(mass, roundings, tiny) for mass in (failed[1], working[0]))
-    upper = (widen_up(mass, roundings, tiny) for mass in (failed[0], working[1]))
-    (q_lo, p_lo), (q_hi, p_hi) = lower, upper
+    q_lo, p_lo = (widen_down(mass, roundings, tiny) for mass in (failed[1], working[0]))
+    q_hi, p_hi = (widen_up(mass, roundings, tiny) for mass in (failed[0], working[1]))
     return Bounds.of(q_lo, q_hi, p_lo, p_hi)
 
 
 class Sweep:
-    """A core whose edges are decided in one order, given by its nodes. It serves any probabilities."""
+    """A core whose edges are decided in one order, given by its nodes. It serves any probabilities.
+
+    Each step decides one of the `elements`: that of an edge, or just before it a shared component that no
+    earlier edge needs. A state holds the nodes of the frontier in slots, and the shared components in `bits`.
+    """
 
     def __init__(self, core: Core, order: Ints, budget: Budget) -> None:
-        self.core, self.order = core, order
-        self.steps = steps_of(core, order, budget)
-        if self.steps.slots > MOST_SLOTS:
+        # Each node in turn is linked to the earlier ones, first to those that then leave the frontier.
+        early, late = np.sort(np.argsort(order)[core.ends]).T
+        reach = np.zeros(len(order), np.int64)
+        np.maximum.at(reach, early, late)
+        core = core.with_edges(np.lexsort((early, reach[early], late)))
+        slots, self.bits = Places(core.ends, budget), Places(core.shared, budget)
+        if slots.count > MOST_SLOTS:
             raise TooWide
-        self._rules = (Reach if core.directed.any() else Partitions)(self.steps, budget)
-        self.words = len(self._rules.start) + -(-self.steps.bits // 64)
-        self.width = self.steps.slots
-        self._found: tuple[Floats, Ints, Floats] | None = None
+        self.core, self.order, self.width = core, order, slots.count
+        self._slot = np.zeros(len(order), np.int64)
+        self._slot[core.ends] = slots.place
 
-    @property
-    def bytes_per_state(self) -> int:
-        """For each state that the cap allows, counting its children and the tables' growth."""
-        return 3 * (16 * self.words + 100)
+        cells = np.column_stack([self.bits.opens, np.ones(len(core), np.bool_)])
+        self.elements: list[int] = np.column_stack([core.shared, core.element])[cells].tolist()
+        self._steps: list[list[int]] = np.argwhere(cells).tolist()
+        self._shares: list[bool] = (core.shared != NONE).any(axis=1).tolist()
+
+        all_in = (
+            np.arange(len(core)) >= slots.first[core.is_terminal[core.ends]].max()
+        )  # no terminal is to come
+        self._rules = (
+            Reach(core, slots, all_in, budget) if core.directed.any() else Partitions(core, slots, all_in)
+        )
+        self.words = len(self._rules.start) + -(-self.bits.count // 64)
+        self._bytes_per_child = 16 * self.words + 100
+        self.bytes_per_state = 3 * self._bytes_per_child  # with its children, and the tables' growth
 
     def start(self) -> tuple[Words, Words]:
         """The first layer, and the memory that `expand` keeps from step to step."""
         states = np.zeros((1, self.words), np.uint64)
         states[0, : len(self._rules.start)] = self._rules.start
-        return states, self._rules.scratch()
+        return states, np.zeros(self._rules.scratch_words, np.uint64)
 
     def expand(
-        self,
-        at: int,
-        scratch: Words,
-        states: Words,
-        children: Words,
-        fates: Ints32,
-        no_detour: Floats,
-        detours: tuple[Ints, Floats] = _NO_DETOURS,
+        self, at: int, scratch: Words, states: Words, children: Children, detours: Paths | None
     ) -> None:
-        """Write both children of each state, with their fates."""
-        step, count = self.steps.steps[at], len(states)
-        if step.edge is None:
-            layer.branch_on_shared(states, count, children, fates, no_detour, step.bits[0])
+        """Write both children of each state, for the step `at`. The `detours` are by edge."""
+        edge, cell = self._steps[at]
+        if cell < MOST_SHARED:
+            layer.branch_on_shared(states, *children, self.bits.place[edge, cell])
             return
-        self._rules.expand(at, scratch, states, count, children, fates, *detours, no_detour)
-        if step.bits:
-            needed, spent = np.array(step.bits, np.int64), np.array(step.spent, np.int64)
-            layer.apply_shared(states, count, children, fates, needed, spent)
+        own = (detours[0][edge], detours[1][edge]) if detours else _NO_DETOURS
+        self._rules.expand(edge, scratch, states, children, own)
+        if self._shares[edge]:
+            layer.apply_shared(
+                states, children.rows, children.fates, self.bits.place[edge], self.bits.closes[edge]
+            )
 
     def run(self, table: Floats, cap: int, threshold: float, budget: Budget, stop: Flag) -> Swept:
         """Keep at most `cap` states a layer, with pruning losses over `threshold` of the mass in play."""
-        steps = self.steps.steps
-        starts, downs = self._detours(table, stop) if threshold else _NO_DETOURS
-        (states, scratch), masses, ends = self.start(), np.ones((1, 4)), np.zeros((len(steps), 2, 2))
-        count, room, work, peak, roundings = 1, 0, 0, 1, 0.0
+        detours = self._detours_by_edge(table, stop) if threshold else None
+        (states, scratch), masses, ends = self.start(), np.ones((1, 4)), np.zeros((len(self.elements), 2, 2))
+        room, work, peak, roundings = 0, 0, 1, 0.0
         alive, working, underflow, unpruned, lossless = 1.0, 0.0, False, True, True
-        for at, step in enumerate(steps):
-            if 2 * count > room:
-                room = min(2 * cap, max(3 * count, 256))
-                budget.reserve(room * (16 * self.words + 100))
-                states, masses = _enlarged(states[:count], room), _enlarged(masses[:count], room)
-                children, after = np.empty_like(states), np.empty_like(masses)
-                fates, index, no_detour = (
-                    np.empty(room, np.int32),
-                    np.empty(3 * room, np.int32),
-                    np.empty(room),
-                )
-            detours = (starts[at], downs[at]) if threshold else _NO_DETOURS
-            self.expand(at, scratch, states[:count], children, fates, no_detour, detours)
-            parents = fates, no_detour, masses[:count], table[step.element]
+        for at, element in enumerate(self.elements):
+            if 2 * len(states) > room:
+                room = min(2 * cap, max(3 * len(states), 256))
+                budget.reserve(room * self._bytes_per_child)
+                children, index = Children.empty(room, self.words), np.empty(3 * room, np.int32)
+                rows, by_turns = np.empty_like(children.rows), list(np.empty((2, room, 4)))
+            self.expand(at, scratch, states, children, detours)
+            parents, after = (children.fates, children.no_detour, masses, table[element]), by_turns[at % 2]
             count, busiest, tiny, lost = layer.gather(
-                children, *parents, states, after, index, ends[at], stop
+                children.rows, *parents, rows, after, index, ends[at], stop
             )
             if stop[0]:
                 raise OutOfTime
@@ -124,46 +131,29 @@ class Sweep:
                 if count > cap:
                     loss = np.partition(after[:count, layer.PRUNING_LOSS], count - cap - 1)[count - cap - 1]
                     least = max(least, min(float(loss), sys.float_info.max))
-                kept, alive = layer.prune(*parents, states, after[:count], least, ends[at])
+                kept, alive = layer.prune(*parents, rows, after[:count], least, ends[at])
                 count, unpruned, working = kept, unpruned and kept == count, working + ends[at, 1, 1]
-            masses, after = after, masses
+            states, masses = rows[:count], after[:count]
             work, peak = work + count, max(peak, count)
             roundings += 2 * busiest + _ROUNDINGS_PER_STEP
             underflow, lossless = underflow or tiny, lossless and not lost
             if not count:
                 break
         # What is left has not joined the terminals, and has no edge to do it with.
-        failed = [math.fsum([*ends[:, 0, side], *masses[:count, side]]) for side in (0, 1)]
+        failed = [math.fsum([*ends[:, 0, side], *masses[:, side]]) for side in (0, 1)]
         works = [math.fsum(ends[:, 1, side]) for side in (0, 1)]
         tiny_products = _PRODUCTS_PER_STATE * (work + 1) * underflow
-        bounds = rounded_outward(np.array(failed), np.array(works), roundings + 3 * peak + 1, tiny_products)
+        bounds = rounded_outward(failed, works, roundings + 3 * peak + 1, tiny_products)
         return Swept(bounds, work, peak, unpruned, unpruned and lossless)
 
-    def _detours(self, table: Floats, stop: Flag) -> tuple[Ints, Floats]:
-        """By step and end of its edge: paths of later edges to that end, from a slot of the frontier."""
-        if (found := self._found) and found[0] is table:
-            return found[1:]
-        steps = self.steps.steps
-        ends, slot = np.full((len(steps), 2), NONE), np.zeros(len(self.core.nodes), np.int64)
-        shared, two_way = np.full((len(steps), MOST_SHARED, 2), NONE), np.zeros(len(steps), np.bool_)
-        decided: dict[int, int] = {}
-        for at, (_, bits, edge, slots, *_) in enumerate(steps):
-            if edge is None:
-                decided[bits[0]] = at
-                continue
-            ends[at], two_way[at], (slot[edge.tail], slot[edge.head]) = edge[:2], not edge.directed, slots
-            for place, bit in enumerate(bits):
-                shared[at, place] = decided[bit], bit
-        finder = DetourFinder(len(slot), np.array([step.element for step in steps]), ends, two_way, shared)
-        queries = np.zeros((2 * len(steps), 5), np.int64)
-        queries[:, GOAL], queries[:, END] = ends.clip(0).ravel(), np.arange(len(queries)) // 2
-        starts, downs = finder.find(table, queries, stop)
-        starts[:, :, 0] = slot[starts[:, :, 0]]
-        self._found = found = table, starts.reshape(-1, 2, PATHS, 2), downs.reshape(-1, 2, PATHS)
-        return found[1:]
+    @cached_property
+    def _detours(self) -> Detours:
+        """Paths of later edges to each end of each edge, from the frontier."""
+        return Detours(
+            self.core, self.core.ends.ravel(), end=np.arange(len(self.core)).repeat(2), bits=self.bits
+        )
 
-
-def _enlarged(rows: NDArray[Any], count: int) -> NDArray[Any]:
-    larger = np.empty((count, rows.shape[1]), rows.dtype)
-    larger[: len(rows)] = rows
-    return larger
+    def _detours_by_edge(self, table: Floats, stop: Flag) -> Paths:
+        starts, downs = self._detours.find(table, stop)
+        at_slots = np.stack([self._slot[starts[:, :, 0]], starts[:, :, 1]], axis=2)
+        return at_slots.reshape(-1, 2, PATHS, 2), downs.reshape(-1, 2, PATHS)

@@ -15,16 +15,16 @@ side and no worse on the better, as it relies only on later edges, which are sti
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.diagrams.frontier.detours import PATHS, DetourFinder
+from optbound.diagrams.frontier.detours import PATHS, Detours
 from optbound.diagrams.frontier.layer import MIXER, Words
 from optbound.diagrams.frontier.sweep import Swept, TooWide, rounded_outward
 from optbound.runtime.budget import Budget, Flag, OutOfTime
 from optbound.runtime.jit import Floats, Ints, Ints32, inner, kernel
-from optbound.structure.network.arcs import Mask, signed
+from optbound.structure.network.adjacency import Mask, signed
 from optbound.structure.network.core import Core
 
 JOIN = -1
-WIDEST = 63  # boundary nodes, so that a word has a bit for each block
+WIDEST = 63  # Proof: boundary nodes, so that a word has a bit for each block
 _BLOCKS, _LANES = 8, 9  # the bytes of a state
 _UNPRUNED = 3  # Tuning: a boundary of this many nodes has too few states to prune
 _PAIR_SHARE = 0.03  # Tuning: a pair that is left out has no detour, so pairs are kept to a finer threshold
@@ -41,44 +41,37 @@ class JoinTree:
     bytes_per_state = 200  # for each pair that the cap allows: a row, its masses and its index, and the stack
 
     def __init__(self, core: Core, program: Ints) -> None:
-        self.core, self.program = core, program
-        self._ordered = core.with_edges(program[program != JOIN])
-        first, ends = self._ordered.incidence
-        spans = ends[first[:-1]] >> 1, ends[first[1:] - 1] >> 1
-        self._spans, self._starts, self._nodes = _boundaries(program, self._ordered.ends, *spans)
+        self.core, self.program = core.with_edges(program[program != JOIN]), program
+        first, ends = self.core.incidence
+        first_edge, last_edge = ends[first[:-1]] >> 1, ends[first[1:] - 1] >> 1
+        spans, self._starts, self._nodes = _boundaries(program, self.core.ends, first_edge, last_edge)
         if not len(self._nodes):
             raise TooWide
-        self.width = int(np.diff(self._starts).max())
-        self._found: tuple[Floats, Ints, Floats] | None = None
+        sizes = np.diff(self._starts)
+        self.width = int(sizes.max())
+        # For each boundary node of each wide part, paths of later edges to it from the same boundary.
+        wide = np.where(sizes > _UNPRUNED, sizes, 0)
+        self._detours = Detours(self.core, self._nodes[wide.repeat(sizes) > 0], *spans.repeat(wide, axis=0).T)
 
     def run(self, table: Floats, cap: int, threshold: float, budget: Budget, stop: Flag) -> Swept:
         """Join about `cap` pairs of states at most, and keep those with a pruning loss over `threshold`.
 
         The threshold is relative to the mass that has not failed. The work is counted in pairs.
         """
-        leaves, sizes = table[self._ordered.element], np.diff(self._starts)
+        leaves, (starts, downs) = table[self.core.element], self._detours.find(table, stop)
         parts = self.program, self._starts, self._nodes, self.core.is_terminal, len(self.core.terminals)
-        masses, work, peak, pruned = _run(*parts, leaves, *self._detours(table, stop), threshold, cap, stop)
+        masses, work, peak, pruned = _run(
+            *parts, leaves, starts[:, :, 0].ravel(), downs, threshold, cap, stop
+        )
         if stop[0]:
             raise OutOfTime
         # Proof: in one join a mass goes through at most one sum for each row of the two tables, each pair and
         # each new row, and through four operations for each block that it loses. A row comes from a pair.
-        roundings = 5 * work + 4 * int(sizes.sum()) + 12 * len(sizes)
+        roundings = 5 * work + 4 * len(self._nodes) + 12 * len(self.program)
         certain = np.isin(leaves, (0, 1)).all()
         tiny = 0 if certain else 4 * WIDEST * roundings
         bounds = rounded_outward(masses[1:].sum(axis=0), masses[0], roundings, tiny)  # only row 0 works
         return Swept(bounds, work, peak, not pruned, not pruned)
-
-    def _detours(self, table: Floats, stop: Flag) -> tuple[Ints, Floats]:
-        """For each boundary node of each wide part, paths of later edges to it from the same boundary."""
-        if not ((found := self._found) and found[0] is table):
-            sizes = np.diff(self._starts)
-            wide = np.where(sizes > _UNPRUNED, sizes, 0)
-            goals, spans = self._nodes[wide.repeat(sizes) > 0], self._spans.repeat(wide, axis=0)
-            queries = np.column_stack([goals, spans, np.zeros_like(spans)])
-            starts, downs = DetourFinder.of(self._ordered).find(table, queries, stop)
-            self._found = found = table, starts[:, :, 0].ravel(), downs
-        return found[1:]
 
 
 @kernel
@@ -322,16 +315,25 @@ def _join(
     return count
 
 
+@kernel
+def _new_table(count: int, words: int) -> Table:
+    """Room for so many rows, with no mass yet. Row 0 is blank."""
+    rows = np.empty((count, words), np.uint64)
+    for word in range(words):
+        rows[0, word] = 0
+    return rows, rows.view(np.uint8), np.zeros((count + 1, 2))
+
+
 @inner
-def _copy_live(rows: Words, masses: Floats, count: int, to_rows: Words, to_masses: Floats) -> int:
+def _copy_live(table: Table, count: int, target: Table) -> int:
     """Copy row 0, the other rows that have mass, and the failed mass. Returns the number of rows."""
-    kept = 0
+    (rows, _, masses), (to_rows, _, to_masses), kept = table, target, 0
     for row in range(count):
         if row == 0 or masses[row, 0] > 0 or masses[row, 1] > 0:
             for word in range(rows.shape[1]):
                 to_rows[kept, word] = rows[row, word]
             to_masses[kept, 0], to_masses[kept, 1], kept = masses[row, 0], masses[row, 1], kept + 1
-    to_masses[kept, 0], to_masses[kept, 1] = masses[-1, 0], masses[-1, 1]
+    to_masses[-1, 0], to_masses[-1, 1] = masses[-1, 0], masses[-1, 1]
     return kept
 
 
@@ -351,29 +353,27 @@ def _run(
 ) -> tuple[Floats, int, int, bool]:
     """Returns the last table's masses, the pairs in all and in the largest join, and whether it pruned.
 
-    On the stack are a table's rows, their masses, its step and its number of terminals.
+    On the stack are a part's table, its boundary and its number of terminals.
     """
-    stack = [(np.empty((2, 2), np.uint64), np.empty((3, 2)), 0, 0)]
+    two = signed(2)  # or numba would compile `_new_table` again for the constant
+    stack = [(_new_table(two, two), nodes, 0)]
     lane, work = np.empty(len(is_terminal), np.int64), np.empty((3, 2 * WIDEST), np.int64)
     shared, source = np.empty((WIDEST, 2), np.int64), np.empty(WIDEST, np.int64)
     froms, edge, detour, total, peak, pruned = np.empty((WIDEST, PATHS), np.int64), 0, 0, 0, 0, False
     for step in range(len(program)):
         here = nodes[starts[step] : starts[step + 1]]
         if program[step] != JOIN:
-            rows, masses = np.zeros((2, 2), np.uint64), np.zeros((3, 2))
-            lanes, x, y = rows.view(np.uint8), signed(is_terminal[here[0]]), signed(is_terminal[here[1]])
-            rows[0, 0], rows[1, 0] = x | y, x + 2 * y
+            rows, lanes, masses = new = _new_table(two, two)
+            x, y = signed(is_terminal[here[0]]), signed(is_terminal[here[1]])
+            rows[0, 0], rows[1, 0], rows[1, 1] = x | y, x + 2 * y, 0
             lanes[0, _BLOCKS], lanes[1, _BLOCKS], lanes[1, _LANES + 1] = 1, 2, 1
             for side in range(2):
                 masses[1, side], masses[0, side] = leaves[edge, 2 * side], leaves[edge, 2 * side + 1]
-            stack.append((rows, masses, step, x + y))
+            stack.append((new, here, x + y))
             edge += 1
             continue
-        (rows_b, b, step_b, terminals_b), (rows_a, a, step_a, terminals_a) = stack.pop(), stack.pop()
-        nodes_a, nodes_b = (
-            nodes[starts[step_a] : starts[step_a + 1]],
-            nodes[starts[step_b] : starts[step_b + 1]],
-        )
+        (second, nodes_b, terminals_b), (first, nodes_a, terminals_a) = stack.pop(), stack.pop()
+        (rows_a, _, a), (rows_b, _, b) = first, second
         common, twice = _match(nodes_a, nodes_b, here, is_terminal, lane, shared, source)
         terminals = terminals_a + terminals_b - twice
 
@@ -382,10 +382,8 @@ def _run(
             keys[row] = -max(b[row, 0], b[row, 1]) if row else -np.inf
         order, taken, level = np.argsort(keys), np.empty(len(rows_a), np.int64), threshold
         for at in range(len(order) - 1, -1, -1):
-            rests[at, 0], rests[at, 1] = (
-                rests[at + 1, 0] + b[order[at], 0],
-                rests[at + 1, 1] + b[order[at], 1],
-            )
+            for side in range(2):
+                rests[at, side] = rests[at + 1, side] + b[order[at], side]
         for row in range(len(rows_a)):
             worse, better = worse + a[row, 0], better + a[row, 1]
         while True:  # raise the threshold until the pairs fit
@@ -398,17 +396,9 @@ def _run(
         pruned |= pairs < len(rows_a) * len(rows_b)
 
         words, index = (_LANES + len(here) + 7) // 8, np.zeros(2 * pairs + 4, np.int32)
-        rows, masses = np.empty((pairs + 2, words), np.uint64), np.zeros((pairs + 3, 2))
-        lanes = rows.view(np.uint8)
-        for word in range(words):
-            rows[0, word] = 0
+        rows, lanes, masses = new = _new_table(pairs + 2, words)
         rows[0, 0], lanes[0, _BLOCKS] = terminals > 0 and len(here) > 0, len(here) > 0
         masses[-1, 0], masses[-1, 1] = a[-1, 0] + worse * b[-1, 0], a[-1, 1] + better * b[-1, 1]
-        first, second, new = (
-            (rows_a, rows_a.view(np.uint8), a),
-            (rows_b, rows_b.view(np.uint8), b),
-            (rows, lanes, masses),
-        )
         matched = shared[:common], source[: len(here)], terminals == everyone
         count = _join(first, second, (taken, order, rests), matched, new, index, work, stop)
         if stop[0]:
@@ -419,8 +409,7 @@ def _run(
             own, detour = downs[detour : detour + len(here)], detour + len(here)
             if level:
                 pruned |= _prune(new, index, froms[: len(here)], own, least, np.empty(count, np.int64), work)
-        count = _copy_live(rows, masses, count, rows, masses)
-        masses, kept = masses[: count + 1], (np.empty((count, words), np.uint64), np.empty((count + 1, 2)))
-        _copy_live(rows, masses, count, kept[0], kept[1])  # so that the large arrays are freed
-        stack.append((kept[0], kept[1], step, terminals))
-    return stack.pop()[1], total, peak, pruned
+        kept = _new_table(_copy_live(new, count, new), words)  # so that the large arrays are freed
+        _copy_live(new, len(kept[0]), kept)
+        stack.append((kept, here, terminals))
+    return stack.pop()[0][2], total, peak, pruned

@@ -9,7 +9,8 @@ import numpy as np
 
 from optbound.runtime.budget import Flag, OutOfTime
 from optbound.runtime.jit import Floats, Ints, kernel
-from optbound.structure.network.arcs import Arcs, grouped
+from optbound.structure.network.adjacency import grouped
+from optbound.structure.network.arcs import Arcs
 from optbound.structure.network.core import Core
 
 # Tuning: by benchmarks/networks.py.

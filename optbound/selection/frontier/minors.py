@@ -12,7 +12,7 @@ import numpy as np
 
 from optbound.runtime.budget import Flag, OutOfTime
 from optbound.runtime.jit import Floats, Ints, inner, kernel
-from optbound.structure.network.arcs import Mask
+from optbound.structure.network.adjacency import Mask
 from optbound.structure.network.core import Core
 
 _CORRIDOR, _OUTSIDE, _DOWN = 0, 1, 2  # the kinds of edge, in the order in which a search takes them

@@ -56,7 +56,7 @@ class SweepSchedule:
         self._cap = 2 ** min(14, max(10, (_FIRST_WORK // len(graph)).bit_length()))
         if not isinstance(diagram := layout.diagram, Sweep):
             self._cap *= 8
-        elif diagram.steps.slots + diagram.steps.bits <= NARROW + 1:
+        elif diagram.width + diagram.bits.count <= NARROW + 1:
             self.level = _LAST_LEVEL
         self.passes: list[Pass] = []
         self.full, self._may_jump = False, True

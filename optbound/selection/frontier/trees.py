@@ -14,7 +14,7 @@ import numpy as np
 from optbound.diagrams.frontier.tree import JOIN, WIDEST
 from optbound.runtime.budget import Flag, OutOfTime
 from optbound.runtime.jit import Floats, Ints, inner, kernel
-from optbound.structure.network.arcs import signed
+from optbound.structure.network.adjacency import signed
 from optbound.structure.network.core import Core
 
 # Tuning, on power grids and backbones at p = 0.9: the factor for a boundary node, by the strength that holds

@@ -6,11 +6,14 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
 from optbound.runtime.jit import Ints
-from optbound.structure.network.arcs import PERFECT, Arcs, Mask
+from optbound.structure.network.adjacency import Mask
+from optbound.structure.network.arcs import Arcs
+from optbound.structure.network.relevant import PERFECT
 
 _SMOOTHING_WORK = 10_000_000  # Tuning: arcs times rounds
 
@@ -73,17 +76,13 @@ def topological_order(arcs: Arcs) -> list[int] | None:
     """
     tails, heads = arcs.node[arcs.tail], arcs.node[arcs.head]
     counted = (tails != heads) & (heads != arcs.source) & (tails != arcs.node[arcs.targets[0]])
-    waiting = Counter(heads[counted].tolist())
-    ahead: dict[int, list[int]] = {}
+    sorter = TopologicalSorter[int]()
     for tail, head in zip(tails[counted].tolist(), heads[counted].tolist(), strict=True):
-        ahead.setdefault(tail, []).append(head)
-    order = [node for node in ahead if not waiting[node]]
-    for node in order:  # grows
-        for head in ahead.get(node, ()):
-            waiting[head] -= 1
-            if not waiting[head]:
-                order.append(head)
-    return None if waiting.total() else order
+        sorter.add(head, tail)
+    try:
+        return list(sorter.static_order())
+    except CycleError:
+        return None
 
 
 def orientation(arcs: Arcs) -> list[int]:

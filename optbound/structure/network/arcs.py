@@ -1,42 +1,17 @@
 """A network as one-way arcs between perfect nodes, with its cheapest path and its cheapest cut."""
 
 import heapq
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from optbound.model.systems import Network
-from optbound.runtime.jit import Floats, Function, Ints, kernel
-
-PERFECT = -1  # the component of an arc that never fails
-Mask = NDArray[np.bool_]
-signed = cast(Callable[[Any], int], np.int64)  # in a kernel, makes a plain integer of a byte or a literal
+from optbound.runtime.jit import Floats, Ints, kernel
+from optbound.structure.network.adjacency import Mask, breadth_first, grouped
+from optbound.structure.network.relevant import PERFECT
 
 _FLOW_WORK = 10_000_000  # Tuning: arcs that one cut may scan, about 0.1 s, so that none holds up a deadline
-_FEW_ARCS = 80  # Tuning: Python scans so many in about 0.1 ms
-
-
-def for_size(routine: Function, arcs: int) -> Function:
-    """A kernel, or for few arcs its Python source, which spares a first run the compiling."""
-    return getattr(routine, "py_func", routine) if arcs <= _FEW_ARCS else routine
-
-
-@kernel
-def grouped(keys: Ints, size: int) -> tuple[Ints, Ints]:
-    """(first, members): the positions that hold key k are members[first[k] : first[k + 1]], in order."""
-    first, members = np.zeros(size + 2, np.int64), np.empty(len(keys), np.int64)
-    for key in keys:
-        first[key + 2] += 1
-    for key in range(size):
-        first[key + 2] += first[key + 1]
-    for position in range(len(keys)):
-        members[first[keys[position] + 1]] = position
-        first[keys[position] + 1] += 1
-    return first[:-1], members
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,8 +58,10 @@ class Arcs:
         return grouped(self.tail, len(self.node))
 
     @cached_property
-    def entering(self) -> tuple[Ints, Ints]:
-        return grouped(self.head, len(self.node))
+    def _residual(self) -> tuple[Ints, Ints, Ints, Ints]:
+        """The arcs and then their reverses: `grouped` by their heads, and their tails and heads."""
+        tails, heads = np.append(self.tail, self.head), np.append(self.head, self.tail)
+        return *grouped(heads, len(self.node)), tails, heads
 
     @cached_property
     def reversed(self) -> "Arcs":
@@ -94,7 +71,7 @@ class Arcs:
 
     def hops_over(self, usable: Mask) -> Ints:
         """For each node the fewest arcs from the source, or −1. This mask has one entry for each arc."""
-        return hops(*self.leaving, self.head, usable, np.array([self.source]))[0]
+        return breadth_first(self.leaving, self.head, np.array([self.source]), usable)[0]
 
     def works(self, up: Mask) -> bool:
         return bool((self.hops_over(np.append(up, True)[self.component])[self.targets] >= 0).all())
@@ -119,31 +96,11 @@ class Arcs:
 
     def beyond_cut(self, capacities: Floats) -> tuple[Mask, bool]:
         """The nodes past a cut, if one is finite, and whether it is the least. Capacities are by arc."""
-        return _cut(
-            *self.leaving, *self.entering, self.tail, self.head, capacities, self.source, self.targets
-        )
+        spare = np.append(capacities, np.zeros(len(self)))
+        return _cut(*self._residual, capacities, spare, self.source, self.targets)
 
     def _components(self, arcs: Mask) -> tuple[int, ...]:
         return tuple(sorted(set(self.component[arcs].tolist()) - {PERFECT}))
-
-
-@kernel
-def hops(first: Ints, leaving: Ints, head: Ints, usable: Mask, starts: Ints) -> tuple[Ints, Ints]:
-    """For each node the fewest usable arcs from the distinct `starts`, or −1; and the order of visits."""
-    found = np.full(len(first) - 1, -1, np.int64)
-    queue = np.empty(len(found), np.int64)
-    done = count = 0
-    for start in starts:
-        found[start], queue[count] = 0, start
-        count += 1
-    while done < count:
-        node = queue[done]
-        done += 1
-        for arc in leaving[first[node] : first[node + 1]]:
-            if usable[arc] and found[head[arc]] < 0:
-                found[head[arc]], queue[count] = found[node] + 1, head[arc]
-                count += 1
-    return found, queue[:count]
 
 
 @kernel
@@ -181,13 +138,12 @@ def _tree(
 
 @kernel
 def _cut(
-    first_out: Ints,
-    leaving: Ints,
-    first_in: Ints,
+    first: Ints,
     entering: Ints,
     tail: Ints,
     head: Ints,
     capacity: Floats,
+    spare: Floats,
     source: int,
     targets: Ints,
 ) -> tuple[Mask, bool]:
@@ -196,8 +152,7 @@ def _cut(
     A target that is done becomes a source, as in Hao and Orlin's algorithm, which keeps the searches short.
     When the work is spent, every finite arc counts as full: the result is still a cut.
     """
-    size = len(first_out) - 1
-    spare, flow = capacity.copy(), np.zeros(len(tail))
+    size, arcs = len(first) - 1, len(capacity)
     feeds, beyond = np.zeros(size, np.bool_), np.zeros(size, np.bool_)
     seen, queue, way_on = np.zeros(size, np.int64), np.empty(size, np.int64), np.empty(size, np.int64)
     feeds[source] = True
@@ -211,20 +166,16 @@ def _cut(
             while done < count and not feeds[queue[done]]:
                 node = queue[done]
                 done += 1
-                work += 1 + first_in[node + 1] - first_in[node] + first_out[node + 1] - first_out[node]
-                for arc in entering[first_in[node] : first_in[node + 1]]:
+                work += 1 + first[node + 1] - first[node]
+                for arc in entering[first[node] : first[node + 1]]:
                     if spare[arc] > least and seen[tail[arc]] != stamp:
                         seen[tail[arc]], way_on[tail[arc]], queue[count] = stamp, arc, tail[arc]
-                        count += 1
-                for arc in leaving[first_out[node] : first_out[node + 1]]:
-                    if flow[arc] > least and seen[head[arc]] != stamp:
-                        seen[head[arc]], way_on[head[arc]], queue[count] = stamp, ~arc, head[arc]
                         count += 1
             if done == count:
                 total = 0.0
                 for node in queue[:count]:
-                    for arc in entering[first_in[node] : first_in[node + 1]]:
-                        total += capacity[arc] if seen[tail[arc]] != stamp else 0.0
+                    for arc in entering[first[node] : first[node + 1]]:
+                        total += capacity[arc] if arc < arcs and seen[tail[arc]] != stamp else 0.0
                 if total < best:
                     best = total
                     for node in range(size):
@@ -232,14 +183,11 @@ def _cut(
                 break
             amount, node = np.inf, queue[done]
             while node != target:
-                arc = way_on[node]
-                amount = min(amount, spare[arc] if arc >= 0 else flow[~arc])
-                node = head[arc] if arc >= 0 else tail[~arc]
+                amount, node = min(amount, spare[way_on[node]]), head[way_on[node]]
             total, node = total + amount, queue[done]
             while node != target and amount < np.inf:
-                arc = way_on[node]
-                arc, push, node = (arc, amount, head[arc]) if arc >= 0 else (~arc, -amount, tail[~arc])
-                spare[arc] -= push
-                flow[arc] += push
+                arc, node = way_on[node], head[way_on[node]]
+                spare[arc] -= amount
+                spare[arc - arcs] += amount  # its reverse, as a negative index counts from the end
         feeds[target] = True
     return beyond, work < _FLOW_WORK

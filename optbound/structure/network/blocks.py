@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from optbound.runtime.jit import Ints, kernel
-from optbound.structure.network.arcs import Mask
+from optbound.structure.network.adjacency import Mask
 from optbound.structure.network.core import Core
 
 

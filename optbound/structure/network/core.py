@@ -2,34 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from optbound.model.systems import Network
-from optbound.runtime.jit import Ints, kernel
-from optbound.structure.network.arcs import Mask, for_size, grouped, hops
+from optbound.runtime.jit import Ints
+from optbound.structure.network.adjacency import Mask, breadth_first, grouped
 
 NONE = -1  # an empty place among an edge's shared components
 MOST_SHARED = 3  # on one edge: that of its link, and those of its two ends
-
-
-class Edge(NamedTuple):
-    """One row of a core."""
-
-    tail: int
-    head: int
-    directed: bool
-    shared: list[int]
-    element: int
-
-    def leaves(self, node: int) -> bool:
-        return not self.directed or self.tail == node
-
-    def enters(self, node: int) -> bool:
-        return not self.directed or self.head == node
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,11 +53,6 @@ class Core:
         return len(self.ends)
 
     @cached_property
-    def edges(self) -> list[Edge]:
-        shared = [[each for each in row if each != NONE] for row in self.shared.tolist()]
-        return list(map(Edge, *self.ends.T.tolist(), self.directed.tolist(), shared, self.element.tolist()))
-
-    @cached_property
     def plain(self) -> bool:
         """Whether all edges are two-way and share no component."""
         return not self.directed.any() and bool((self.shared == NONE).all())
@@ -82,7 +60,7 @@ class Core:
     @cached_property
     def incidence(self) -> tuple[Ints, Ints]:
         """The ends of edges, `grouped` by node. End 2e is the tail of edge e, and end 2e + 1 its head."""
-        return for_size(grouped, self.ends.size)(self.ends.ravel(), len(self.nodes))
+        return grouped(self.ends.ravel(), len(self.nodes))
 
     @cached_property
     def is_terminal(self) -> Mask:
@@ -90,8 +68,7 @@ class Core:
 
     def breadth_first(self, starts: Ints) -> Ints:
         """The nodes, nearest to the starts first, whatever the direction of the edges."""
-        others = self.ends[:, ::-1].ravel()
-        return for_size(hops, len(others))(*self.incidence, others, np.ones(len(others), np.bool_), starts)[1]
+        return breadth_first(self.incidence, self.ends[:, ::-1].ravel(), starts)[1]
 
     def widths(self, order: Ints) -> Ints:
         """After each node of the order, how many of those so far have a neighbour to come."""
@@ -106,32 +83,3 @@ class Core:
         number = np.cumsum(used) - 1
         rows = self.directed[chosen], self.shared[chosen], self.element[chosen]
         return Core(self.nodes[used], number[ends], *rows, number[self.terminals[used[self.terminals]]])
-
-    def minor(self, kept: Ints, others_up: bool) -> Core | None:
-        """The core with all other edges contracted, or else deleted. None if that leaves nothing to ask.
-
-        Contracting makes an edge perfect both ways, so it can only help. Deleting can only harm.
-        """
-        core = self
-        if others_up:
-            merged = lowest_joined(np.delete(self.ends, kept, axis=0), len(self.nodes))
-            terminals = np.array(list(dict.fromkeys(merged[self.terminals].tolist())))
-            core = replace(self, ends=merged[self.ends], terminals=terminals)
-        minor = core.with_edges(kept[core.ends[kept, 0] != core.ends[kept, 1]])
-        return minor if len(minor.terminals) == len(core.terminals) > 1 else None
-
-
-@kernel
-def lowest_joined(pairs: Ints, size: int) -> Ints:
-    """For each of `size` items, the lowest item that a chain of the pairs joins it to."""
-    root = np.arange(size)
-    for pair in range(len(pairs)):
-        a, b = pairs[pair, 0], pairs[pair, 1]
-        while a != b:  # Rem's algorithm
-            if root[a] < root[b]:
-                a, b = b, a
-            above, root[a] = root[a], root[b]
-            a = b if above == a else above
-    for item in range(size):
-        root[item] = root[root[item]]
-    return root

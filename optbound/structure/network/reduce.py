@@ -9,9 +9,10 @@ import numpy as np
 from optbound.model.systems import Network
 from optbound.runtime.budget import Budget
 from optbound.runtime.jit import Ints, inner, kernel
-from optbound.structure.network.arcs import grouped, signed
+from optbound.structure.connected import piece_of
+from optbound.structure.network.adjacency import grouped, signed
 from optbound.structure.network.blocks import split
-from optbound.structure.network.core import MOST_SHARED, NONE, Core, lowest_joined
+from optbound.structure.network.core import MOST_SHARED, NONE, Core
 
 SERIES, PARALLEL = 0, 1
 BYPASS = 2  # both are up, given that at least one is
@@ -81,7 +82,7 @@ def _shrunk(graph: Core, sources: int, required: Ints, tally: Ints) -> tuple[Cor
     uses = np.bincount(shared[shared != NONE])
     role = graph.is_terminal * _TERMINAL
     role[graph.terminals[:sources]] = _SOURCE
-    piece = lowest_joined(graph.ends, len(role))
+    piece = piece_of(graph.ends, len(role))
     left = np.bincount(piece[graph.terminals], minlength=len(role))
     operations = np.empty(((MOST_SHARED + 3) * size + len(required), 3), np.int64)
     two_way = not graph.directed.any()
@@ -108,7 +109,7 @@ def _cores(graph: Core, sources: int, origin: int) -> list[Core]:
     size, (edges, places) = len(graph.nodes), np.nonzero(graph.shared != NONE)
     components, which = np.unique(graph.shared[edges, places], return_inverse=True)
     ties = np.concatenate([graph.ends, np.column_stack([graph.ends[edges, 0], size + which])])
-    label = lowest_joined(ties, size + len(components))[:size]
+    label = piece_of(ties, size + len(components))[:size]
     labels, leaders = np.unique(label[graph.terminals[:sources]], return_index=True)
     group, source = np.searchsorted(labels, label), graph.terminals[leaders]
     merged = np.arange(size)

@@ -6,7 +6,9 @@ import numpy as np
 
 from optbound.model.systems import Links, Network
 from optbound.runtime.jit import Ints
-from optbound.structure.network.arcs import PERFECT, Mask, for_size, grouped, hops
+from optbound.structure.network.adjacency import Mask, breadth_first, grouped
+
+PERFECT = -1  # the component of a link that never fails
 
 
 def network_of(like: Network, tails: Ints, heads: Ints, components: Ints, directed: Mask) -> Network:
@@ -60,8 +62,7 @@ def cut_off(network: Network) -> bool:
 
 
 def _reached(tails: Ints, heads: Ints, starts: list[int], size: int) -> Mask:
-    leaving, usable = for_size(grouped, size + len(tails))(tails, size), np.ones(len(tails), np.bool_)
-    return for_size(hops, len(tails))(*leaving, heads, usable, np.array(starts, np.int64))[0] >= 0
+    return breadth_first(grouped(tails, size), heads, np.array(starts, np.int64))[0] >= 0
 
 
 def _without_twins(network: Network, kept: Mask) -> tuple[Mask, Mask]:

@@ -67,7 +67,7 @@ def random_case(rng, setting="independent", shape=None, most=9):
 
 def unreduced(question):
     """The network as one core with its table, so that a diagram meets what reductions would spare it."""
-    return Core.of(question.network, len(question.names)), element_table(question.table, np.zeros((0, 3)))
+    return Core.of(question.network, len(question.names)), element_table(question.table)
 
 
 def core_of(pairs, terminals, directed=False):

@@ -12,7 +12,7 @@ from optbound.diagrams.frontier.tree import JOIN
 
 def edges_in(core, order):
     position = {node: at for at, node in enumerate(order.tolist())}
-    return sorted(range(len(core)), key=lambda e: sorted(map(position.get, core.edges[e][:2]), reverse=True))
+    return sorted(range(len(core)), key=lambda e: sorted(map(position.get, core.ends[e]), reverse=True))
 
 
 def united(blocks):
@@ -30,7 +30,7 @@ def by_tree(core, program, downs):
     terminals, degree, stack = set(core.terminals.tolist()), Counter(core.ends.ravel().tolist()), []
     for step in program.tolist():
         if step != JOIN:
-            a, b = core.edges[step][:2]
+            a, b = core.ends[step].tolist()
             apart, joined = ((frozenset([a]), 0), (frozenset([b]), 0)), ((frozenset([a, b]), 0),)
             stack.append(({apart: downs[step], joined: 1 - downs[step]}, Counter([a, b])))
             continue
@@ -65,7 +65,7 @@ def by_reach(core, order, downs):
     source, *targets = terminals = core.terminals.tolist()
     left, layer = Counter(core.ends.ravel().tolist()), {frozenset(): 1}
     for at in edges_in(core, order):
-        tail, head, directed, *_ = core.edges[at]
+        (tail, head), directed = core.ends[at].tolist(), core.directed[at]
         left.subtract([tail, head])
         kept, after = {node for node in left if left[node]} | set(terminals), Counter()
         for down, mass in layer.items():

@@ -1,3 +1,4 @@
+import contextlib
 import itertools
 import random
 from dataclasses import replace
@@ -156,7 +157,7 @@ def test_any_minor_and_the_local_bounds_hold_the_truth(shape):
         ends |= {"local"} if 0 < local.q_lo <= local.q_hi < 1 else set()
         for others_up in (False, True) * 3:
             kept = np.flatnonzero([rng.random() < 0.7 for _ in range(len(core))])
-            if core.minor(kept, others_up):
+            with contextlib.suppress(InfeasibleChoice):  # the kept edges may miss a terminal
                 minor = Minor.of(core, kept, others_up)
                 layout = Layout.line(minor, shuffled(rng, len(minor.graph.nodes)), Budget())
                 bounds = layout.run(table, 99, rng.choice((0, 0.01)), Budget(), GO_ON).bounds

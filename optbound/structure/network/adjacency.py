@@ -1,0 +1,47 @@
+"""Adjacency lists as flat arrays, and the breadth-first search on them."""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optbound.runtime.jit import Ints, kernel
+
+Mask = NDArray[np.bool_]
+signed = cast(Callable[[Any], int], np.int64)  # in a kernel, makes a plain integer of a byte or a word
+
+_FEW_ARCS = 80  # Tuning: Python scans so many in about 0.1 ms, which spares a first run the compiling
+
+
+def grouped(keys: Ints, size: int) -> tuple[Ints, Ints]:
+    """(first, members): the positions that hold key k are members[first[k] : first[k + 1]], in order."""
+    return np.bincount(keys + 1, minlength=size + 1).cumsum(), np.argsort(keys, kind="stable")
+
+
+def breadth_first(
+    leaving: tuple[Ints, Ints], heads: Ints, starts: Ints, usable: Mask | None = None
+) -> tuple[Ints, Ints]:
+    """For each node the fewest usable arcs from the distinct `starts`, or −1; and the order of the visits.
+
+    `leaving` has the arcs `grouped` by their tails.
+    """
+    search = getattr(_search, "py_func", _search) if len(heads) <= _FEW_ARCS else _search
+    return search(*leaving, heads, starts, np.ones(len(heads), np.bool_) if usable is None else usable)
+
+
+@kernel
+def _search(first: Ints, leaving: Ints, head: Ints, starts: Ints, usable: Mask) -> tuple[Ints, Ints]:
+    hops, queue = np.full(len(first) - 1, -1, np.int64), np.empty(len(first) - 1, np.int64)
+    done = count = 0
+    for start in starts:
+        hops[start], queue[count] = 0, start
+        count += 1
+    while done < count:
+        node = queue[done]
+        done += 1
+        for arc in leaving[first[node] : first[node + 1]]:
+            if usable[arc] and hops[head[arc]] < 0:
+                hops[head[arc]], queue[count] = hops[node] + 1, head[arc]
+                count += 1
+    return hops, queue[:count]
