@@ -21,8 +21,7 @@ from optbound.questions.question import Choice
 from optbound.runtime.budget import Budget, Flag, OutOfMemory, OutOfTime
 from optbound.runtime.cache import cached
 from optbound.runtime.jit import Floats, Ints
-from optbound.selection.frontier.refine import Job, Progress, Refinement
-from optbound.selection.frontier.schedule import log_gap
+from optbound.selection.frontier.refine import Progress, Refinement, run_round
 from optbound.structure.network.core import Core
 from optbound.structure.network.opposite import made_two_way, opposite_pairs
 from optbound.structure.network.relevant import cut_off
@@ -62,11 +61,11 @@ class Diagram(ReplayedMethod[NetworkQuestion]):
         parts = [Refinement(progress, table) for progress in _progress(question, reduced)]
         local: dict[int, Bounds] = {}
 
-        def finding() -> Finding:
+        def finding() -> Finding | None:
             passes = [(at, done) for at, part in enumerate(parts) for done in part.best]
-            bounds = _together(
-                settled, len(parts), [*local.items(), *((at, done.bounds) for at, done in passes)]
-            )
+            each = [*local.items(), *((at, done.bounds) for at, done in passes)]
+            if (bounds := _together(settled, len(parts), each)) == UNKNOWN and not all(p.best for p in parts):
+                return None
             sharp = question.assumption == "independent" and all(part.exact for part in parts)
             return Finding(bounds, partial(_to_json, question, [*local], passes), sharp=sharp)
 
@@ -77,22 +76,19 @@ class Diagram(ReplayedMethod[NetworkQuestion]):
             yield finding()
         shortfall = math.inf
         while True:
-            unfinished = [part for part in parts if not part.done]
-            worst = max((log_gap(part.bounds) for part in unfinished), default=0.0)
-            chosen = [part for part in unfinished if 8 * log_gap(part.bounds) >= worst]
-            jobs = [job for part in chosen for job in part.jobs(shortfall, budget)]
-            endings = budget.run([partial(_attempt, job) for job in jobs]) if jobs else []
-            for part in chosen:
-                part.collect()
-            found = finding()
-            yield found if found.bounds != UNKNOWN or all(part.best for part in parts) else None
-            for ending in filter(None, endings):
-                raise ending
+            try:
+                run_round(parts, shortfall, budget)
+            except (OutOfTime, OutOfMemory):
+                yield finding()
+                raise
+            yield (found := finding())
             if all(part.done for part in parts):
                 break
             budget.check()
-            shortfall = max(1.0, found.bounds.gap / budget.gap) if budget.gap else math.inf
-        if any(part.full for part in parts):
+            shortfall = (
+                max(1.0, (found.bounds.gap if found else 1.0) / budget.gap) if budget.gap else math.inf
+            )
+        if any(part.whole and part.whole.full for part in parts):
             raise OutOfMemory
         if not all(part.best for part in parts):
             raise Declined("no order of the links has a frontier narrow enough")
@@ -141,17 +137,6 @@ def _together(settled: Bounds, cores: int, found: list[tuple[int, Bounds]]) -> B
     for at, bounds in found:
         best[at] = best[at].meet(bounds)
     return any_of([settled, *best])
-
-
-def _attempt(job: Job, stop: Flag) -> Exception | None:
-    """A job that runs out of time or memory must not cost the others their results."""
-    try:
-        if stop[0]:
-            raise OutOfTime
-        job(stop)
-    except (OutOfTime, OutOfMemory) as ending:
-        return ending
-    return None
 
 
 def _replay(layout: Layout, table: Floats, cap: int, threshold: float, budget: Budget, stop: Flag) -> Bounds:

@@ -14,7 +14,7 @@ from optbound.questions.question import Choice
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
 from optbound.selection.atoms import atoms, coarsest, coarsest_systems, mergers
-from optbound.selection.frontier.schedule import log_gap
+from optbound.selection.frontier.effort import log_gap
 from optbound.selection.gaul import Candidates, Selector
 from optbound.selection.selected import Selected
 from optbound.solvers import backends

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optbound.numerics.interval_arrays import distinct_pairs
 from optbound.runtime.budget import Flag, OutOfTime
 from optbound.runtime.jit import Floats, Ints, kernel
 from optbound.structure.network.adjacency import grouped
@@ -33,9 +34,9 @@ class Orderer:
 
     def __init__(self, core: Core) -> None:
         self._core, count = core, len(core.nodes)
-        pairs = np.sort(np.concatenate([core.ends @ (count, 1), core.ends @ (1, count)]))
-        pairs = pairs[np.diff(pairs, prepend=-1) > 0]
-        self.first, self.neighbours = grouped(pairs // count, count)[0], pairs % count
+        pairs = distinct_pairs(core.ends, count)
+        self.first, members = grouped(pairs.ravel(), count)
+        self.neighbours = pairs.ravel()[members ^ 1]
         self.prices = np.cumprod(np.where(np.arange(count + 1) < _WIDEST, _GROWTH, 1.0), dtype=np.float64)
 
     def priced(self, order: Ints) -> Order:
@@ -98,13 +99,13 @@ def _beam(
     came_from, added = np.empty((size, beam), np.int32), np.empty((size, beam), np.int32)
     for node in range(size):
         waiting[0, node] = ~(first[node + 1] - first[node])
-    rim[0, 0] = start
-    rows = [0]
+    rim[0, 0], live = start, 1
+    rows, places, seen = np.zeros(beam, np.int64), np.empty(beam, np.int64), np.zeros(256 * beam, np.int64)
     for step in range(size):
         if stop[0]:
             return np.zeros(0, np.int64)
-        best = [(-np.inf, 0, 0, 0, 0)]  # a heap with the worst on top, which is this one at first
-        for row in rows:
+        best = [(-np.inf, 0)]  # a heap of extensions with the worst on top, which is this one at first
+        for row in rows[:live]:
             for place in range(rims[row]):
                 node = rim[row, place]
                 width, growth = widths[row] + (waiting[row, node] != -1), -1
@@ -112,21 +113,21 @@ def _beam(
                     width -= waiting[row, other] == 1
                     growth += ~waiting[row, other] == first[other + 1] - first[other]
                 promise = costs[row] + _OUTLOOK * prices[width] * (1 + _RIM * (rims[row] + growth))
-                if len(best) < 3 * beam:
-                    heapq.heappush(best, (-promise, -place, row, node, width))
-                elif promise < -best[0][0]:
-                    heapq.heapreplace(best, (-promise, -place, row, node, width))
-        ranked = [heapq.heappop(best) for _ in range(len(best))]
-        chosen, seen, busy = ranked[:0], {np.int64(0)}, np.zeros(beam, np.bool_)
-        for child in ranked[::-1]:
-            sign = signs[child[2]] ^ marks[child[3]]
-            if len(chosen) < beam and child[0] > -np.inf and sign not in seen:
-                seen.add(sign)
-                chosen.append(child)
-                busy[child[2]] = True
-        rows, inherited, free = rows[:0], np.zeros(beam, np.bool_), 0
-        for child in chosen:  # one child takes over its parent's row, and the others get copies
-            row = parent = child[2]
+                if len(best) < 3 * beam or promise < -best[0][0]:
+                    heapq.heappush(best, (-promise, row - place * beam))
+                if len(best) > 3 * beam:
+                    heapq.heappop(best)
+        ranked, live, busy = [heapq.heappop(best) for _ in range(len(best))], 0, np.zeros(beam, np.bool_)
+        for at in range(len(ranked) - 1, -1, -1):
+            row, place = ranked[at][1] % beam, -(ranked[at][1] // beam)
+            if live < beam and ranked[at][0] > -np.inf:
+                sign = signs[row] ^ marks[rim[row, place]]
+                if seen[sign % len(seen)] != sign:  # now and then it forgets a set, which does little harm
+                    seen[sign % len(seen)], rows[live], places[live] = sign, row, place
+                    live, busy[row] = live + 1, True
+        inherited, free = np.zeros(beam, np.bool_), 0
+        for index in range(live):  # one extension takes over its parent's row, and the others get copies
+            row = parent = rows[index]
             if inherited[parent]:
                 while busy[free]:
                     free += 1
@@ -135,22 +136,23 @@ def _beam(
                     waiting[row, node] = waiting[parent, node]
                 for place in range(rims[parent]):
                     rim[row, place] = rim[parent, place]
-                rims[row], signs[row], costs[row] = rims[parent], signs[parent], costs[parent]
-            inherited[parent] = True
-            rows.append(row)
-        for index, row in enumerate(rows):
-            _, place, came_from[step, row], node, widths[row] = chosen[index]
-            added[step, row], waiting[row, node] = node, ~waiting[row, node]
-            signs[row] ^= marks[node]
-            costs[row] += prices[widths[row]]
-            rims[row] -= 1
-            for later in range(-place, rims[row]):
+                rims[row], widths[row] = rims[parent], widths[parent]
+                signs[row], costs[row] = signs[parent], costs[parent]
+            rows[index], came_from[step, row], inherited[parent] = row, parent, True
+        for index in range(live):
+            row = rows[index]
+            added[step, row] = node = rim[row, places[index]]
+            waiting[row, node] = ~waiting[row, node]
+            rims[row], widths[row] = rims[row] - 1, widths[row] + (waiting[row, node] > 0)
+            for later in range(places[index], rims[row]):
                 rim[row, later] = rim[row, later + 1]
             for other in neighbours[first[node] : first[node + 1]]:
+                widths[row] -= waiting[row, other] == 1
                 if ~waiting[row, other] == first[other + 1] - first[other]:
                     rim[row, rims[row]] = other
                     rims[row] += 1
                 waiting[row, other] += 1 if waiting[row, other] < 0 else -1
+            signs[row], costs[row] = signs[row] ^ marks[node], costs[row] + prices[widths[row]]
     order, row = np.empty(size, np.int64), rows[0]
     for step in range(size - 1, -1, -1):
         order[step], row = added[step, row], came_from[step, row]

@@ -8,10 +8,10 @@ from optbound.diagrams.frontier.sweep import MOST_SLOTS
 from optbound.runtime.budget import Budget, Flag
 from optbound.runtime.jit import Floats
 from optbound.selection.frontier.beam import Order, Orderer
-from optbound.selection.frontier.schedule import NARROW, RETURN, STEP_EFFORT, effort_of, log_gap
+from optbound.selection.frontier.effort import NARROW, RETURN, STEP_EFFORT, effort_of, log_gap
 from optbound.selection.frontier.trees import Tree, TreeSearch, program_of
 
-# Tuning: by benchmarks/networks.py. Efforts are in states, as in `schedule`.
+# Tuning: by benchmarks/networks.py. Efforts are in states, as in `effort`.
 _WIDEST_BEAM = 1024
 _MOST_CUTS = 40  # for a new order
 _CALL_EFFORT = 1000
@@ -85,13 +85,9 @@ class OrderSearch:
         if self.width <= NARROW or not self._affords(effort):
             return
         self._searched = effort
-        nodes, terminals, pick = (
-            self.order.nodes.tolist(),
-            self._graph.terminals.tolist(),
-            self._random.choice,
-        )
+        nodes, terminals = self.order.nodes.tolist(), self._graph.terminals.tolist()
         count = max(1, math.isqrt(int(effort / self._pass_effort / 3)))
-        found = []
+        found, pick = [], self._random.choice
         for _ in range(count):
             starts = nodes[-1], pick(nodes), pick(terminals), pick(nodes), nodes[0], pick(nodes)
             found.append(self._search(starts[self._searches % len(starts)], 0.75 * effort / count, stop))
@@ -126,7 +122,7 @@ class TreeAnnealing:
     """The best tree of a graph so far. It and the trees that it started from are annealed again in turn."""
 
     def __init__(self, minor: Minor, search: TreeSearch, starts: list[Tree]) -> None:
-        self._minor, self._search, self._starts = minor, search, starts
+        self.minor, self._search, self._starts = minor, search, starts
         self._tree, self._runs = min(starts, key=lambda tree: tree.price), 0
         self.layout = Layout.tree(minor, program_of(self._tree.children))
 
@@ -144,7 +140,7 @@ class TreeAnnealing:
             tree = self._search.annealed(start, affordable // runs, self._runs, stop)
             best = tree if tree.price < best.price else best
         if best is not self._tree:
-            self._tree, self.layout = best, Layout.tree(self._minor, program_of(best.children))
+            self._tree, self.layout = best, Layout.tree(self.minor, program_of(best.children))
 
 
 LayoutSearch = OrderSearch | TreeAnnealing

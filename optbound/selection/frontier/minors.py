@@ -35,9 +35,7 @@ class Sampler:
         ups = table[core.element, 1] * np.where(core.shared < 0, 1.0, table[core.shared, 1]).prod(axis=1)
         self._odds = np.maximum(1 - ups, table[core.element, 0]) / ups.clip(1e-100)
         self._typical = float(np.median(self._odds[self._odds > 0])) if self._odds.any() else 1.0
-        self._boost = np.array(
-            [-math.log(self._typical) - _FIRST_MARGIN]
-        )  # the log of the factor on all odds
+        self._boost = np.array([-math.log(self._typical) - _FIRST_MARGIN])  # the log of a factor on all odds
         self._stalls = 0
         self._seed = 0
         if cuts:  # the edges nearest to the terminals come first, whatever the samples say
@@ -50,7 +48,7 @@ class Sampler:
         if self._cuts:
             self._cut[self._nearest[: size // 4]] = True
         elif not self._corridor.any():  # a corridor of fewer paths is not worth a pass
-            size = size and max(size, min(_FIRST_PATHS * len(self.grow(0, 0, stop)), len(core) // 4))
+            size = size and max(size, min(_FIRST_PATHS * len(self.grow(0, 0.0, stop)), len(core) // 4))
         kept, odds = self._cut if self._cuts else self._corridor, _GREATEST_ODDS
         if not self._cuts:  # many mild samples give a far narrower corridor than a few harsh ones
             mild = max(odds * (1 + _LOOKS * effort / len(core) / 2) ** -_MILDER, _LEAST_BOOST * self._typical)
@@ -58,7 +56,8 @@ class Sampler:
         most, before = max(0.0, math.log(odds) - math.log(self._typical)), kept.sum()
         self._boost[0] = min(most, max(0.0, self._boost[0]))
         state = self._boost, self._corridor, self._cut
-        _sample(*graph, self._odds, most, *state, self._cuts, size, effort * _LOOKS, self._seed, stop)
+        flags = self._cuts, bool(self._corridor.any()), not core.directed.any()
+        _sample(*graph, self._odds, most, *state, flags, before, size, effort * _LOOKS, self._seed, stop)
         self._stalls += kept.sum() < _STALL * before and self._stalls < 40
         if stop[0]:
             raise OutOfTime
@@ -86,29 +85,31 @@ def _sample(
     boost: Floats,
     corridor: Mask,
     cut: Mask,
-    cuts: bool,
+    flags: tuple[bool, bool, bool],
+    count: int,
     size: int,
     looks: float,
     seed: int,
     stop: Flag,
 ) -> None:
-    """Draw samples until `size` edges are kept or `looks` ends of edges were looked at."""
-    nodes = len(is_terminal)
+    """Draw samples until `size` edges are kept or `looks` ends of edges were looked at.
+
+    A search from one terminal keeps to the corridor, leaves it if it must, and crosses an edge that is down
+    only as a last resort. A node's `stage` counts those crossings. The first corridor is one with no failure.
+    """
+    (cuts, paved, either_way), nodes = flags, len(is_terminal)
     seen, stage, way_in = np.full(nodes, -1, np.int64), np.zeros(nodes, np.int64), np.zeros(nodes, np.int64)
     back = np.full(nodes, -1, np.int64)
     queues, heads, tails = np.empty((3, len(ends)), np.int64), np.zeros(3, np.int64), np.zeros(3, np.int64)
-    count = before = (cut if cuts else corridor).sum()
-    paved, either_way, looked = bool(corridor.any()), not directed.any(), 0
+    before, looked = count, 0
     for sample in range(1 << 20):
         if stop[0] or (paved and (count >= size or looked >= looks)):
             return
         if sample:  # steer towards the rate that reaches the size when the effort ends
             rate = (size - count) * looked / sample / (looks - looked)
             change = max(-3.0, (rate - (count - before)) / max(rate, 4.0))
-            boost[0], before = (
-                min(most, max(0.0, boost[0] + (_GAIN + 4 * looked / sample / looks) * change)),
-                count,
-            )
+            boost[0] = min(most, max(0.0, boost[0] + (_GAIN + 4 * looked / sample / looks) * change))
+            before = count
         factor, draw = np.exp(boost[0]) * paved, seed << 20 | sample
         node = terminals[sample % len(terminals) if either_way else 0]
         heads[:], tails[:], missing, level, way_in[node] = 0, 0, len(terminals), 0, -1
@@ -134,7 +135,7 @@ def _sample(
                     if seen[ends[end ^ 1]] != sample:
                         node, way_in[ends[end ^ 1]] = ends[end ^ 1], end
                         level += kind == _DOWN
-        for node in terminals:
+        for node in terminals:  # the corridor takes in the ways that were found
             while seen[node] == sample and way_in[node] >= 0:
                 end, way_in[node] = way_in[node], -1
                 count += not (cuts or corridor[end >> 1])

@@ -68,20 +68,27 @@ class TreeSearch:
 
 
 @kernel
+def _top_down(children: Ints) -> Ints:
+    """The parts, breadth first from the last join, which is the whole."""
+    edges, parts, count = len(children) + 1, np.empty(2 * len(children) + 1, np.int64), 1
+    parts[0] = len(parts) - 1
+    for at in range(len(parts)):
+        for side in range(2 * (parts[at] >= edges)):
+            parts[count] = children[parts[at] - edges, side]
+            count += 1
+    return parts
+
+
+@kernel
 def program_of(children: Ints) -> Ints:
     """The tree as a `JoinTree` takes it, with the part of more edges first in each join."""
-    edges = len(children) + 1
-    sizes, pending = np.ones(2 * edges - 1, np.int64), np.empty(2 * edges - 1, np.int64)
-    pending[0], count = 2 * edges - 2, 1
-    for at in range(len(pending)):  # breadth first
-        for side in range(2 * (pending[at] >= edges)):
-            pending[count] = children[pending[at] - edges, side]
-            count += 1
-    for part in pending[::-1]:
+    edges, parts = len(children) + 1, _top_down(children)
+    sizes = np.ones(len(parts), np.int64)
+    for part in parts[::-1]:
         if part >= edges:
             sizes[part] = 1 + sizes[children[part - edges, 0]] + sizes[children[part - edges, 1]]
-    program, begin = np.full(len(pending), JOIN, np.int64), np.zeros(len(pending), np.int64)
-    for part in pending:
+    program, begin = np.full(len(parts), JOIN, np.int64), np.zeros(len(parts), np.int64)
+    for part in parts:
         if part < edges:
             program[begin[part]] = part
             continue
@@ -172,14 +179,8 @@ def _anneal(
     """Rotate ((a, b), c) to ((a, c), b) at each movable join in each pass. Returns the price and count."""
     edges, spare = len(children) + 1, len(rows) - 1
     states, movable = np.empty(spare), np.zeros(spare, np.bool_)
-    order, count = np.empty(spare, np.int64), 1
-    order[0] = spare - 1
-    for at in range(spare):
-        for side in range(2 * (order[at] >= edges)):
-            order[count] = children[order[at] - edges, side]
-            count += 1
     joins, count = np.empty(edges, np.int64), 0
-    for part in order[::-1]:
+    for part in _top_down(children)[::-1]:
         if part >= edges:
             a, b = children[part - edges, 0], children[part - edges, 1]
             _merge(rows, a, b, part, totals)
@@ -203,16 +204,11 @@ def _anneal(
             if not _merge(rows, a, c, spare, totals):
                 continue
             size = _states(rows, spare, factors)
-            old, new = (
-                states[a] * states[b] + states[middle] * states[c],
-                states[a] * states[c] + size * states[b],
-            )
+            old = states[a] * states[b] + states[middle] * states[c]
+            new = states[a] * states[c] + size * states[b]
             if new <= old or (draw & (1 << 30) - 1) < (1 << 30) * (old / new) ** power:
-                children[middle - edges, 1 - turn], children[top - edges, 1 - side], states[middle] = (
-                    c,
-                    b,
-                    size,
-                )
+                children[middle - edges, 1 - turn], children[top - edges, 1 - side] = c, b
+                states[middle] = size
                 for at in range(rows[spare, 0] + 1):
                     rows[middle, at] = rows[spare, at]
     price = 0.0
