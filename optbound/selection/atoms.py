@@ -2,9 +2,11 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
+from optbound.questions.question import Question
 from optbound.runtime.budget import Budget
+from optbound.runtime.cache import cached
 from optbound.structure.network.acyclic import Dag
 from optbound.structure.network.members import Leads, Member, Systems, base, needed
 
@@ -12,7 +14,7 @@ _LOOK_AHEAD = 500  # Tuning: nodes, per arc of the cap, that may be visited to t
 _MOST_MERGERS = 128  # Tuning: of atoms with one base
 
 
-def atoms(dag: Dag, node: int, cap: int, check: Callable[[], None]) -> tuple[list[Member], bool]:
+def atoms(dag: Dag, node: int, cap: int, budget: Budget) -> tuple[list[Member], bool]:
     """The atoms of at most `cap` arcs, and whether that is surely all of them."""
     found: list[Member] = [(arc,) for arc in dag.entering[node]]
     if cap == 1:
@@ -24,14 +26,14 @@ def atoms(dag: Dag, node: int, cap: int, check: Callable[[], None]) -> tuple[lis
     for feeder in feeders:
         if len(dag.entering[feeder]) >= cap:
             continue
-        check()
+        budget.check()
         for entrance, inner in _dominated(dag, feeder, cap - 1):
             touching = [other for other in interiors[entrance] if not other.isdisjoint(inner)]
             interiors[entrance] = [other for other in interiors[entrance] if other.isdisjoint(inner)]
             interiors[entrance].append(set(inner).union(*touching))
     leads = Leads(dag, node, _LOOK_AHEAD * cap)
     for interior in (interior for group in interiors.values() for interior in group):
-        check()
+        budget.check()
         arcs = {arc for other in interior for arc in (*dag.entering[other], *feeders.get(other, ()))}
         if len(arcs) <= cap and not leads.leaks(interior, arcs):
             found.append(tuple(sorted(arcs)))
@@ -77,14 +79,27 @@ def mergers(dag: Dag, found: Sequence[Member], cap: int) -> tuple[list[Member], 
     return [member for known in unions.values() for member in known if len(member) > 1], complete
 
 
-def coarsest_systems(dag: Dag, cap: int, budget: Budget) -> tuple[Systems, bool]:
+@cached("structure")
+def coarsest_systems(_: Question, dag: Dag, cap: int, budget: Budget) -> tuple[Systems, bool]:
     """The best systems of atoms with at most `cap` arcs, for any probabilities, and if none was missed."""
     complete = True
 
     def system_at(node: int) -> list[Member]:
         nonlocal complete
-        found, all_atoms = atoms(dag, node, cap, budget.check)
+        found, all_atoms = atoms(dag, node, cap, budget)
         complete &= all_atoms
         return coarsest(dag, found)
 
     return needed(dag, system_at, budget), complete
+
+
+@cached("structure")
+def candidates(_: Question, dag: Dag, cap: int, on_members: bool, budget: Budget) -> tuple[Systems, bool]:
+    """The members of several arcs that the cap allows, on them or on their atoms, and whether that is all."""
+    allowed, complete = {}, True
+    for node in range(1, dag.sink + 1):
+        found, all_atoms = atoms(dag, node, cap, budget)
+        offered, all_merged = mergers(dag, found, cap) if on_members else (found + coarsest(dag, found), True)
+        allowed[node] = [member for member in dict.fromkeys(offered) if len(member) > 1]
+        complete &= all_atoms and all_merged
+    return allowed, complete

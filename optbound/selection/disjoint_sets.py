@@ -1,15 +1,16 @@
 """Cuts or paths with no component in common, and candidates from which to pack more of them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats
-from optbound.structure.network.arcs import Arcs
-from optbound.structure.network.listing import Finder, Set
+from optbound.structure.network.arcs import Arcs, Set
 from optbound.structure.network.relevant import PERFECT
+
+Finder = Callable[[Floats], Set | None]  # a set of little weight, or None if all weigh infinitely much
 
 _ROUNDS = 25  # Tuning: of rerouting, before a number of disjoint sets is given up
 
@@ -58,11 +59,8 @@ def layer_cuts(arcs: Arcs) -> list[Set]:
     """For each distance from the source, short of the farthest target, the arcs that lead one further."""
     hops = arcs.hops_over(np.ones(len(arcs), np.bool_))
     layers: list[set[int]] = [set() for _ in range(hops[arcs.targets].max(initial=0))]
-    onward = (
-        (hops[arcs.head] == hops[arcs.tail] + 1) & (hops[arcs.tail] >= 0) & (hops[arcs.tail] < len(layers))
-    )
-    for layer, component in zip(
-        hops[arcs.tail[onward]].tolist(), arcs.component[onward].tolist(), strict=True
-    ):
+    steps = hops[arcs.tail]
+    onward = (hops[arcs.head] == steps + 1) & (steps >= 0) & (steps < len(layers))
+    for layer, component in zip(steps[onward].tolist(), arcs.component[onward].tolist(), strict=True):
         layers[layer].add(component)
     return [tuple(sorted(layer)) for layer in layers if PERFECT not in layer]

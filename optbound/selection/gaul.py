@@ -2,16 +2,19 @@
 
 import heapq
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
 from optbound.diagrams.frontier.members import Failure, joined, through, unreliability
 from optbound.diagrams.frontier.probabilities import BETTER, UP, WORSE, Pair, end_of
 from optbound.numerics.interval import TINY
+from optbound.questions.question import Question
 from optbound.runtime.budget import Budget
+from optbound.selection import atoms
 from optbound.solvers import backends
 from optbound.solvers.problems import (
     BinaryProgram,
@@ -27,12 +30,13 @@ from optbound.structure.network.members import Member, Systems, base, completed,
 
 Candidates = Mapping[int, Sequence[Member]]  # by node, the members of more than one arc
 Item = tuple[int, Member]
+Limit = Literal["atom", "member", "network"]  # what a cap on the arcs is on
 
 _PACKING_STATES = 2000  # Tuning: partial packings at one node
 _BRANCHING_WORK = 100_000  # Tuning: arcs and candidates, summed over the nodes of a branch and bound
 
 
-def log_of(chance: float, complement: float) -> float:
+def _log(chance: float, complement: float) -> float:
     return math.log1p(-complement) if complement < 0.5 else math.log(max(chance, TINY))
 
 
@@ -40,11 +44,30 @@ def log_of(chance: float, complement: float) -> float:
 class Selector:
     """The choices on one network. They are not optimal if a search is cut short or a gain is estimated."""
 
+    question: Question
     dag: Dag
     failure: Failure
     budget: Budget
     backend: str
     stats: SolverStats = field(default_factory=SolverStats)
+    thinned: bool = False  # some candidates were not offered
+
+    def systems(self, limit: Limit, cap: int, outward: int) -> Systems:
+        if limit == "atom" and self.backend in ("search", "greedy"):
+            systems, complete = atoms.coarsest_systems(self.question, self.dag, cap, self.budget)
+            self.thinned |= not complete
+            return systems
+        candidates = self.candidates(limit, cap)
+        return (
+            self.within(candidates, cap, outward)
+            if limit == "network"
+            else self.by_node(candidates, outward)[0]
+        )
+
+    def candidates(self, limit: Limit, cap: int) -> Candidates:
+        candidates, complete = atoms.candidates(self.question, self.dag, cap, limit != "atom", self.budget)
+        self.thinned |= not complete
+        return candidates
 
     def by_node(self, candidates: Candidates, outward: int) -> tuple[Systems, list[Pair]]:
         """The best system at each node in turn, which is best for the sink too, and the nodes' values."""
@@ -63,14 +86,12 @@ class Selector:
 
     def within(self, candidates: Candidates, arcs: int, outward: int) -> Systems:
         """The best systems whose members of more than one arc have at most `arcs` arcs in all."""
-        if outward == WORSE and self.backend != "search":
-            problem = self.flow(candidates, arcs)
-            assert isinstance(problem.problem, BinaryProgram)
-            return problem.choice(self._solved(problem.problem))
         if self.backend == "search":
             return _by_node((self._chain if outward == WORSE else self._branch)(candidates, arcs))
-        self.stats += SolverStats(optimal=False)
-        return _by_node(self._knapsack(candidates, arcs, self._solve))
+        if outward == BETTER:
+            self.stats += SolverStats(optimal=False)
+        items, program = (self._flow if outward == WORSE else self._knapsack)(candidates, arcs)
+        return _taken(items, self._solved(program))
 
     def packing(self, candidates: Candidates) -> ChoiceProblem[Systems] | None:
         """The partitionings at all the nodes as one program, with the gains that the best systems leave."""
@@ -79,7 +100,7 @@ class Selector:
         items = [(node, member) for node in gains for member in gains[node]]
 
         def search(budget: Budget) -> Outcome:
-            own = Selector(self.dag, self.failure, budget, "search")
+            own = replace(self, budget=budget, backend="search", stats=SolverStats())
             best = {(node, member) for node in gains for member in own._partition(node, gains[node])}
             return _answer(items, best, own.stats.optimal is not False)
 
@@ -87,17 +108,8 @@ class Selector:
         return ChoiceProblem(program, partial(_taken, items), {"search": search}) if items else None
 
     def flow(self, candidates: Candidates, arcs: int) -> ChoiceProblem[Systems]:
-        """The path of `_chain` as a unit flow with one budget row, starting from the best of single arcs."""
-        steps = self._steps(candidates)
-        items = [step[0] for step in steps]
-        balance: list[dict[int, float]] = [{} for _ in self.dag.names]
-        for column, ((node, _), start, _, _) in enumerate(steps):
-            balance[node][column], balance[start][column] = 1, -1
-        rows = [Row(terms, 0, 0) for terms in balance[1:-1]] + [Row(balance[-1], 1, 1)]
-        rows.append(Row({column: step[2] for column, step in enumerate(steps) if step[2]}, upper=arcs))
-        program = _program(
-            [step[3] for step in steps], rows, _answer(items, {*self._chain({}, 0)}, False).chosen
-        )
+        """The choice of `within` for the upper end, as one program."""
+        items, program = self._flow(candidates, arcs)
 
         def search(budget: Budget) -> Outcome:
             return _answer(items, {*replace(self, budget=budget)._chain(candidates, arcs)}, True)
@@ -110,9 +122,6 @@ class Selector:
         offered = completed(self.dag, node, ()) + list(candidates.get(node, ()))
         return {member: through(self.dag, values, member, self.failure, outward) for member in offered}
 
-    def _solve(self, objective: Sequence[float], rows: Sequence[Row]) -> list[int]:
-        return self._solved(_program(objective, rows)).chosen
-
     def _solved(self, program: BinaryProgram) -> Outcome:
         outcome = backends.solve(program, self.budget.within(0.8 * self.budget.remaining()), self.backend)
         self.stats += outcome.stats
@@ -121,7 +130,7 @@ class Selector:
     def _gains(self, node: int, ways: Mapping[Member, Pair]) -> dict[Member, float]:
         """What each candidate adds to log(1 − U) in place of its last arcs, where it adds something."""
         gains = {
-            member: log_of(*way) - sum(log_of(*ways[arc,]) for arc in last_arcs(self.dag, node, member))
+            member: _log(*way) - sum(_log(*ways[arc,]) for arc in last_arcs(self.dag, node, member))
             for member, way in ways.items()
             if len(member) > 1
         }
@@ -141,7 +150,7 @@ class Selector:
             return members
         if self.backend != "search":
             rows = self._disjoint([(node, member) for member in members])
-            return [members[column] for column in self._solve(list(gains.values()), rows)]
+            return [members[column] for column in self._solved(_program([*gains.values()], rows)).chosen]
         uses = [frozenset(last_arcs(self.dag, node, member)) for member in members]
         last_use = {arc: at for at, arcs in enumerate(uses) for arc in arcs}
         best: dict[frozenset[int], tuple[float, list[Member]]] = {frozenset(): (0.0, [])}
@@ -158,18 +167,12 @@ class Selector:
             best = {taken - spent: packing for taken, packing in options[-_PACKING_STATES:]}
         return best[frozenset()][1]
 
-    def _steps(self, candidates: Candidates) -> list[tuple[Item, int, int, float]]:
+    def _steps(self, candidates: Candidates) -> Iterator[tuple[Item, int, int, float]]:
         """Every member in the order of the nodes, with its base, its price and log R."""
-        return [
-            (
-                (node, member),
-                base(self.dag, member),
-                _price(member),
-                log_of(*end_of(self.failure(member), WORSE)[::-1]),
-            )
-            for node in range(1, self.dag.sink + 1)
-            for member in (*completed(self.dag, node, ()), *candidates.get(node, ()))
-        ]
+        for node in range(1, self.dag.sink + 1):
+            for member in (*completed(self.dag, node, ()), *candidates.get(node, ())):
+                down, up = end_of(self.failure(member), WORSE)
+                yield (node, member), base(self.dag, member), _price(member), _log(up, down)
 
     def _chain(self, candidates: Candidates, arcs: int) -> list[Item]:
         """A resource-constrained shortest path, by each node's best label for each price."""
@@ -188,9 +191,17 @@ class Selector:
             node, paid = base(self.dag, step[1]), paid - _price(step[1])
         return items
 
-    def _knapsack(
-        self, candidates: Candidates, arcs: int, solve: Callable[[list[float], list[Row]], list[int]]
-    ) -> list[Item]:
+    def _flow(self, candidates: Candidates, arcs: int) -> tuple[Sequence[Item], BinaryProgram]:
+        """The path of `_chain` as a unit flow with one budget row, starting from the best of single arcs."""
+        items, bases, prices, worths = zip(*self._steps(candidates), strict=True)
+        balance: list[dict[int, float]] = [{} for _ in self.dag.names]
+        for column, (node, _) in enumerate(items):
+            balance[node][column], balance[bases[column]][column] = 1, -1
+        rows = [Row(terms, 0, 0) for terms in balance[1:-1]] + [Row(balance[-1], 1, 1)]
+        rows.append(Row({column: price for column, price in enumerate(prices) if price}, upper=arcs))
+        return items, _program(worths, rows, _answer(items, {*self._chain({}, 0)}, False).chosen)
+
+    def _knapsack(self, candidates: Candidates, arcs: int) -> tuple[Sequence[Item], BinaryProgram]:
         """Pack the candidates by what each alone adds to the sink's log(1 − U), to first order."""
         dag, values = self.dag, self.by_node({}, BETTER)[1]
         weight = [0.0] * dag.sink + [1.0]  # the derivative of the sink's log(1 − U) by a node's
@@ -204,11 +215,8 @@ class Selector:
                 weight[dag.tail[arc]] += weight[node] * share
         largest = max(gains.values(), default=0.0)
         items = list(gains) if 0 < largest < math.inf else []
-        rows = [
-            *self._disjoint(items),
-            Row({at: len(member) for at, (_, member) in enumerate(items)}, upper=arcs),
-        ]
-        return [items[column] for column in solve([gains[item] / largest for item in items], rows)]
+        cost = Row({at: len(member) for at, (_, member) in enumerate(items)}, upper=arcs)
+        return items, _program([gains[item] / largest for item in items], [*self._disjoint(items), cost])
 
     def _branch(self, candidates: Candidates, arcs: int) -> list[Item]:
         """Branch and bound: a candidate is paid for or banned, and the undecided ones are taken as free."""
@@ -219,7 +227,8 @@ class Selector:
             return (-values[-1][0], values[-1][1]), [(n, m) for n in used for m in used[n] if len(m) > 1]
 
         everything = [(node, member) for node in candidates for member in candidates[node]]
-        incumbent = relaxed(_by_node(self._knapsack(candidates, arcs, _greedily)))
+        items, knapsack = self._knapsack(candidates, arcs)
+        incumbent = relaxed(_taken(items, backends.solve(knapsack, Budget(), "greedy")))
         heap: list[tuple[Pair, list[Item], list[Item]]] = [((-math.inf, 0.0), [], [])]
         work = 0
         while heap and heap[0][0] < incumbent[0]:
@@ -252,10 +261,6 @@ def _answer(items: Sequence[Item], taken: set[Item], optimal: bool) -> Outcome:
 
 def _taken(items: Sequence[Item], outcome: Outcome) -> Systems:
     return _by_node([items[column] for column in outcome.chosen])
-
-
-def _greedily(objective: list[float], rows: list[Row]) -> list[int]:
-    return backends.solve(_program(objective, rows), Budget(), "greedy").chosen
 
 
 def _price(member: Member) -> int:

@@ -18,9 +18,9 @@ from optbound.model.dependence import Dependence
 from optbound.numerics.interval import ALWAYS, UNKNOWN, Bounds, any_of
 from optbound.questions.network import NetworkQuestion
 from optbound.questions.question import Choice
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget, Flag, OutOfMemory, OutOfTime
 from optbound.runtime.cache import cached
-from optbound.runtime.jit import Floats, Ints
 from optbound.selection.frontier.refine import Progress, Refinement, run_round
 from optbound.structure.network.core import Core
 from optbound.structure.network.opposite import made_two_way, opposite_pairs

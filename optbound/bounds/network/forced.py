@@ -13,8 +13,8 @@ from optbound.diagrams.frontier.probabilities import element_table
 from optbound.diagrams.frontier.sweep import Sweep
 from optbound.numerics.interval import ALWAYS, NEVER, Bounds
 from optbound.questions.network import NetworkQuestion
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats
 from optbound.selection.frontier.layouts import OrderSearch
 from optbound.structure.network.core import Core
 from optbound.structure.network.relevant import cut_off

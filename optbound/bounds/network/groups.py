@@ -9,7 +9,7 @@ from dataclasses import replace
 from optbound.bounds.first_order import Frechet, MaxMin
 from optbound.model.systems import Network
 from optbound.questions.network import NetworkQuestion
-from optbound.runtime.jit import Floats
+from optbound.runtime.arrays import Floats
 
 
 def _groups(question: NetworkQuestion) -> list[list[int]]:

@@ -1,42 +1,29 @@
 """Gaul's lower bound on the chance that a network stays connected throughout a period."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
-from optbound.bounds.gaul.evaluation import bound, dag_of, read_systems, write_systems
+from optbound.bounds.gaul.evaluation import Members, Recursion, dag_of, order_of
 from optbound.bounds.method import ChoiceMethod
 from optbound.bounds.repair.association import unless_time_associated
 from optbound.bounds.repair.markov import small_chain
-from optbound.diagrams.frontier.members import Failure, Members, subnetwork
+from optbound.diagrams.frontier.members import Failure, as_network, subnetwork
 from optbound.diagrams.frontier.probabilities import WORSE
-from optbound.errors import InfeasibleChoice
 from optbound.model.gates import StructureFunction
-from optbound.model.systems import Link, Network
+from optbound.model.systems import Link
 from optbound.numerics.interval import ALWAYS, UNKNOWN, Bounds, any_of
 from optbound.questions.network import NetworkQuestion
 from optbound.questions.question import Choice
 from optbound.questions.survival import SurvivalQuestion
 from optbound.runtime.budget import Budget
-from optbound.runtime.cache import cached
 from optbound.selection.atoms import coarsest_systems
 from optbound.selection.selected import Selected
 from optbound.structure.network.acyclic import Dag
 from optbound.structure.network.gates import failure_gates
-from optbound.structure.network.members import Member, Systems
+from optbound.structure.network.members import Member
 from optbound.structure.network.relevant import cut_off
 
 _CAPS = (1, 2, 4, 8)  # Tuning: arcs in an atom; larger ones have no small Markov chain
-_DIRECTIONS = ("forward", "backward")
-
-
-@dataclass(frozen=True)
-class Recursion:
-    """The direction in which the network is swept, as an index, and the members that lead to each node."""
-
-    direction: int
-    systems: Systems
 
 
 class Gaul(ChoiceMethod[SurvivalQuestion, Recursion | None]):
@@ -59,60 +46,42 @@ class Gaul(ChoiceMethod[SurvivalQuestion, Recursion | None]):
     def select(
         self, question: SurvivalQuestion, budget: Budget, backend: str | None
     ) -> Iterator[Selected[Recursion | None]]:
-        if not _dags(question):
+        if (dag := _dag(question)) is None:
             yield Selected(None)
+            return
         for cap in _CAPS:
-            for direction, dag in enumerate(_dags(question)):
-                yield Selected(Recursion(direction, _coarsest(question, dag, cap, budget)))
+            for backward, each in (False, dag), (True, dag.reversed):
+                yield Selected(Recursion(backward, coarsest_systems(question, each, cap, budget)[0]))
 
     def bound(self, question: SurvivalQuestion, choice: Recursion | None, budget: Budget) -> Bounds:
-        if choice is None:
-            return UNKNOWN if _dags(question) else ALWAYS
-        dag = _dags(question)[choice.direction]
-        return bound(dag, choice.systems, _failure(question, dag, budget), WORSE, budget)
+        if (dag := _dag(question)) is None:
+            return ALWAYS
+        return (
+            choice.bound(dag, _failure(question, choice.dag(dag), budget), WORSE, budget)
+            if choice
+            else UNKNOWN
+        )
 
     def to_json(self, question: SurvivalQuestion, choice: Recursion | None) -> Choice:
-        if choice is None:
-            return {}
-        members = write_systems(_dags(question)[choice.direction], choice.systems)
-        return {"direction": _DIRECTIONS[choice.direction], "members": members}
+        return choice.to_json(dag) if choice and (dag := _dag(question)) else {}
 
     def from_json(self, question: SurvivalQuestion, saved: Choice) -> Recursion | None:
-        if not _dags(question):
-            return None
-        try:
-            direction = _DIRECTIONS.index(saved["direction"])
-            return Recursion(direction, read_systems(_dags(question)[direction], saved["members"]))
-        except (AttributeError, KeyError, TypeError, ValueError) as error:
-            raise InfeasibleChoice(f"the choice does not fit the network: {error!r}") from None
+        return Recursion.from_json(dag, saved) if (dag := _dag(question)) else None
 
     def replays(self, question: SurvivalQuestion, choice: Choice) -> bool:
         return True  # the members' chains are solved again by the same code
 
 
-@cached("structure")
-def _coarsest(_: SurvivalQuestion, dag: Dag, cap: int, budget: Budget) -> Systems:
-    return coarsest_systems(dag, cap, budget)[0]
-
-
-@cached("structure")
-def _shapes(_: SurvivalQuestion) -> dict[Any, Any]:
-    return {}
-
-
-@cached("question")
-def _dags(question: SurvivalQuestion) -> list[Dag]:
-    """The network, or an acyclic part of it, in both directions. Empty if the terminals are cut off."""
-    assert isinstance(question.instant, NetworkQuestion)
-    if cut_off(question.instant.network):
-        return []
-    dag, _ = dag_of(question.instant)
-    return [dag, dag.reversed]
+def _dag(question: SurvivalQuestion) -> Dag | None:
+    """The network, or an acyclic part of it. None if the terminals are cut off."""
+    instant = question.instant
+    assert isinstance(instant, NetworkQuestion)
+    return None if cut_off(instant.network) else dag_of(instant, order_of(instant))
 
 
 def _failure(question: SurvivalQuestion, dag: Dag, budget: Budget) -> Failure:
     ever = question.unrepaired.marginals
-    unrepaired = Members(dag, ever, _shapes(question), budget)
+    unrepaired = Members(question.unrepaired, dag, budget)
 
     @cache
     def failure(member: Member) -> Bounds:
@@ -128,7 +97,6 @@ def _failure(question: SurvivalQuestion, dag: Dag, budget: Budget) -> Failure:
 
 
 def _structure(links: tuple[Link, ...]) -> StructureFunction:
-    sink = max(link.head for link in links)
-    gates = failure_gates(Network(("",) * (sink + 1), links, (0, sink)), 1 << 62, Budget())
+    gates = failure_gates(as_network(links), 1 << 62, Budget())
     assert gates is not None
     return gates

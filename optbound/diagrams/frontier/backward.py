@@ -5,8 +5,8 @@ import numpy as np
 from optbound.diagrams.frontier import layer
 from optbound.diagrams.frontier.sweep import Sweep
 from optbound.numerics.interval_arrays import above, below, table_of, totals
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats
 
 # Rows are as in the table of elements: q and p on the worse side, then on the better.
 _DECIDED = np.array([[1.0, 0, 0, 1], [0, 1, 0, 1], [1, 0, 1, 0]])  # at the indices LOST, WORKS and FAILS

@@ -4,8 +4,9 @@ import numpy as np
 
 from optbound.diagrams.frontier.layer import LEAST_NO_DETOUR
 from optbound.diagrams.frontier.places import Places
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Flag, OutOfTime
-from optbound.runtime.jit import Floats, Ints, kernel
+from optbound.runtime.jit import kernel
 from optbound.structure.network.adjacency import Mask
 from optbound.structure.network.core import MOST_SHARED, NONE, Core
 
@@ -37,7 +38,8 @@ class Detours:
     ) -> None:
         self._core, self._queries = core, np.column_stack(np.broadcast_arrays(goals, begin, end, low, high))
         self._ranks = np.arange(len(core.nodes)) if ranks is None else ranks
-        self._bits = (bits.first, bits.place) if bits else (np.zeros_like(core.shared),) * 2
+        undecided = np.zeros_like(core.shared)
+        self._bits: tuple[Ints, Ints] = (bits.first, bits.place) if bits else (undecided, undecided)
         self._latest: tuple[Floats, Ints, Floats] | None = None  # successive passes have the same table
 
     def find(self, table: Floats, stop: Flag) -> tuple[Ints, Floats]:
@@ -50,8 +52,9 @@ class Detours:
             core, queries = self._core, self._queries
             starts, downs = np.zeros((len(queries), PATHS, 2), np.int64), np.ones((len(queries), PATHS))
             starts[:, :, 0] = queries[:, :1]
-            graph = *core.incidence, core.ends.ravel(), core.directed, core.element, core.shared, *self._bits
-            _search(*graph, table, np.zeros(len(table), np.int64), self._ranks, queries, starts, downs, stop)
+            graph, used = (*core.incidence, core.ends.ravel(), core.directed), np.zeros(len(table), np.int64)
+            elements = core.element, core.shared, *self._bits, table, used
+            _search(*graph, *elements, self._ranks, queries, starts, downs, stop)
             if stop[0]:
                 raise OutOfTime
             self._latest = latest = table, starts, downs

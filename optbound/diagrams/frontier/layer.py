@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from optbound.runtime.arrays import Floats, Ints, Ints32
 from optbound.runtime.budget import Flag
-from optbound.runtime.jit import Floats, Ints, Ints32, bare_kernel
+from optbound.runtime.jit import bare_kernel
 from optbound.structure.network.adjacency import Mask
 from optbound.structure.network.core import NONE
 

@@ -6,8 +6,8 @@ from optbound.diagrams.frontier.detours import Detours
 from optbound.numerics import interval_arrays
 from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.numerics.interval_arrays import ONE_RUN, above, below, table_of
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Flag
-from optbound.runtime.jit import Floats
 from optbound.structure.network.core import Core
 
 _ROUNDS = 4  # Tuning: of choosing terminals that are no neighbours; each takes a good share of those left

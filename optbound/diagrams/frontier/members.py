@@ -9,7 +9,8 @@ from optbound.diagrams.frontier.probabilities import BETTER, WORSE, Pair, combin
 from optbound.diagrams.frontier.reduced import Reduced
 from optbound.diagrams.frontier.sweep import Sweep
 from optbound.model.systems import Link, Network
-from optbound.numerics.interval import NEVER, UNKNOWN, Bounds, any_of
+from optbound.numerics.interval import UNKNOWN, Bounds, any_of
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
 from optbound.structure.network.acyclic import Dag
 from optbound.structure.network.core import Core
@@ -47,35 +48,32 @@ def subnetwork(dag: Dag, member: Member) -> tuple[tuple[Link, ...], list[int]]:
     """A member's links between nodes from 0, its base, upward, and the components that they number."""
     nodes = sorted({end for arc in member for end in (dag.tail[arc], dag.head[arc])})
     index = {node: at for at, node in enumerate(nodes)}
-    numbers: dict[int, int] = {}
-    links = tuple(
-        Link(
-            index[dag.tail[arc]],
-            index[dag.head[arc]],
-            None if c == PERFECT else numbers.setdefault(c, len(numbers)),
-            True,
-        )
-        for arc in member
-        for c in [dag.component[arc]]
+    components = [c for c in dict.fromkeys(dag.component[arc] for arc in member) if c != PERFECT]
+    numbers = {component: at for at, component in enumerate(components)}
+    links = (
+        Link(index[dag.tail[a]], index[dag.head[a]], numbers.get(dag.component[a]), True) for a in member
     )
-    return links, list(numbers)
+    return tuple(links), components
+
+
+def as_network(links: tuple[Link, ...]) -> Network:
+    """A `subnetwork`, from its base to its last node."""
+    sink = max(link.head for link in links)
+    return Network(("",) * (sink + 1), links, (0, sink))
 
 
 class Shape:
     """Members with the same links, reduced once and swept with a fixed effort in a fixed order."""
 
     def __init__(self, links: tuple[Link, ...], components: int, budget: Budget) -> None:
-        sink = max(link.head for link in links)
-        self._reduced = Reduced(
-            Network(("",) * (sink + 1), links, (0, sink)), components, budget, always=True
-        )
+        self._reduced = Reduced(as_network(links), components, budget, always=True)
         self._sweeps = [sweep for core in self._reduced.large if (sweep := _plain_sweep(core, budget))]
 
-    def failure(self, marginals: Sequence[Bounds], budget: Budget) -> tuple[Bounds, bool]:
+    def failure(self, marginals: Floats, budget: Budget) -> tuple[Bounds, bool]:
         """The bounds, and whether they are exact."""
         if len(self._sweeps) < len(self._reduced.large):
             return UNKNOWN, False
-        table, settled = self._reduced.settle(np.array(marginals).reshape(-1, 4), budget)
+        table, settled = self._reduced.settle(marginals, budget)
         if not self._sweeps:
             return settled, True
         for cap, threshold in _SWEEPS:
@@ -90,35 +88,3 @@ def _plain_sweep(core: Core, budget: Budget) -> Sweep | None:
     orders = np.argsort(core.nodes), core.breadth_first(core.terminals[:1])
     order = min(orders, key=lambda order: core.widths(order).max())
     return Sweep(core, order, budget) if core.widths(order).max() <= _WIDEST else None
-
-
-class Members:
-    """The `Failure` for independent components. `shapes` serves any probabilities, and `known` only these."""
-
-    def __init__(
-        self,
-        dag: Dag,
-        marginals: Sequence[Bounds],
-        shapes: dict[tuple[Link, ...], Shape],
-        budget: Budget,
-        known: dict[Member, tuple[Bounds, bool]] | None = None,
-    ) -> None:
-        self.dag, self.marginals, self.shapes, self.budget = dag, marginals, shapes, budget
-        self.exact = True
-        self._known = {} if known is None else known
-
-    def __call__(self, member: Member) -> Bounds:
-        if len(member) == 1:
-            component = self.dag.component[member[0]]
-            return NEVER if component == PERFECT else self.marginals[component]
-        if member not in self._known:
-            self.budget.check()
-            links, components = subnetwork(self.dag, member)
-            if links not in self.shapes:
-                self.shapes[links] = Shape(links, len(components), self.budget)
-            self._known[member] = self.shapes[links].failure(
-                [self.marginals[c] for c in components], self.budget
-            )
-        bounds, exact = self._known[member]
-        self.exact &= exact
-        return bounds

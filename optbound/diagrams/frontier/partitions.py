@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from optbound.diagrams.frontier.layer import FAILS, OPEN, SAME, WORKS, Children, Paths, Words
 from optbound.diagrams.frontier.places import Places
-from optbound.runtime.jit import Floats, Ints, Ints32, bare_kernel
+from optbound.runtime.arrays import Floats, Ints, Ints32
+from optbound.runtime.jit import bare_kernel
 from optbound.structure.network.adjacency import Mask
 from optbound.structure.network.core import Core
 

@@ -11,8 +11,8 @@ from optbound.diagrams.frontier.sweep import Sweep, Swept
 from optbound.diagrams.frontier.tree import JOIN, JoinTree
 from optbound.errors import InfeasibleChoice
 from optbound.numerics.interval import Bounds
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget, Flag
-from optbound.runtime.jit import Floats, Ints
 from optbound.structure.connected import piece_of
 from optbound.structure.network.core import Core
 

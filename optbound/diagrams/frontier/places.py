@@ -4,8 +4,8 @@ import heapq
 
 import numpy as np
 
+from optbound.runtime.arrays import Ints
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Ints
 from optbound.structure.network.core import NONE
 
 
@@ -32,6 +32,6 @@ class Places:
                 given[holder] = place, edge, last[holder]
         self.count = len(free) + len(taken)
         table = np.full((3, *holders.shape), NONE)
-        table[:, *cells] = np.transpose([given[holder] for holder in named])
+        table[:, cells[0], cells[1]] = np.transpose([given[holder] for holder in named])
         self.place, self.first, self.last = table
         self.opens, self.closes = table[1:] == np.arange(len(holders))[:, None]

@@ -4,7 +4,8 @@ import numpy as np
 
 from optbound.numerics.interval import EPS, TINY, Bounds, widen_down, widen_up
 from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO
-from optbound.runtime.jit import Floats, Ints, bare_kernel, inner
+from optbound.runtime.arrays import Floats, Ints
+from optbound.runtime.jit import bare_kernel, inner
 from optbound.structure.network.reduce import PARALLEL, SERIES
 
 Pair = tuple[float, float]  # q and p, within one rounding of two numbers that sum to 1

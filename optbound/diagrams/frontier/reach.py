@@ -9,8 +9,9 @@ import numpy as np
 
 from optbound.diagrams.frontier.layer import FAILS, LOST, OPEN, WORKS, Children, Paths, Words
 from optbound.diagrams.frontier.places import Places
+from optbound.runtime.arrays import Floats, Ints, Ints32
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats, Ints, Ints32, bare_kernel, inner
+from optbound.runtime.jit import bare_kernel, inner
 from optbound.structure.network.adjacency import Mask, signed
 from optbound.structure.network.core import NONE, Core
 

@@ -6,8 +6,8 @@ from optbound.diagrams.frontier.probabilities import NO_OPERATIONS, between, ele
 from optbound.diagrams.frontier.sweep import Sweep
 from optbound.model.systems import Network
 from optbound.numerics.interval import Bounds, any_of
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats, Ints
 from optbound.structure.network.core import NONE, Core
 from optbound.structure.network.reduce import reduce
 

@@ -11,8 +11,8 @@ from optbound.diagrams.frontier.probabilities import element_table
 from optbound.model.systems import Network
 from optbound.numerics.interval import LIBM_ULPS
 from optbound.numerics.interval_arrays import above
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Flag
-from optbound.runtime.jit import Floats
 from optbound.structure.network.core import Core
 from optbound.structure.network.relevant import network_of
 

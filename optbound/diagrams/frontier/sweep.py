@@ -15,8 +15,8 @@ from optbound.diagrams.frontier.partitions import Partitions
 from optbound.diagrams.frontier.places import Places
 from optbound.diagrams.frontier.reach import Reach
 from optbound.numerics.interval import Bounds, widen_down, widen_up
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget, Flag, OutOfMemory, OutOfTime
-from optbound.runtime.jit import Floats, Ints
 from optbound.structure.network.core import MOST_SHARED, NONE, Core
 
 MOST_SLOTS = 2**15  # Proof: what a lane of `Partitions` can name

@@ -18,8 +18,9 @@ from numpy.typing import NDArray
 from optbound.diagrams.frontier.detours import PATHS, Detours
 from optbound.diagrams.frontier.layer import MIXER, Words
 from optbound.diagrams.frontier.sweep import Swept, TooWide, rounded_outward
+from optbound.runtime.arrays import Floats, Ints, Ints32
 from optbound.runtime.budget import Budget, Flag, OutOfTime
-from optbound.runtime.jit import Floats, Ints, Ints32, inner, kernel
+from optbound.runtime.jit import inner, kernel
 from optbound.structure.network.adjacency import Mask, signed
 from optbound.structure.network.core import Core
 

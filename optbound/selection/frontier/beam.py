@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from optbound.numerics.interval_arrays import distinct_pairs
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Flag, OutOfTime
-from optbound.runtime.jit import Floats, Ints, kernel
+from optbound.runtime.jit import kernel
 from optbound.structure.network.adjacency import grouped
 from optbound.structure.network.arcs import Arcs
 from optbound.structure.network.core import Core
@@ -58,9 +59,8 @@ class Orderer:
             early, late = (2 + int(count * rng.random() ** 2) for _ in range(2))
             before, after = position <= max(0, peak - early), position >= min(count - 1, peak + late)
             ends = np.where(np.concatenate([before, after]), np.inf, 0.0)
-            beyond, _ = self._split.beyond_cut(
-                np.concatenate([~after, np.full(len(self.neighbours), np.inf), ends])
-            )
+            capacities = np.concatenate([~after, np.full(len(self.neighbours), np.inf), ends])
+            beyond = self._split.beyond_cut(capacities)
             sequence = sequence[np.argsort(beyond[sequence], kind="stable")]
         return self.priced(sequence)
 

@@ -5,8 +5,8 @@ import random
 
 from optbound.diagrams.frontier.passes import Layout, Minor, Pass
 from optbound.diagrams.frontier.sweep import MOST_SLOTS
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget, Flag
-from optbound.runtime.jit import Floats
 from optbound.selection.frontier.beam import Order, Orderer
 from optbound.selection.frontier.effort import NARROW, RETURN, STEP_EFFORT, effort_of, log_gap
 from optbound.selection.frontier.trees import Tree, TreeSearch, program_of

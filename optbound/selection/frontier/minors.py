@@ -10,8 +10,9 @@ import math
 
 import numpy as np
 
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Flag, OutOfTime
-from optbound.runtime.jit import Floats, Ints, inner, kernel
+from optbound.runtime.jit import inner, kernel
 from optbound.structure.network.adjacency import Mask
 from optbound.structure.network.core import Core
 

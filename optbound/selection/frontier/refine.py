@@ -5,8 +5,8 @@ from functools import partial, reduce
 from optbound.diagrams.frontier.passes import Minor, Pass
 from optbound.errors import InfeasibleChoice
 from optbound.numerics.interval import UNKNOWN, Bounds
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget, Flag
-from optbound.runtime.jit import Floats
 from optbound.selection.frontier.effort import GROWTH, RETURN, STEP_EFFORT, effort_of, fixed_effort, log_gap
 from optbound.selection.frontier.layouts import LayoutSearch, layout_search
 from optbound.selection.frontier.minors import Sampler

@@ -8,8 +8,8 @@ import numpy as np
 
 from optbound.diagrams.frontier.passes import Layout, Pass
 from optbound.diagrams.frontier.sweep import Sweep
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget, Flag, OutOfMemory
-from optbound.runtime.jit import Floats
 from optbound.selection.frontier.effort import GROWTH, NARROW, RETURN, effort_of, fixed_effort, log_gap
 from optbound.selection.frontier.layouts import LayoutSearch
 

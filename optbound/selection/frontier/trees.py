@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from optbound.diagrams.frontier.tree import JOIN, WIDEST
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Flag, OutOfTime
-from optbound.runtime.jit import Floats, Ints, inner, kernel
+from optbound.runtime.jit import inner, kernel
 from optbound.structure.network.adjacency import signed
 from optbound.structure.network.core import Core
 

@@ -10,7 +10,7 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from optbound.runtime.jit import Ints
+from optbound.runtime.arrays import Ints
 from optbound.structure.network.adjacency import Mask
 from optbound.structure.network.arcs import Arcs
 from optbound.structure.network.relevant import PERFECT

@@ -6,7 +6,8 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.runtime.jit import Ints, kernel
+from optbound.runtime.arrays import Ints
+from optbound.runtime.jit import kernel
 
 Mask = NDArray[np.bool_]
 signed = cast(Callable[[Any], int], np.int64)  # in a kernel, makes a plain integer of a byte or a word

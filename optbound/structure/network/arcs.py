@@ -1,15 +1,19 @@
 """A network as one-way arcs between perfect nodes, with its cheapest path and its cheapest cut."""
 
 import heapq
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from optbound.model.systems import Network
-from optbound.runtime.jit import Floats, Ints, kernel
+from optbound.runtime.arrays import Floats, Ints
+from optbound.runtime.jit import kernel
 from optbound.structure.network.adjacency import Mask, breadth_first, grouped
 from optbound.structure.network.relevant import PERFECT
+
+Set = tuple[int, ...]  # components, in order
 
 _FLOW_WORK = 10_000_000  # Tuning: arcs that one cut may scan, about 0.1 s, so that none holds up a deadline
 
@@ -19,8 +23,8 @@ class Arcs:
     """A network with one source, as one-way arcs between nodes that never fail.
 
     An undirected link is two arcs, and a node that can fail is an arc from its entrance to its exit.
-    Entrances keep the nodes' indices. `node` gives the network's node for each entrance and exit. Paths and
-    cuts are sets of components. Weights and masks have one entry for each component of the model.
+    Entrances keep the nodes' indices. `node` gives the network's node for each entrance and exit. A `side` is
+    "cuts" or "paths". Both are sets of components, and weights have an entry for each of the model's.
     """
 
     node: Ints
@@ -73,34 +77,31 @@ class Arcs:
         """For each node the fewest arcs from the source, or −1. This mask has one entry for each arc."""
         return breadth_first(self.leaving, self.head, np.array([self.source]), usable)[0]
 
-    def works(self, up: Mask) -> bool:
-        return bool((self.hops_over(np.append(up, True)[self.component])[self.targets] >= 0).all())
+    def is_set(self, side: str, members: Iterable[int], components: int) -> bool:
+        """Whether these, of so many `components`, are a cut, or a path, minimal or not."""
+        up = np.full(components + 1, side == "cuts")
+        up[list(members)], up[PERFECT] = side == "paths", True
+        return bool((self.hops_over(up[self.component])[self.targets] >= 0).all()) == (side == "paths")
 
-    def path(self, weights: Floats) -> tuple[int, ...] | None:
-        """A path of little weight, or None if all weigh infinitely much.
+    def lightest_set(self, side: str, weights: Floats) -> Set | None:
+        """A cut or path of little weight, or None if all weigh infinitely much.
 
-        It is the lightest for two terminals, or all of an undirected network, unless arcs share components.
+        Unless arcs share components, it is the lightest cut, and the lightest path for two terminals or for
+        all of an undirected network.
         """
-        lengths = np.append(weights, 0.0)[self.component]
-        found, taken = _tree(*self.leaving, self.tail, self.head, lengths, self.source, self.targets)
-        return self._components(taken) if found else None
+        if side == "paths":
+            lengths = np.append(weights, 0.0)[self.component]
+            found, taken = _tree(*self.leaving, self.tail, self.head, lengths, self.source, self.targets)
+        else:
+            beyond = self.beyond_cut(np.append(weights, np.inf)[self.component])
+            crossing = beyond[self.head] & ~beyond[self.tail]
+            found, taken = bool(beyond.any()), crossing & (self.hops_over(~crossing)[self.tail] >= 0)
+        return tuple(sorted(set(self.component[taken].tolist()) - {PERFECT})) if found else None
 
-    def cut(self, weights: Floats) -> tuple[tuple[int, ...] | None, bool]:
-        """A cut of little weight, or None, and whether it is the lightest as a set of arcs."""
-        beyond, exact = self.beyond_cut(np.append(weights, np.inf)[self.component])
-        if not beyond.any():
-            return None, True
-        crossing = beyond[self.head] & ~beyond[self.tail]
-        fed = self.hops_over(~crossing)[self.tail] >= 0
-        return self._components(crossing & fed), exact
-
-    def beyond_cut(self, capacities: Floats) -> tuple[Mask, bool]:
-        """The nodes past a cut, if one is finite, and whether it is the least. Capacities are by arc."""
+    def beyond_cut(self, capacities: Floats) -> Mask:
+        """The nodes past a least cut, if one is finite. Capacities are by arc."""
         spare = np.append(capacities, np.zeros(len(self)))
         return _cut(*self._residual, capacities, spare, self.source, self.targets)
-
-    def _components(self, arcs: Mask) -> tuple[int, ...]:
-        return tuple(sorted(set(self.component[arcs].tolist()) - {PERFECT}))
 
 
 @kernel
@@ -146,7 +147,7 @@ def _cut(
     spare: Floats,
     source: int,
     targets: Ints,
-) -> tuple[Mask, bool]:
+) -> Mask:
     """The nodes beyond a minimum cut, by augmenting paths that are sought backward from each target.
 
     A target that is done becomes a source, as in Hao and Orlin's algorithm, which keeps the searches short.
@@ -190,4 +191,4 @@ def _cut(
                 spare[arc] -= amount
                 spare[arc - arcs] += amount  # its reverse, as a negative index counts from the end
         feeds[target] = True
-    return beyond, work < _FLOW_WORK
+    return beyond

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from optbound.runtime.jit import Ints, kernel
+from optbound.runtime.arrays import Ints
+from optbound.runtime.jit import kernel
 from optbound.structure.network.adjacency import Mask
 from optbound.structure.network.core import Core
 

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from optbound.model.systems import Network
-from optbound.runtime.jit import Ints
+from optbound.runtime.arrays import Ints
 from optbound.structure.network.adjacency import Mask, breadth_first, grouped
 
 NONE = -1  # an empty place among an edge's shared components

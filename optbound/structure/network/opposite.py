@@ -7,15 +7,16 @@ opposite links that fail independently, with the same probability, from one two-
 import numpy as np
 
 from optbound.model.systems import Network
-from optbound.runtime.jit import Floats, Ints
-from optbound.structure.network.relevant import network_of
+from optbound.runtime.arrays import Floats, Ints
+from optbound.structure.network.relevant import network_of, uses_of
 
 
 def opposite_pairs(network: Network, marginals: Floats) -> Ints:
     """Rows of two such links, each with a component of its own. `marginals` has a row for each component."""
     tails, heads, components, directed = network.columns
-    uses = np.bincount(np.append(components, np.array([*network.node_components.values()], np.int64)) + 1)
-    links = np.flatnonzero(directed & (components >= 0) & (uses[components + 1] == 1))
+    links = np.flatnonzero(
+        directed & (np.append(uses_of(network), 0)[components] == 1)
+    )  # perfect ones have 0
     ends = np.sort([tails[links], heads[links]], axis=0)
     keys, forward = np.vstack([marginals[components[links]].T, ends]), tails[links] < heads[links]
     order = np.lexsort(np.vstack([forward, keys]))

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from optbound.model.systems import Network
+from optbound.runtime.arrays import Ints
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Ints, inner, kernel
+from optbound.runtime.jit import inner, kernel
 from optbound.structure.connected import piece_of
 from optbound.structure.network.adjacency import grouped, signed
 from optbound.structure.network.blocks import split

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from optbound.model.systems import Links, Network
-from optbound.runtime.jit import Ints
+from optbound.runtime.arrays import Ints
 from optbound.structure.network.adjacency import Mask, breadth_first, grouped
 
 PERFECT = -1  # the component of a link that never fails
@@ -59,6 +59,12 @@ def relevant(network: Network) -> Network:
 def cut_off(network: Network) -> bool:
     """Whether a network that `relevant` gave fails although every component is up."""
     return len(network.terminals) > 1 and not network.links
+
+
+def uses_of(network: Network) -> Ints:
+    """For each component up to the last that it has, the links and nodes that it serves."""
+    own = np.array(list(network.node_components.values()), np.int64)
+    return np.bincount(np.append(network.columns[2], own) + 1)[1:]
 
 
 def _reached(tails: Ints, heads: Ints, starts: list[int], size: int) -> Mask:

@@ -7,10 +7,9 @@ import pytest
 import optbound
 from optbound.bounds.diagram.network import Diagram
 from optbound.bounds.first_order import MaxMin
-from optbound.bounds.gaul.evaluation import bound, dag_of
+from optbound.bounds.gaul.evaluation import Members, Recursion, dag_of
 from optbound.bounds.gaul.methods import Gaul, GaulBudget, GaulMember
 from optbound.bounds.network.disjoint_sets import EsaryProschan
-from optbound.diagrams.frontier.members import Members
 from optbound.diagrams.frontier.probabilities import BETTER, WORSE
 from optbound.errors import InfeasibleChoice
 from optbound.questions.pose import pose
@@ -97,7 +96,7 @@ def covers(dag, node, system):
 
 
 def constructed(dag, node, cap):
-    members = mergers(dag, atoms(dag, node, cap, Budget().check)[0], cap)[0]
+    members = mergers(dag, atoms(dag, node, cap, Budget())[0], cap)[0]
     members += [(arc,) for arc in dag.entering[node]]
     sizes = range(1, len(dag.entering[node]) + 1)
     return {
@@ -122,9 +121,15 @@ def test_all_240_cells_of_the_table():
 def test_proper_systems_are_those_of_the_definition():
     rng = random.Random(1)
     questions = [example(0.5), *(random_dag(rng, rng.randint(3, 6), 7) for _ in range(25))]
-    assert [len(by_definition(dag_of(questions[0])[0], node)[0]) for node in range(1, 6)] == [1, 1, 5, 2, 3]
+    assert [len(by_definition(dag_of(questions[0], None), node)[0]) for node in range(1, 6)] == [
+        1,
+        1,
+        5,
+        2,
+        3,
+    ]
     for question in questions:
-        dag, _ = dag_of(question)
+        dag = dag_of(question, None)
         for node in range(1, dag.sink + 1):
             proper, covering = by_definition(dag, node)
             assert constructed(dag, node, len(dag.tail)) == proper
@@ -141,11 +146,11 @@ def test_each_selection_equals_exhaustive_search(backend):
     rng = random.Random(backend)
     for _ in range(12 if backend == "search" else 2):
         question, cap = random_dag(rng, rng.randint(4, 5), 7), rng.randint(2, 5)
-        forward, _ = dag_of(question)
+        forward = dag_of(question, None)
         tried = []
         for dag in (forward, forward.reversed):
-            failure, nodes = Members(dag, question.marginals, {}, Budget()), range(1, dag.sink + 1)
-            small = {atom for node in nodes for atom in atoms(dag, node, cap, Budget().check)[0]}
+            failure, nodes = Members(question, dag, Budget()), range(1, dag.sink + 1)
+            small = {atom for node in nodes for atom in atoms(dag, node, cap, Budget())[0]}
             for systems in itertools.product(*(constructed(dag, node, 99) for node in nodes)):
                 members = [member for system in systems for member in system if len(member) > 1]
                 allowed = {
@@ -156,8 +161,8 @@ def test_each_selection_equals_exhaustive_search(backend):
                     "member": all(len(member) <= cap for member in members),
                     "network": sum(map(len, members)) <= cap,
                 }
-                given = dict(zip(nodes, map(list, systems), strict=True))
-                lower, upper = (bound(dag, given, failure, outward, Budget()) for outward in (WORSE, BETTER))
+                given = Recursion(False, dict(zip(nodes, map(list, systems), strict=True)))
+                lower, upper = (given.bound(dag, failure, outward, Budget()) for outward in (WORSE, BETTER))
                 tried.append((allowed, lower.p_lo, upper.p_hi))
         for method in (Gaul(), GaulMember(), GaulBudget()):
             found, optimal = under(method, question, cap, backend)
