@@ -7,8 +7,7 @@ from optbound.diagrams.frontier.places import Places
 from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Flag, OutOfTime
 from optbound.runtime.jit import kernel
-from optbound.structure.network.adjacency import Mask
-from optbound.structure.network.core import MOST_SHARED, NONE, Core
+from optbound.structure.network.core import MOST_SHARED, NONE, Core, FlatGraph
 
 PATHS = 4  # Tuning: detours to one node; few nodes of real networks have more links
 _SCANNED = 100  # Tuning: edges in the search for one path
@@ -52,9 +51,8 @@ class Detours:
             core, queries = self._core, self._queries
             starts, downs = np.zeros((len(queries), PATHS, 2), np.int64), np.ones((len(queries), PATHS))
             starts[:, :, 0] = queries[:, :1]
-            graph, used = (*core.incidence, core.ends.ravel(), core.directed), np.zeros(len(table), np.int64)
-            elements = core.element, core.shared, *self._bits, table, used
-            _search(*graph, *elements, self._ranks, queries, starts, downs, stop)
+            elements, used = (core.element, core.shared, *self._bits), np.zeros(len(table), np.int64)
+            _search(core.flat, elements, table, used, self._ranks, queries, starts, downs, stop)
             if stop[0]:
                 raise OutOfTime
             self._latest = latest = table, starts, downs
@@ -63,14 +61,8 @@ class Detours:
 
 @kernel
 def _search(
-    first: Ints,
-    members: Ints,
-    ends: Ints,
-    directed: Mask,
-    element: Ints,
-    shared: Ints,
-    first_edge: Ints,
-    bit: Ints,
+    graph: FlatGraph,
+    elements: tuple[Ints, Ints, Ints, Ints],
     table: Floats,
     component_used: Ints,
     ranks: Ints,
@@ -84,6 +76,7 @@ def _search(
     A path uses up its edges and the shared components that are still undecided. It pays for such a component
     at each edge that needs it, which errs on the safe side.
     """
+    (first, members, ends, directed), (element, shared, first_edge, bit) = graph, elements
     used, settled = np.zeros(len(element), np.int64), np.full(len(first), -1, np.int64)
     trail = np.empty((_SCANNED + 1, 3), np.int64)  # a node, the edge that led to it, and the entry before
     down = np.empty(_SCANNED + 1)

@@ -14,7 +14,7 @@ from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Flag, OutOfTime
 from optbound.runtime.jit import inner, kernel
 from optbound.structure.network.adjacency import Mask
-from optbound.structure.network.core import Core
+from optbound.structure.network.core import Core, FlatGraph
 
 _CORRIDOR, _OUTSIDE, _DOWN = 0, 1, 2  # the kinds of edge, in the order in which a search takes them
 # Tuning: on power grids and roads, by benchmarks/networks.py.
@@ -45,7 +45,6 @@ class Sampler:
     def grow(self, size: int, effort: float, stop: Flag) -> Ints:
         """The edges to keep: about `size` of them, or fewer if the effort does not find so many."""
         core, self._seed = self._core, self._seed + 1
-        graph = *core.incidence, core.ends.ravel(), core.directed, core.terminals, core.is_terminal
         if self._cuts:
             self._cut[self._nearest[: size // 4]] = True
         elif not self._corridor.any():  # a corridor of fewer paths is not worth a pass
@@ -56,9 +55,9 @@ class Sampler:
             odds = min(odds, mild * _LEAST_BOOST ** (self._stalls / 2))
         most, before = max(0.0, math.log(odds) - math.log(self._typical)), kept.sum()
         self._boost[0] = min(most, max(0.0, self._boost[0]))
-        state = self._boost, self._corridor, self._cut
         flags = self._cuts, bool(self._corridor.any()), not core.directed.any()
-        _sample(*graph, self._odds, most, *state, flags, before, size, effort * _LOOKS, self._seed, stop)
+        state, goal = (self._boost, self._corridor, self._cut), (before, size, effort * _LOOKS, most)
+        _sample(core.flat, core.terminals, core.is_terminal, self._odds, state, flags, goal, self._seed, stop)
         self._stalls += kept.sum() < _STALL * before and self._stalls < 40
         if stop[0]:
             raise OutOfTime
@@ -75,30 +74,23 @@ def _uniform(sample: int, edge: int) -> float:
 
 @kernel
 def _sample(
-    first: Ints,
-    members: Ints,
-    ends: Ints,
-    directed: Mask,
+    graph: FlatGraph,
     terminals: Ints,
     is_terminal: Mask,
     odds: Floats,
-    most: float,
-    boost: Floats,
-    corridor: Mask,
-    cut: Mask,
+    state: tuple[Floats, Mask, Mask],
     flags: tuple[bool, bool, bool],
-    count: int,
-    size: int,
-    looks: float,
+    goal: tuple[int, int, float, float],
     seed: int,
     stop: Flag,
 ) -> None:
-    """Draw samples until `size` edges are kept or `looks` ends of edges were looked at.
+    """Draw samples until the `count` of kept edges is `size`, or `looks` ends of edges were looked at.
 
     A search from one terminal keeps to the corridor, leaves it if it must, and crosses an edge that is down
     only as a last resort. A node's `stage` counts those crossings. The first corridor is one with no failure.
     """
-    (cuts, paved, either_way), nodes = flags, len(is_terminal)
+    (first, members, ends, directed), (boost, corridor, cut), nodes = graph, state, len(is_terminal)
+    (cuts, paved, either_way), (count, size, looks, most) = flags, goal
     seen, stage, way_in = np.full(nodes, -1, np.int64), np.zeros(nodes, np.int64), np.zeros(nodes, np.int64)
     back = np.full(nodes, -1, np.int64)
     queues, heads, tails = np.empty((3, len(ends)), np.int64), np.zeros(3, np.int64), np.zeros(3, np.int64)

@@ -14,6 +14,8 @@ from optbound.structure.network.adjacency import Mask, breadth_first, grouped
 NONE = -1  # an empty place among an edge's shared components
 MOST_SHARED = 3  # on one edge: that of its link, and those of its two ends
 
+FlatGraph = tuple[Ints, Ints, Ints, Mask]  # for kernels: the incidence, the node of each end, and `directed`
+
 
 @dataclass(frozen=True, eq=False)
 class Core:
@@ -61,6 +63,10 @@ class Core:
     def incidence(self) -> tuple[Ints, Ints]:
         """The ends of edges, `grouped` by node. End 2e is the tail of edge e, and end 2e + 1 its head."""
         return grouped(self.ends.ravel(), len(self.nodes))
+
+    @property
+    def flat(self) -> FlatGraph:
+        return *self.incidence, self.ends.ravel(), self.directed
 
     @cached_property
     def is_terminal(self) -> Mask:
