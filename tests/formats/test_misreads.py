@@ -232,3 +232,17 @@ def test_a_value_for_a_gate_of_a_cafta_tree_is_not_dropped_silently(tmp_path):
     for extra, warnings in (("", ()), ("1.0 G\n", ("the values given for the gates 'G' are ignored",))):
         (tmp_path / "tree.ftp").write_text(text + extra)
         assert optbound.load(tmp_path / "tree.ftp").warnings == warnings
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "q", "p"),
+    [
+        ("p,q", "1,1e-15", 1e-15, None),
+        ("q,p", "1e-15,1", 1e-15, None),
+        ("p,q", "0.9999999999999,1.4e-13", 1.4e-13, None),
+        ("q,p", "1,1e-15", None, 1e-15),
+    ],
+)
+def test_a_rounded_complement_does_not_hide_a_small_probability(read, header, cells, q, p):
+    [link] = read("m.csv", f"source,target,{header}\na,b,{cells}\n", terminals="a,b").components
+    assert (link.bounds.q_lo if q else link.bounds.p_lo) == (q or p)

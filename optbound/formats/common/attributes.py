@@ -37,6 +37,7 @@ _ABOUT_SIZE = re.compile(
 )
 _OUT_OF_SERVICE = ("0", "0.0", "false", "no", "off", "down", "open", "closed", "inactive", "planned")
 _AGREE = 0.02  # Tuning: two figures for one thing, each rounded for display, differ by less
+_APART = 1e-12  # Tuning: by this much, a p and a q may miss a sum of 1
 _QUANTITY = re.compile(r"(.*[\d.])\s*([^\W\d].*|/.*)")
 
 
@@ -194,17 +195,14 @@ class Attributes:
         return False
 
     def _component(self, row: dict[str, Value]) -> Component | None:
-        given = [self._bounds(heading, value) for heading, value in row.items() if heading in self._percent]
-        if len(given) == len(row) == 1:
-            return Fixed(given[0])
-        timed = {heading: value for heading, value in row.items() if heading not in self._percent}
+        given = {h: self._bounds(h, value) for h, value in row.items() if h in self._percent}
+        timed = {heading: value for heading, value in row.items() if heading not in given}
         if not given:
             return self._process(timed)
-        if any(abs(a.q_lo - given[0].q_lo) + abs(a.q_hi - given[0].q_hi) > 1e-12 for a in given[1:]):
-            raise ModelError("its probabilities contradict each other; p and q must sum to 1")
-        if timed and not _explains(timed, given[0]):
+        bounds = _agreed(given)
+        if timed and not _explains(timed, bounds):
             self._unread |= dict.fromkeys(timed)
-        return Fixed(min(given, key=lambda bounds: bounds.gap))
+        return Fixed(bounds)
 
     def _bounds(self, heading: str, value: Value) -> Bounds:
         if role(heading) == "either" and self._owner != "event":
@@ -288,6 +286,22 @@ def _side(heading: str) -> Callable[[float, float], Bounds]:
     if role(heading) == "p":
         return lambda least, most: Bounds(add_down(1.0, -most), add_up(1.0, -least), least, most)
     return lambda least, most: Bounds(least, most, add_down(1.0, -most), add_up(1.0, -least))
+
+
+def _agreed(given: Mapping[str, Bounds]) -> Bounds:
+    """The one probability that these columns state."""
+    first, *others = given.values()
+    if not others:
+        return first
+    if any(abs(other.q_lo - first.q_lo) + abs(other.q_hi - first.q_hi) > _APART for other in others):
+        raise ModelError("its probabilities contradict each other; p and q must sum to 1")
+    tightest = min(given.values(), key=lambda bounds: bounds.gap)
+    for heading, bounds in given.items():
+        # Beside q = 1e-15, a p of 1 has been rounded: the column of the smaller number has the digits.
+        own, other = (bounds.p_hi, tightest.p_hi) if role(heading) == "p" else (bounds.q_hi, tightest.q_hi)
+        if 0 < own < 0.5 and not math.isclose(own, other):
+            return bounds
+    return tightest
 
 
 def _rates(row: Mapping[str, Value], remarks: Remarks) -> tuple[Fraction, Fraction]:
