@@ -86,7 +86,7 @@ class Expander:
             if member in causes or member in self._parts.causes:
                 raise ModelError(f"{quoted(member)} is already a member of a common-cause group")
             causes[member] = []
-        first = len(self._parts.names)
+        events = []
         for level, fraction in levels.items():
             component = share(fraction)
             if not component.timed:
@@ -97,12 +97,11 @@ class Expander:
                     if level == 1
                     else f"{group}[{'all' if level == len(members) else ' '.join(together)}]"
                 )
-                index = self._parts.add(name, component)
+                events.append(self._parts.add(name, component))
                 for member in together:
-                    causes[member].append(index)
+                    causes[member].append(events[-1])
         self._parts.causes.update(causes)
-        events = tuple(range(first, len(self._parts.names)))
-        self._parts.groups.append(CommonCause(group, tuple(members), events))
+        self._parts.groups.append(CommonCause(group, tuple(members), tuple(events)))
 
 
 def _check_count(count: int) -> None:

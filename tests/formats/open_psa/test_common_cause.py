@@ -4,7 +4,7 @@ import pytest
 
 from optbound import ModelError, build
 from tests.formats.exact import close, unreliability
-from tests.formats.open_psa.mef import document, gate, group
+from tests.formats.open_psa.mef import document, gate, group, tag
 
 SHARES = [  # of one event that fails 1, 2 and 3 of three members
     ("beta-factor", [0.2], [0.8, 0, 0.2]),
@@ -84,3 +84,11 @@ def test_members_with_repair_are_refused():
     law = {"law": "exponential", "rate": 1}
     with pytest.raises(ModelError, match="only q, p or life"):
         own("beta-factor", [0.1], {"life": law, "repair": law})
+
+
+def test_a_group_keeps_its_events_in_a_model_with_phases(read):
+    phases = (tag("define-phase", name=name, time_fraction=0.5) for name in "xy")
+    plain = gate("g", ("and", "a", "b")), group("beta-factor", "ab", 0.1, [0.2])
+    model = read("m.xml", document(*plain, tag("define-alignment", *phases, name="A")))
+    assert [model.names[index] for index in model.common_cause[0].events] == ["a", "b", "group[all]"]
+    assert model.summary.counts["events"] == 2
