@@ -55,6 +55,11 @@ class Expressions:
             for item in (definitions.of_kind[kind] if values else ())
             if item.name in values
         }
+        kinds: dict[str, str] = {}
+        for item in self._replaced:
+            if kinds.setdefault(item.name, kind := item.kind.replace("-", " ")) != kind:
+                both = f"both a {kinds[item.name]} and a {kind}"
+                raise ModelError(f"--set: {quoted(item.name)} is {both}; rename one")
         for item, body in phase.changes:
             house = item.kind == "house-event"
             self._replaced[item] = (

@@ -52,6 +52,7 @@ class _Reader:
         self._labels: dict[str, str] = {}
         self._groups: dict[str, CommonCause] = {}
         self._forms: defaultdict[str, set[int]] = defaultdict(set)  # the components of each basic event
+        self._in_trees: set[str] = set()  # basic events that start an event tree, or that one sets
         self._shared: dict[tuple[str, int], list[int]] = {}
         self._steps = 0
         self._several = len({phase.alignment for phase in self._phases}) > 1
@@ -100,6 +101,7 @@ class _Reader:
                 self._labels[self._parts.names[index]] = text
             if event not in events.groups:
                 self._forms[event.name].add(index)
+        self._in_trees |= {event.name for event in (*events.initiators, *events.variants)}
         for group in parts.groups:
             earlier = self._groups.get(group.name, group).events
             self._groups[group.name] = group._replace(events=tuple(dict.fromkeys(earlier + group.events)))
@@ -131,8 +133,9 @@ class _Reader:
             phases=len(self._phases) * bool(kinds["alignment"]),
             substitutions=len(self._rules),
         )
-        # A basic event that became several components can only be replaced by reading the model again.
+        # A basic event that is more than one component can only be replaced by reading the model again.
         split = [e for e, forms in self._forms.items() if [parts.names[index] for index in forms] != [e]]
+        split += sorted(self._in_trees)
         settings = {item.name: "parameter" for item in kinds["parameter"]}
         settings |= {item.name: "house event" for item in kinds["house-event"]}
         unknown = Fixed(UNKNOWN)
