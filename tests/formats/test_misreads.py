@@ -246,3 +246,19 @@ def test_a_value_for_a_gate_of_a_cafta_tree_is_not_dropped_silently(tmp_path):
 def test_a_rounded_complement_does_not_hide_a_small_probability(read, header, cells, q, p):
     [link] = read("m.csv", f"source,target,{header}\na,b,{cells}\n", terminals="a,b").components
     assert (link.bounds.q_lo if q else link.bounds.p_lo) == (q or p)
+
+
+def test_a_terminal_that_is_one_of_several_sources_and_can_fail_gets_a_warning(read):
+    files = "l.csv", "source,target,p\na,c,1\nb,c,1\n", "n.csv", "node,p\na,0.5\n"
+    assert (
+        "need not be up while another source is: 'a'"
+        in read(*files, sources="a,b", terminals="a,c").warnings[0]
+    )
+    assert not read(*files, sources="a,b", terminals="b,c").warnings
+    assert not read(*files, sources="a", terminals="a,c").warnings
+
+
+def test_a_column_that_negates_inputs_is_refused(read, refused):
+    table = "gate,type,input,negated,q\ntop,AND,a,no,\ntop,AND,b,{},\na,basic,,,0.1\nb,basic,,,0.1\n"
+    assert "the column 'negated' is not read" in refused("m.csv", table.format("yes"))
+    assert read("m.csv", table.format("")).names == ("a", "b")

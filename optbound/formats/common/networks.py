@@ -257,6 +257,11 @@ class NetworkBuilder:
         if len(names) < 2 and not everyone and not feeding:
             raise ModelError(f"{quoted(names[0])} is the only terminal; name at least two, or all")
         named = self._found(names[:-1] if everyone else names, "terminal")
+        frail = self._failing.keys() & feeding if len(feeding) > 1 else ()
+        if both := [name for name in names if self.nodes.get(name) in frail]:
+            self.remarks.warnings.append(
+                f"a terminal that is also a source need not be up while another source is: {some(both)}"
+            )
         chosen = tuple(dict.fromkeys(chain(feeding, named, self.nodes.values() if everyone else ())))
         if len(chosen) == len(feeding):
             raise ModelError("every terminal is a source; name the nodes to be fed with --terminals")

@@ -15,6 +15,7 @@ _NAME = "gate(name|id)?|parent|output|name|id|event|node"
 _TYPE = "(gate)?(type|logic|kind)|operator|gate"
 _INPUTS = r"(gate)?(inputs?|child(ren)?)\d*"
 _LEAST = "k|m|min|atleast|votes?|threshold"
+_NEGATED = "not|(is)?(negat(ed?|ion)|complement(ed)?|invert(ed)?)"
 _CONNECTIVES = ("and", "or", "not", "xor", "nand", "nor")
 _VOTES = ("atleast", "vote", "voting", "vot", "kofn", "kn", "koon", "moon", "koutofn", "comb", "combination")
 _LEAVES = ("basic", "basicevent", "be", "event", "undeveloped", "component")
@@ -51,6 +52,14 @@ class Gates:
         width = len(sheet.headings)
         if inputs[-1] < width - 1:  # otherwise the inputs may run on past the last heading
             sheet.checked_rows()
+        for column in _matching(sheet.headings, _NEGATED):
+            if any(
+                cell.lower() not in ("no", "false", "0") and not is_blank(cell)
+                for cell in sheet.column(column)
+            ):
+                raise ModelError(
+                    f"the column {quoted(sheet.headings[column])} is not read; use gates of type NOT"
+                )
         least = _matching(sheet.headings, _LEAST)[:1]
         labels = [column for column, heading in enumerate(sheet.headings) if role(heading) == "label"][-1:]
         leaves, name = [], ""
