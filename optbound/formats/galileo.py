@@ -4,15 +4,14 @@ import re
 from collections.abc import Iterator
 
 from optbound.errors import ModelError
-from optbound.formats.common.formulas import Formula, gate_system, names_used
+from optbound.formats.common.draft import MISSING, Draft
+from optbound.formats.common.formulas import Formula, gate_system
 from optbound.formats.common.names import look_alikes
 from optbound.formats.common.numbers import parse_number, parse_probability
 from optbound.formats.common.options import LoadOptions
-from optbound.formats.common.parts import MISSING, Parts
 from optbound.formats.common.wording import at, quoted, some
 from optbound.formats.instance.reader import read_component
 from optbound.model.components import Component, Fixed
-from optbound.model.gates import GateBuilder
 from optbound.model.laws.lives import Exponential
 from optbound.model.laws.processes import Repairable, Unrepaired
 from optbound.model.model import Model
@@ -34,7 +33,7 @@ def read_galileo(text: str, name: str, options: LoadOptions) -> Model:
     top = None
     given: dict[str, dict[str, float]] = {}
     gates: dict[str, Formula] = {}
-    parts = Parts()
+    draft = Draft(options)
     for line, tokens in _statements(text):
         with at(f"line {line}"):
             subject, *rest = tokens
@@ -46,48 +45,40 @@ def read_galileo(text: str, name: str, options: LoadOptions) -> Model:
             if subject == "param":
                 raise ModelError("param declares a parameter with no value, which is not supported")
             subject = subject.strip('"')
-            if subject in gates or subject in parts.causes:
+            if subject in gates or subject in draft.causes:
                 raise ModelError(f"{quoted(subject)} is defined twice")
             with at(quoted(subject)):
                 if rest[1:2] == ["="] and not _DYNAMIC.fullmatch(rest[0].lower()):
                     given[subject] = _attributes(rest)
-                    parts.declare(subject, _basic_event(given[subject]))
+                    draft.declare(subject, _basic_event(given[subject]))
                 elif not rest and not options.probabilities:
-                    parts.declare(subject, MISSING)
+                    draft.declare(subject, MISSING)
                 else:
                     gates[subject] = _gate(rest, f"line {line}")
     if top is None:
         raise ModelError('the statement toplevel "NAME"; is missing')
-    used = dict.fromkeys([top, *names_used(gates.values())])
-    for event in used if not parts.names and not options.probabilities else ():
-        if event not in gates:
-            parts.declare(event, MISSING)
-    builder, warnings = GateBuilder(), _warnings(given)
-    events = {event: builder.component(index) for index, event in enumerate(parts.names)}
-    system = gate_system(builder, gates, events, [top], warnings)
-    warnings += look_alikes([event for event in parts.names if len(event) > 1], "events")
-    if idle := [event for event in parts.names if event not in used]:
-        warnings.append(f"no gate uses the events {some(idle)}")
-    keys = {key for numbers in given.values() for key in numbers}
-    notes = {"shape": "a Weibull rate as its scale", "stddev": "mean and stddev as those of the logarithm"}
-    return parts.model(
-        name,
-        system,
-        warnings=tuple(warnings),
-        notes=tuple(note for key, note in notes.items() if key in keys),
-    )
+    draft.unquantified = not draft.names and not options.probabilities
+    _explain(given, draft)
+    system = gate_system(draft, gates, [top])
+    draft.warn(*look_alikes([event for event in draft.names if len(event) > 1], "events"))
+    if idle := [event for event in draft.names if event not in draft.used]:
+        draft.warn(f"no gate uses the events {some(idle)}")
+    return draft.model(name, system)
 
 
-def _warnings(given: dict[str, dict[str, float]]) -> list[str]:
-    warnings = []
+def _explain(given: dict[str, dict[str, float]], draft: Draft) -> None:
+    """Say how those attributes were read that other programs read otherwise."""
     if both := [name for name, numbers in given.items() if "prob" in numbers and numbers.get("lambda")]:
-        warnings.append(f"{some(both)} fail at the rate lambda, though prob=0 may mean that they never fail")
+        draft.warn(f"{some(both)} fail at the rate lambda, though prob=0 may mean that they never fail")
     if small := [name for name, numbers in given.items() if numbers.get("rate", 1) < 1]:
-        warnings.append(
+        draft.warn(
             f"the Weibull rate of {some(small)} is taken as a scale, a time, as Storm does; "
             "if it is a rate, write its reciprocal"
         )
-    return warnings
+    if any("shape" in numbers for numbers in given.values()):
+        draft.note("a Weibull rate as its scale")
+    if any("stddev" in numbers for numbers in given.values()):
+        draft.note("mean and stddev as those of the logarithm")
 
 
 def _statements(text: str) -> Iterator[tuple[int, list[str]]]:

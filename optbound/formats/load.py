@@ -12,6 +12,7 @@ from pathlib import Path
 from optbound.errors import ModelError
 from optbound.formats import industry
 from optbound.formats.common.data import digest, parse_json, parse_toml, plain
+from optbound.formats.common.draft import Draft
 from optbound.formats.common.options import LoadOptions, as_terminals
 from optbound.formats.common.text import Files, Source, unpacked_name
 from optbound.formats.common.unread import unread_text
@@ -137,7 +138,7 @@ def _read(sources: Sequence[Source], files: Files, options: LoadOptions) -> Mode
     # Each reader is imported on use, so that none pays for the libraries of another.
     first = sources[0]
     if native := next(filter(None, map(_industrial, sources)), None):
-        model = industry.read(native, sources, files, options)
+        model = industry.read(native, sources, files, Draft(options))
     elif (kind := _shared_format(sources)) == "xml":
         from optbound.formats.open_psa.reader import read_open_psa
 

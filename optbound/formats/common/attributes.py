@@ -3,12 +3,13 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Literal, TypeVar, cast
 
 from optbound.errors import ModelError
 from optbound.formats.common import fields, limits
+from optbound.formats.common.draft import Draft
 from optbound.formats.common.fields import folded, is_blank, role
 from optbound.formats.common.numbers import PLAIN, is_number, parse_number, parse_probability, ungrouped
 from optbound.formats.common.wording import at, quoted, some
@@ -41,30 +42,6 @@ _APART = 1e-12  # Tuning: by this much, a p and a q may miss a sum of 1
 _QUANTITY = re.compile(r"(.*[\d.])\s*([^\W\d].*|/.*)")
 
 
-@dataclass
-class Remarks:
-    """What the user is told of the reading: `warnings`, and `notes` for the summary."""
-
-    warnings: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    _with_unit: dict[bool, str] = field(default_factory=dict)
-
-    def note(self, note: str) -> None:
-        if note not in self.notes:
-            self.notes.append(note)
-
-    def timed(self, heading: str, has_unit: bool) -> None:
-        """Rates and times are turned into hours if all have a unit, and used as written if none has."""
-        self._with_unit.setdefault(has_unit, heading)
-        if len(self._with_unit) > 1:
-            raise ModelError(
-                f"{quoted(self._with_unit[True])} has a unit but {quoted(self._with_unit[False])} has none; "
-                "add it to the heading, as in 'MTTR (h)' or 'failure rate (per year)'"
-            )
-        if has_unit:
-            self.note("times in hours")
-
-
 class Attributes:
     """The attributes of some links, nodes or events, as text by heading. `place` names a row in messages.
 
@@ -78,13 +55,14 @@ class Attributes:
         count: int,
         owner: Owner,
         place: Callable[[int], str],
-        remarks: Remarks,
+        draft: Draft,
         laws: Mapping[int, Mapping[str, Any]] | None = None,
     ) -> None:
         self._columns, self._count, self._owner, self.place = columns, count, owner, place
-        self._remarks = remarks
+        self._draft = draft
         self._unread = {heading: None for heading in columns if not self._applies(heading)}
         self._given = self._headed(*fields.PROBABILITIES, *fields.TIMED)
+        self.gives_failures = any(map(fields.gives_failures, self._given))
         self._percent = {
             heading: self._in_percent(heading) for heading in self._headed(*fields.PROBABILITIES)
         }
@@ -101,7 +79,7 @@ class Attributes:
 
     @classmethod
     def of_tables(
-        cls, tables: Sequence[Mapping[str, Any]], owner: Owner, place: Callable[[int], str], remarks: Remarks
+        cls, tables: Sequence[Mapping[str, Any]], owner: Owner, place: Callable[[int], str], draft: Draft
     ) -> "Attributes":
         """From one mapping for each row. These may also hold ranges, and laws as in an instance file."""
         columns: dict[str, list[Value]] = {}
@@ -122,11 +100,7 @@ class Attributes:
                     columns[heading][row] = text
                 else:  # only its values matter
                     columns[heading].append(text)
-        return cls(columns, len(tables), owner, place, remarks, laws)
-
-    @property
-    def gives_failures(self) -> bool:
-        return any(map(fields.gives_failures, self._given))
+        return cls(columns, len(tables), owner, place, draft, laws)
 
     def states_failure(self, row: int) -> bool:
         return self.components[row] is not None or self.shared[row] is not None
@@ -190,7 +164,7 @@ class Attributes:
             return True
         values = (value for value in self._columns[heading] if not _is_blank(value))
         if role(heading) == "p" and folded(heading) != "p" and _all_within(values, 50, 100):
-            self._remarks.note(f"{quoted(heading)} in percent")
+            self._draft.note(f"{quoted(heading)} in percent")
             return True
         return False
 
@@ -224,7 +198,9 @@ class Attributes:
         from optbound.model.laws.lives import Exponential
         from optbound.model.laws.processes import Repairable, Unrepaired
 
-        fail, mend = _rates(row, self._remarks)
+        fail, mend = _rates(row, self._draft.units)
+        if True in self._draft.units:
+            self._draft.note("times in hours")
         life = Exponential(Interval.of(fail))
         return Repairable(life, Exponential(Interval.of(mend))) if mend else Unrepaired(life)
 
@@ -236,7 +212,7 @@ class Attributes:
             doubtful = [value for value in pointed if re.match(r"[1-9]\d{0,2}\.\d{3}(?![\d.,eE])", value)]
             commas = any(re.search(r",\d+$", value) for value in values)
             if doubtful and heading not in self._unread and (commas or doubtful == pointed):
-                self._remarks.warnings.append(
+                self._draft.warn(
                     f"the point in {some(doubtful)} under {quoted(heading)} is read as a decimal point; "
                     "if it marks thousands, leave it out"
                 )
@@ -244,23 +220,19 @@ class Attributes:
     def _warn_of_unread(self) -> None:
         bare = self._owner != "event" and not all(self.components)
         unread = [heading for heading in self._unread if heading not in self._directions()]
-        numbers = [heading for heading in unread if self._may_matter(heading, bare)]
-        if numbers:
-            self._remarks.warnings.append(
-                f"the {self._owner}s' {some(numbers, 5)} {'is' if len(numbers) == 1 else 'are'} ignored; "
+        warn, whose = self._draft.warn, f"the {self._owner}s'"
+        if numbers := [heading for heading in unread if self._may_matter(heading, bare)]:
+            warn(
+                f"{whose} {some(numbers, 5)} {'is' if len(numbers) == 1 else 'are'} ignored; "
                 "a failure is given by p or q, or else by a failure rate or MTBF, with MTTR for repair"
             )
         for heading in unread:
-            states = self._columns[heading] if _ABOUT_SERVICE.fullmatch(folded(heading)) else ()
+            name, values = folded(heading), self._columns[heading]
+            states = values if _ABOUT_SERVICE.fullmatch(name) else ()
             if out := sum(str(state).lower() in _OUT_OF_SERVICE for state in states):
-                self._remarks.warnings.append(
-                    f"the {self._owner}s' {quoted(heading)} is ignored, but may put {out:,} out of use"
-                )
-        for heading in unread if self._owner == "link" else ():
-            if _ABOUT_DIRECTION.search(folded(heading)) and not all(map(_is_blank, self._columns[heading])):
-                self._remarks.warnings.append(
-                    f"the links' {quoted(heading)} is ignored; one-way links are marked by 'directed'"
-                )
+                warn(f"{whose} {quoted(heading)} is ignored, but may put {out:,} out of use")
+            if self._owner == "link" and _ABOUT_DIRECTION.search(name) and not all(map(_is_blank, values)):
+                warn(f"{whose} {quoted(heading)} is ignored; one-way links are marked by 'directed'")
 
     def _may_matter(self, heading: str, bare: bool) -> bool:
         """Whether unread values may be meant as failure data. `bare` says that some rows have none."""
@@ -304,8 +276,8 @@ def _agreed(given: Mapping[str, Bounds]) -> Bounds:
     return tightest
 
 
-def _rates(row: Mapping[str, Value], remarks: Remarks) -> tuple[Fraction, Fraction]:
-    """The failure rate, and the repair rate or 0."""
+def _rates(row: Mapping[str, Value], units: dict[bool, str]) -> tuple[Fraction, Fraction]:
+    """The failure rate, and the repair rate or 0: per hour if all `units` are stated, else as written."""
     rates: dict[bool, Fraction] = {}
     for heading, value in row.items():
         with at(quoted(heading)):
@@ -318,7 +290,12 @@ def _rates(row: Mapping[str, Value], remarks: Remarks) -> tuple[Fraction, Fracti
             )
             if "%" in number or not (1e-100 <= amount <= 1e100 or (is_rate and amount == 0)):
                 raise ModelError(f"must be a number from 1e-100 to 1e100, not {quoted(value)}")
-        remarks.timed(heading, bool(unit))
+        units.setdefault(bool(unit), heading)
+        if len(units) > 1:
+            raise ModelError(
+                f"{quoted(units[True])} has a unit but {quoted(units[False])} has none; "
+                "add it to the heading, as in 'MTTR (h)' or 'failure rate (per year)'"
+            )
         rate = amount if is_rate else 1 / amount
         if not math.isclose(rates.setdefault(fields.gives_failures(heading), rate), rate, rel_tol=_AGREE):
             raise ModelError(f"its {some(row, 4)} contradict each other")
@@ -328,7 +305,7 @@ def _rates(row: Mapping[str, Value], remarks: Remarks) -> tuple[Fraction, Fracti
 def _explains(timed: Mapping[str, Value], down: Bounds) -> bool:
     """Whether a probability is the long-run unavailability that these rates and times give."""
     try:
-        fail, mend = _rates(timed, Remarks())
+        fail, mend = _rates(timed, {})
     except ModelError:
         return False
     return bool(mend) and math.isclose(fail / (fail + mend), down.q_hi, rel_tol=5 * _AGREE)

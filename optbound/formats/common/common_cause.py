@@ -9,13 +9,12 @@ For a group of n, the event that fails one given set of k members has a fraction
 """
 
 from collections.abc import Callable, Sequence
-from itertools import combinations
+from itertools import accumulate, combinations
 from math import comb
 from typing import Literal, get_args
 
 from optbound.errors import ModelError
 from optbound.formats.common import limits
-from optbound.formats.common.parts import Parts
 from optbound.formats.common.wording import quoted
 from optbound.model.components import Component, Fixed
 from optbound.model.model import CommonCause
@@ -23,6 +22,8 @@ from optbound.numerics.interval import Interval
 
 CauseModel = Literal["beta-factor", "MGL", "alpha-factor", "phi-factor"]
 CAUSE_MODELS: tuple[CauseModel, ...] = get_args(CauseModel)
+
+_ROUNDED = 1e-4  # Tuning: how far the phi factors may be from a sum of 1
 
 
 def first_level(model: CauseModel, size: int) -> int:
@@ -48,13 +49,11 @@ def fractions(model: CauseModel, size: int, factors: Sequence[Interval]) -> dict
     else:
         shares = dict(enumerate(factors, 1))
     shares = {level: share for level, share in shares.items() if share.upper > 0}
-    count = 0
-    for level in shares:
-        count += comb(size, level)
+    for count in accumulate(comb(size, level) for level in shares):
         _check_count(count)
     if model == "phi-factor":
         total = sum(factor.lower for factor in factors)
-        if abs(total - 1) > 1e-4:
+        if abs(total - 1) > _ROUNDED:
             raise ModelError(f"the phi factors must sum to 1, not {total:.6g}")
         return shares
     if model == "alpha-factor":
@@ -66,11 +65,12 @@ def fractions(model: CauseModel, size: int, factors: Sequence[Interval]) -> dict
 
 
 class Expander:
-    """Adds the events of common-cause groups to `parts`, and keeps their number within the limit."""
+    """The common-cause `groups` so far, with the `causes` of each member. `add` makes a new component."""
 
-    def __init__(self, parts: Parts) -> None:
-        self._parts = parts
-        self._count = 0
+    def __init__(self, add: Callable[[str, Component], int]) -> None:
+        self.groups: list[CommonCause] = []
+        self.causes: dict[str, list[int]] = {}
+        self._add, self._count = add, 0
 
     def expand(
         self,
@@ -81,27 +81,21 @@ class Expander:
     ) -> None:
         self._count += sum(comb(len(members), level) * (1 + level // 20) for level in levels)  # by their size
         _check_count(self._count)
-        causes: dict[str, list[int]] = {}
         for member in members:
-            if member in causes or member in self._parts.causes:
+            if member in self.causes:
                 raise ModelError(f"{quoted(member)} is already a member of a common-cause group")
-            causes[member] = []
+            self.causes[member] = []
         events = []
         for level, fraction in levels.items():
             component = share(fraction)
             if not component.timed:
                 component = Fixed.of(component)
             for together in combinations(members, level):
-                name = (
-                    together[0]
-                    if level == 1
-                    else f"{group}[{'all' if level == len(members) else ' '.join(together)}]"
-                )
-                events.append(self._parts.add(name, component))
+                listed = "all" if level == len(members) else " ".join(together)
+                events.append(self._add(together[0] if level == 1 else f"{group}[{listed}]", component))
                 for member in together:
-                    causes[member].append(events[-1])
-        self._parts.causes.update(causes)
-        self._parts.groups.append(CommonCause(group, tuple(members), tuple(events)))
+                    self.causes[member].append(events[-1])
+        self.groups.append(CommonCause(group, tuple(members), tuple(events)))
 
 
 def _check_count(count: int) -> None:

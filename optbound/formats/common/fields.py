@@ -62,6 +62,7 @@ PHYSICAL_UNIT = re.compile(
 _BLANKS = frozenset(("", "-", "na", "n/a", "nan", "<na>", "null", "none"))
 
 
+@lru_cache(maxsize=1024)
 def folded(heading: str) -> str:
     """A heading without case, spacing, punctuation or a unit in brackets."""
     return re.sub(r"percent|[\W_]", "", _BRACKETED.sub("", heading.casefold()))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from optbound.errors import ModelError, suggest
 from optbound.formats.common import limits
+from optbound.formats.common.draft import MISSING, Draft
 from optbound.formats.common.wording import at, cycle, quoted, some
 from optbound.model.gates import GateBuilder
 from optbound.model.systems import GateSystem
@@ -62,17 +63,17 @@ def _vote(builder: GateBuilder, least: int, inputs: Sequence[int]) -> int:
     return builder.at_least(least, inputs)
 
 
-def gate_system(
-    builder: GateBuilder,
-    gates: Mapping[str, Formula],
-    events: Mapping[str, int],
-    tops: Sequence[str] | None,
-    warnings: list[str],
-) -> GateSystem:
-    """Resolve `gates` over the literals of `events`. The roots are `tops`, or else the unused gates."""
+def gate_system(draft: Draft, gates: Mapping[str, Formula], tops: Sequence[str] = ()) -> GateSystem:
+    """Resolve `gates` over the declared names. The roots are `tops`, or else the unused gates."""
+    used = dict.fromkeys(names_used(gates.values()))
+    draft.used.update(used, tops)
+    for name in used | dict.fromkeys(tops) if draft.unquantified else ():
+        if name not in gates:
+            draft.declare(name, MISSING)
+    builder = GateBuilder()
+    events = {name: builder.any(map(builder.component, causes)) for name, causes in draft.causes.items()}
     literals: dict[str, int] = {}
     trail: dict[str, None] = {}
-    used: set[str] = set()
 
     def gate(name: str) -> Step[int]:
         if name in trail:
@@ -89,7 +90,6 @@ def gate_system(
             if isinstance(item, Formula):
                 inputs.append((yield formula(item)))
             elif item in gates:
-                used.add(item)
                 inputs.append((yield gate(item)))
             elif item in events:
                 inputs.append(events[item])
@@ -103,15 +103,15 @@ def gate_system(
         if name in events:
             raise ModelError(f"{node.place}: {quoted(name)} is also the name of a component")
         descend(gate(name))
-    for top in tops or ():
+    for top in tops:
         if top not in gates and top not in events:
             raise ModelError(f"the top {quoted(top)} is not defined{suggest(top, gates)}")
         literals.setdefault(top, events.get(top, 0))
     unused = [name for name in gates if name not in used]
     if tops and (stray := [name for name in unused if name not in tops]):
-        warnings.append(f"the system does not use the gates {some(stray)}")
+        draft.warn(f"the system does not use the gates {some(stray)}")
     elif not tops and 1 < len(unused) <= _FEW_TOPS:
-        warnings.append(
+        draft.warn(
             f"no gate uses {some(unused, _FEW_TOPS)}, so each is solved as a top event; "
             "check that none was left out of its parent"
         )

@@ -3,20 +3,19 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
-from functools import partial
+from functools import cache, partial
 from itertools import chain
-from typing import Any, cast
+from typing import cast
 
 from optbound.errors import ModelError, suggest
-from optbound.formats.common.attributes import Attributes, Remarks
+from optbound.formats.common.attributes import Attributes
+from optbound.formats.common.draft import MISSING, Draft
 from optbound.formats.common.names import look_alikes
-from optbound.formats.common.options import LoadOptions, Terminals
-from optbound.formats.common.parts import MISSING, Parts
+from optbound.formats.common.options import Terminals
 from optbound.formats.common.reach import out_of_reach
 from optbound.formats.common.text import canonical
 from optbound.formats.common.wording import at, quoted, some
 from optbound.model.components import Component, Fixed
-from optbound.model.model import Model
 from optbound.model.systems import Links, Network
 from optbound.numerics.interval import Bounds
 
@@ -55,14 +54,11 @@ class NetworkBuilder:
     A link or node fails with a component of its own, or with a named one that others may share.
     """
 
-    def __init__(self, options: LoadOptions, parts: Parts | None = None) -> None:
-        self.parts = parts or Parts()
-        self.remarks = Remarks()
-        self.labels: dict[str, str] = {}
+    def __init__(self, draft: Draft) -> None:
+        self.draft, p = draft, draft.options.p
         self.nodes: dict[str, int] = {}
         self.awaited: dict[str, Words] = {}  # shared components with no probability yet, and who named them
-        self._options = options
-        self._default = None if options.p is None else Fixed(Bounds.from_p(options.p, options.p))
+        self._default = None if p is None else Fixed(Bounds.from_p(p, p))
         self._tails: list[int] = []
         self._heads: list[int] = []
         self._directed: list[bool] = []
@@ -79,12 +75,11 @@ class NetworkBuilder:
         directed: Sequence[bool],
         components: Sequence[Component | None],
         shared: Sequence[str | None],
-        place: Callable[[int], str],
+        place: Callable[[int], str] | None,
     ) -> None:
         """Each argument has an entry for each link. `place` names a link in messages."""
-        directed = [False] * len(tails) if self._options.undirected else directed
-        numbers = _NodeNumbers(self)
-        ends = list(map(numbers.__getitem__, chain.from_iterable(zip(tails, heads, strict=True))))
+        directed = [False] * len(tails) if self.draft.options.undirected else directed
+        ends = list(map(cache(self.node), chain.from_iterable(zip(tails, heads, strict=True))))
         self._tails += ends[::2]
         self._heads += ends[1::2]
         self._directed += directed
@@ -94,24 +89,22 @@ class NetworkBuilder:
         ]
         known = [component or self._default for component in components]
         if not any(shared) and all(known):  # the bulk of a large network
-            self._causes += self.parts.add_all(names, cast(list[Component], known))
+            self._causes += self.draft.add_all(names, cast(list[Component], known))
             return
         for row, (name, component, sharing) in enumerate(zip(names, components, shared, strict=True)):
-            try:
-                owner = partial(_link_words, tails[row], heads[row])
+            with at(partial(place, row) if place else ""):
+                owner = partial(link_words, tails[row], heads[row])
                 self._causes.append(self._cause(name, component, sharing, owner))
-            except ModelError as error:
-                raise ModelError(f"{place(row)}: {error}".removeprefix(": ")) from None
 
     def read_links(
         self, tails: Sequence[str], heads: Sequence[str], rows: Attributes, directed: bool, lines: bool = True
     ) -> None:
         """The links of a table or graph. `directed` holds for those that do not say."""
         one_way = [directed if stated is None else stated for stated in rows.one_way]
-        self.add_links(
-            tails, heads, one_way, rows.components, rows.shared, rows.place if lines else lambda _: ""
+        self.add_links(tails, heads, one_way, rows.components, rows.shared, rows.place if lines else None)
+        self.draft.labels |= rows.labels(
+            self.draft.names[c] if isinstance(c, int) else c for c in self._causes
         )
-        self.labels |= rows.labels(self.parts.names[c] if isinstance(c, int) else c for c in self._causes)
         self._note_types(rows, "links")
 
     def read_nodes(self, names: Sequence[str], rows: Attributes, has_entry: Callable[[int], bool]) -> None:
@@ -124,74 +117,61 @@ class NetworkBuilder:
             elif rows.gives_failures and has_entry(row):
                 blank.append(name)
         if blank:
-            self.remarks.warnings.append(
-                f"nodes whose probability is blank are taken never to fail: {some(blank)}"
-            )
+            self.draft.warn(f"nodes whose probability is blank are taken never to fail: {some(blank)}")
         self._note_types(rows, "nodes")
 
     def failing_node(self, name: str, component: Component | None, shared: str | None = None) -> None:
-        if self.node(name) in self._failing:
-            raise ModelError(f"the node {quoted(name)} is given twice")
-        self._failing[self.node(name)] = self._cause(
-            name, component, shared, lambda: f"the node {quoted(name)}"
-        )
+        node, words = self.node(name), f"the node {quoted(name)}"
+        if node in self._failing:
+            raise ModelError(f"{words} is given twice")
+        self._failing[node] = self._cause(name, component, shared, lambda: words)
 
     def share(self, name: str, component: Component) -> None:
         """Give its probability to a component that links or nodes name."""
-        if name not in self.parts.causes:
-            self.parts.declare(name, component)
-        elif self.parts.components[self.parts.causes[name][0]] != component:
+        if name not in self.draft.causes:
+            self.draft.declare(name, component)
+        elif self.draft.components[self.draft.causes[name][0]] != component:
             raise ModelError(
                 f"the component {quoted(name)} was given another probability before; all that name it "
                 "fail as one, so if it is a kind of equipment, head its column 'kind'"
             )
 
-    def model(
-        self, name: str, terminals: Terminals | None, sources: Terminals | None, **others: Any
-    ) -> Model:
-        """`others` are further fields of the model."""
+    def network(self, terminals: Terminals | None, sources: Terminals | None) -> Network:
         if not self.nodes:
             raise ModelError("the network has no links")
         for shared, owner in self.awaited.items():
-            if shared not in self.parts.causes:
-                self.parts.declare(shared, self._fallback(owner))
+            if shared not in self.draft.causes:
+                self.draft.declare(shared, self._fallback(owner))
         names = list(self.nodes)
         fed, count = self._terminals(terminals, sources)
-        warnings = self.remarks.warnings
-        warnings += look_alikes(names, "nodes") + self._parallel_links(names)
+        self.draft.warn(*look_alikes(names, "nodes"), *self._parallel_links(names))
         failing = {node: self._only_cause(cause, names[node]) for node, cause in self._failing.items()}
         links = self._links(names)
         network = Network(tuple(names), links, fed, failing, count)
-        warnings += out_of_reach(network, links)
-        return self.parts.model(
-            name,
-            network,
-            warnings=tuple(warnings),
-            notes=tuple(self.remarks.notes),
-            labels=self.labels,
-            counts=self._counts(links),
-            **others,
-        )
+        self.draft.warn(*out_of_reach(network, links))
+        self.draft.counts |= self._counts(links)
+        return network
 
     def _cause(self, name: str, component: Component | None, shared: str | None, owner: Words) -> str | int:
         if shared is None:
-            return self.parts.add(name, component or self._fallback(owner))
+            return self.draft.add(name, component or self._fallback(owner))
         if component is not None:
             self.share(shared, component)
-        elif shared not in self.parts.causes:
+        elif shared not in self.draft.causes:
             self.awaited.setdefault(shared, owner)
         return shared
 
     def _fallback(self, owner: Words) -> Component:
-        if self._default is None and self._options.probabilities:
-            unread = "".join(f"; note that {w}" for w in self.remarks.warnings[-1:] if " ignored" in w)
+        if self._default is None and self.draft.options.probabilities:
+            last = next(reversed(self.draft.warnings), "")
+            unread = f"; note that {last}" if " ignored" in last else ""
             raise ModelError(
                 f"{owner()} has no probability; give it p or q, or fill in all such links with --p{unread}"
             )
         return self._default or MISSING
 
     def _indices(self, cause: str | int) -> Sequence[int]:
-        return (cause,) if isinstance(cause, int) else self.parts.causes[cause]
+        return (cause,) if isinstance(cause, int) else self.draft.causes[cause]
 
     def _only_cause(self, cause: str | int, node: str) -> int:
         first, *others = self._indices(cause)
@@ -201,10 +181,8 @@ class NetworkBuilder:
 
     def _links(self, names: list[str]) -> Links:
         """A link with several causes of failure becomes a series of links, whose nodes join `names`."""
-        if not self.parts.causes:
-            return Links(self._tails, self._heads, cast(list[int], self._causes), self._directed)
-        if not self.parts.groups:
-            own = [c if isinstance(c, int) else self.parts.causes[c][0] for c in self._causes]
+        if not self.draft.groups:
+            own = [c if isinstance(c, int) else self.draft.causes[c][0] for c in self._causes]
             return Links(self._tails, self._heads, own, self._directed)
         links = Links([], [], [], [])
         for tail, head, one_way, cause in zip(
@@ -226,15 +204,13 @@ class NetworkBuilder:
         return name
 
     def _counts(self, links: Links) -> dict[str, int]:
-        uses = Counter(chain(self._causes, self._failing.values()) if self.parts.causes else ())
-        components, default = self.parts.components, self._default
+        uses = Counter(chain(self._causes, self._failing.values()) if self.draft.causes else ())
+        defaulted = sum(self.draft.components[i] is self._default for i in links.components if self._default)
         return {
             "nodes": len(self.nodes),
             "links": len(self._causes),
             "one_way_links": sum(self._directed),
-            "default_links": [components[i] is default for i in links.components].count(True)
-            if default
-            else 0,
+            "default_links": defaulted,
             "sharing_links": sum(uses[cause] > 1 for cause in self._causes) if uses else 0,
         }
 
@@ -250,7 +226,7 @@ class NetworkBuilder:
         names = terminal_names(terminals or "all", self.nodes)
         everyone = names == ["all"] or (names[-1] == "all" and "all" not in self.nodes)
         if names == ["all"] and not feeding and any(self._directed):
-            self.remarks.warnings.append(
+            self.draft.warn(
                 f"the first node, {quoted(next(iter(self.nodes)))}, is taken as the source; "
                 "name another with --terminals SOURCE,all"
             )
@@ -259,7 +235,7 @@ class NetworkBuilder:
         named = self._found(names[:-1] if everyone else names, "terminal")
         frail = self._failing.keys() & feeding if len(feeding) > 1 else ()
         if both := [name for name in names if self.nodes.get(name) in frail]:
-            self.remarks.warnings.append(
+            self.draft.warn(
                 f"a terminal that is also a source need not be up while another source is: {some(both)}"
             )
         chosen = tuple(dict.fromkeys(chain(feeding, named, self.nodes.values() if everyone else ())))
@@ -304,22 +280,11 @@ class NetworkBuilder:
         counts = Counter(rows.shared)
         kinds = [name for name, count in counts.items() if name and count > 1 and is_doubtful(name)]
         if kinds:
-            self.remarks.warnings.append(
+            self.draft.warn(
                 f"all {what} with the same component fail as one: {some(kinds)}; "
                 "if that is not meant, head the column 'kind'"
             )
 
 
-class _NodeNumbers(dict[str, int]):
-    """The number of each node by its spelling in a file, which is looked at only once."""
-
-    def __init__(self, builder: NetworkBuilder) -> None:
-        self._nodes = builder.nodes
-
-    def __missing__(self, name: str) -> int:
-        number = self[name] = self._nodes.setdefault(canonical(name), len(self._nodes))
-        return number
-
-
-def _link_words(tail: str, head: str) -> str:
+def link_words(tail: str, head: str) -> str:
     return f"the link from {quoted(tail)} to {quoted(head)}"

@@ -5,7 +5,7 @@ from functools import cache, cached_property
 from itertools import chain
 
 from optbound.errors import ModelError
-from optbound.formats.common.parts import Parts
+from optbound.formats.common.draft import Draft
 from optbound.model.gates import Gate, GateBuilder, GateGraph
 from optbound.model.systems import GateSystem, Sets
 from optbound.structure.absorb import absorb
@@ -18,35 +18,32 @@ def unlisted(complete: bool | None, dropped: float | None) -> float:
     return dropped if dropped is not None else float(complete is False)
 
 
-def set_system(sets: Sequence[Sequence[str]], parts: Parts, *, paths: bool, rest: float) -> GateSystem:
-    """The system of these cuts or paths over the declared names of `parts`."""
-    causes = parts.causes
+def set_system(draft: Draft, sets: Sequence[Sequence[str]], *, paths: bool, rest: float) -> GateSystem:
+    """The system of these cuts or paths over the declared names."""
+    causes = draft.causes
     if all(len(indices) == 1 for indices in causes.values()):
         index = {name: indices[0] for name, indices in causes.items()}.__getitem__
-        return listed_system((map(index, names) for names in sets), paths=paths, rest=rest)
+        return listed_system(draft, (map(index, names) for names in sets), len(sets), paths, rest)
     if paths:
-        return listed_system(
-            ([i for name in names for i in causes[name]] for names in sets), paths=True, rest=rest
-        )
+        written_out = ([i for name in names for i in causes[name]] for names in sets)
+        return listed_system(draft, written_out, len(sets), paths, rest)
     # Written out over common-cause events, the cuts would multiply.
     builder = GateBuilder()
     down = {name: builder.any(map(builder.component, indices)) for name, indices in causes.items()}
     top = builder.any([builder.all([down[name] for name in names]) for names in sets])
+    draft.counts |= {"cuts": len(sets), "gates": 0}
     return GateSystem(builder.graph(), {"top": top}, ("top",), unlisted=rest)
 
 
-def listed_system(sets: Iterable[Iterable[int]], *, paths: bool, rest: float) -> GateSystem:
-    """The system of these cuts or paths of components. `rest` bounds the probability of those left out."""
+def listed_system(
+    draft: Draft, sets: Iterable[Iterable[int]], count: int, paths: bool, rest: float
+) -> GateSystem:
+    """The system of `count` cuts or paths of components. `rest` bounds the probability of those left out."""
     minimal = absorb(sets)
+    draft.counts["absorbed_sets"] = count - len(minimal)
     graph = _SetGraph(minimal, paths)
     cuts, kept_paths = (None, minimal) if paths else (minimal, None)
     return GateSystem(graph, {"top": graph.top}, ("top",), cuts, kept_paths, rest)
-
-
-def set_counts(given: int, system: GateSystem) -> dict[str, int]:
-    """The counts of a model's summary, for a list of `given` sets."""
-    minimal = system.cuts or system.paths
-    return {"cuts": given, "gates": 0} if minimal is None else {"absorbed_sets": given - len(minimal)}
 
 
 class _SetGraph(GateGraph):

@@ -1,6 +1,6 @@
 """Pieces of the readers' messages."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from optbound.errors import ModelError
 
@@ -25,9 +25,9 @@ def cycle(trail: Iterable[str], again: str) -> str:
 
 
 class at:  # a class, since a generator costs several times as much in the readers' loops
-    """Put a place in front of the errors raised inside."""
+    """A context that puts a place in front of the errors raised inside. A function gives it on demand."""
 
-    def __init__(self, place: str) -> None:
+    def __init__(self, place: str | Callable[[], str]) -> None:
         self._place = place
 
     def __enter__(self) -> None:
@@ -35,4 +35,5 @@ class at:  # a class, since a generator costs several times as much in the reade
 
     def __exit__(self, kind: object, error: object, traceback: object) -> None:
         if isinstance(error, ModelError) and self._place:
-            raise ModelError(f"{self._place}: {error}") from None
+            place = self._place if isinstance(self._place, str) else self._place()
+            raise ModelError(f"{place}: {error}") from None

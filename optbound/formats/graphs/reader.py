@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 from optbound.errors import ModelError
 from optbound.formats.common.attributes import LAW_KEYS, Attributes, long_run
 from optbound.formats.common.data import digest, plain
+from optbound.formats.common.draft import Draft
 from optbound.formats.common.fields import folded, gives_failures, is_blank, one_way, role
-from optbound.formats.common.networks import NetworkBuilder, terminal_names
+from optbound.formats.common.networks import NetworkBuilder, link_words, terminal_names
 from optbound.formats.common.options import LoadOptions, Terminals, as_terminals
 from optbound.formats.common.text import canonical
 from optbound.formats.common.wording import quoted, some
@@ -92,24 +93,24 @@ def _is_simple(value: object) -> bool:
 
 
 def read_graph(graph: Graph, name: str, options: LoadOptions) -> Model:
-    builder = NetworkBuilder(options)
-    warnings = builder.remarks.warnings
-    warnings += graph.warnings
+    builder = NetworkBuilder(draft := Draft(options))
+    draft.warn(*graph.warnings)
     if graph.misdrawn and not options.undirected:
-        warnings.append(
+        draft.warn(
             f"the arrows drawn on {graph.misdrawn:,} links differ from the file, which makes links "
             + ("one-way; --undirected reads all as two-way" if graph.directed else "two-way")
         )
     if unread := [key for key, v in graph.attributes.items() if gives_failures(key) and not is_blank(str(v))]:
-        warnings.append(f"the graph's own {some(unread)} is ignored; --p fills in the links that have none")
+        draft.warn(f"the graph's own {some(unread)} is ignored; --p fills in the links that have none")
     _read_nodes(graph, builder)
     _read_links(graph, builder, graph.directed if options.directed is None else options.directed)
-    labels = {canonical(node): label for node, label in graph.labels.items() if label and label != node}
-    builder.labels |= labels
+    draft.labels |= {
+        canonical(node): label for node, label in graph.labels.items() if label and label != node
+    }
     terminals = options.terminals or as_terminals(graph.attributes.get("terminals"))
     sources = options.sources or as_terminals(graph.attributes.get("sources"))
-    terminals, sources = (_without_aliases(names, graph, warnings) for names in (terminals, sources))
-    return long_run(builder.model(name, terminals, sources))
+    terminals, sources = (_without_aliases(names, graph, draft) for names in (terminals, sources))
+    return long_run(draft.model(name, builder.network(terminals, sources)))
 
 
 def _read_nodes(graph: Graph, builder: NetworkBuilder) -> None:
@@ -120,13 +121,13 @@ def _read_nodes(graph: Graph, builder: NetworkBuilder) -> None:
     for position, node in enumerate(names):
         if builder.node(node) != position:
             raise ModelError(f"{place(position)}: two nodes have this name")
-    rows = Attributes.of_tables(tables, "node", place, builder.remarks)
+    rows = Attributes.of_tables(tables, "node", place, builder.draft)
     builder.read_nodes(names, rows, lambda row: any(map(gives_failures, tables[row])))
 
 
 def _read_links(graph: Graph, builder: NetworkBuilder, directed: bool) -> None:
     def place(row: int) -> str:
-        return f"the link from {quoted(tails[row])} to {quoted(heads[row])}"
+        return link_words(tails[row], heads[row])
 
     tails, heads = [link[0] for link in graph.links], [link[1] for link in graph.links]
     declared = {node for node, _ in graph.nodes}
@@ -134,7 +135,7 @@ def _read_links(graph: Graph, builder: NetworkBuilder, directed: bool) -> None:
         for end in ends:
             if end not in declared:
                 raise ModelError(f"{place(row)}: {quoted(end)} is not among the nodes")
-    rows = Attributes.of_tables([link[2] for link in graph.links], "link", place, builder.remarks)
+    rows = Attributes.of_tables([link[2] for link in graph.links], "link", place, builder.draft)
     if graph.directed and False in rows.one_way:
         # Street maps hold a two-way street as two arcs, each marked as not one-way.
         arcs = set(zip(tails, heads, strict=True))
@@ -148,7 +149,7 @@ def _read_links(graph: Graph, builder: NetworkBuilder, directed: bool) -> None:
     builder.read_links(tails, heads, rows, directed, lines=False)
 
 
-def _without_aliases(terminals: Terminals | None, graph: Graph, warnings: list[str]) -> list[str]:
+def _without_aliases(terminals: Terminals | None, graph: Graph, draft: Draft) -> list[str]:
     nodes = {canonical(node) for node, _ in graph.nodes}
     meant = defaultdict(list)
     for alias, node in dict.fromkeys(graph.aliases):
@@ -157,7 +158,7 @@ def _without_aliases(terminals: Terminals | None, graph: Graph, warnings: list[s
     names = terminal_names(terminals or [], {*nodes, *meant})
     for name in filter(meant.__contains__, names):
         if name in nodes:
-            warnings.append(
+            draft.warn(
                 f"the terminal {quoted(name)} is taken as the node of that name, but it is also "
                 f"the label, name or id of the node {some(meant[name])}"
             )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from optbound.errors import ModelError
-from optbound.formats.common.options import LoadOptions
+from optbound.formats.common.draft import Draft
 from optbound.formats.common.text import Files, Source
 from optbound.model.model import Model
 
@@ -43,7 +43,7 @@ def recognise(source: Source) -> str | None:
     return "rsa" if source.suffix == ".rsa" else None
 
 
-def read(kind: str, sources: Sequence[Source], files: Files, options: LoadOptions) -> Model:
+def read(kind: str, sources: Sequence[Source], files: Files, draft: Draft) -> Model:
     """One model from files of one kind. Files of no kind are tables of probabilities."""
     own = [source for source in sources if recognise(source) == kind]
     if kind == "rsa":  # text, but of no published form
@@ -58,11 +58,11 @@ def read(kind: str, sources: Sequence[Source], files: Files, options: LoadOption
     if kind == "jsinp":
         from optbound.formats.industry.jsinp import read_jsinp
 
-        return read_jsinp(own[0], options)
+        return read_jsinp(own[0], draft)
     if kind == "ftp":
         from optbound.formats.industry.ftp import read_ftp
 
-        return read_ftp(own[0], tables, options)
+        return read_ftp(own[0], tables, draft)
     from optbound.formats.industry.mard import read_mard
 
-    return read_mard(own, tables, files, options)
+    return read_mard(own, tables, files, draft)

@@ -22,16 +22,16 @@ def read_event_table(plant: Plant, source: Source) -> None:
     """Add the table's events by their names in upper case. Two values for one event are an error."""
     with at(source.name):
         sheet = read_sheet(source.text, lambda cells: {"name", "value"} <= _columns(cells).keys())
-        if sheet.header is None:
+        if not sheet.headings:
             raise ModelError("a table of events needs the columns NAME and Prob")
-        columns = _columns(sheet.header.cells)
+        columns = _columns(sheet.headings)
         sheet.check_decimal_commas(columns["value"])
         for row in sheet.checked_rows():
             cells = {meaning: row.cell(column) for meaning, column in columns.items()}
             key = cells["name"].upper()
             if cells.get("label"):
                 plant.labels[key] = cells["label"]
-            if not cells["value"] or row.cells == sheet.header.cells:
+            if not cells["value"] or row.cells == sheet.headings:
                 continue
             with at(f"line {row.line}"):
                 value = parse_number(cells["value"])

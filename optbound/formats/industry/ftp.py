@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterator, Sequence
 
 from optbound.errors import ModelError, suggest
+from optbound.formats.common.draft import Draft
 from optbound.formats.common.numbers import is_number, parse_number
-from optbound.formats.common.options import LoadOptions
 from optbound.formats.common.text import Source, canonical
 from optbound.formats.common.wording import at, quoted, some
 from optbound.formats.industry.event_table import read_event_table
@@ -22,8 +22,8 @@ _ADVICE = "; export the tree with its IMPORT section, or add a table with the co
 Line = tuple[int, bool, list[str]]  # its number, whether it is indented, and its words
 
 
-def read_ftp(source: Source, tables: Sequence[Source], options: LoadOptions) -> Model:
-    plant = Plant(source.stem, source.name, "FTREX", _ADVICE)
+def read_ftp(source: Source, tables: Sequence[Source], draft: Draft) -> Model:
+    plant = Plant(draft, source.stem, source.name, "FTREX", _ADVICE)
     lines = _lines(source.text)
     _read_gates(plant, lines)
     wanted = _read_commands(plant, lines)
@@ -32,7 +32,7 @@ def read_ftp(source: Source, tables: Sequence[Source], options: LoadOptions) -> 
     for key, gate in plant.gates.items():
         plant.offer(gate.name, Target(key))
     if both := [e.name for key, e in plant.events.items() if key in plant.gates and e.value is not None]:
-        plant.warnings.append(f"the values given for the gates {some(both)} are ignored")
+        draft.warn(f"the values given for the gates {some(both)} are ignored")
     for place, name in wanted:
         if name.upper() not in plant.gates:
             raise ModelError(
@@ -40,7 +40,7 @@ def read_ftp(source: Source, tables: Sequence[Source], options: LoadOptions) -> 
             )
         plant.defaults.append(plant.gates[name.upper()].name)
     plant.defaults = plant.defaults or plant.roots()
-    return plant.model(options)
+    return plant.model()
 
 
 def _lines(text: str) -> Iterator[Line]:

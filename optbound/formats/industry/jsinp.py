@@ -9,8 +9,8 @@ from typing import Any
 
 from optbound.errors import ModelError
 from optbound.formats.common.data import parse_json, plain
+from optbound.formats.common.draft import Draft
 from optbound.formats.common.numbers import parse_number
-from optbound.formats.common.options import LoadOptions
 from optbound.formats.common.text import Source
 from optbound.formats.common.wording import at, quoted
 from optbound.formats.industry.plant import Event, Gate, Input, Key, Plant, Target, valued, vote
@@ -24,8 +24,8 @@ _TREE, _PHASE, _SUCCESS = (1 << 18) - 1, 1 << 18, 1 << 31
 _INPUTS = {"gateinput": False, "compgateinput": True, "eventinput": False, "compeventinput": True}
 
 
-def read_jsinp(source: Source, options: LoadOptions) -> Model:
-    plant = Plant(source.stem, source.name, "SAPHIRE")
+def read_jsinp(source: Source, draft: Draft) -> Model:
+    plant = Plant(draft, source.stem, source.name, "SAPHIRE")
     with at(source.name):
         data = parse_json(source.text)
         if isinstance(data, dict) and "saphireresults" in data:
@@ -41,7 +41,7 @@ def read_jsinp(source: Source, options: LoadOptions) -> Model:
         for record in _records(job, "sequencelist"):
             _add_sequence(plant, record, tops)
     plant.defaults = plant.defaults or [top.name for top in tops.values()]
-    return plant.model(options)
+    return plant.model()
 
 
 def _add_event(plant: Plant, record: Record) -> None:

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from optbound.errors import ModelError
-from optbound.formats.common.options import LoadOptions
+from optbound.formats.common.draft import Draft
 from optbound.formats.common.text import Files, Source
 from optbound.formats.common.wording import at, quoted, some
 from optbound.formats.industry.event_table import read_event_table
@@ -22,20 +22,16 @@ _ADVICE = "; add the project's .BEI file, or a table with the columns NAME and P
 _FLAG_SETS = {".fta": slice(21, 23), ".sqa": slice(19, 21)}  # the columns Def Flags and Used Flags
 
 
-def read_mard(
-    sources: Sequence[Source], tables: Sequence[Source], files: Files, options: LoadOptions
-) -> Model:
-    project = Project(sources, files)
-    main = next(
-        (source for suffix in (".mard", ".ftl") for source in sources if source.suffix == suffix), None
-    )
+def read_mard(sources: Sequence[Source], tables: Sequence[Source], files: Files, draft: Draft) -> Model:
+    project = Project(sources, files, draft)
+    main = next((s for suffix in (".mard", ".ftl") for s in sources if s.suffix == suffix), None)
     if main is None or not (project.has(".ftl") or project.has(".sql")):
-        lack = f"; {project.warnings[0]}" if project.warnings else ""
+        lack = "".join(f"; {warning}" for warning in draft.warnings)
         raise ModelError(
             f"{(main or sources[0]).name}: a MAR-D model needs its logic, "
             f"from an .FTL file or a .MARD index that names one{lack}"
         )
-    plant = Plant(main.stem, main.name, "SAPHIRE", _ADVICE, warnings=project.warnings)
+    plant = Plant(draft, main.stem, main.name, "SAPHIRE", _ADVICE)
     entries = _read_events(plant, project)
     for table in tables:
         read_event_table(plant, table)
@@ -46,7 +42,7 @@ def read_mard(
     plant.defaults = plant.defaults or roots or list(plant.targets)
     _read_labels(plant, project)
     _warn(plant, project, entries)
-    return plant.model(options)
+    return plant.model()
 
 
 def _read_events(plant: Plant, project: Project) -> dict[str, Entry]:
@@ -88,7 +84,7 @@ def _read_gates(plant: Plant, project: Project) -> None:
             plant.events[key] = Event(
                 names[0], None, f"{place}: the tree {quoted(key)} has no gate of its name"
             )
-    used = {key for gate in plant.gates.values() for key, _ in gate.inputs}
+    used = plant.used()
     constants = {name: Gate(name, value, (), plant.file) for name, value in CONSTANTS.items()}
     for key, gate in (transfers | constants).items():
         if key in used:
@@ -195,30 +191,23 @@ def _read_labels(plant: Plant, project: Project) -> None:
 
 
 def _warn(plant: Plant, project: Project, entries: dict[str, Entry]) -> None:
-    used = {key for gate in plant.gates.values() for key, _ in gate.inputs}
-    caveats = defaultdict(list)
+    warn, used, caveats = plant.draft.warn, plant.used(), defaultdict(list)
     for key, entry in entries.items():
         if entry.caveat and key in used and key not in plant.gates:
             caveats[entry.caveat].append(entry.event.name)
-    plant.warnings += [caveat.format(some(names)) for caveat, names in caveats.items()]
+    warn(*(caveat.format(some(names)) for caveat, names in caveats.items()))
     trees = {row.cells[0].upper() for row in project.rows(".ftd")}
     trees.update(
         str(top) for key, gate in plant.gates.items() if isinstance(key, Target) for top, _ in gate.inputs
     )
     bare = (plant.events.get(key) for key in sorted(trees & used - plant.gates.keys()))
     if certain := [event.name for event in bare if event and event.value == Bounds.from_q(1, 1)]:
-        plant.warnings.append(
-            f"the export has no logic for {some(certain)}, and gives the probability 1 instead"
-        )
+        warn(f"the export has no logic for {some(certain)}, and gives the probability 1 instead")
     if changes := [row.cells[0] for row in project.rows(".csa")]:
-        plant.warnings.append(f"change sets are not applied; the project has {some(changes)}")
+        warn(f"change sets are not applied; the project has {some(changes)}")
     if project.has(".etl") and not project.has(".sql"):
-        plant.warnings.append(
-            "event trees are read from the .SQL file only; link them in SAPHIRE, and export it"
-        )
+        warn("event trees are read from the .SQL file only; link them in SAPHIRE, and export it")
     if project.has(".sql") and not project.has(".sqa"):
-        plant.warnings.append("without the .SQA file, the sequences' flag sets and end states are not known")
+        warn("without the .SQA file, the sequences' flag sets and end states are not known")
     if any(section.names == ["TREE"] and "TREE" not in plant.gates for section in project.sections(".ftl")):
-        plant.warnings.append(
-            "CAFTA's export to MAR-D can alter votes and drop inputs; its .ftp export is safer"
-        )
+        warn("CAFTA's export to MAR-D can alter votes and drop inputs; its .ftp export is safer")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from optbound.errors import ModelError
 from optbound.formats.common import limits
+from optbound.formats.common.draft import Draft
 from optbound.formats.common.text import Files, Source, canonical
 from optbound.formats.common.wording import quoted, some
 from optbound.formats.industry import MARD_MEMBERS
@@ -37,8 +38,8 @@ class Section(NamedTuple):
 class Project:
     """The member files of an export, which an index names or the user does."""
 
-    def __init__(self, sources: Sequence[Source], files: Files) -> None:
-        self.warnings: list[str] = []
+    def __init__(self, sources: Sequence[Source], files: Files, draft: Draft) -> None:
+        self._draft = draft
         self._members = [source for source in sources if source.suffix != ".mard"]
         for index in sources:
             if index.suffix == ".mard":
@@ -78,7 +79,7 @@ class Project:
                 known.add(real)
                 paths.append(path)
         if absent:
-            self.warnings.append(f"{index.name} names {some(absent)}, which cannot be found")
+            self._draft.warn(f"{index.name} names {some(absent)}, which cannot be found")
         return paths
 
 

@@ -5,27 +5,30 @@ it costs only the targets above it.
 """
 
 import re
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from optbound.errors import ModelError
 from optbound.formats.common import limits
+from optbound.formats.common.draft import MISSING, Draft
 from optbound.formats.common.formulas import connect
-from optbound.formats.common.options import LoadOptions
-from optbound.formats.common.parts import Parts
 from optbound.formats.common.wording import at, cycle, quoted, some
 from optbound.model.components import Fixed
+from optbound.model.expressions.program import Frequency, Program
 from optbound.model.gates import FALSE, TRUE, GateBuilder
 from optbound.model.model import Model
 from optbound.model.systems import GateSystem
-from optbound.numerics.interval import UNKNOWN, Bounds, Interval
+from optbound.numerics.interval import Bounds, Interval
+from optbound.numerics.rationals import Real
 from optbound.runtime.recursion import Step, descend
 
 Key = Hashable  # what a file's gates call a gate or an event
 Input = tuple[Key, bool]  # with whether it enters negated
 
-_MOST_STEPS = 5 * limits.EVENT_TREE_STEPS  # inputs that are joined again, once for each initiator below
+_MOST_STEPS = (
+    5 * limits.EVENT_TREE_STEPS
+)  # Tuning: inputs that are joined again, once for each initiator below
 _EXACT_SUCCESS = (
     "success branches are negated exactly and no cut-off is applied, so the figures will differ from those "
     "of {}, which approximates both"
@@ -69,6 +72,7 @@ class Plant:
     `program` made the files, and `advice` tells how to supply probabilities that they lack.
     """
 
+    draft: Draft
     name: str
     file: str
     program: str
@@ -79,7 +83,6 @@ class Plant:
     defaults: list[str] = field(default_factory=list)
     end_states: dict[str, list[str]] = field(default_factory=dict)
     labels: dict[Key, str] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
 
     def define(self, key: Key, gate: Gate) -> None:
         """Add a gate, which may have been defined in the same way before."""
@@ -91,13 +94,16 @@ class Plant:
         if self.targets.setdefault(name, target) != target:
             raise ModelError(f"{self.file}: two gates or sequences are named {quoted(name)}")
 
+    def used(self) -> set[Key]:
+        """The gates and events that some gate uses."""
+        return {key for gate in self.gates.values() for key, _ in gate.inputs}
+
     def roots(self) -> list[str]:
-        """The gates that no gate uses."""
-        used = {key for gate in self.gates.values() for key, _ in gate.inputs}
+        used = self.used()
         return [gate.name for key, gate in self.gates.items() if key not in used]
 
-    def model(self, options: LoadOptions) -> Model:
-        return _Translation(self, options).model()
+    def model(self) -> Model:
+        return _Translation(self).model()
 
 
 def valued(name: str, value: float, place: str, initiator: bool = False) -> Event:
@@ -134,18 +140,15 @@ class _Node(NamedTuple):
 class _Translation:
     """Turns the targets of a plant into literals, frequencies and refusals."""
 
-    def __init__(self, plant: Plant, options: LoadOptions) -> None:
-        self._plant, self._options = plant, options
-        self._builder, self._parts = GateBuilder(), Parts()
+    def __init__(self, plant: Plant) -> None:
+        self._plant, self._draft, self._builder = plant, plant.draft, GateBuilder()
         self._nodes: dict[Key, _Node] = {}
         self._given: dict[tuple[Key, Key], int] = {}
         self._trail: dict[Key, None] = {}
         self._steps = 0
-        self._missing: list[int] = []
         self._houses: dict[str, str] = {}
-        self._labels: dict[str, str] = {}
         self._literals: dict[str, int] = {}
-        self._frequencies: dict[str, _Constant] = {}
+        self._frequencies: dict[str, Frequency] = {}
         self._refusals: dict[str, str] = {}
         self._splits: dict[str, tuple[str, ...]] = {}
 
@@ -154,10 +157,9 @@ class _Translation:
         for name, target in plant.targets.items():
             self._add(name, target, name in defaults)
         wanted = [part for name in defaults for part in self._splits.get(name, (name,))]
-        left_out = [name for name in wanted if name in self._refusals]
         if not wanted:
             raise ModelError(f"{plant.file}: there is no gate or sequence to solve")
-        if left_out == wanted and all(literal <= TRUE for literal in self._literals.values()):
+        if self._refusals.keys() >= set(wanted) and all(x <= TRUE for x in self._literals.values()):
             raise ModelError(self._refusals[wanted[0]])
         sequences = [
             name
@@ -176,42 +178,21 @@ class _Translation:
             totals={name: tuple(members) for name, members in plant.end_states.items()} | self._splits,
             refusals=self._refusals,
         )
-        return Model(
-            plant.name,
-            system,
-            tuple(self._parts.names),
-            tuple(self._parts.components),
-            warnings=tuple(self._warnings(sequences, left_out)),
-            labels=self._labels,
-            counts={
-                "gates": sum(bool(g.inputs) for key, g in plant.gates.items() if not isinstance(key, Target))
-            },
-            missing=tuple(self._missing),
-            settings=self._houses,
-        )
-
-    def _warnings(self, sequences: Sequence[str], left_out: Sequence[str]) -> Iterable[str]:
-        plant = self._plant
-        yield from plant.warnings
-        solved = [self._literals[name] for name in sequences if name in self._literals]
-        graph = self._builder.graph()
+        graph, solved = system.graph, [self._literals[name] for name in sequences if name in self._literals]
         gates = (node for index in graph.below(*solved) if not isinstance(node := graph.nodes[index], int))
         if any(x > TRUE and x & 1 for x in [*solved, *(x for gate in gates for x in gate.inputs)]):
-            yield _EXACT_SUCCESS.format(plant.program)
-        by_reason: dict[str, list[str]] = {}
-        for name in left_out:
-            by_reason.setdefault(self._refusals[name], []).append(name)
-        for reason, names in list(by_reason.items())[:5]:
-            yield f"{some(names)} cannot be solved: {reason}"
-        if rest := [name for names in list(by_reason.values())[5:] for name in names]:
-            yield f"{some(rest)} cannot be solved either; name one with --target to see why"
+            self._draft.warn(_EXACT_SUCCESS.format(plant.program))
+        self._draft.warn_of_refusals(wanted, self._refusals)
+        named = (gate for key, gate in plant.gates.items() if not isinstance(key, Target))
+        self._draft.counts["gates"] = sum(bool(gate.inputs) for gate in named)
+        return self._draft.model(plant.name, system, settings=self._houses)
 
     def _add(self, name: str, target: Target, default: bool) -> None:
         """Give a target its literal, which is conditional on the initiator if there is one."""
         plant, key = self._plant, target.key
         node = self._nodes.get(key) or descend(self._node(key))
         if label := plant.labels.get(key):
-            self._labels[name] = label
+            self._draft.labels[name] = label
         initiators = node.initiators if target.initiator is None else node.initiators | {target.initiator}
         names = {plant.events[initiator].name: initiator for initiator in initiators}
         if node.refusal:
@@ -240,7 +221,7 @@ class _Translation:
         frequency = self._plant.events[initiator].value
         assert isinstance(frequency, Interval)
         self._literals[name] = descend(self._literal_given(key, initiator))
-        self._frequencies[name] = _Constant(frequency)
+        self._frequencies[name] = Frequency(Program(), Real.of(frequency))
 
     def _node(self, key: Key) -> Step[_Node]:
         gate = self._plant.gates.get(key)
@@ -271,15 +252,13 @@ class _Translation:
             return _Node(FALSE, frozenset([key]))
         if isinstance(value, bool):
             self._houses[name] = "house event"
-            return _Node(TRUE if self._options.values.get(name, value) else FALSE)
-        if value is None and self._options.probabilities:
+            return _Node(TRUE if self._draft.options.values.get(name, value) else FALSE)
+        if value is None and self._draft.options.probabilities:
             lack = f"{plant.file}: the event {quoted(name)} has no probability{plant.advice}"
             return _Node(FALSE, refusal=refusal or lack)
-        index = self._parts.add(name, Fixed(value or UNKNOWN))
-        if value is None:
-            self._missing.append(index)
+        index = self._draft.add(name, MISSING if value is None else Fixed(value))
         if label := plant.labels.get(key):
-            self._labels[self._parts.names[index]] = label
+            self._draft.labels[self._draft.names[index]] = label
         return _Node(self._builder.component(index))
 
     def _literal_given(self, key: Key, initiator: Key) -> Step[int]:
@@ -307,13 +286,3 @@ class _Translation:
         self._steps += steps
         if self._steps > _MOST_STEPS:
             raise ModelError(f"{gate.place}: the initiators unfold the tree to over {_MOST_STEPS:,} inputs")
-
-
-@dataclass(frozen=True, slots=True)
-class _Constant:
-    """A frequency that does not depend on the mission time."""
-
-    frequency: Interval
-
-    def __call__(self, time: float | None) -> Interval:
-        return self.frequency

@@ -43,16 +43,16 @@ def add_sequence(
         if top.flag not in (*_APPROXIMATIONS, "Y") and (top.flag != "Z" or success):
             refusal = refusal or top.unknown_flag(plant)
         if top.flag == "Y" and top.logic is not None:
-            warning = f"the process flag Y of {quoted(top.name)} puts its event in the place of its logic"
-            plant.warnings += [warning] * (warning not in plant.warnings)
+            plant.draft.warn(
+                f"the process flag Y of {quoted(top.name)} puts its event in the place of its logic"
+            )
         inputs.append((top.event if top.flag == "Y" or top.logic is None else top.logic, success))
     if initiator is not None:
         event = plant.events.get(initiator)
         if event and isinstance(event.value, Bounds):  # whatever an event tree starts from is an initiator
             plant.events[initiator] = event._replace(value=event.value.q)
         elif not (event and isinstance(event.value, Interval)):
-            lack = f"the initiator {quoted(event.name if event else initiator)} has no frequency"
-            plant.warnings += [lack] * (lack not in plant.warnings)
+            plant.draft.warn(f"the initiator {quoted(event.name if event else initiator)} has no frequency")
             initiator = None
     key = Target(name)
     plant.gates[key] = Gate(name, "and" if inputs else "true", inputs, plant.file, refusal=refusal)

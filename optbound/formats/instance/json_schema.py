@@ -7,7 +7,7 @@ from pydantic import Field, TypeAdapter
 
 from optbound.formats.instance import schema
 from optbound.formats.instance.laws import LawSpec, LifeSpec, ProofTestSpec
-from optbound.formats.instance.multistate_schema import MultistateFile
+from optbound.formats.instance.multistate_schema import MultistateInstance
 from optbound.formats.instance.parameters import DistributionSpec
 from optbound.formats.instance.validation import Name, Number
 
@@ -18,10 +18,6 @@ class BinaryInstance(schema.InstanceFile):
     parameters: dict[Name, Number | DistributionSpec] = Field({})
     components: dict[Name, schema.FixedSpec | LifeSpec] = Field({})
     system: Annotated[schema.SystemSpec, Field(discriminator="kind")]
-
-
-class MultistateInstance(MultistateFile, schema.Groups):
-    """A system whose components and levels have several states."""
 
 
 def json_schema() -> dict[str, Any]:

@@ -3,22 +3,22 @@
 import math
 from collections.abc import Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
-from typing import Any
 
 from optbound.errors import ModelError, suggest
+from optbound.formats.common.draft import Draft
 from optbound.formats.common.wording import at, cycle, quoted, some
 from optbound.formats.instance.multistate_rules import Variables, read_rule
-from optbound.formats.instance.multistate_schema import ModuleSpec, MultistateFile, OrderSpec, StatesSpec
-from optbound.formats.instance.validation import dotted, validate
-from optbound.model.dependence import Dependence
-from optbound.model.model import Model
+from optbound.formats.instance.multistate_schema import ModuleSpec, MultistateInstance, OrderSpec, StatesSpec
+from optbound.formats.instance.validation import dotted
 from optbound.model.multistate import Law, Module, MultistateSystem, Order
 
 _TOLERANCE = 1e-9  # Tuning: of the sum of a component's probabilities
 
 
-def build_multistate(data: Mapping[str, Any]) -> Model:
-    file = validate(MultistateFile, data)
+def multistate_system(file: MultistateInstance, draft: Draft) -> MultistateSystem:
+    """The system holds the laws of the components, so the draft gets only their names."""
+    draft.names += file.components
+    draft.causes.update((name, (index,)) for index, name in enumerate(draft.names))
     variables, laws = Variables(), []
     for name, component in file.components.items():
         with at(dotted(("components", name))):
@@ -33,14 +33,9 @@ def build_multistate(data: Mapping[str, Any]) -> Model:
         modules.append(Module(name, tuple(variables.index[part] for part in spec.parts), rule))
         variables.add(name, order)
     used = {part for _, spec in nesting for part in spec.parts}
-    idle = [name for name in (*file.components, *file.system.modules) if name not in used]
-    return Model(
-        name=file.name or "",
-        system=MultistateSystem(tuple(laws), tuple(variables.orders), tuple(modules)),
-        names=tuple(file.components),
-        dependence=Dependence(file.dependence),
-        warnings=(f"the system does not use {some(idle)}",) if idle else (),
-    )
+    if idle := [name for name in (*file.components, *file.system.modules) if name not in used]:
+        draft.warn(f"the system does not use {some(idle)}")
+    return MultistateSystem(tuple(laws), tuple(variables.orders), tuple(modules))
 
 
 def _component(spec: StatesSpec) -> tuple[Order, Law]:
@@ -85,7 +80,7 @@ def _sorted(before: Mapping[str, Sequence[str]], place: str) -> list[str]:
         raise ModelError(f"{place}: there is a cycle: {cycle(loop[:-1], loop[-1])}") from None
 
 
-def _nesting(file: MultistateFile) -> list[tuple[str, ModuleSpec]]:
+def _nesting(file: MultistateInstance) -> list[tuple[str, ModuleSpec]]:
     """The modules, each after its inputs, and then the system."""
     specs = file.system.modules
     for name, spec in (*specs.items(), ("", file.system)):

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from optbound.formats.common.wording import quoted
-from optbound.formats.instance.schema import Names, NameSets
+from optbound.formats.instance.schema import GroupSpec, Names, NameSets
 from optbound.formats.instance.validation import Count, Name, Probability, Table
 from optbound.model.dependence import Assumption
 from optbound.model.multistate import MOST_STATES
@@ -93,14 +93,16 @@ class TopSpec(ModuleSpec):
     modules: dict[Name, ModuleSpec] = Field(default_factory=dict)
 
 
-class MultistateFile(Table):
-    """A system of components with several states."""
+class MultistateInstance(Table):
+    """A system whose components and levels have several states."""
 
     format: Literal[1] = 1
     name: str | None = None
     dependence: Assumption = "independent"
     components: dict[Name, StatesSpec]
     system: TopSpec
+    labels: dict[Name, str] = Field({})
+    groups: dict[Name, GroupSpec] = Field({})
 
 
 def _refuse_repeats(key: str, names: list[str]) -> None:

@@ -1,11 +1,9 @@
 """Named and uncertain values in an instance file."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -13,13 +11,12 @@ from optbound.errors import ModelError, suggest
 from optbound.formats.common.wording import at, quoted
 from optbound.formats.instance.validation import Number, Table, dotted, validate
 from optbound.model.components import Component, Fixed, Nominal
-
-if TYPE_CHECKING:
-    from optbound.model.expressions.program import Operand, Program
+from optbound.model.expressions.program import Computed, Operand, Program
+from optbound.numerics.rationals import Real
 
 Positive = Annotated[Number, Field(gt=0)]
 
-_Z95 = 1.6448536269514722  # the standard normal quantile at which an error factor is stated
+_Z95 = 1.6448536269514722  # Proof: Φ⁻¹(0.95), since an error factor is the 95% quantile over the median
 _KEYS = {  # the ways to give each distribution
     "lognormal": (("mean", "error_factor"), ("median", "error_factor"), ("mu", "sigma")),
     "beta": (("alpha", "beta"),),
@@ -55,8 +52,6 @@ class DistributionSpec(Table):
         return self
 
     def deviate(self, program: Program, key: Hashable) -> Operand:
-        from optbound.numerics.rationals import Real
-
         given = self.model_dump(exclude_none=True)
         [way] = (way for way in _KEYS[self.distribution] if given.keys() >= set(way))
         numbers = [given[name] for name in way]
@@ -73,23 +68,15 @@ class DistributionSpec(Table):
 class Parameters:
     """The table `parameters`. `values` replaces some of them by numbers, and `used` collects those named."""
 
-    def __init__(self, table: Mapping[str, Any], values: Mapping[str, float] | None = None) -> None:
-        self.names, self.used = list(table), set[str]()
-        self._program: Program | None = None
+    def __init__(self, table: Mapping[str, Any], values: Mapping[str, float]) -> None:
+        self.program, self.used = Program(), set[str]()
         self._operands: dict[str, Operand] = {}
         for name, given in table.items():
-            given = (values or {}).get(name, given)
+            given = values.get(name, given)
             if not isinstance(given, dict) and not (type(given) in (int, float) and math.isfinite(given)):
                 wanted = "a finite number or a distribution"
                 raise ModelError(f"{dotted(('parameters', name))}: must be {wanted}, not {quoted(given)}")
             self._operands[name] = self._operand(given, ("parameters", name))
-
-    @property
-    def program(self) -> Program:
-        from optbound.model.expressions.program import Program  # most models have no use for it
-
-        self._program = self._program or Program()
-        return self._program
 
     def component(
         self, spec: object, place: Sequence[str], read: Callable[[object, Sequence[str]], Component]
@@ -98,7 +85,6 @@ class Parameters:
         if not isinstance(spec, dict) or not (places := _values_to_resolve(spec)):
             return read(spec, place)
         from optbound.formats.instance.laws import down_probability
-        from optbound.model.expressions.program import Computed
 
         plain, drawn = ({k: dict(v) if isinstance(v, dict) else v for k, v in spec.items()} for _ in range(2))
         uncertain = False
@@ -121,12 +107,10 @@ class Parameters:
         return replace(source, failure_rate=component.failure_rate)
 
     def _operand(self, given: Any, place: Sequence[str]) -> Operand:
-        from optbound.numerics.rationals import Real
-
         if isinstance(given, str):
             if given not in self._operands:
                 wanted = f"a number or the name of a parameter, not {quoted(given)}"
-                raise ModelError(f"{dotted(place)}: must be {wanted}{suggest(given, self.names)}")
+                raise ModelError(f"{dotted(place)}: must be {wanted}{suggest(given, self._operands)}")
             self.used.add(given)
             return self._operands[given]
         if not isinstance(given, dict):

@@ -10,8 +10,9 @@ from optbound.errors import ModelError, suggest
 from optbound.formats.common import limits
 from optbound.formats.common.common_cause import Expander, fractions
 from optbound.formats.common.data import digest, plain
+from optbound.formats.common.draft import MISSING, Draft
+from optbound.formats.common.names import look_alikes
 from optbound.formats.common.options import LoadOptions
-from optbound.formats.common.parts import MISSING, Parts
 from optbound.formats.common.times import parse_times
 from optbound.formats.common.wording import at, quoted, some
 from optbound.formats.instance import schema
@@ -55,33 +56,29 @@ def read_instance(data: object, name: str, options: LoadOptions) -> Model:
     if kind is not None and kind not in _KINDS:
         hint = suggest(str(kind), _KINDS) or f"; the kinds are {', '.join(_KINDS)}"
         raise ModelError(f"system.kind: unknown kind {quoted(kind)}{hint}")
-    ignored = options.unused(network=kind == "network", listed=kind in ("cuts", "paths"))
-    model = _multistate(content) if kind == "multistate" else _binary(content, options)
+    draft = Draft(options)
+    draft.warn(*options.unused(network=kind == "network", listed=kind in ("cuts", "paths")))
+    model = _multistate(content, draft) if kind == "multistate" else _binary(content, draft)
     if model.labels:
         members = (member for group in model.common_cause for member in group.members)
         named = {*model.names, *members, *model.system.all_targets, *getattr(model.system, "nodes", ())}
         for key in model.labels.keys() - named:
             raise ModelError(f"labels: nothing in the model is named {quoted(key)}{suggest(key, named)}")
-    return replace(
-        model,
-        name=content.get("name") or name,
-        warnings=(*ignored, *model.warnings),
-        digest=digest({key: value for key, value in content.items() if key != "labels"}, options.given()),
-    )
+    hashed = {key: value for key, value in content.items() if key != "labels"}
+    return replace(model, name=content.get("name") or name, digest=digest(hashed, options.given()))
 
 
-def _multistate(content: dict[str, Any]) -> Model:
-    from optbound.formats.instance.multistate import build_multistate
+def _multistate(content: dict[str, Any], draft: Draft) -> Model:
+    from optbound.formats.instance.multistate import multistate_system
+    from optbound.formats.instance.multistate_schema import MultistateInstance
 
-    common = schema.Groups.model_fields
-    model = build_multistate({key: value for key, value in content.items() if key not in common})
-    rest = validate(schema.Groups, {key: value for key, value in content.items() if key in common})
-    parts = Parts(causes={name: (index,) for index, name in enumerate(model.names)})
-    dependence = _dependence(model.dependence.assumption, rest.groups, parts)
-    return replace(model, dependence=dependence, labels=rest.labels)
+    file = validate(MultistateInstance, content)
+    system = multistate_system(file, draft)
+    draft.labels = file.labels
+    return draft.model("", system, dependence=_dependence(file.dependence, file.groups, draft))
 
 
-def _binary(content: dict[str, Any], options: LoadOptions) -> Model:
+def _binary(content: dict[str, Any], draft: Draft) -> Model:
     file = validate(schema.InstanceFile, content)
     if not isinstance(file.system, dict):
         raise ModelError(f"system: must be a table, not {quoted(file.system)}")
@@ -95,48 +92,51 @@ def _binary(content: dict[str, Any], options: LoadOptions) -> Model:
                 raise ModelError(f"{key}: an events model has no components")
         if file.dependence == "independent":
             raise ModelError("dependence: for an events model it is 'associated' or 'none'")
-    parameters = Parameters(file.parameters, options.values)
-    parts = _parts(file, parameters, options)
-    model = read_system(file, spec, parts, options)
-    idle = [name for name in parameters.names if name not in parameters.used]
-    return replace(
-        model,
-        warnings=(*model.warnings, *[f"no component uses the parameters {some(idle)}"] * bool(idle)),
-        counts={**model.counts, "parameters": len(parameters.names)},
-        settings=dict.fromkeys(parameters.names, "parameter"),
-        dependence=_dependence(file.dependence or ("none" if events else "independent"), file.groups, parts),
+    parameters = Parameters(file.parameters, draft.options.values)
+    _declare_components(file, parameters, draft)
+    system = read_system(spec, draft, associated=file.dependence == "associated")
+    draft.warn(*look_alikes([name for name in file.components if len(name) > 1], "components"))
+    if idle := [name for name in file.components if name not in draft.used]:
+        draft.warn(f"the system does not use the components {some(idle)}")
+    if idle := [name for name in file.parameters if name not in parameters.used]:
+        draft.warn(f"no component uses the parameters {some(idle)}")
+    draft.labels, draft.counts["parameters"] = file.labels, len(file.parameters)
+    return draft.model(
+        "",
+        system,
+        settings=dict.fromkeys(file.parameters, "parameter"),
+        dependence=_dependence(file.dependence or ("none" if events else "independent"), file.groups, draft),
         times=_times(file.time),
         crews=file.crews,
-        labels=file.labels,
     )
 
 
-def _parts(file: schema.InstanceFile, parameters: Parameters, options: LoadOptions) -> Parts:
+def _declare_components(file: schema.InstanceFile, parameters: Parameters, draft: Draft) -> None:
+    """The members of common-cause groups are declared as the events of their groups."""
+    optional = not draft.options.probabilities
+    draft.unquantified = optional and not file.components
     declared = {
         name: MISSING
-        if spec == {} and not options.probabilities
+        if optional and spec == {}
         else _plain_number(spec) or parameters.component(spec, ("components", name), read_component)
         for name, spec in file.components.items()
     }
-    parts = Parts()
     members = {member for group in file.common_cause.values() for member in group.members}
     alone = [name for name in declared if name not in members]
-    indices = parts.add_all(alone, list(map(declared.__getitem__, alone)))
-    parts.causes.update(zip(alone, zip(indices), strict=True))
+    indices = draft.add_all(alone, list(map(declared.__getitem__, alone)))
+    draft.causes.update(zip(alone, zip(indices), strict=True))
     for name, dependent in file.groups.items():
-        if both := members.intersection(dependent.members):
-            raise ModelError(
-                f"{dotted(('groups', name))}: {quoted(min(both))} is in a common-cause group too"
-            )
-    expander = Expander(parts)
+        if both := sorted(members.intersection(dependent.members)):
+            raise ModelError(f"{dotted(('groups', name))}: {quoted(both[0])} is in a common-cause group too")
+    expander = Expander(draft.add)
     for name, group in file.common_cause.items():
         with at(dotted(("common_cause", name))):
-            whole = _alike(group.members, declared, file.components)
+            total = _alike(group.members, declared, file.components)
             levels = fractions(group.model, len(group.members), list(map(Interval.of, group.factors)))
-            expander.expand(
-                name, group.members, levels, partial(HazardShare if whole.timed else Share, whole)
-            )
-    return parts
+            share = partial(HazardShare if total.timed else Share, total)
+            expander.expand(name, group.members, levels, share)
+    draft.causes.update(expander.causes)
+    draft.groups = expander.groups
 
 
 def _alike(members: Sequence[str], declared: Mapping[str, Component], specs: Mapping[str, Any]) -> Component:
@@ -185,7 +185,7 @@ def read_component(spec: object, place: Sequence[str]) -> Component:
         return life.component()
 
 
-def _dependence(assumption: Assumption, specs: Mapping[str, schema.GroupSpec], parts: Parts) -> Dependence:
+def _dependence(assumption: Assumption, specs: Mapping[str, schema.GroupSpec], draft: Draft) -> Dependence:
     if specs and assumption != "independent":
         raise ModelError(
             f"groups: they are independent of each other, so dependence cannot be {assumption!r}"
@@ -195,10 +195,10 @@ def _dependence(assumption: Assumption, specs: Mapping[str, schema.GroupSpec], p
     for name, spec in specs.items():
         with at(dotted(("groups", name))):
             for member in spec.members:
-                parts.find(member)
+                draft.find(member)
                 if homes.setdefault(member, name) != name:
                     raise ModelError(f"{quoted(member)} is already in the group {quoted(homes[member])}")
-        groups.append(Group(name, spec.dependence, tuple(sorted({parts.find(m)[0] for m in spec.members}))))
+        groups.append(Group(name, spec.dependence, tuple(sorted({draft.find(m)[0] for m in spec.members}))))
     return Dependence(assumption, tuple(groups))
 
 

@@ -173,10 +173,3 @@ class InstanceFile(Table):
     groups: dict[Name, GroupSpec] = Field({})
     common_cause: dict[Name, CommonCauseSpec] = Field({})
     system: Any  # checked apart as one of SYSTEMS, so that only the checks of its own kind are built
-
-
-class Groups(Table):
-    """The part of a multistate file that is read as for binary systems."""
-
-    labels: dict[Name, str] = Field({})
-    groups: dict[Name, GroupSpec] = Field({})

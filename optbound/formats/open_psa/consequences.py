@@ -29,7 +29,7 @@ def read_consequences(definitions: Definitions, sequences: Sequences) -> dict[st
                 if child.tag not in ("consequence", "consequence-group"):
                     raise document.error(child, f"{tag(child)} does not belong in a group of consequences")
                 found |= yield members(definitions.find(child), trail)
-                sequences.spend(1 + len(found) // 16, child)
+                document.spend(1 + len(found) // 16, child)
             del trail[item]
             flat[item] = found
         return flat[item]
@@ -41,7 +41,7 @@ def read_consequences(definitions: Definitions, sequences: Sequences) -> dict[st
                 raise document.error(item.element, "a consequence has the name of this group")
             totals[item.name] = sequences.summands(item, list(descend(members(item, {}))))
         except ModelError as error:
-            sequences.spend(0, item.element)  # the limit is no fault of one consequence
+            document.spend(0, item.element)  # the limit is no fault of one consequence
             document.warn(f"{tag(item.element)} {quoted(item.name)} is not used: {error}")
             continue
         if totals[item.name][1:] and not all(name in sequences.frequencies for name in totals[item.name]):

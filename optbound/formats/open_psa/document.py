@@ -3,13 +3,14 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
 from optbound.errors import ModelError
 from optbound.formats.common import limits
+from optbound.formats.common.numbers import parse_number
 from optbound.formats.common.text import Files, Source
 from optbound.formats.common.wording import at, quoted
 from optbound.formats.common.xml import element_lines, parse_xml
@@ -27,10 +28,13 @@ _ATTRIBUTES = frozenset(
 
 
 class Document:
-    """Parses the files of one model, and can tell where any of their elements stands."""
+    """The parsed files of one model. It can tell where any of their elements stands.
 
-    def __init__(self, files: Files) -> None:
-        self.warnings: dict[str, None] = {}
+    `steps` counts the work of unfolding the model's event trees against the reader's limit.
+    """
+
+    def __init__(self, files: Files, warn: Callable[[str], None]) -> None:
+        self.warn, self.steps = warn, 0
         self._files = files
         self._roots: list[Element] = []
         self._parsed: list[tuple[Source, list[Element]]] = []
@@ -51,7 +55,7 @@ class Document:
         """How many elements were read."""
         return sum(len(elements) for _, elements in self._parsed)
 
-    def number(self, element: Element) -> int:
+    def identity(self, element: Element) -> int:
         """A number that this element alone has."""
         return self._numbers.setdefault(element, len(self._numbers))
 
@@ -65,8 +69,17 @@ class Document:
     def error(self, element: Element, cause: object) -> ModelError:
         return ModelError(f"{self.place(element)}: {cause}")
 
-    def warn(self, text: str) -> None:
-        self.warnings[text] = None
+    def about(self, element: Element, subject: str = "") -> at:
+        """A context that puts the place of the element, and any subject, in front of its errors."""
+        return at(lambda: f"{self.place(element)}: {subject}" if subject else self.place(element))
+
+    def spend(self, steps: int, element: Element, foreseen: int = 0) -> None:
+        """Count steps. They must stay within the limit, even with those that are `foreseen`."""
+        self.steps += steps
+        if self.steps + foreseen > limits.EVENT_TREE_STEPS:
+            raise self.error(
+                element, f"the event trees unfold to more than {limits.EVENT_TREE_STEPS:,} steps"
+            )
 
     def attribute(self, element: Element, key: str = "name") -> str:
         value = element.get(key, "").strip()
@@ -79,6 +92,11 @@ class Document:
         if not re.fullmatch(r"\+?[0-9]{1,18}(\.0*)?", text):
             raise self.error(element, f"{key} must be a whole number, not {quoted(text)}")
         return int(text.partition(".")[0])
+
+    def number_in(self, element: Element, key: str) -> float:
+        text = self.attribute(element, key)
+        with self.about(element):
+            return parse_number(text)
 
     def boolean(self, element: Element) -> bool:
         if element.tag in ("true", "false"):  # as XFTA writes them

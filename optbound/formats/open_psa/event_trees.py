@@ -40,13 +40,12 @@ class SequenceEnd(NamedTuple):
 
 
 class Walker:
-    """Unfolds event trees into paths. `steps` counts the work against the reader's limit."""
+    """The event trees of one phase, which it unfolds into paths."""
 
-    def __init__(self, definitions: Definitions, events: Events, steps: int) -> None:
+    def __init__(self, definitions: Definitions, events: Events) -> None:
         self._definitions = definitions
         self._document = definitions.document
         self._events = events
-        self.steps = steps
         self._sizes: dict[Element, int] = {}
         self._open: set[Element] = set()
         self._ends: dict[SequenceEnd, list[Path]] = {}
@@ -59,7 +58,7 @@ class Walker:
     ) -> dict[SequenceEnd, list[Path]]:
         """The paths to each sequence, in the order of the sequences' definitions. `start` is a literal."""
         self._ends = defaultdict(list)
-        self._check_steps(self.steps + descend(self._least_steps(self._start(tree), tree)), tree.element)
+        self._document.spend(0, tree.element, foreseen=descend(self._least_steps(self._start(tree), tree)))
         states = frozenset((name, "") for name in initiators)
         descend(self._tree(tree, Path(self._context(settings, states, tree.element), (start,))))
         trees = dict.fromkeys([tree, *(end.tree for end in self._ends)])
@@ -69,16 +68,6 @@ class Walker:
             for item in self._parts[tree]["define-sequence"].items()
         )
         return {end: self._ends[end] for end in defined if end in self._ends}
-
-    def spend(self, steps: int, element: Element) -> None:
-        self.steps += steps
-        self._check_steps(self.steps, element)
-
-    def _check_steps(self, steps: int, element: Element) -> None:
-        if steps > limits.EVENT_TREE_STEPS:
-            raise self._document.error(
-                element, f"the event trees unfold to more than {limits.EVENT_TREE_STEPS:,} steps"
-            )
 
     def _start(self, tree: Definition) -> Element:
         return self._parts[tree]["initial-state"][""]
@@ -132,7 +121,7 @@ class Walker:
     ) -> BranchContext:
         states &= self._tested
         key = (frozenset((item, value, type(value)) for item, value in settings.items()), states)
-        self.spend(len(settings) // 8, at)
+        self._document.spend(len(settings) // 8, at)
         if key not in self._contexts:
             users = self._definitions.users
             affected = {*settings, *(users.get(None, ()) if states else ())}
@@ -141,7 +130,7 @@ class Walker:
                 fresh = set(users.get(pending.pop(), ())) - affected
                 affected |= fresh
                 pending += fresh
-            self.spend(len(affected), at)
+            self._document.spend(len(affected), at)
             self._contexts[key] = BranchContext(settings, states, frozenset(affected))
         return self._contexts[key]
 
@@ -176,7 +165,7 @@ class Walker:
         *instructions, end = content(branch) or [branch]
         if end.tag not in _ENDS:
             raise document.error(branch, f"{tag(branch)} must end in a <fork>, <sequence> or <branch>")
-        self.spend(1 + (len(path.formulas) + len(path.factors)) // 16, branch)
+        document.spend(1 + (len(path.formulas) + len(path.factors)) // 16, branch)
         path = yield self._instructions(instructions, path)
         if path.links:
             raise document.error(branch, "an <event-tree> link belongs in the definition of a sequence")
@@ -214,13 +203,13 @@ class Walker:
     def _instructions(self, instructions: Iterable[Element], path: Path) -> Step[Path]:
         document, events = self._document, self._events
         for instruction in instructions:
-            self.spend(1 + (len(path.formulas) + len(path.factors)) // 256, instruction)
+            document.spend(1 + (len(path.formulas) + len(path.factors)) // 256, instruction)
             if instruction.tag == "collect-formula":
                 literal = events.formula(document.only_child(instruction, "formula"), path.context)
                 path = path._replace(formulas=(*path.formulas, literal))
             elif instruction.tag == "collect-expression":
                 factor = self._operand(document.only_child(instruction, "expression"), path)
-                path = path._replace(factors=(*path.factors, (self.steps, factor)))
+                path = path._replace(factors=(*path.factors, (document.steps, factor)))
             elif instruction.tag in _SETS:
                 path = path._replace(context=self._set(instruction, path))
             elif instruction.tag == "block":
@@ -268,5 +257,5 @@ class Walker:
         ):
             earlier = path.context.settings.get(target)
             setting = (*(earlier if isinstance(earlier, tuple) else (None,)), body)
-            self.spend(len(setting), instruction)
+            document.spend(len(setting), instruction)
         return self._context({**path.context.settings, target: setting}, path.context.states, instruction)

@@ -1,14 +1,14 @@
 """Open-PSA's fault-tree layer: from formulas to literals, with common-cause groups applied."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from xml.etree.ElementTree import Element
 
-from optbound.errors import ModelError, suggest
+from optbound.errors import suggest
 from optbound.formats.common.common_cause import CAUSE_MODELS, Expander, first_level, fractions
+from optbound.formats.common.draft import MISSING
 from optbound.formats.common.formulas import CONNECTIVES, connect
 from optbound.formats.common.numbers import parse_probability
-from optbound.formats.common.parts import Parts
 from optbound.formats.common.wording import cycle, quoted, some
 from optbound.formats.open_psa.context import BranchContext
 from optbound.formats.open_psa.definitions import EVENTS, Definition, Definitions
@@ -19,14 +19,14 @@ from optbound.model.components import Component, Fixed
 from optbound.model.expressions.program import Operand
 from optbound.model.expressions.uncertain import uncertain_fractions
 from optbound.model.gates import FALSE, TRUE, GateBuilder
-from optbound.numerics.interval import UNKNOWN, Bounds
+from optbound.numerics.interval import Bounds
 from optbound.runtime.recursion import Step, descend
 
 _REFERENCES = frozenset({"event", *EVENTS})
 
 
 class Events:
-    """Compiles the gates and events of one phase into literals.
+    """The gates and events of one phase, compiled into literals. `add` makes a new component.
 
     `used` holds the gates that some formula names, and `groups` the group of each common-cause member.
     `variants` has the literals of a basic event for each probability that event trees give it, and
@@ -38,7 +38,7 @@ class Events:
         definitions: Definitions,
         expressions: Expressions,
         builder: GateBuilder,
-        parts: Parts,
+        add: Callable[[str, Component], int],
         probabilities: bool,
     ) -> None:
         self.builder = builder
@@ -50,13 +50,13 @@ class Events:
         self.groups: dict[Definition, Definition] = {}
         self.variants: dict[Definition, dict[Operand, int]] = {}
         self.components: list[tuple[Definition, int]] = []
-        self._parts = parts
+        self.expander = Expander(add)
+        self._add = add
         self._probabilities = probabilities
         self._definitions = definitions
         self._numbers: dict[str, Component] = {}
-        expander = Expander(parts)
         for group in definitions.of_kind["CCF-group"]:
-            self._expand(group, expander)
+            self._expand(group)
 
     def formula(self, element: Element, context: BranchContext) -> int:
         return descend(self._formula(element, "", context))
@@ -73,7 +73,7 @@ class Events:
 
     def fresh(self, name: str, component: Component, event: Definition | None = None) -> int:
         """The literal of a new component, which may stand for a basic event."""
-        index = self._parts.add(name, component)
+        index = self._add(name, component)
         if event is not None:
             self.components.append((event, index))
         return self.builder.component(index)
@@ -98,10 +98,8 @@ class Events:
         most = document.integer_in(element, "max") if connective == "cardinality" else 0
         if connective == "xor" and len(inputs) > 2:
             document.warn("an <xor> of three or more inputs is true when an odd number of them are")
-        try:
+        with document.about(element, owner and f"gate {quoted(owner)}"):
             return connect(self.builder, connective, inputs, least, most)
-        except ModelError as error:
-            raise document.error(element, f"gate {quoted(owner)}: {error}" if owner else error) from None
 
     def _formula(
         self,
@@ -162,13 +160,13 @@ class Events:
             if context is not self.plain:
                 cause = f"an event tree changes the probability of its member {quoted(event.name)}"
                 raise document.error(self.groups[event].element, f"{cause}, which is not supported")
-            return self.builder.any(map(self.builder.component, self._parts.causes[event.name]))
+            return self.builder.any(map(self.builder.component, self.expander.causes[event.name]))
         if context is not self.plain:
             return self._variant(event, self.expression_of(event, context))
         if setting is None and len(body) == 1 and body[0].tag == "float" and not len(body[0]):
             return self.fresh(event.name, self._number(body[0], event.name), event)
         if setting is None and not body and not self._probabilities:
-            return self.fresh(event.name, Fixed(UNKNOWN), event)
+            return self.fresh(event.name, MISSING, event)
         return self._computed(event, self.expression_of(event, context))
 
     def _computed(self, event: Definition, operand: Operand) -> int:
@@ -186,14 +184,12 @@ class Events:
         """Most basic events are a bare number, which needs no program."""
         text = element.get("value", "")
         if text not in self._numbers:
-            try:
+            with self.document.about(element, quoted(name)):
                 q = parse_probability(text)
-            except ModelError as error:
-                raise self.document.error(element, f"{quoted(name)}: {error}") from None
             self._numbers[text] = Fixed(Bounds.from_q(q, q))
         return self._numbers[text]
 
-    def _expand(self, group: Definition, expander: Expander) -> None:
+    def _expand(self, group: Definition) -> None:
         document, expressions = self.document, self.expressions
         sections = self._sections(group)
         model = next((m for m in CAUSE_MODELS if m == document.attribute(group.element, "model")), None)
@@ -225,16 +221,14 @@ class Events:
             raise document.error(group.element, f"the factors' levels must run from {first} without a gap")
 
         total = expressions.operand(sections["distribution"][0], group.scope, self.plain)
-        whole = expressions.component(total, group.element, group.name)
-        try:
+        share = partial(Share, expressions.component(total, group.element, group.name))
+        with document.about(group.element, quoted(group.name)):
             operands = [factors[level] for level in sorted(factors)]
             levels = fractions(model, len(members), [factor.interval() for factor in operands])
             levels = uncertain_fractions(levels, model, len(members), expressions.program, operands)
-            expander.expand(group.name, [member.name for member in members], levels, partial(Share, whole))
-        except ModelError as error:
-            raise document.error(group.element, f"{quoted(group.name)}: {error}") from None
+            self.expander.expand(group.name, [member.name for member in members], levels, share)
         if 1 in levels:  # the first cause of a member is its own failure
-            self.components += [(member, self._parts.causes[member.name][0]) for member in members]
+            self.components += [(member, self.expander.causes[member.name][0]) for member in members]
 
     def _sections(self, group: Definition) -> Mapping[str, list[Element]]:
         sections: dict[str, list[Element]] = {"members": [], "distribution": [], "factors": []}

@@ -1,10 +1,9 @@
 """Open-PSA's stochastic layer: from expressions to operands of a program, and from those to components."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from xml.etree.ElementTree import Element
 
 from optbound.errors import ModelError, suggest
-from optbound.formats.common.numbers import parse_number
 from optbound.formats.common.wording import cycle, quoted
 from optbound.formats.open_psa.context import BranchContext, Setting
 from optbound.formats.open_psa.definitions import TESTS, Definition, Definitions
@@ -55,11 +54,7 @@ class Expressions:
             for item in (definitions.of_kind[kind] if values else ())
             if item.name in values
         }
-        kinds: dict[str, str] = {}
-        for item in self._replaced:
-            if kinds.setdefault(item.name, kind := item.kind.replace("-", " ")) != kind:
-                both = f"both a {kinds[item.name]} and a {kind}"
-                raise ModelError(f"--set: {quoted(item.name)} is {both}; rename one")
+        _refuse_namesakes(self._replaced)
         for item, body in phase.changes:
             house = item.kind == "house-event"
             self._replaced[item] = (
@@ -77,18 +72,14 @@ class Expressions:
     def constant(self, operand: Operand, element: Element, what: str) -> Real:
         if self.program.timed(operand):
             raise self._document.error(element, f"{what} must not depend on the mission time")
-        try:
+        with self._document.about(element, what):
             return self.program.value(operand, None)
-        except ModelError as error:
-            raise self._document.error(element, f"{what}: {error}") from None
 
     def component(self, operand: Operand, element: Element, name: str) -> Component:
         """The component that is down with the probability `operand`."""
         if operand not in self._components:
-            try:
+            with self._document.about(element, quoted(name)):
                 self._components[operand] = component_of(self.program, operand, self._file)
-            except ModelError as error:
-                raise self._document.error(element, f"{quoted(name)}: {error}") from None
         return self._components[operand]
 
     def _compile(self, element: Element, scope: str, context: BranchContext) -> Step[Operand]:
@@ -96,7 +87,7 @@ class Expressions:
         self._note_unit(element)
         if operator not in OPERATORS and operator not in ("ite", "switch"):
             if len(element):
-                self._refuse(element)
+                raise self._refusal(element)
             if operator == "parameter":
                 value: Operand = yield self._parameter(self._definitions.find(element, scope), context)
                 return value
@@ -114,7 +105,7 @@ class Expressions:
         if operator in _NOTES:
             document.warn(_NOTES[operator])
         if operator.endswith("-deviate") or operator == "histogram":
-            return self.program.deviate(operator, operands, document.number(element))
+            return self.program.deviate(operator, operands, document.identity(element))
         return self.program.call(operator, operands)
 
     def _arguments(self, element: Element) -> list[Element]:
@@ -132,31 +123,25 @@ class Expressions:
     def _leaf(self, element: Element, context: BranchContext) -> Operand:
         document = self._document
         if element.tag in ("float", "int"):
-            text = document.attribute(element, "value")
-            try:
-                return Real.of(parse_number(text))
-            except ModelError as error:
-                raise document.error(element, error) from None
+            return Real.of(document.number_in(element, "value"))
         if element.tag in CONSTANTS:
             return Real.of(document.boolean(element))
         if element.tag in TESTS:
             state = document.attribute(element, "state") if element.tag == "test-functional-event" else ""
             return Real.of((document.attribute(element), state) in context.states)
         if element.tag != "system-mission-time":
-            self._refuse(element)
+            raise self._refusal(element)
         return self._time
 
-    def _refuse(self, element: Element) -> None:
+    def _refusal(self, element: Element) -> ModelError:
         if element.tag == "extern-function":
-            cause = (
-                f"<extern-function> {quoted(element.get('name', ''))} calls outside code, which is not run"
-            )
+            cause = f"{quoted(element.get('name', ''))} calls outside code, which is not run"
         elif len(element) and element.tag in ("float", "int", "bool", "parameter", "system-mission-time"):
-            cause = f"{tag(element)} cannot hold other elements"
+            cause = "cannot hold other elements"
         else:
             known = [*OPERATORS, "float", "parameter", "system-mission-time"]
-            cause = f"{tag(element)} is not an expression{suggest(element.tag, known)}"
-        raise self._document.error(element, cause)
+            cause = f"is not an expression{suggest(element.tag, known)}"
+        return self._document.error(element, f"{tag(element)} {cause}")
 
     def _parameter(self, parameter: Definition, context: BranchContext) -> Step[Operand]:
         if parameter not in context.affected:
@@ -181,4 +166,17 @@ class Expressions:
         if (unit := element.get("unit", "").strip()).lower() not in _PLAIN_UNITS:
             self._document.warn(
                 f"the unit {quoted(unit)} is not converted; rates and times are used as written"
+            )
+
+
+def _refuse_namesakes(replaced: Iterable[Definition]) -> None:
+    """One name must not set two things. An event that only stands for the parameter of its name is none."""
+    kinds: dict[str, str] = {}
+    for item in replaced:
+        alias = [(child.tag, child.get("name")) for child in content(item.element)] == [
+            ("parameter", item.name)
+        ]
+        if not alias and kinds.setdefault(item.name, kind := item.kind.replace("-", " ")) != kind:
+            raise ModelError(
+                f"--set: {quoted(item.name)} is both a {kinds[item.name]} and a {kind}; rename one"
             )

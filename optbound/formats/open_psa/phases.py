@@ -4,22 +4,17 @@ The model is read once for each phase, with the phase's house events and paramet
 mission time. Each phase starts anew, as in SCRAM: failures are not carried over from one to the next.
 """
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from optbound.errors import ModelError
 from optbound.formats.common import limits
-from optbound.formats.common.numbers import parse_number
-from optbound.formats.common.parts import Parts
 from optbound.formats.common.wording import quoted
 from optbound.formats.open_psa.definitions import Definition, Definitions
 from optbound.formats.open_psa.document import content, tag
-from optbound.model.components import Component
 
-_ROUNDED = 1e-4  # how far the shares of an alignment may be from a sum of 1, as in SCRAM
-_MOST_ELEMENTS = 5 * limits.EVENT_TREE_STEPS  # of the model, times its phases
+_ROUNDED = 1e-4  # Tuning: how far the shares of an alignment may be from a sum of 1, as in SCRAM
+_MOST_ELEMENTS = 5 * limits.EVENT_TREE_STEPS  # Tuning: of the model, times its phases
 
 
 class Phase(NamedTuple):
@@ -33,24 +28,6 @@ class Phase(NamedTuple):
     @property
     def suffix(self) -> str:
         return f"@{self.alignment}.{self.name}" if self.name else ""
-
-
-class PhaseParts(Parts):
-    """The components of one phase, kept in `whole`. Phases share those that are the same in them."""
-
-    def __init__(self, whole: Parts, known: dict[tuple[str, int], list[int]], suffix: str) -> None:
-        super().__init__()
-        self._whole, self._known, self._suffix = whole, known, suffix
-        self._uses: Counter[str] = Counter()
-
-    def add(self, name: str, component: Component) -> int:
-        self._uses[name] += 1
-        earlier = self._known.setdefault((name, self._uses[name]), [])
-        for index in earlier:
-            if self._whole.components[index] == component:
-                return index
-        earlier.append(self._whole.add(name + self._suffix * bool(component.timed or earlier), component))
-        return earlier[-1]
 
 
 def read_phases(definitions: Definitions) -> list[Phase]:
@@ -81,12 +58,9 @@ def _phase(definitions: Definitions, alignment: str, element: Element) -> Phase:
     document = definitions.document
     if element.tag != "define-phase":
         raise document.error(element, f"{tag(element)} does not belong in an alignment")
-    name, text = document.attribute(element), document.attribute(element, "time-fraction")
-    try:
-        share = parse_number(text)
-    except ModelError as error:
-        raise document.error(element, error) from None
+    name, share = document.attribute(element), document.number_in(element, "time-fraction")
     if not 0 < share <= 1:
+        text = document.attribute(element, "time-fraction")
         raise document.error(element, f"a time fraction is above 0 and at most 1, not {quoted(text)}")
     changes = []
     for instruction in content(element):

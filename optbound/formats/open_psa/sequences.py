@@ -2,11 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import chain, combinations, product
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from optbound.errors import ModelError
 from optbound.formats.common.wording import quoted
 from optbound.formats.open_psa.context import Setting
 from optbound.formats.open_psa.definitions import Definition, Definitions
@@ -30,12 +30,12 @@ class Start(NamedTuple):
 
 
 class Sequences:
-    """The sequences of one phase, which has `share` of each frequency. `steps` were spent on earlier phases.
+    """The sequences of one phase, which has `share` of each frequency.
 
     `names` gives the targets for an initiating event and the name of a sequence.
     """
 
-    def __init__(self, definitions: Definitions, events: Events, share: float, steps: int) -> None:
+    def __init__(self, definitions: Definitions, events: Events, share: float) -> None:
         self.literals: dict[str, int] = {}
         self.frequencies: dict[str, Frequency] = {}
         self.labels: dict[str, str] = {}
@@ -45,14 +45,9 @@ class Sequences:
         self._events = events
         self._share = share
         self._paths: dict[str, tuple[str, list[Path]]] = {}  # with the initiating event
-        self._walker = Walker(definitions, events, steps)
-        self.spend = self._walker.spend
+        self._walker = Walker(definitions, events)
         for start in self._starts():
             self._add(start)
-
-    @property
-    def steps(self) -> int:
-        return self._walker.steps
 
     def summands(self, group: Definition, names: Sequence[str]) -> tuple[str, ...]:
         """Targets whose frequencies add up to that of the union of these sequences.
@@ -66,7 +61,7 @@ class Sequences:
         for initiator, own in by_initiator.items():
             paths = [self._paths[name][1] for name in own]
             few = (count := sum(map(len, paths))) <= MOST_COMPARED
-            self.spend(count**2 // 16 if few and own[1:] else count, group.element)
+            self._document.spend(count**2 // 16 if few and own[1:] else count, group.element)
             additive = (
                 few
                 and own[0] in self.frequencies
@@ -103,7 +98,7 @@ class Sequences:
             for item in family:
                 family += [group for group in dict.fromkeys(holders[item]) if group not in seen]
                 seen.update(holders[item])
-            self._walker.spend(len(family), initiator.element)
+            self._document.spend(len(family), initiator.element)
             trees = {tree for item in family if (tree := self._tree_of(item))}
             if len(trees) > 1:
                 raise document.error(
@@ -197,15 +192,13 @@ class Sequences:
             operand = events.expressions.operand(body, "", events.plain)
         frequency = Frequency(events.expressions.program, operand)
         if not frequency.program.timed(operand):
-            try:
+            with document.about(item, name):
                 frequency(None)
-            except ModelError as error:
-                raise document.error(item, f"{name}: {error}") from None
         return frequency, settings, TRUE
 
     def _mixture(self, event: Callable[[Operand], int], at: Element) -> Mixture:
-        events = self._events
-        return Mixture(events.builder, events.expressions.program, event, lambda steps: self.spend(steps, at))
+        events, spend = self._events, partial(self._document.spend, element=at)
+        return Mixture(events.builder, events.expressions.program, event, spend)
 
     def _terms(self, paths: Sequence[Path], at: Element) -> list[Term]:
         """Paths with the same factors make a union, and unions with the same formula add their factors."""
@@ -242,7 +235,7 @@ class Sequences:
                     fresh = {literal >> 1 for literal in node.inputs} - seen
                     seen |= fresh
                     pending += fresh
-            self._walker.spend(len(seen) // 16, tree)
+            self._document.spend(len(seen) // 16, tree)
             for event, count in Counter(owners[node] for node in sorted(seen & owners.keys())).items():
                 if count > 1:
                     cause = f"{quoted(name)} collects {quoted(event.name)} with two different probabilities"

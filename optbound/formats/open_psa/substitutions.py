@@ -12,11 +12,12 @@ from xml.etree.ElementTree import Element
 
 from optbound.errors import ModelError
 from optbound.formats.common import limits
-from optbound.formats.common.parts import Parts
+from optbound.formats.common.draft import Draft
 from optbound.formats.common.wording import quoted, some
 from optbound.formats.open_psa.definitions import Definition, Definitions
 from optbound.formats.open_psa.document import content, tag
 from optbound.formats.open_psa.events import Events
+from optbound.formats.open_psa.sequences import MISSION_TIME
 from optbound.model.components import Fixed
 from optbound.model.gates import FALSE, StructureFunction
 from optbound.model.systems import Sets
@@ -28,14 +29,15 @@ _SEARCH_STEPS = 20_000  # Tuning: what a long search for cuts counts against the
 
 
 class Rule(NamedTuple):
-    """A substitution. `formula` is its hypothesis, over `events`. A `target` of None is false."""
+    """A substitution. Where `formula`, over `events`, holds, it `discards` the cut or adds `target`."""
 
     subject: str
     element: Element
     formula: Element
     events: frozenset[Definition]
     source: frozenset[Definition]
-    target: frozenset[Definition] | None
+    target: frozenset[Definition]
+    discards: bool
 
 
 class _Rewrite(NamedTuple):
@@ -60,8 +62,7 @@ def read_rules(definitions: Definitions) -> list[Rule]:
             rewriting[-1].element, f"{_MOST_RULES:,} substitutions at most may have a source"
         )
     for rule, other in permutations(rewriting, 2):
-        added = rule.target or frozenset()
-        if shared := added & (other.source | other.events) or rule.source & other.events:
+        if shared := rule.target & (other.source | other.events) or rule.source & other.events:
             raise document.error(
                 rule.element,
                 f"{rule.subject} adds or removes {some(sorted(event.name for event in shared))}, which "
@@ -108,25 +109,24 @@ def _rule(definitions: Definitions, element: Element, scope: str) -> Rule:
     source = basic_events(content(parts["source"]), "source") if "source" in parts else frozenset()
     joined = formula.tag in ("and", "or") or (formula.tag == "atleast" and not source)
     events = basic_events(content(formula) if joined else [formula], "hypothesis")
-    target: frozenset[Definition] | None
-    if [child.tag for child in content(parts["target"])] == ["constant"]:
-        target = frozenset() if document.boolean(content(parts["target"])[0]) else None
-    else:
-        target = basic_events(content(parts["target"]), "target")
-    if target is None and source:
+    body = content(parts["target"])
+    constant = [child.tag for child in body] == ["constant"]
+    target = frozenset() if constant else basic_events(body, "target")
+    discards = constant and not document.boolean(body[0])
+    if discards and source:
         raise refuse("discards the cut, so it cannot have a source")
-    if target is not None and not (source or target):
+    if not (discards or source or target):
         raise refuse("has no effect: it neither removes nor adds an event")
-    if target and target & source:
+    if target & source:
         raise refuse("has an event in both its source and its target")
-    return Rule(subject, element, formula, events, source, target)
+    return Rule(subject, element, formula, events, source, target, discards)
 
 
 class Substitutions:
-    """Applies the rules to the targets of one phase. `whole` has the components of all phases."""
+    """The rules, as they apply to the targets of one phase. `draft` has the components of all phases."""
 
-    def __init__(self, rules: Sequence[Rule], events: Events, whole: Parts, time: float) -> None:
-        self._events, self._whole, self._time = events, whole, time
+    def __init__(self, rules: Sequence[Rule], events: Events, draft: Draft) -> None:
+        self._events, self._draft = events, draft
         self._steps = 0
         self._rewrites: list[_Rewrite] = []
         builder, constraints = events.builder, []
@@ -134,14 +134,11 @@ class Substitutions:
             self._check(rule)
             if rule.source:
                 least = 1 if rule.formula.tag == "or" else len(rule.events)
-                hypothesis, source, target = map(
-                    self._components, (rule.events, rule.source, rule.target or ())
-                )
+                hypothesis, source, target = map(self._components, (rule.events, rule.source, rule.target))
                 self._rewrites.append(_Rewrite(hypothesis, least, source, target))
             else:
-                inputs = self._literals(rule.events)
-                holds = events.joined(rule.formula, inputs)
-                implied = FALSE if rule.target is None else builder.all(self._literals(rule.target))
+                holds = events.joined(rule.formula, self._literals(rule.events))
+                implied = FALSE if rule.discards else builder.all(self._literals(rule.target))
                 constraints.append(builder.any((holds ^ 1, implied)))
         self._constraint = builder.all(constraints)
 
@@ -182,9 +179,9 @@ class Substitutions:
         from optbound.runtime.budget import Budget
 
         structure = self._events.builder.structure(literal)
-        weights = np.zeros(len(self._whole.components))
+        weights = np.zeros(len(self._draft.components))
         for index in structure.support:
-            weights[index] = self._whole.components[index].down(self._time).q_hi
+            weights[index] = self._draft.components[index].down(MISSION_TIME).q_hi
         finder = SetFinder(structure, weights, dual=False)
         diagram = finder.quick_diagram(Budget())
         listing = diagram.listing(MOST_CUTS, Budget()) if diagram else None
@@ -195,7 +192,7 @@ class Substitutions:
 
     def _check(self, rule: Rule) -> None:
         events = self._events
-        for event in sorted(rule.events | rule.source | (rule.target or frozenset()), key=lambda e: e.name):
+        for event in sorted(rule.events | rule.source | rule.target, key=lambda e: e.name):
             if event in events.initiators:
                 cause = "which is an initiating event"
             elif len(events.variants.get(event, ())) > 1:
@@ -209,8 +206,8 @@ class Substitutions:
     def _literals(self, events: frozenset[Definition]) -> list[int]:
         return [self._events.leaf(event) for event in sorted(events, key=lambda event: event.name)]
 
-    def _components(self, events: frozenset[Definition] | tuple[()]) -> frozenset[int]:
-        nodes = (self._events.builder.nodes[literal >> 1] for literal in self._literals(frozenset(events)))
+    def _components(self, events: frozenset[Definition]) -> frozenset[int]:
+        nodes = (self._events.builder.nodes[literal >> 1] for literal in self._literals(events))
         return frozenset(node for node in nodes if isinstance(node, int))
 
 

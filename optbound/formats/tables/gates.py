@@ -5,11 +5,13 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from optbound.errors import ModelError
+from optbound.formats.common.draft import Draft
 from optbound.formats.common.fields import folded, gives_failures, is_blank, role
 from optbound.formats.common.formulas import Formula
 from optbound.formats.common.wording import at, quoted
-from optbound.formats.tables.components import Events
-from optbound.formats.tables.rows import Row, Sheet, head, read_sheet
+from optbound.formats.tables.components import read_events
+from optbound.formats.tables.rows import Row, Sheet, headed_sheet, matching
+from optbound.model.components import Component
 
 _NAME = "gate(name|id)?|parent|output|name|id|event|node"
 _TYPE = "(gate)?(type|logic|kind)|operator|gate"
@@ -23,6 +25,8 @@ _LEAVES = ("basic", "basicevent", "be", "event", "undeveloped", "component")
 
 @dataclass
 class _Gate:
+    """A gate as its rows spell it. `cells` hold its inputs."""
+
     place: str
     kind: str
     least: str
@@ -31,18 +35,14 @@ class _Gate:
 
 def gate_sheet(text: str) -> Sheet | None:
     """The table, or None if the text is not a table of gates."""
-
-    def is_header(cells: Sequence[str]) -> bool:
-        return _columns(cells) is not None
-
-    return read_sheet(text, is_header) if read_sheet(head(text), is_header).header else None
+    return headed_sheet(text, _columns)
 
 
 class Gates:
     """The gates of the tables read so far. Rows of basic events among them go to `events`."""
 
-    def __init__(self, events: Events) -> None:
-        self._events = events
+    def __init__(self, events: dict[str, Component], draft: Draft) -> None:
+        self._events, self._draft = events, draft
         self._gates: dict[str, _Gate] = {}
 
     def read(self, sheet: Sheet, file: str) -> None:
@@ -52,7 +52,7 @@ class Gates:
         width = len(sheet.headings)
         if inputs[-1] < width - 1:  # otherwise the inputs may run on past the last heading
             sheet.checked_rows()
-        for column in _matching(sheet.headings, _NEGATED):
+        for column in matching(sheet.headings, _NEGATED):
             if any(
                 cell.lower() not in ("no", "false", "0") and not is_blank(cell)
                 for cell in sheet.column(column)
@@ -60,7 +60,7 @@ class Gates:
                 raise ModelError(
                     f"the column {quoted(sheet.headings[column])} is not read; use gates of type NOT"
                 )
-        least = _matching(sheet.headings, _LEAST)[:1]
+        least = matching(sheet.headings, _LEAST)[:1]
         labels = [column for column, heading in enumerate(sheet.headings) if role(heading) == "label"][-1:]
         leaves, name = [], ""
         for row in sheet.rows:
@@ -77,15 +77,14 @@ class Gates:
                     gate = _Gate(f"{file}: line {row.line}", kind, "".join(map(row.cell, least)))
                     self._gate(name, gate, row, continued=name == last).cells += cells
             for label in filter(None, map(row.cell, labels)):
-                self._events.labels.setdefault(name, label)
+                self._draft.labels.setdefault(name, label)
         if leaves and any(map(gives_failures, sheet.headings)):
-            headings = [
-                "" if column in (kinds, *inputs, *least) else h for column, h in enumerate(sheet.headings)
-            ]
-            self._events.read(sheet._replace(header=Row(0, headings), rows=leaves), names)
+            logic = (kinds, *inputs, *least)
+            headings = ["" if column in logic else h for column, h in enumerate(sheet.headings)]
+            read_events(sheet._replace(headings=headings, rows=leaves), self._events, self._draft, names)
 
     def formulas(self) -> dict[str, Formula]:
-        known = {*self._gates, *self._events.components}
+        known = {*self._gates, *self._events}
         formulas = {}
         for name, gate in self._gates.items():
             inputs = [item for cell in gate.cells for item in _names(cell, known)]
@@ -107,17 +106,13 @@ class Gates:
         return first
 
 
-def _matching(headings: Sequence[str], pattern: str) -> list[int]:
-    return [column for column, heading in enumerate(headings) if re.fullmatch(pattern, folded(heading))]
-
-
 def _columns(headings: Sequence[str]) -> tuple[int, int, list[int]] | None:
     """The columns of the names, the types and the inputs."""
-    inputs = _matching(headings, _INPUTS)
+    inputs = matching(headings, _INPUTS)
     if not inputs:
         return None
-    names = _matching(headings, _NAME)
-    kinds = sorted(_matching(headings, _TYPE), key=lambda column: folded(headings[column]) == "gate")[:1]
+    names = matching(headings, _NAME)
+    kinds = sorted(matching(headings, _TYPE), key=lambda column: folded(headings[column]) == "gate")[:1]
     names = sorted((c for c in names if c not in kinds), key=lambda c: "gate" not in folded(headings[c]))
     while inputs[-1] + 1 < len(headings) and not headings[inputs[-1] + 1]:
         inputs.append(inputs[-1] + 1)

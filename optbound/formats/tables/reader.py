@@ -6,28 +6,29 @@ from dataclasses import replace
 
 from optbound.errors import ModelError
 from optbound.formats.common import limits
-from optbound.formats.common.attributes import Remarks, long_run
+from optbound.formats.common.attributes import long_run
+from optbound.formats.common.draft import Draft
 from optbound.formats.common.formulas import gate_system, names_used
 from optbound.formats.common.names import look_alikes
 from optbound.formats.common.networks import NetworkBuilder
 from optbound.formats.common.options import LoadOptions
-from optbound.formats.common.parts import MISSING, Parts
-from optbound.formats.common.set_systems import listed_system, set_counts, unlisted
+from optbound.formats.common.set_systems import listed_system, unlisted
 from optbound.formats.common.text import Source
 from optbound.formats.common.wording import at, quoted, some
 from optbound.formats.tables.components import (
-    Events,
     component_sheet,
     members_sheet,
     node_sheet,
+    read_events,
     read_into_network,
 )
 from optbound.formats.tables.edges import edge_sheet, has_edge_header, read_edges
 from optbound.formats.tables.gates import Gates, gate_sheet
 from optbound.formats.tables.rows import Sheet, comment, head
 from optbound.formats.tables.sets import TOO_MANY, Numbering, read_sets
-from optbound.model.gates import GateBuilder
+from optbound.model.components import Component
 from optbound.model.model import Model
+from optbound.model.systems import GateSystem
 
 _PROSE = re.compile(r"notes?|read ?me|about|cover|info|title|contents|legend|references|revisions?|history")
 
@@ -57,101 +58,93 @@ def read_tables(sources: Sequence[Source], options: LoadOptions) -> Model:
     others = [source for source in sources if source not in gates and source not in edges]
     if edges:
         return long_run(_read_network(edges[0], others, options))
-    remarks = Remarks()
-    events, lists = Events(remarks), []
+    draft, lists = Draft(options), []
+    events: dict[str, Component] = {}
     for source in others:
         with at(source.name):
-            if alone:
-                events.read(alone)
-            if alone or (sheet := component_sheet(source.text, remarks, source.name)) is None:
+            if sheet := alone or component_sheet(source.text):
+                if not sheet.line:
+                    draft.warn(f"{source.name} has no header, and is read as events and their q")
+                read_events(sheet, events, draft)
+            if alone or not sheet:
                 lists.append(source)
-            else:
-                events.read(sheet)
     if gates:
-        _skip(lists, remarks, "a table of gates, or of events with a column q or a failure rate")
-        model = _read_tree(gates, events, options, remarks)
+        _skip(lists, draft, "a table of gates, or of events with a column q or a failure rate")
+        system = _read_tree(gates, events, draft)
     else:
-        model = _read_lists(sources, lists, events, options, remarks)
-    known = {*model.names, *model.system.all_targets}
-    return long_run(
-        replace(
-            model,
-            warnings=(*remarks.warnings, *look_alikes(model.names, "events")),
-            notes=tuple(remarks.notes),
-            labels={name: label for name, label in events.labels.items() if name in known},
-        )
-    )
+        lists = _related_lists(sources, lists, events, draft)
+        system = _read_lists(lists, events, draft)
+    draft.warn(*look_alikes(draft.names, "events"))
+    known = {*draft.names, *system.all_targets}
+    draft.labels = {name: label for name, label in draft.labels.items() if name in known}
+    return long_run(draft.model(next(iter(gates or lists)).stem, system))
 
 
 def _is_prose(source: Source) -> bool:
-    return bool(_PROSE.fullmatch(source.sheet.lower())) and not component_sheet(source.text, Remarks(), "")
+    return bool(_PROSE.fullmatch(source.sheet.lower())) and not component_sheet(source.text)
 
 
-def _skip(sources: Sequence[Source], remarks: Remarks, wanted: str) -> None:
+def _skip(sources: Sequence[Source], draft: Draft, wanted: str) -> None:
     """A workbook may hold sheets that are no part of the model, but a file that was named must be read."""
     for source in sources:
         if not source.sheet:
             raise ModelError(f"{source.name}: this is not {wanted}")
-        remarks.warnings.append(f"the sheet {quoted(source.sheet)} is skipped, as it is not {wanted}")
+        draft.warn(f"the sheet {quoted(source.sheet)} is skipped, as it is not {wanted}")
 
 
 def _read_network(links: Source, others: Sequence[Source], options: LoadOptions) -> Model:
     stated = {key: comment(links.text, rf"{key} *[:=](.+)") for key in ("terminals", "sources")}
     named = {key: said[1].replace("\t", " ").strip(' ,;"') for key, said in stated.items() if said}
-    terminals = options.terminals or named.get("terminals")
-    options = replace(options, terminals=terminals, sources=options.sources or named.get("sources"))
-    builder = NetworkBuilder(options)
+    terminals, sources = options.terminals or named.get("terminals"), options.sources or named.get("sources")
+    builder = NetworkBuilder(draft := Draft(replace(options, terminals=terminals, sources=sources)))
     with at(links.name):
         sheet = edge_sheet(links.text)
-        if sheet.header is None and not options.terminals and not options.sources and options.p is None:
+        if not sheet.headings and not terminals and not sources and options.p is None:
             raise ModelError(
                 "this is not a whole model: an edge list needs the header source,target and --terminals, "
                 "a table of gates the header gate,type,inputs, "
                 "and a cut list a second file with the columns event,q"
             )
-        read_edges(sheet, links.text, options, builder)
+        read_edges(sheet, links.text, builder)
         del sheet
     for source in others:
         with at(source.name):
-            table = component_sheet(source.text, Remarks(), source.name) or node_sheet(source.text)
-            if table is not None and table.header is not None and table.header.line:
+            table = component_sheet(source.text) or node_sheet(source.text)
+            if table and table.line:
                 read_into_network(table, builder)
                 continue
-        _skip([source], builder.remarks, "a table of nodes or components, with a header such as node,p")
+        _skip([source], draft, "a table of nodes or components, with a header such as node,p")
     with at(links.name):
-        return builder.model(links.stem, options.terminals, options.sources)
+        return draft.model(links.stem, builder.network(terminals, sources))
 
 
-def _read_tree(sheets: dict[Source, Sheet], events: Events, options: LoadOptions, remarks: Remarks) -> Model:
-    gates = Gates(events)
+def _read_tree(sheets: dict[Source, Sheet], events: dict[str, Component], draft: Draft) -> GateSystem:
+    gates = Gates(events, draft)
     for source, sheet in sheets.items():
         with at(source.name):
             gates.read(sheet, source.name)
-    formulas, parts, first = gates.formulas(), Parts(), next(iter(sheets))
-    if not formulas or (not events.components and options.probabilities):
+    formulas, draft.unquantified = gates.formulas(), not events
+    if not formulas or (not events and draft.options.probabilities):
         lacking = "give a second table with the columns event,q" if formulas else "it has no gates"
-        raise ModelError(f"{first.name}: this is not a whole model; {lacking}")
-    used = dict.fromkeys(name for name in names_used(formulas.values()) if name not in formulas)
-    for name in used:
-        if name in events.components or not events.components:
-            parts.declare(name, events.components.get(name, MISSING))
-    builder = GateBuilder()
-    literals = {name: builder.component(index) for index, name in enumerate(parts.names)}
+        raise ModelError(f"{next(iter(sheets)).name}: this is not a whole model; {lacking}")
+    for name in dict.fromkeys(names_used(formulas.values())):
+        if name in events and name not in formulas:
+            draft.declare(name, events[name])
     # An export may list a gate among its events, with the probability that was worked out for it.
-    if both := [name for name in formulas if name in events.components]:
-        remarks.warnings.append(f"the probabilities given for the gates {some(both)} are ignored")
-    system = gate_system(builder, formulas, literals, None, remarks.warnings)
-    if idle := [name for name in events.components if name not in used and name not in formulas]:
-        remarks.warnings.append(f"no gate uses the events {some(idle)}")
-    return parts.model(first.stem, system)
+    if both := [name for name in formulas if name in events]:
+        draft.warn(f"the probabilities given for the gates {some(both)} are ignored")
+    system = gate_system(draft, formulas)
+    if idle := [name for name in events if name not in draft.used and name not in formulas]:
+        draft.warn(f"no gate uses the events {some(idle)}")
+    return system
 
 
-def _read_lists(
-    sources: Sequence[Source], lists: Sequence[Source], events: Events, options: LoadOptions, remarks: Remarks
-) -> Model:
-    known = events.components
+def _related_lists(
+    sources: Sequence[Source], lists: Sequence[Source], known: dict[str, Component], draft: Draft
+) -> list[Source]:
+    """The lists, without the sheets that name none of the `known` events."""
     unrelated = [s for s in lists if s.sheet and not any(map(head(s.text).__contains__, known))]
-    _skip(unrelated, remarks, "a list of the events' cuts or paths")
+    _skip(unrelated, draft, "a list of the events' cuts or paths")
     lists = [source for source in lists if source not in unrelated]
     if not known or not lists:
         raise ModelError(
@@ -159,8 +152,12 @@ def _read_lists(
             "gates with their probabilities, or as links with their nodes, "
             + ("but none lists cuts, gates or links" if known else "but none has the columns event,q")
         )
+    return lists
+
+
+def _read_lists(lists: Sequence[Source], events: dict[str, Component], draft: Draft) -> GateSystem:
     sets: list[tuple[int, ...]] = []
-    numbering = Numbering(known)
+    numbering, options = Numbering(events), draft.options
     kinds, complete = set(), options.complete
     for source in lists:
         with at(source.name):
@@ -173,19 +170,17 @@ def _read_lists(
                 raise ModelError(TOO_MANY if found else "the list has no sets")
         if partial and complete is None and options.dropped is None:
             complete = False
-            remarks.warnings.append(
+            draft.warn(
                 f"{source.name} says that it shows only some of the cuts, so they give no upper bound on "
                 "unreliability; --dropped BOUND restores it"
             )
     vouched = all(comment(source.text, r"complete[ \t,;]*$") for source in lists)
     if complete is None and options.dropped is None and not vouched:
-        remarks.warnings.append(
+        draft.warn(
             f"the list was taken as complete, with all the {'paths' if paths else 'cuts'}; "
             f"if it was truncated, the {'lower' if paths else 'upper'} bound "
             "on unreliability needs --partial or --dropped BOUND"
         )
-    parts = Parts()
     for name in numbering:
-        parts.declare(name, known[name])
-    system = listed_system(sets, paths=paths, rest=unlisted(complete, options.dropped))
-    return parts.model(lists[0].stem, system, counts=set_counts(len(sets), system))
+        draft.declare(name, events[name])
+    return listed_system(draft, sets, len(sets), paths, unlisted(complete, options.dropped))

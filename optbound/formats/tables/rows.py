@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from optbound.errors import ModelError
 from optbound.formats.common import limits
-from optbound.formats.common.attributes import Attributes, Owner, Remarks
+from optbound.formats.common.attributes import Attributes, Owner
+from optbound.formats.common.draft import Draft
 from optbound.formats.common.fields import folded, is_blank, role
 from optbound.formats.common.numbers import is_number
 from optbound.formats.common.text import canonical
@@ -19,6 +20,8 @@ _COMMENT = re.compile(r"^ *(?:#(?:[ #].*)?|//.*|sep=.)$", re.MULTILINE)
 _QUOTED = re.compile(r'"[^"\n]*"')
 _HEADER_WITHIN = 50  # Tuning: rows, more than any title takes
 _HEAD = 100_000  # Tuning: characters that show the delimiter and the header
+
+HeaderTest = Callable[[Sequence[str]], object]  # true of the cells of a header
 
 
 class Row(NamedTuple):
@@ -32,24 +35,23 @@ class Row(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """A table: the `titles` above its header, that header if it has one, and its rows."""
+    """A table: its rows, its `headings` if it has any, and the `titles` above those.
 
-    titles: list[Row]
-    header: Row | None
+    `line` is that of the header, or 0 if the file has none and the headings are assumed.
+    """
+
     rows: list[Row]
+    headings: Sequence[str] = ()
+    line: int = 0
+    titles: Sequence[Row] = ()
     delimiter: str = ""
-
-    @property
-    def headings(self) -> list[str]:
-        return self.header.cells if self.header else []
 
     def column(self, column: int) -> list[str]:
         return [cells[column] if column < len(cells) else "" for _, cells in self.rows]
 
     def without_repeated_header(self) -> "Sheet":
         """Files that were joined repeat their header."""
-        headings = self.headings
-        return self._replace(rows=[row for row in self.rows if row.cells != headings])
+        return self._replace(rows=[row for row in self.rows if row.cells != self.headings])
 
     def with_units(self, names: Sequence[int]) -> "Sheet":
         """A row of units under the header joins the headings. It has nothing in the columns of `names`."""
@@ -60,9 +62,9 @@ class Sheet(NamedTuple):
             return self
         pairs = zip_longest(self.headings, (unit.strip("()[]") for unit in units), fillvalue="")
         headings = [f"{name} ({unit})" if role(name) and not is_blank(unit) else name for name, unit in pairs]
-        return self._replace(header=Row(line, headings), rows=self.rows[1:])
+        return self._replace(headings=headings, line=line, rows=self.rows[1:])
 
-    def attributes(self, owner: Owner, remarks: Remarks, without: Container[int]) -> Attributes:
+    def attributes(self, owner: Owner, draft: Draft, without: Container[int]) -> Attributes:
         """What the columns, other than those in `without`, say of each row."""
         self.checked_rows()
         columns: dict[str, list[str]] = {}
@@ -75,7 +77,7 @@ class Sheet(NamedTuple):
                 columns[heading] = self.column(column)
                 if role(heading) not in (None, "component", "directed", "label"):
                     self.check_decimal_commas(column)
-        return Attributes(columns, len(self.rows), owner, lambda row: f"line {self.rows[row].line}", remarks)
+        return Attributes(columns, len(self.rows), owner, lambda row: f"line {self.rows[row].line}", draft)
 
     def check_decimal_commas(self, column: int) -> None:
         """Between commas, an unquoted 0,95 reads as 0 and spills into the next column."""
@@ -100,6 +102,11 @@ class Sheet(NamedTuple):
         return self.rows
 
 
+def matching(headings: Sequence[str], pattern: str) -> list[int]:
+    """The columns whose headings fit the pattern, once they are folded."""
+    return [column for column, heading in enumerate(headings) if re.fullmatch(pattern, folded(heading))]
+
+
 def head(text: str) -> str:
     """The first lines of a text, which are enough to tell what kind of table it is."""
     if len(text) <= _HEAD:
@@ -113,7 +120,12 @@ def comment(text: str, pattern: str) -> re.Match[str] | None:
     return re.search(rf"^[ \t]*(?:#|%|//)+[ \t]*(?:{pattern})", text[:10_000], re.MULTILINE | re.IGNORECASE)
 
 
-def read_sheet(text: str, is_header: Callable[[Sequence[str]], bool], keep_spaces: bool = False) -> Sheet:
+def headed_sheet(text: str, is_header: HeaderTest) -> Sheet | None:
+    """The table, if it has such a header. If not, only its first lines are read."""
+    return read_sheet(text, is_header) if read_sheet(head(text), is_header).headings else None
+
+
+def read_sheet(text: str, is_header: HeaderTest, keep_spaces: bool = False) -> Sheet:
     """The delimiter is the one that shows a header of several cells, or else the one that most lines have.
 
     With `keep_spaces`, spaces part cells only under such a header or between quotes.
@@ -138,13 +150,11 @@ def read_sheet(text: str, is_header: Callable[[Sequence[str]], bool], keep_space
         position = _header_position(text, delimiter, is_header, least_cells=1)
     rows = list(_rows(text, delimiter))
     if position is None:
-        return Sheet([], None, rows)
-    return Sheet(rows[:position], rows[position], rows[position + 1 :], delimiter)
+        return Sheet(rows)
+    return Sheet(rows[position + 1 :], rows[position].cells, rows[position].line, rows[:position], delimiter)
 
 
-def _header_position(
-    text: str, delimiter: str, is_header: Callable[[Sequence[str]], bool], least_cells: int
-) -> int | None:
+def _header_position(text: str, delimiter: str, is_header: HeaderTest, least_cells: int) -> int | None:
     with suppress(ModelError):  # the delimiter may be the wrong one
         for position, row in enumerate(islice(_rows(text[:_HEAD], delimiter), _HEADER_WITHIN)):
             one_heading = delimiter == " " and least_cells > 1 and is_header([" ".join(row.cells)])

@@ -11,7 +11,7 @@ from optbound.formats.common.numbers import is_number
 from optbound.formats.common.text import canonical
 from optbound.formats.common.wording import at, quoted, some
 from optbound.formats.tables.components import EVENT, SET, SET_VALUE, repeated_events
-from optbound.formats.tables.rows import Row, Sheet, head, read_sheet
+from optbound.formats.tables.rows import Row, Sheet, head, matching, read_sheet
 
 _MEMBERS = rf"(basic)?events|components|members|({EVENT})\d+"
 _COUNTS = rf"{SET}|\w*cs|id|no|number|index|rank|order|size|count|"  # whole numbers here are not names
@@ -64,10 +64,9 @@ def _read(text: str, name: str, numbering: Numbering) -> Listed:
     events = numbering.events
 
     def is_header(cells: Sequence[str]) -> bool:
-        headings = list(map(folded, cells))
-        headed = any(re.fullmatch(f"{SET}|{_MEMBERS}", heading) for heading in headings)
-        valued = all(any(re.fullmatch(form, heading) for heading in headings) for form in (SET_VALUE, EVENT))
-        return bool(headed or valued or repeated_events(headings)) and not any(c in events for c in cells)
+        headed = matching(cells, f"{SET}|{_MEMBERS}")
+        valued = matching(cells, SET_VALUE) and matching(cells, EVENT)
+        return bool(headed or valued or repeated_events(cells)) and not any(c in events for c in cells)
 
     first = text.lstrip("\n").partition("\n")[0]
     titled = _TITLE.search(first) and not any(cell in events for cell in _words(first, _MARK))
@@ -76,9 +75,8 @@ def _read(text: str, name: str, numbering: Numbering) -> Listed:
         if all(word in events for word in _words(" ".join(title.cells), rf"{_MARK}|\s")):
             raise ModelError(f"line {title.line}: a set stands above the header")
     sheet, partial = _without_summary(sheet) if _DISPLAYING.search(canonical(head(text))) else (sheet, False)
-    headings = list(map(folded, sheet.headings))
-    sets = _sets(_members(sheet, headings, events) if headings else sheet.rows, numbering)
-    kinds = [heading for heading in headings if re.fullmatch(SET, heading)]
+    sets = _sets(_members(sheet, events) if sheet.headings else sheet.rows, numbering)
+    kinds = [folded(sheet.headings[column]) for column in matching(sheet.headings, SET)]
     above = text.split("\n", sheet.rows[0].line - 1)[:-1] if sheet.rows else []
     if not kinds and any(map(_PATHS.search, [name, *above])):
         raise ModelError(
@@ -90,17 +88,17 @@ def _read(text: str, name: str, numbering: Numbering) -> Listed:
 def _without_summary(sheet: Sheet) -> tuple[Sheet, bool]:
     """A report of SAPHIRE without its row of totals, and whether that says that it shows only some cuts."""
     totals = [(row, said) for row in sheet.rows if (said := _DISPLAYING.search(",".join(row.cells)))]
-    if sheet.header is None or not totals:
+    if not sheet.headings or not totals:
         return sheet, False
     if len(totals) > 1:
         raise ModelError(
             f"line {totals[1][0].line}: the cuts of a second result start here; give each a file"
         )
-    (total, said), (line, headings) = totals[0], sheet.header
+    (total, said), headings = totals[0], sheet.headings
     if not headings[0] and total.cells[0]:  # the header starts one cell to the right of the rows
         headings = headings[1:]
     rows = [row for row in sheet.rows if row is not total]
-    return sheet._replace(header=Row(line, headings), rows=rows), len(set(filter(None, said.groups()))) > 1
+    return sheet._replace(headings=headings, rows=rows), len(set(filter(None, said.groups()))) > 1
 
 
 def _sets(rows: Iterable[Row], numbering: Numbering) -> list[tuple[int, ...]]:
@@ -121,39 +119,34 @@ def _sets(rows: Iterable[Row], numbering: Numbering) -> list[tuple[int, ...]]:
     return sets
 
 
-def _members(sheet: Sheet, headings: list[str], events: Collection[str]) -> Iterator[Row]:
+def _members(sheet: Sheet, events: Collection[str]) -> Iterator[Row]:
     """For each set, the cells that name its members."""
-
-    def columns(pattern: str) -> list[int]:
-        return [column for column, heading in enumerate(headings) if re.fullmatch(pattern, heading)]
-
-    assert sheet.header is not None
-    header_line, header = sheet.header
+    headings = sheet.headings
     rows = [row for row in sheet.without_repeated_header().rows if not _is_total(row, events)]
     sheet = sheet._replace(rows=rows)
-    members = sorted({*columns(_MEMBERS), *repeated_events(headings)})
-    single = [] if members else columns(EVENT)[:1]
-    chosen = members or single or columns(SET)[-1:]
+    members = sorted({*matching(headings, _MEMBERS), *repeated_events(headings)})
+    single = [] if members else matching(headings, EVENT)[:1]
+    chosen = members or single or matching(headings, SET)[-1:]
     open_ended = chosen[-1] == len(headings) - 1  # members may run on past the last heading
-    while chosen[-1] + 1 < len(headings) and not header[chosen[-1] + 1]:
+    while chosen[-1] + 1 < len(headings) and not headings[chosen[-1] + 1]:
         chosen.append(chosen[-1] + 1)
     for column, heading in enumerate(headings):
-        unread = rows if column not in chosen and not re.fullmatch(_COUNTS, heading) else []
+        unread = rows if column not in chosen and not re.fullmatch(_COUNTS, folded(heading)) else []
         cells = [cell for row in unread if (cell := row.cell(column)) and cell != row.cell(chosen[0])]
         if cells and 2 * sum(cell in events for cell in cells) >= len(cells):
             raise ModelError(
-                f"line {header_line}: the column {quoted(header[column])} holds names of events; "
+                f"line {sheet.line}: the column {quoted(headings[column])} holds names of events; "
                 "if they belong to the sets, head their columns event1, event2, ..."
             )
     labels = [row.cells[0] for row in rows if row.cells[0]]
     # Rows without a number between rows numbered 1, 2, 3, ... can only go on with the set above.
     runs_on = 1 < len(labels) < len(rows) and labels == [str(n + 1) for n in range(len(labels))]
-    labelled = columns(SET)[:1] if single else []
+    labelled = matching(headings, SET)[:1] if single else []
     if labelled or (runs_on and chosen[0] > 0):
         yield from _several_rows_a_set(sheet, labelled[0] if labelled else 0, chosen)
         return
     if single:
-        raise ModelError(f"line {header_line}: no column says which set a row belongs to; head one with cut")
+        raise ModelError(f"line {sheet.line}: no column says which set a row belongs to; head one with cut")
     for row in rows if open_ended else sheet.checked_rows():
         if chosen[0] > 0 and not row.cells[0] and rows[0].cells[0]:
             raise ModelError(
@@ -165,11 +158,7 @@ def _members(sheet: Sheet, headings: list[str], events: Collection[str]) -> Iter
 
 def _is_total(row: Row, events: Collection[str]) -> bool:
     first = row.cells[0]
-    return (
-        "total" in first.lower()
-        and folded(first) == "total"
-        and not any(cell in events for cell in row.cells)
-    )
+    return "total" in first.lower() and folded(first) == "total" and not any(c in events for c in row.cells)
 
 
 def _several_rows_a_set(sheet: Sheet, label_column: int, columns: list[int]) -> Iterator[Row]:

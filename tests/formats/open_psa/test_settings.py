@@ -34,3 +34,9 @@ def test_a_name_of_both_a_parameter_and_a_house_event_is_refused(read):
     model = read("m.xml", document(gate("g", ("or", "b", "h")), house, parameter("h", 0.3), events(b="h")))
     with pytest.raises(ModelError, match="'h' is both a parameter and a house event"):
         changed(model, {"h": 0})
+
+
+def test_an_initiator_may_have_the_name_of_the_parameter_that_it_stands_for(read):
+    started = tree(frequency=tag("basic-event", name="f"))
+    model = read("m.xml", document(started, gate("g", "b"), events(f="f", b=0.2), parameter("f", 2)))
+    assert changed(model, {"f": 3}).system.frequencies["I/S"](None).lower == 3
