@@ -7,8 +7,8 @@ from optbound.runtime.arrays import Ints
 from optbound.runtime.jit import bare_kernel, inner
 from optbound.structure.incidence import MOST_INDICES, Incidence, Tree
 
-_MOST_PAIR_BITS = 28  # beyond 2**14 indices, pairs share the bits that say whether they have met
-_DONE = 1 << 62
+_MOST_PAIR_BITS = 28  # Tuning: beyond 2**14 indices, pairs share the bits that say whether they have met
+_DONE = 1 << 62  # Proof: above every key, whose fill is under 2**12
 _NEIGHBOURS, _HOLDERS, _DEGREE, _NARROW = range(4)
 
 

@@ -19,7 +19,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.runtime.jit import Floats, Ints, Ints32, inner, kernel, prefetch
+from optbound.runtime.arrays import Floats, Ints, Ints32
+from optbound.runtime.jit import inner, kernel, prefetch
 
 NODE = np.dtype([("level", "i4"), ("low", "i4"), ("high", "i4"), ("moved", "i4"), ("q", "f8"), ("p", "f8")])
 PAIR = np.dtype([("f", "i4"), ("g", "i4"), ("next", "i4"), ("slot", "i4"), ("reach", "f8")])
@@ -28,11 +29,13 @@ PAIR = np.dtype([("f", "i4"), ("g", "i4"), ("next", "i4"), ("slot", "i4"), ("rea
 NODES, MASK, WORK, CUTS, CHARGES, COLLECT_AT, STATUS = range(7)
 DONE, OUT_OF_WORK, OUT_OF_ROOM, STOPPED = range(4)
 
+_MIX = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
+
+# Tuning: benchmarks/diagrams.py.
 CHUNK = 32  # waiting pairs that lie together, so that a large queue is read and written in runs
-_MIX = np.uint64(0x9E3779B97F4A7C15)
-_LEAST_COLLECTED = 1 << 16
+_LEAST_COLLECTED = 1 << 16  # new nodes between two collections of garbage
 _CACHED = 1 << 12  # slots of a table that needs no prefetching
-_NARROW_VOTE = 6
+_NARROW_VOTE = 6  # inputs, up to which the tallies of a vote need no guard
 _AHEAD = 12  # how far loops look ahead to hide the latency of memory
 
 
@@ -169,6 +172,31 @@ def _gather(space: Workspace, level: int, total: int, free: int) -> tuple[int, i
 
 
 @inner
+def _truncated(
+    nodes: NDArray[Any],
+    f: int,
+    g: int,
+    reach: float,
+    upward: bool,
+    threshold: float,
+    charge: float,
+    heaviest: bool,
+) -> tuple[int, float]:
+    """The rule at the top of this file: the edge to put in place of f ∧ g, and its cost. −1 is none."""
+    (fq, fp), (gq, gp) = _chance(nodes, f), _chance(nodes, g)
+    a, of_a = (f, fq) if fp >= gp else (g, gq)
+    not_b = min(fp, gp)
+    down = reach * min(fq, gq)
+    up = reach * not_b * (1.0 if heaviest else min(fq, gq))
+    if (up if upward else down) < threshold:
+        return a if upward else 0, -1.0
+    cost = down if upward else reach * min(not_b, of_a)
+    if cost < charge:
+        return 0 if upward else a, cost
+    return -1, -1.0
+
+
+@inner
 def _expand(space: Workspace, f: int, g: int, upward: bool, threshold: float, charge: float) -> int:
     """Fill `expanded` with the pairs below (f, g), top level first. Returns their number."""
     nodes, queued, distinct = space.nodes, space.queued, space.distinct
@@ -197,19 +225,10 @@ def _expand(space: Workspace, f: int, g: int, upward: bool, threshold: float, ch
             f, g, reach = distinct[index].f, distinct[index].g, distinct[index].reach
             at = 3 * (total + index)
             expanded[at + 2] = level
-            (fq, fp), (gq, gp) = _chance(nodes, f), _chance(nodes, g)
-            rare, other, spoiler = min(fq, gq), f if fp >= gp else g, min(fp, gp)
-            down = reach * rare
-            up = reach * spoiler * (1.0 if heaviest else rare)
-            result = -1
-            if (up if upward else down) < threshold:
-                result = other if upward else 0
-            else:
-                cost = down if upward else reach * min(spoiler, fq if other == f else gq)
-                if cost < charge:
-                    result = 0 if upward else other
-                    space.slack[0] += cost
-                    state[CHARGES] += 1
+            result, cost = _truncated(nodes, f, g, reach, upward, threshold, charge, heaviest)
+            if cost >= 0:
+                space.slack[0] += cost
+                state[CHARGES] += 1
             if result >= 0:
                 expanded[at] = expanded[at + 1] = result
                 state[CUTS] += 1

@@ -67,10 +67,8 @@ def _backward(
         variable = order[rows[edge >> 1, 0]]
         low, high = rows[edge >> 1, 1] ^ (edge & 1), rows[edge >> 1, 2] ^ (edge & 1)
         for u in range(2):
-            down, up = (
-                _times(table[variable, u], edges[high, u], u),
-                _times(table[variable, 2 + u], edges[low, u], u),
-            )
+            down = _times(table[variable, u], edges[high, u], u)
+            up = _times(table[variable, 2 + u], edges[low, u], u)
             edges[edge, u] = min(1.0, down + up)
 
     error = (3 * count + 4) * EPS  # Proof: three roundings for each level in a P, and one in applying this.

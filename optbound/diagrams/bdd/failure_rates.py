@@ -11,13 +11,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from optbound.diagrams.bdd.diagram import Diagram
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats, Ints, kernel
+from optbound.runtime.jit import kernel
 
 UP, DOWN, FAILING = range(3)
-_FLOOR = 1e-290  # added to every magnitude, so that a relative error bound covers underflow too
-_LANE_ROOM = 1 << 19
-_BATCH = 1 << 16
+_FLOOR = 1e-290  # Proof: added to every magnitude, so that a relative error bound covers underflow too
+_LANE_ROOM = 1 << 19  # Tuning: the values of one sweep, which stay in the cache
+_BATCH = 1 << 16  # Tuning: tuples between two looks at the clock
 # From marks to (is it failing, branch).
 _BRANCHES = np.array([[[1.0, 0, 0], [0, 1, 0]], [[0, 0, -1], [0, 0, 1]]])
 

@@ -148,10 +148,8 @@ def _lay_out(
                 index = indices[table, side]
                 states = min(caps[index >> 1], abs(balances[table, side])) + 1 if side else 2
                 if states > 1 and (side or case[index >> 1] < 0):
-                    axes[filled + width, _INDEX], axes[filled + width, _BALANCE] = (
-                        index,
-                        balances[table, side],
-                    )
+                    axes[filled + width, _INDEX] = index
+                    axes[filled + width, _BALANCE] = balances[table, side]
                     axes[filled + width, _STATES] = states
                     width += 1
                     size *= states
@@ -216,13 +214,9 @@ def _triple(digits: Ints, digit: int, number: int) -> tuple[int, int, int, int]:
         base, cap = digits[digit, _BASE], digits[digit, _CAP]
         major, minor = number // base, number % base
         both = min(cap, major + minor)
-        a, b, c = (
-            (both, minor, major)
-            if total == 0
-            else (minor, both, major)
-            if total == 1
-            else (major, minor, both)
-        )
+        a, b, c = major, minor, both
+        if total < 2:
+            a, b, c = (minor, both, major) if total else (both, minor, major)
         again = minor > 0 if total < 2 else major + minor > cap or (major > 0 and minor < base - 1)
     return a * digits[digit, 0], b * digits[digit, 1], c * digits[digit, 2], 1 if again else 0
 
@@ -258,10 +252,8 @@ def _describe(table: int, caps: Ints, notes: Ints, axes: Ints32, digits: Ints, l
         digits[digit, _GROUP] = digits[digit, _AT] = 0
         while digit and digits[digit - 1, _KEY] > digits[digit, _KEY]:
             for field in range(10):
-                digits[digit - 1, field], digits[digit, field] = (
-                    digits[digit, field],
-                    digits[digit - 1, field],
-                )
+                later = digits[digit, field]
+                digits[digit, field], digits[digit - 1, field] = digits[digit - 1, field], later
             digit -= 1
     return count
 
@@ -338,12 +330,8 @@ def _vector_piece(
             factors[k], picks[1, k] = 0.0, 0
         for k in range(0, used, 4):
             f0, f1, f2, f3 = factors[k], factors[k + 1], factors[k + 2], factors[k + 3]
-            r0, r1, r2, r3 = (
-                rows[picks[1, k]],
-                rows[picks[1, k + 1]],
-                rows[picks[1, k + 2]],
-                rows[picks[1, k + 3]],
-            )
+            r0, r1 = rows[picks[1, k]], rows[picks[1, k + 1]]
+            r2, r3 = rows[picks[1, k + 2]], rows[picks[1, k + 3]]
             for m in range(along):
                 c[at_c + np.uint64(m)] += (f0 * r0[m] + f1 * r1[m]) + (f2 * r2[m] + f3 * r3[m])
 
@@ -398,9 +386,7 @@ def _join(
                 _first_table(source, indices, flips, caps, case, weights, b)
         count = _describe(table, caps, notes, axes, digits, lanes)
         along = depth = across = 1
-        for digit in range(
-            count if lanes == 1 else 0
-        ):  # the innermost indices of C, where they are A's alone
+        for digit in range(count if lanes == 1 else 0):  # the innermost indices of C that are A's alone
             if not digits[digit, 1] and digits[digit, 2] == along and along * digits[digit, _TRIPLES] <= _ROW:
                 along = _unroll(digits, digit, _ALONG, lists, along)
         vector = along >= _SHORTEST_ROW
@@ -442,9 +428,8 @@ def _join(
             for digit in range(count):
                 if digits[digit, _GROUP] == _OUTER:
                     old = _triple(digits, digit, digits[digit, _AT])
-                    digits[digit, _AT] = (
-                        0 if digits[digit, _AT] + 1 == digits[digit, _TRIPLES] else digits[digit, _AT] + 1
-                    )
+                    following = digits[digit, _AT] + 1
+                    digits[digit, _AT] = 0 if following == digits[digit, _TRIPLES] else following
                     new = _triple(digits, digit, digits[digit, _AT])
                     at_a, at_b = at_a + new[0] - old[0], at_b + new[1] - old[1]
                     at_c, again = at_c + new[2] - old[2], again + new[3] - old[3]

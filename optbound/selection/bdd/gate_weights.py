@@ -6,11 +6,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats, Ints, kernel
+from optbound.runtime.jit import kernel
 from optbound.structure.circuit import Circuit
 
-_LEAST = 1e-300
+_LEAST = 1e-300  # Tuning: stands in for zero in a divisor.
 _SAMPLES = 1 << 14  # Tuning: benchmarks/fault_trees.py.
 _ENOUGH = 4  # Tuning: occurrences, for a simulated frequency to be used.
 _UNSEEN = _ENOUGH / _SAMPLES

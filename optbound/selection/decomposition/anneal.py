@@ -16,7 +16,7 @@ from optbound.selection.decomposition.core import Core
 from optbound.selection.decomposition.costs import PER_ENTRY
 from optbound.structure.incidence import Tree
 
-_STEPS = 4  # of a bit: the kernel adds logarithms of sizes as integers
+_STEPS = 4  # Tuning: to a bit, since the kernel adds logarithms of sizes as integers
 _POWERS = np.exp2(np.arange(400 * _STEPS) / _STEPS)
 _COLDEST = 12.0  # Tuning: the last β
 
