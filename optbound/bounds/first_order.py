@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 _SIDES = {"cut": "cuts", "path": "paths"}
 _FEW_COMPONENTS = 30  # Tuning: up to here all the sets are listed in milliseconds, and the best is taken.
-_LISTED = 2000
+_LISTED = 2000  # Tuning: of those sets
 
 
 @dataclass(frozen=True)
@@ -62,11 +62,9 @@ class OneCutOnePath(ChoiceMethod["Asked", CutAndPath]):
             return 0.2 * question.listing_cost
         if not isinstance(question, GateQuestion):
             return 5e-4 + 1e-6 * question.size
-        return (
-            2e-4 + 1e-6 * len(question.system.graph.nodes)
-            if question.listed is None
-            else 0.02 * question.listing_cost
-        )
+        if question.listed is not None:
+            return 0.02 * question.listing_cost
+        return 2e-4 + 1e-6 * len(question.system.graph.nodes)
 
     def select(self, question: Asked, budget: Budget, backend: str | None) -> Iterator[Selected[CutAndPath]]:
         choice = CutAndPath()
@@ -85,13 +83,9 @@ class OneCutOnePath(ChoiceMethod["Asked", CutAndPath]):
             sets = (question.cuts if key == "cut" else question.paths)(_LISTED, budget).sets
             # Weights are rounded, so near equals are told apart by the bounds themselves.
             near = sorted(sets, key=lambda members: weight[list(members)].sum())[:_FEW_COMPONENTS]
-            for members in near:
-                held = getattr(choice, key)
-                old, new = (
-                    self._all_of(question, key, s) if s is not None else UNKNOWN for s in (held, members)
-                )
-                if (new.q_lo, -new.p_hi) > (old.q_lo, -old.p_hi):
-                    choice = replace(choice, **{key: members})
+            if candidates := [each for each in (getattr(choice, key), *near) if each is not None]:
+                best = max(candidates, key=lambda each: self._all_of(question, key, each).tightness("lower"))
+                choice = replace(choice, **{key: best})
             yield Selected(choice)
 
     def bound(self, question: Asked, choice: CutAndPath, budget: Budget) -> Bounds:
@@ -157,11 +151,9 @@ class Frechet(OneCutOnePath):
         return Bounds.of(q_lo=add_down(rarest.q_lo, -missed), p_hi=add_up(missed, rarest.p_hi))
 
     def without_choice(self, question: WithSets, budget: Budget) -> Bounds:
-        if (
-            isinstance(question, GateQuestion) and question.listed is None
-        ):  # else the cut and path say as much
+        if isinstance(question, GateQuestion) and question.listed is None:
             return _by_gate(question, budget)
-        return UNKNOWN
+        return UNKNOWN  # on a list, the cut and the path say as much
 
 
 @cached("question")

@@ -120,10 +120,8 @@ class ChoiceMethod(Method[Q], Generic[Q, C]):
             if selected is None:
                 yield None
                 continue
-            bounds, saved = (
-                self.bound(question, selected.choice, budget),
-                partial(self._saved, question, selected),
-            )
+            bounds = self.bound(question, selected.choice, budget)
+            saved = partial(self._saved, question, selected)
             yield Finding(bounds, saved, stats=selected.stats, sharp=self.is_sharp(question, selected))
 
     @final

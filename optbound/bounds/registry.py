@@ -21,6 +21,10 @@ class Line(NamedTuple):
     kinds: tuple[Kind, ...]
     variants: str = ""  # those that run only when they are asked for by name
 
+    @property
+    def all_names(self) -> list[str]:
+        return f"{self.names} {self.variants}".split()
+
 
 # In the order of a result's rows. Where two lines give a name for one kind, the later one counts.
 _LINES = (
@@ -47,6 +51,7 @@ _LINES = (
     Line("ageing", "monotone two-hazards ifra", _OVER_TIME),
 )
 _MODELS = {"gates": "a fault tree or a list of sets", "events": "a list of events", "network": "a network"}
+_BUILT_IN = dict.fromkeys(name for line in _LINES for name in line.all_names)
 _registered: list[Method[Any]] = []
 
 
@@ -85,8 +90,7 @@ def _methods_in(line: Line) -> Iterator[Method[Any]]:
 
 
 def all_names() -> list[str]:
-    built_in = (name for line in _LINES for name in f"{line.names} {line.variants}".split())
-    return list(dict.fromkeys([*built_in, *(method.name for method in _registered)]))
+    return list(_BUILT_IN | dict.fromkeys(method.name for method in _registered))
 
 
 def automatic_names(kind: str) -> tuple[str, ...]:
@@ -97,7 +101,7 @@ def automatic_names(kind: str) -> tuple[str, ...]:
 
 def assumes(name: str) -> str:
     """What the first method of this name assumes."""
-    lines = (line for line in _LINES if name in f"{line.names} {line.variants}".split())
+    lines = (line for line in _LINES if name in line.all_names)
     methods = (method for source in (_registered, *map(_methods_in, lines)) for method in source)
     return next(method.assumes for method in methods if method.name == name)
 
@@ -106,13 +110,10 @@ def why_not_for(name: str, kind: str) -> str:
     """Why a method has no form for a kind of question."""
     if kind == "survival":
         return "bounds the state at one instant, and not a failure during a period with repair"
-    kinds = {
-        each for line in _LINES if name in f"{line.names} {line.variants}".split() for each in line.kinds
-    }
+    kinds = {each for line in _LINES if name in line.all_names for each in line.kinds}
     if kinds == {"survival"}:
         return "bounds a failure during a period, with repair"
     if kinds == set(_OVER_TIME):
         return "needs binary components with life laws"
-    return "needs " + (
-        " or ".join(words for each, words in _MODELS.items() if each in kinds) or "another model"
-    )
+    models = [words for each, words in _MODELS.items() if each in kinds]
+    return "needs " + (" or ".join(models) or "another model")

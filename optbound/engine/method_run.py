@@ -90,7 +90,7 @@ class MethodRun:
             return
         self.ends = lower, upper
         other = lower if finding is upper else upper
-        bounds = lower.bounds.lower_only().meet(upper.bounds.upper_only())
+        bounds = Bounds.between(lower.bounds, upper.bounds)
         self.row.status, self.row.finding = "ran", finding
         self.row.earlier = None if other is finding else other
         self.row.certified = lower.certified and upper.certified and self.question.certified

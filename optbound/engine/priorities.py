@@ -21,11 +21,8 @@ _NEWCOMER = 30  # before that, a method waits until this many times its guessed 
 _HEAD_START = 2.5  # seconds that a favourite has to itself
 _FAVOURED = 5  # after that, its time over that of all the methods that hold neither end
 _DOUBT = 0.4  # seconds for which a method that has found nothing yet may be favourite
-_LEAST_WEIGHT, _IDLE_WEIGHT = (
-    1 / 40,
-    0.4,
-)  # for a run that is not narrowing: far from the best, and close to it
-
+_LEAST_WEIGHT = 1 / 40  # for a run that is not narrowing, and is far from the best
+_IDLE_WEIGHT = 0.4  # for one that is close to it
 _LAST = 1e9  # a place behind all others
 
 
@@ -39,6 +36,8 @@ class Outlook(NamedTuple):
 def queue(race: Race, outlook: Outlook) -> list[tuple[float, MethodRun]]:
     """The runs that can use a turn, each with its place, first in line first."""
     waiting = race.waiting
+    if waiting and not race.turns:
+        return [(0.0, min(waiting, key=lambda run: run.cost))]
     if race.options.methods:  # each to its end, so all alike
         places = [(run.row.seconds + 1e-9 * run.cost + (run.share > 0) * _LAST, run) for run in waiting]
         return sorted(places, key=lambda entry: entry[0])
@@ -95,9 +94,8 @@ def share_for(run: MethodRun, race: Race, outlook: Outlook) -> float:
     favourite = _favourite(race, outlook)
     if favourite and run.cost > favourite.cost:
         return least
-    return min(
-        max(min(max(_FIRST_SHARE * sum(outlook), least), most), 2 * run.cost), max(even, outlook.left / 3)
-    )
+    first = min(max(_FIRST_SHARE * sum(outlook), least), most)
+    return min(max(first, 2 * run.cost), max(even, outlook.left / 3))
 
 
 def deserves_more(run: MethodRun, used: float, left: float) -> bool:
@@ -108,13 +106,12 @@ def deserves_more(run: MethodRun, used: float, left: float) -> bool:
 
 
 def _width(bounds: Bounds) -> float:
-    return max(min(bounds.q_hi - bounds.q_lo, bounds.p_hi - bounds.p_lo), 1e-300)
+    return max(bounds.width, 1e-300)
 
 
 def _widths(own: Bounds, best: Bounds) -> tuple[float, float, float]:
     """The width of a run's own interval, and of each of its ends with the best other end."""
-    lower, upper = own.lower_only().meet(best.upper_only()), own.upper_only().meet(best.lower_only())
-    return _width(own), _width(lower), _width(upper)
+    return _width(own), _width(Bounds.between(own, best)), _width(Bounds.between(best, own))
 
 
 def _forecast(run: MethodRun, best: Bounds, seconds: float) -> float:

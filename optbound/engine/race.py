@@ -31,7 +31,7 @@ def _tightened(best: Mapping[End, BestBound], run: MethodRun, finding: Finding) 
 
 
 def _intersection(best: Mapping[End, BestBound]) -> Bounds:
-    return best["lower"].bounds.lower_only().meet(best["upper"].bounds.upper_only())
+    return Bounds.between(best["lower"].bounds, best["upper"].bounds)
 
 
 class Race:
@@ -79,6 +79,12 @@ class Race:
     @property
     def finished(self) -> bool:
         return self._runs is not None and (self.settled or not self.waiting)
+
+    @property
+    def winner(self) -> str | None:
+        """The method that has settled the question by itself, if one has."""
+        holders = {best.method for best in self._best.values()}
+        return holders.pop() if self.settled and len(holders) == 1 else None
 
     @property
     def warnings(self) -> list[str]:

@@ -20,6 +20,7 @@ _FAIRNESS = 3  # the widest question is passed over once it had this many times 
 _FAIRNESS_IN_TOTALS = 30  # a few sequences make up most of a total's width
 _SLICE = 0.02  # seconds that a question keeps the turn, so that choosing among many costs little
 _ALONE = 0.1  # seconds in which most questions are settled, and a second thread would only be in the way
+_BEFORE_ALL = -1e-9  # a cost below that of any method
 
 
 def run_until_done(races: Sequence[Race], budget: Budget, watch: Watcher | None = None) -> bool:
@@ -51,8 +52,11 @@ class _Revocable(Budget):
 
 
 class _Scheduler:
-    """The calling thread moves from question to question. A second one serves the same question when another
-    method is due, so that a long step starves nobody and an outside solver leaves no core idle."""
+    """The turns of one run, of which the calling thread takes most as it moves from question to question.
+
+    A second thread serves the same question when another method is due, so that a long step starves nobody
+    and an outside solver leaves no core idle.
+    """
 
     def __init__(self, races: Sequence[Race], budget: Budget) -> None:
         self._races, self._budget = races, budget
@@ -61,6 +65,7 @@ class _Scheduler:
         self._busy: dict[MethodRun, tuple[Race, float]] = {}  # with the time at which the turn began
         self._busy_since: dict[Race, float] = {}
         self._current: Race | None = None
+        self._winners: dict[str, str | None] = {}  # by target, the method that settled it at another time
         self._changed = threading.Condition()
         self._over = threading.Event()
         self._error: BaseException | None = None
@@ -92,7 +97,9 @@ class _Scheduler:
             began = clock.now()
             try:
                 race.question.prepare(self._budget)
-                race.runs  # noqa: B018  # admitted here, before the second thread sees the race
+                for run in race.runs:  # admitted here, before the second thread sees the race
+                    if run.method.name == self._winners.get(race.question.target):
+                        run.cost = _BEFORE_ALL
             except OutOfTime:
                 return
             finally:
@@ -110,6 +117,7 @@ class _Scheduler:
                 done = race.finished and (race.settled or race not in self._busy_since)
             if done:
                 self._unfinished.remove(race)
+                self._winners[race.question.target] = race.winner
             if done or turn.expired():
                 return
 
@@ -117,10 +125,9 @@ class _Scheduler:
         alone = min(_ALONE, self._budget.remaining() / 10)
         try:
             while not self._over.wait(_SLICE / 2):
-                while (
-                    (race := self._current) and self._outlook(race).spent >= alone and self._take_turn(race)
-                ):
-                    pass
+                while (race := self._current) and self._outlook(race).spent >= alone:
+                    if not self._take_turn(race):
+                        break
         except BaseException as error:
             self._error = error
             for budget in self._budgets.values():
@@ -187,9 +194,8 @@ def _next_in_line(races: Sequence[Race]) -> Race:
         if not race.turns:
             return race
     in_totals = bool(races[0].options.totals)
-    allowance = (_FAIRNESS_IN_TOTALS if in_totals else _FAIRNESS) * min(
-        race.seconds for race in races
-    ) + _SLICE
+    fairness = _FAIRNESS_IN_TOTALS if in_totals else _FAIRNESS
+    allowance = fairness * min(race.seconds for race in races) + _SLICE
     width = _width_in_totals if in_totals else lambda race: race.bounds.gap
     return max((race for race in races if race.seconds <= allowance), key=lambda r: (width(r), -r.seconds))
 

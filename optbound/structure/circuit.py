@@ -9,6 +9,8 @@ import numpy as np
 from optbound.model.gates import Gate, Polarity, StructureFunction
 from optbound.runtime.arrays import Ints
 
+Gates = tuple[Gate, ...]  # equal for equal circuits, so what is found for one is kept under them
+
 
 @dataclass(frozen=True, eq=False)
 class Circuit:
@@ -18,7 +20,7 @@ class Circuit:
     """
 
     variables: tuple[int, ...]
-    gates: tuple[Gate, ...]
+    gates: Gates
 
     @cached_property
     def arrays(self) -> tuple[Ints, Ints, Ints]:

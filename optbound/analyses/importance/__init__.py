@@ -43,10 +43,9 @@ class Importance:
     warnings: list[str]
 
     def to_dict(self) -> Json:
-        own = {"formulas": dict(FORMULAS), "results": self.results} | (
-            {"totals": self.totals} if self.totals else {}
-        )
-        return heading(self.model, self.options, self.warnings) | own
+        own = {"formulas": dict(FORMULAS), "results": self.results}
+        totals = {"totals": self.totals} if self.totals else {}
+        return heading(self.model, self.options, self.warnings) | own | totals
 
 
 def importance(
@@ -57,10 +56,8 @@ def importance(
         raise ModelError(f"--limit must be at least 1, not {limit}")
     if options.measure == "average":
         raise ModelError("importance is given at one instant, and not for --measure average; use --time")
-    options, plan = (
-        replace(options, measure="availability"),
-        plan_totals(model, options.targets, options.totals),
-    )
+    options = replace(options, measure="availability")
+    plan = plan_totals(model, options.targets, options.totals)
     with clock.start_up():
         questions = [_admitted(q) for q in replace(options, targets=plan.targets).questions(model)]
     budget = budget or options.budget()
@@ -220,9 +217,8 @@ class _Total:
     def widest(self) -> float:
         if all(target.stopped for target in self.targets):
             return 0.0
-        return max(
-            ranking.gap(rounding=True) for ranking in _rankings(self.targets, self._effects, self.limit)
-        )
+        rankings = _rankings(self.targets, self._effects, self.limit)
+        return max(ranking.gap(rounding=True) for ranking in rankings)
 
     def to_json(self, stopped: Status) -> Json:
         rankings = _rankings(self.targets, self._effects, self.limit)
@@ -248,9 +244,8 @@ def _rankings(
     for groups in (False, True) if model.common_cause else (False,):
         subjects = sorted(set().union(*(target.subjects(groups) for target in targets)))
         names = [model.common_cause[i].name if groups else model.names[i] for i in subjects]
-        rankings.append(
-            Ranking(names, targets[0].table(groups)[subjects], effects(groups, subjects), groups, limit)
-        )
+        table = targets[0].table(groups)[subjects]
+        rankings.append(Ranking(names, table, effects(groups, subjects), groups, limit))
     return rankings
 
 

@@ -4,21 +4,28 @@ No bound rests on this. A decomposition is usually the cheaper. But it finds Bir
 subtraction, and a diagram node by node, so diagrams have a second turn where a tiny one has lost its digits.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from optbound.analyses.importance.backward import Decomposed, backward_pass, has_ranges
 from optbound.analyses.importance.measures import Forced
 from optbound.diagrams.bdd.modules import ModuleBdds
+from optbound.diagrams.decomposition.circuit import Decomposition
 from optbound.numerics.interval import Bounds
 from optbound.questions.gates import GateQuestion
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
 from optbound.runtime.cache import cached
 from optbound.selection.decomposition.planning import decompose_circuit, speed, start_search
+from optbound.structure.circuit import Gates
+
+if TYPE_CHECKING:  # it loads numba
+    from optbound.selection.bdd.driver import BddSearch
 
 # Tuning: benchmarks/importance.py. Times are in seconds.
 _PLAIN = 150  # inputs of gates; a smaller model is decomposed throughout, which does not load numba
@@ -52,7 +59,7 @@ class Refinement:
             yield backward_pass(question, modules, budget)
         else:
             yield from self._with_diagrams(budget, budget.gap / 2, decompose=True)
-        if _kept(question, "decompositions") and not has_ranges(question.table[question.support]):
+        if _shared(question).decompositions and not has_ranges(question.table[question.support]):
             share = budget.within(_FOR_DIGITS * budget.remaining())
             yield from self._with_diagrams(share, budget.gap * 1e-9, decompose=False)
 
@@ -67,7 +74,7 @@ class Refinement:
         for component, down in question.certain.items():
             steering[component] = _STEERING.complement() if down else _STEERING
         modules = ModuleBdds(self._tree, steering)
-        search = ModuleSearch(modules, _kept(question, "searches"), lambda _: None, slack=False)
+        search = ModuleSearch(modules, _shared(question).searches, lambda _: None, slack=False)
         yield from search.start(budget)
         share = budget.within(_FOR_BUILDING * budget.remaining())
         try:
@@ -98,18 +105,18 @@ class Refinement:
 
     def _turn(self, top: int) -> float:
         """The time at which a module is to be decomposed, unless diagrams have done by then."""
-        circuit, prices = self._tree.modules[top], _kept(self.question, "prices")
+        circuit, prices = self._tree.modules[top], _shared(self.question).prices
         if circuit.gates not in prices:
             search = start_search(circuit, backward=True)
             prices[circuit.gates] = search.forecast(speed(self.budget)) if search else math.inf
-        price: float = prices[circuit.gates]
+        price = prices[circuit.gates]
         spare = self.budget.remaining() - price
         wait = min(_PATIENCE * price, spare / 4) if price > _AT_ONCE else 0.0
         return clock.now() + wait if spare >= 0 else math.inf
 
     def _decomposed(self, top: int) -> list[Decomposed]:
         """The module's decomposition, if there is time and memory for one."""
-        circuit, known = self._tree.modules[top], _kept(self.question, "decompositions")
+        circuit, known = self._tree.modules[top], _shared(self.question).decompositions
         if circuit.gates not in known and (found := decompose_circuit(circuit, self.budget, backward=True)):
             known[circuit.gates] = found
         return [Decomposed(known[circuit.gates], self.budget)] if circuit.gates in known else []
@@ -120,7 +127,15 @@ def _stride(gap: float, wanted: float) -> float | None:
     return min(gap / wanted, _STRIDE if gap > _STRIDE**-2 else math.inf) if wanted else None
 
 
+@dataclass
+class _Shared:
+    """What equal modules share, whichever target or time they turn up in. A price is a guess in seconds."""
+
+    searches: dict[Gates, BddSearch] = field(default_factory=dict)
+    prices: dict[Gates, float] = field(default_factory=dict)
+    decompositions: dict[Gates, Decomposition] = field(default_factory=dict)
+
+
 @cached("structure")
-def _kept(question: GateQuestion, what: str) -> dict[Any, Any]:
-    """What equal modules share, whichever target or time they turn up in."""
-    return {}
+def _shared(question: GateQuestion) -> _Shared:
+    return _Shared()

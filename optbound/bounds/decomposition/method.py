@@ -12,7 +12,7 @@ from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Choice
 from optbound.questions.sequences import shared_values
 from optbound.runtime.budget import Budget
-from optbound.selection.decomposition.solving import Solving, library, progress
+from optbound.selection.decomposition.solving import Solving, progress
 from optbound.solvers.problems import ChoiceProblem
 
 # Tuning: above this many components, or members of a list, quicker methods go first in case time is short.
@@ -41,8 +41,6 @@ class TreeDecomposition(ReplayedMethod[GateQuestion]):
         return None if question.assumption == "independent" else "needs independent components"
 
     def cost(self, question: GateQuestion) -> float:
-        if len(question.curve) > 1 and question is not question.curve[0] and library(question).in_use:
-            return 0.0
         if question.listed is not None and question.listing_cost > 1e-5 * _SHORT_LIST:
             return 0.019 + 10 * question.listing_cost  # a long list is the other methods' home ground
         return 0.0 if len(question.support) <= _SMALL else 0.019

@@ -12,7 +12,6 @@ from optbound.diagrams.bdd.truncated import BddRecord, Solution
 from optbound.diagrams.decomposition.circuit import Decomposition
 from optbound.errors import InfeasibleChoice
 from optbound.model.dependence import Dependence
-from optbound.model.gates import Gate
 from optbound.numerics.interval import Bounds
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Choice
@@ -20,7 +19,7 @@ from optbound.runtime import clock
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
 from optbound.selection.decomposition.solving import progress
-from optbound.structure.circuit import Circuit
+from optbound.structure.circuit import Circuit, Gates
 
 if TYPE_CHECKING:  # it loads numba
     from optbound.selection.bdd.driver import BddSearch
@@ -50,8 +49,7 @@ class GateDiagram(ReplayedMethod[GateQuestion]):
     def cost(self, question: GateQuestion) -> float:
         if question.listed is not None:
             return 0.02 + 10 * question.listing_cost  # a long list is the other methods' home ground
-        built_before = len(question.curve) > 1 and question is not question.curve[0]
-        return 0.0 if built_before else 0.02
+        return 0.02
 
     def postponement(self, question: GateQuestion) -> float:
         return preparation_seconds(question)
@@ -133,7 +131,7 @@ class LargeModule:
 
 
 @cached("structure")
-def _searches(question: GateQuestion) -> dict[tuple[Gate, ...], BddSearch]:
+def _searches(question: GateQuestion) -> dict[Gates, BddSearch]:
     return {}
 
 

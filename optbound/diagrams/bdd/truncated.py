@@ -61,7 +61,7 @@ def tightest(solutions: Sequence[S], table: Floats) -> list[S]:
 def width(bounds: Bounds) -> tuple[float, float, float]:
     """The width, then tie-breaks for a one-sided bound whose end lies within rounding of 0 or 1."""
     q_lo, q_hi, p_lo, p_hi = bounds
-    return min(q_hi - q_lo, p_hi - p_lo), -q_lo - p_lo, (q_hi if q_hi < 1 else 0) + (p_hi if p_hi < 1 else 0)
+    return bounds.width, -q_lo - p_lo, (q_hi if q_hi < 1 else 0) + (p_hi if p_hi < 1 else 0)
 
 
 def worst_corner(circuit: Circuit, table: Floats, upward: bool) -> Floats:

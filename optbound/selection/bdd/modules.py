@@ -7,16 +7,14 @@ from functools import partial
 import numpy as np
 
 from optbound.diagrams.bdd.modules import ModuleBdds, build_small
-from optbound.diagrams.bdd.truncated import HIGH_CORNER, LOW_CORNER, Solution, width
-from optbound.model.gates import Gate
+from optbound.diagrams.bdd.truncated import HIGH_CORNER, LOW_CORNER, Solution
 from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.runtime.budget import Budget
 from optbound.selection.bdd.driver import BddSearch
 from optbound.selection.bdd.gate_weights import module_weights
 from optbound.selection.bdd.order_race import OrderRace
+from optbound.structure.circuit import Gates
 from optbound.structure.module_values import RANGE
-
-Gates = tuple[Gate, ...]
 
 
 @dataclass
@@ -81,7 +79,7 @@ class ModuleSearch:
             self._weights = module_weights(circuits, chances, budget)
         ranged = any(modules.values[variable].gap > RANGE for variable in modules.tree.modules[top].variables)
         own = self._at_corner(top, HIGH_CORNER) if ranged else modules.values[top]
-        return self._weights[top] * width(own)[0]
+        return self._weights[top] * own.width
 
     def _at_corner(self, top: int, columns: list[int]) -> Bounds:
         """The module's bounds if its variables had no ranges. What is left is due to truncation."""

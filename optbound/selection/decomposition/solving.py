@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, NamedTuple
 from optbound.diagrams.decomposition.circuit import Decomposition, Evaluation
 from optbound.diagrams.decomposition.modules import ModuleSums
 from optbound.errors import Declined
-from optbound.model.gates import Gate
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Choice
 from optbound.questions.sequences import shared_values
@@ -22,6 +21,7 @@ from optbound.selection.decomposition.description import Solved, describe
 from optbound.selection.decomposition.planning import room, speed, start_search
 from optbound.selection.decomposition.search import TreeSearch
 from optbound.solvers.problems import SolverStats
+from optbound.structure.circuit import Gates
 
 if TYPE_CHECKING:
     from optbound.diagrams.decomposition.cluster import Cluster
@@ -35,8 +35,6 @@ _LONG_SHOT = 30  # a search that is unlikely to succeed gets this much less time
 _SIMPLIFYING = 5e-5  # for each component of a target
 _REPORT, _BATCH = 0.1, 0.25  # between two findings, and for the cases that a thread is given at once
 _COVERING = ("cp-sat", "cbc", "highs", "scip")
-
-Gates = tuple[Gate, ...]
 
 
 class Stage(NamedTuple):
@@ -68,7 +66,6 @@ class Library:
     """The plans of a run, by backend and circuit. Equal modules of other targets and times share one."""
 
     plans: dict[tuple[str | None, Gates], Plan] = field(default_factory=dict)
-    in_use: bool = False  # whether some question has been answered
     shares: dict[str, bool] = field(default_factory=dict)  # whether a target uses `sequences`
     simplified: int = 0  # the components of the targets so far
 
@@ -82,7 +79,7 @@ class Progress:
 
 
 @cached("structure")
-def library(question: GateQuestion) -> Library:
+def _library(question: GateQuestion) -> Library:
     return Library()
 
 
@@ -135,7 +132,7 @@ class Solving:
 
     def _shared_stage(self) -> Stage | None:
         """The answer without a simplification of the target's own, if that would cost more than it saves."""
-        question, known = self._question, library(self._question)
+        question, known = self._question, _library(self._question)
         if question.target not in known.shares:
             # Simplifying all targets at once pays when that much has been spent on single ones.
             due = known.simplified > len(question.names) and question.target in question.system.roots
@@ -168,7 +165,7 @@ class Solving:
         plan.stats = SolverStats(self._backend or "anneal", False, seconds=clock.now() - began) + plan.stats
 
     def _plan(self, top: int, values: ModuleSums) -> Plan:
-        circuit, plans = values.tree.modules[top], library(self._question).plans
+        circuit, plans = values.tree.modules[top], _library(self._question).plans
         if (plan := plans.get((self._backend, circuit.gates))) is None:
             began = clock.now()
             search = start_search(circuit, self._uses, left=self._budget.remaining())
@@ -310,7 +307,6 @@ class Solving:
         return self._stage(values)
 
     def _stage(self, values: ModuleSums, complete: bool = False, shared: bool = False) -> Stage:
-        library(self._question).in_use |= complete
         sharp = complete and all(each.corners.sharp for each in values.evaluations.values())
         solved = []
         for top, each in values.evaluations.items():
