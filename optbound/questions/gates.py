@@ -45,6 +45,9 @@ class GateQuestion(BinaryQuestion):
     def structure(self) -> StructureFunction:
         return self.system.structure(self.target)
 
+    def as_gates(self, budget: Budget, most: int) -> StructureFunction:
+        return self.structure
+
     @cached_property
     def support(self) -> list[int]:
         if self.listed is not None:

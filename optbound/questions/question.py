@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from optbound.errors import ModelError
 from optbound.model.components import Component
 from optbound.model.dependence import Assumption, Dependence
+from optbound.model.gates import StructureFunction
 from optbound.model.model import Model
 from optbound.model.systems import Sets
 from optbound.numerics.interval import Bounds, Interval
@@ -198,6 +199,10 @@ class BinaryQuestion(Question):
     @abstractmethod
     def listing_cost(self) -> float:
         """A guess at the seconds that `cuts` and a pass over them take."""
+
+    def as_gates(self, budget: Budget, most: int) -> StructureFunction | None:
+        """The target as a gate graph, if it has one, or one of at most `most` nodes can be written down."""
+        return None
 
     @abstractmethod
     def cuts(self, limit: int, budget: Budget) -> SetList:
