@@ -12,13 +12,13 @@ import statistics
 
 import optbound
 from benchmarks.families import modules_in_series, nested_modules
-from optbound.bounds.modular.module import ENDS
 from optbound.bounds.modular.plan import Evaluator
 from optbound.bounds.modular.tree import tree_of
 from optbound.questions.pose import pose
+from optbound.questions.question import ENDS
 from optbound.runtime.budget import Budget
 from optbound.runtime.steps import finish
-from optbound.selection.modular.allocation import Additive, select
+from optbound.selection.modular.allocation import Allocation, select
 from optbound.selection.modular.options import options_for
 from optbound.selection.modular.scores import Estimates, Evaluated
 
@@ -67,14 +67,14 @@ def closed_shares(data):
         finish(evaluator.prepare(module, 1 << 25, budget))
     menus = {end: options_for(tree, end, 0, trying=False) for end in ENDS}
     whole = sum(o.cost for own in menus["upper"].values() for o in own if o.method == "exact")
-    nested = any(tree.children(module) and not tree.module(module).plain for module in tree.modules)
+    nested = any(tree.children(module) and not tree.modules[module].plain for module in tree.modules)
     for share in SHARES:
         allowance, naive, widths = int(share * whole), 0.0, dict.fromkeys(CHOOSERS, 0.0)
         for end, menu in menus.items():
             options = {node: [o for o in own if o.cost <= allowance] for node, own in menu.items()}
             naive += min(bound(evaluator, plan, end) for plan in uniform_plans(menu, allowance))
             problems = (
-                Additive(options, lambda o, e=estimates, end=end: -e.loss(o, end)),
+                Allocation(options, lambda o, e=estimates, end=end: -e.loss(o, end)),
                 Evaluated(options, evaluator, end, budget),
             )
             for name, (backend, true_scores) in CHOOSERS.items():

@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 
 from optbound.model.systems import System
 
-MOST_STATES = 1000
+MOST_STATES = 1000  # Tuning: a limit on the input; an order takes memory for each pair of states.
 
 SetKind = Literal["cuts", "paths"]
 Atom = tuple[int, int]  # the event that a variable is in a down-set of its states
@@ -28,7 +28,7 @@ def members(mask: int) -> Iterator[int]:
 
 @dataclass(frozen=True)
 class Order:
-    """States, each after those below it. `below[s]` is the set of states that are at most s."""
+    """An order of states, each listed after those below it. `below[s]` is the set of those at most s."""
 
     names: tuple[str, ...]
     below: tuple[int, ...]
@@ -80,7 +80,10 @@ class Order:
 
 
 class Shortfall(NamedTuple):
-    """When a module misses a level: `least` terms occur. A cut occurs if all its atoms do, a path if any."""
+    """The event that a module misses a level, which is that at least `least` of its terms occur.
+
+    A term on the side of the cuts occurs if all its atoms do, and one on the side of the paths if any does.
+    """
 
     side: SetKind
     least: int
@@ -101,6 +104,8 @@ class BarlowWu(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Module:
+    """A variable whose state follows from those of its inputs, by one rule or by one for each level."""
+
     name: str
     inputs: tuple[int, ...]
     rule: BarlowWu | Mapping[int, Shortfall]
@@ -108,9 +113,10 @@ class Module:
 
 @dataclass(frozen=True, eq=False)
 class MultistateSystem(System):
-    """`laws` has an entry for each component and `orders` for each variable. The last module is the top.
+    """Components with a law each, and modules over them. `orders` has an entry for each variable.
 
-    Each module comes after its inputs. Modules may share inputs, and are then modules in name only.
+    Each module comes after its inputs, and the last is the top. Modules may share inputs, and are then
+    modules in name only.
     """
 
     kind = "multistate"

@@ -1,7 +1,7 @@
 """The structure of a multistate system: its independent modules, and its events as binary formulas."""
 
-from collections import Counter, defaultdict
-from collections.abc import Container, Hashable
+from collections import defaultdict
+from collections.abc import Container
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -10,22 +10,9 @@ from itertools import combinations
 from optbound.model.dependence import Dependence
 from optbound.model.gates import FALSE, GateBuilder
 from optbound.model.multistate import Atom, Law, MultistateSystem, Order, Shortfall
+from optbound.structure.self_contained import self_contained
 
-_MOST_UP_SETS = 500
-
-
-@lru_cache(maxsize=1024)
-def _tested(order: Order, law: Law) -> bool:
-    exact = [Fraction(weight) for weight in law]
-    scale = max(weight.denominator for weight in exact)
-    weights = {0: 0}  # of each up-set, as whole numbers
-    for state in reversed(range(len(law))):
-        higher, own = order.above[state] ^ 1 << state, int(exact[state] * scale)
-        weights |= {up | 1 << state: total + own for up, total in weights.items() if up & higher == higher}
-        if len(weights) > _MOST_UP_SETS:
-            return False
-    whole = weights[order.everything]
-    return all(weights[a & b] * whole >= weights[a] * weights[b] for a, b in combinations(weights, 2))
+_MOST_UP_SETS = 500  # Tuning: the test for association takes every pair of them.
 
 
 def is_associated(order: Order, law: Law) -> bool:
@@ -33,24 +20,29 @@ def is_associated(order: Order, law: Law) -> bool:
     return order.total or _tested(order, law)
 
 
+@lru_cache(maxsize=1024)
+def _tested(order: Order, law: Law) -> bool:
+    exact = [Fraction(weight) for weight in law]
+    scale = max(weight.denominator for weight in exact)
+    weights = {0: 0}  # of each up-set, as integers
+    for state in reversed(range(len(law))):
+        higher, own = order.above[state] ^ 1 << state, int(exact[state] * scale)
+        weights |= {up | 1 << state: weight + own for up, weight in weights.items() if up & higher == higher}
+        if len(weights) > _MOST_UP_SETS:
+            return False
+    total = weights[order.everything]
+    return all(weights[a & b] * total >= weights[a] * weights[b] for a, b in combinations(weights, 2))
+
+
 def independent_modules(system: MultistateSystem, dependence: Dependence) -> list[int]:
     """The top, after the modules that can stand in for all below them as one independent variable.
 
     Those have totally ordered states, share no input with the rest, and split no group.
     """
-    inner = [variable for variable in system.used if variable >= len(system.laws)]
-    ties: Counter[Hashable] = Counter(v for module in inner for v in system.module(module).inputs)
-    group_of = {c: f"group {dependence.group_of[c]}" for c in system.support if c in dependence.group_of}
-    ties.update(group_of.values())
-    loose: dict[int, dict[Hashable, set[int]]] = {c: {group: {c}} for c, group in group_of.items()}
-    for module in inner:
-        met: dict[Hashable, set[int]] = defaultdict(set)
-        for variable in system.module(module).inputs:
-            met[variable].add(module)
-            for tie, ends in loose.get(variable, {}).items():
-                met[tie] |= ends
-        loose[module] = {tie: ends for tie, ends in met.items() if len(ends) < ties[tie]}
-    return [m for m in inner if m == system.top or (system.orders[m].total and not loose[m])]
+    inputs = {v: system.module(v).inputs for v in system.used if v >= len(system.laws)}
+    group_of = {c: dependence.group_of[c] for c in system.support if c in dependence.group_of}
+    modules = self_contained(inputs, group_of)
+    return [*(m for m in modules if m != system.top and system.orders[m].total), system.top]
 
 
 @dataclass(frozen=True, eq=False)

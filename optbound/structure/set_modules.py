@@ -4,7 +4,8 @@ A set A of components is a module if and only if, among the cuts that meet A, ev
 every part outside it. This is the committee test.
 
 Counts narrow the search. In a module, the share of a member's cuts that hold an outsider x is the same for
-all members. Only sets that no outsider tells apart in this way are put to the test.
+all members. Only sets that no outsider tells apart in this way are put to the test. Nothing but that test
+and `_pieces` can make the result wrong: a fault in the search only misses a module.
 """
 
 from collections import defaultdict
@@ -16,6 +17,7 @@ from numpy.typing import NDArray
 
 from optbound.model.gates import GateBuilder, StructureFunction
 from optbound.model.systems import Sets
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
 
 # Tuning: each keeps a step of the search to about a second.
@@ -25,11 +27,14 @@ _MOST_PAIRS = 20_000_000  # counted for that matrix
 _MOST_VISITS = 50_000  # of cuts, while growing pairs into modules
 
 SetSystem = Sequence[frozenset[int]]
-Ints = NDArray[np.int64]
+Holders = dict[int, list[frozenset[int]]]  # the cuts that hold each element
 
 
 def decompose(sets: Sets, budget: Budget, *, paths: bool = False) -> Generator[None, None, StructureFunction]:
-    """In steps, the gate graph and root of a system given by minimal sets. Each module gets a gate."""
+    """In steps, the structure of a system given by minimal sets, with a gate for each module.
+
+    A module that is found gets a family of sets of its own, and one new element takes its place.
+    """
     first = 1 + max((element for members in sets for element in members), default=0)
     families: list[SetSystem] = [[frozenset(members) for members in sets]]  # number k is element first + k
     pending = [0]
@@ -69,7 +74,7 @@ def is_module(members: frozenset[int], cuts: Collection[frozenset[int]]) -> bool
     return len(cuts) == len({cut & members for cut in cuts}) * len({cut - members for cut in cuts})
 
 
-def _holders(family: SetSystem) -> dict[int, list[frozenset[int]]]:
+def _holders(family: SetSystem) -> Holders:
     holders = defaultdict(list)
     for cut in family:
         for element in cut:
@@ -77,11 +82,11 @@ def _holders(family: SetSystem) -> dict[int, list[frozenset[int]]]:
     return dict(sorted(holders.items()))
 
 
-def _meeting(members: Iterable[int], holders: dict[int, list[frozenset[int]]]) -> set[frozenset[int]]:
+def _meeting(members: Iterable[int], holders: Holders) -> set[frozenset[int]]:
     return {cut for element in members for cut in holders[element]}
 
 
-def _pieces(holders: dict[int, list[frozenset[int]]]) -> list[frozenset[int]]:
+def _pieces(holders: Holders) -> list[frozenset[int]]:
     """The parts in series, if there are several, but for the single elements."""
     seen: set[int] = set()
     pieces = []
@@ -97,9 +102,7 @@ def _pieces(holders: dict[int, list[frozenset[int]]]) -> list[frozenset[int]]:
     return [piece for piece in pieces if 1 < len(piece) < len(holders)]
 
 
-def _proper_modules(
-    family: SetSystem, holders: dict[int, list[frozenset[int]]], budget: Budget
-) -> list[frozenset[int]]:
+def _proper_modules(family: SetSystem, holders: Holders, budget: Budget) -> list[frozenset[int]]:
     """Some disjoint modules of a connected family; none if it is prime, or too large to search."""
     if len(family) < 2 or not len(family[0]) > 1 or len(holders) > _MOST_ELEMENTS:
         return []
@@ -114,7 +117,7 @@ def _proper_modules(
         if modules := [part for part in candidates if is_module(part, _meeting(part, holders))]:
             return modules
         suspects += candidates
-    visits = 0
+    visits = 0  # Counts cannot tell, so grow each pair of suspects into the least module around it.
     for pair in (pair for suspect in suspects for pair in combinations(sorted(suspect), 2)):
         module = frozenset(pair)
         while not is_module(module, cuts := _meeting(module, holders)):
@@ -128,7 +131,7 @@ def _proper_modules(
     return []
 
 
-def _shares(family: SetSystem, elements: Ints) -> NDArray[np.float64]:
+def _shares(family: SetSystem, elements: Ints) -> Floats:
     """Entry (x, a) is the share of the cuts with a that hold x too. Equal fractions round alike."""
     count = len(elements)
     by_size = defaultdict(list)
@@ -144,7 +147,7 @@ def _shares(family: SetSystem, elements: Ints) -> NDArray[np.float64]:
     return matrix / matrix.diagonal()
 
 
-def _farthest(shares: NDArray[np.float64], budget: Budget) -> tuple[int, bool]:
+def _farthest(shares: Floats, budget: Budget) -> tuple[int, bool]:
     """An element, and whether a module that holds both it and element 0 must hold everything."""
     forces = (shares != shares[:, :1]).T
 
@@ -163,7 +166,7 @@ def _farthest(shares: NDArray[np.float64], budget: Budget) -> tuple[int, bool]:
     return far, bool(from_far.all())
 
 
-def _untold(shares: NDArray[np.float64], pivot: int, budget: Budget) -> Iterator[Ints]:
+def _untold(shares: Floats, pivot: int, budget: Budget) -> Iterator[Ints]:
     """The largest sets without the pivot whose members no outsider tells apart, by partition refinement."""
     pending = [(np.delete(np.arange(len(shares)), pivot), np.array([pivot]))]
     while pending:

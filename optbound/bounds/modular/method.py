@@ -73,17 +73,15 @@ class Modular(ReplayedMethod[GateQuestion]):
 
     def evaluate(self, question: GateQuestion, choice: Choice) -> Bounds:
         tree = finish(tree_of(question, Budget()))
-        return finish(
-            Evaluator(tree, question.marginals).carry_out(plan_from_json(tree, choice), Budget())
-        ).bounds
+        steps = Evaluator(tree, question.marginals).carry_out(plan_from_json(tree, choice), Budget())
+        return finish(steps).bounds
 
     def choice_problems(self, question: GateQuestion, budget: Budget) -> list[ChoiceProblem[Any]]:
         search = finish(_search(question, budget, "search"))
 
         def saved(selection: Selection) -> Choice:
-            return _saved(
-                selection, finish(search.evaluator.carry_out(plan_of(selection.options), budget)), {}
-            )
+            found = finish(search.evaluator.carry_out(plan_of(selection.options), budget))
+            return _saved(selection, found, {})
 
         return [problem.then(saved) for problem in search.choice_problems()]
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from optbound.bounds.method import Finding, Method
-from optbound.bounds.modular.diagrams import finding, replay
-from optbound.bounds.reductions import Reduction
+from optbound.bounds.reductions import integer_in
 from optbound.bounds.registry import methods_for
 from optbound.bounds.unions.method import UnionMethod
+from optbound.diagrams.bdd.truncated import FIXED_ORDER, BddRecord, BoundingBdd, exact_bdds
 from optbound.errors import Declined, InfeasibleChoice
 from optbound.model.components import Fixed
 from optbound.model.dependence import Dependence
@@ -28,16 +28,17 @@ from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Choice, End, SetList
 from optbound.questions.unions.lists import LIMITS
 from optbound.runtime import clock
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.structure.absorb import absorb
 from optbound.structure.circuit import Circuit
+from optbound.structure.orders import NAMED_ORDERS
 
 if TYPE_CHECKING:  # it loads numba
     from optbound.selection.bdd.driver import BddSearch
 
-ENDS: tuple[End, ...] = ("lower", "upper")
-
 _LISTING_WORK = 100_000  # Tuning: for the diagram from which a module's sets are derived.
+_LEEWAY = 8  # Tuning: times its work that a diagram may take when it is rebuilt from the name of its order.
 _PATIENCE = 0.5, 4e-6  # Tuning: seconds for a method on a list: at least, and for each input of a gate.
 
 
@@ -104,17 +105,7 @@ class ModuleQuestion(GateQuestion):
         return self.with_rest(finder.heaviest(limit, budget))
 
 
-@dataclass(frozen=True)
-class OneList(Reduction[ModuleQuestion]):
-    """To the same module with only the list that gives the wanted end."""
-
-    side: str | None
-
-    def derive(self, question: ModuleQuestion, budget: Budget) -> ModuleQuestion:
-        return question.derived(side=self.side)
-
-
-def restricted(dependence: Dependence, components: Sequence[int | None]) -> Dependence:
+def restricted(dependence: Dependence, components: Iterable[int | None]) -> Dependence:
     """The groups among some components, by their places in the list. None stands for an independent input."""
     places = defaultdict(list)
     for place, component in enumerate(components) if dependence.groups else ():
@@ -138,7 +129,6 @@ class Module:
 
     def __init__(self, circuit: Circuit, dependence: Dependence) -> None:
         self.circuit, self.dependence = circuit, dependence
-        self.size = circuit.size
 
     @cached_property
     def diagrams(self) -> BddSearch:
@@ -157,7 +147,7 @@ class Module:
 
     @cached_property
     def kind(self) -> str:
-        """Series and parallel modules have independent inputs, and need no method."""
+        """One gate over independent inputs is "series", "parallel" or "vote". All else is "general"."""
         least, inputs = self.circuit.gates[-1]
         alone = len(self.circuit.gates) == 1 and len(inputs) == len(self.circuit.variables)
         if not alone or self.dependence.groups:
@@ -166,14 +156,15 @@ class Module:
 
     @property
     def plain(self) -> bool:
+        """Whether a product gives its probability, so that it needs no method."""
         return self.kind in ("series", "parallel")
 
     @cached_property
     def system(self) -> GateSystem:
         gates = (Gate(least, tuple(x + 2 for x in inputs)) for least, inputs in self.circuit.gates)
         graph = GateGraph((Gate(1, ()), *range(len(self.circuit.variables)), *gates))
-        top = {"top": 2 * len(graph.nodes) - 2}
-        return GateSystem(graph, top, ("top",), self._sets(cuts=True), self._sets(cuts=False))
+        top = StructureFunction(graph, 2 * len(graph.nodes) - 2)
+        return GateSystem.of(top, cuts=self._sets(cuts=True), paths=self._sets(cuts=False))
 
     @cached_property
     def list_methods(self) -> list[UnionMethod[Any]]:
@@ -214,24 +205,46 @@ class Module:
     def _by_diagram(self, treatment: Treatment, inputs: Inputs, end: End, budget: Budget) -> Finding | None:
         table, truncated = np.array(inputs.bounds).reshape(-1, 4), treatment.method == "diagram"
         if treatment.saved is not None:
-            return Finding(replay(self.circuit, self.dependence, table, end, treatment.saved))
+            return Finding(self._rebuilt(treatment.saved, table, end).bound(table))
         if truncated:
             bdd = self.diagrams.bracket(table, treatment.effort, budget)[end == "upper"]
         else:
             bdd = self.diagrams.try_exact(treatment.effort, budget, table)
-        return finding(bdd, table, treatment.effort, truncated) if bdd else None
+        if bdd is None:
+            return None
+        record, effort = bdd.record, max(treatment.effort, _LEEWAY * bdd.work)
+        choice: Choice = {"order": bdd.settings.name, "effort": effort}
+        choice |= {"threshold": bdd.settings.threshold} if truncated else {}
+        if bdd.settings.name == FIXED_ORDER and bdd.exact and not bdd.grouped:  # the name then says all
+            return Finding(bdd.bound(table), choice)
+        return Finding(bdd.bound(table), lambda: choice | {"diagram": record.to_json()})
+
+    def _rebuilt(self, saved: Choice, table: Floats, end: End) -> BoundingBdd:
+        if "diagram" in saved:
+            record = BddRecord.from_json(saved["diagram"], upward=end == "upper")
+            return record.rebuild(self.circuit, self.dependence, Budget())
+        name = saved.get("order")
+        if saved.get("threshold") or not isinstance(name, str) or name not in NAMED_ORDERS:
+            raise InfeasibleChoice("the order and the thresholds of a diagram are not spelled out")
+        effort = integer_in(saved, "effort", 1, 1 << 62)
+        for bdd in exact_bdds(self.circuit, effort, Budget(), [name], self.dependence, table):
+            return bdd
+        raise InfeasibleChoice(f"the diagram takes more than an effort of {effort}")
 
     def _by_method(self, treatment: Treatment, inputs: Inputs, end: End, budget: Budget) -> Finding | None:
         method = methods_for("gates").get(treatment.method)
         if method is None or method.module_cost is None:
             raise InfeasibleChoice(f"a module cannot be evaluated by {treatment.method!r}")
-        question, reduction, found = self.question(inputs), OneList(self.side_for(method, end)), None
+        question, found = self.question(inputs, self.side_for(method, end)), None
+        objection = method.objection(question)
         if treatment.saved is not None:
-            return Finding(reduction.evaluate(question, treatment.saved, method))
+            if objection:
+                raise InfeasibleChoice(f"{method.name} {objection}")
+            return Finding(method.evaluate(question, treatment.saved))
         # A solver that is far slower than was reckoned is stopped at its best so far.
-        share = budget.within(_PATIENCE[0] + _PATIENCE[1] * self.size) if reduction.side else budget
+        share = budget.within(_PATIENCE[0] + _PATIENCE[1] * self.circuit.size) if question.side else budget
         with suppress(Declined, OutOfTime):
-            for each in reduction.search(question, share, method):
+            for each in () if objection else method.search(question, share, None):
                 found = each or found
         budget.check()
         return found

@@ -14,11 +14,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from optbound.bounds.method import Finding
-from optbound.bounds.modular.module import ENDS, Inputs, Step, Treatment
-from optbound.bounds.modular.tree import Tree
+from optbound.bounds.modular.module import Inputs, Step, Treatment
+from optbound.bounds.modular.tree import Nodes, Tree
 from optbound.errors import InfeasibleChoice
 from optbound.numerics.interval import UNKNOWN, Bounds
-from optbound.questions.question import Choice, End
+from optbound.questions.question import ENDS, Choice, End
 from optbound.runtime.budget import Budget
 
 if TYPE_CHECKING:
@@ -26,7 +26,6 @@ if TYPE_CHECKING:
 
 # For each end, the treatment of each module. One that has none is flattened into its parent.
 ModulePlan = Mapping[End, Mapping[int, Treatment]]
-Nodes = tuple[int, ...]
 Values = Mapping[int, Bounds]  # of the modules evaluated so far
 
 _FLATTENED = "flattened"
@@ -68,7 +67,7 @@ def _to_json(tree: Tree, steps: Mapping[End, Mapping[int, Step]]) -> Choice:
 
 
 def _heading(tree: Tree, module: int) -> Choice:
-    own = tree.module(module)
+    own = tree.modules[module]
     return {"name": tree.names[module], "kind": own.kind, "inputs": [*tree.names_of(own.circuit.variables)]}
 
 
@@ -110,7 +109,7 @@ class Evaluator:
     def prepare(self, module: int, effort: int, budget: Budget) -> Generator[None, None, bool]:
         """Try for a module's exact diagram, before anything is known of the modules below it."""
         table = np.array(self._inputs(module, (), defaultdict(lambda: UNKNOWN), "upper").bounds)
-        return (yield from self.tree.module(module).diagrams.exact_steps(effort, budget, table)) is not None
+        return (yield from self.tree.modules[module].diagrams.exact_steps(effort, budget, table)) is not None
 
     def _step(
         self, node: int, merged: Nodes, how: Treatment, known: Values, end: End, budget: Budget
@@ -128,8 +127,8 @@ class Evaluator:
         tree, bounds = self.tree, []
         variables = tree.module(module, flattened).circuit.variables
         for variable in variables:
-            if (component := tree.component(variable)) is not None:
-                bounds.append(self.marginals[component])
+            if variable in tree.components:
+                bounds.append(self.marginals[tree.components[variable]])
             else:
                 bounds.append(at_end(values[variable], end) if tree.coherent else values[variable])
         return Inputs(tuple(bounds), partial(tree.names_of, variables))

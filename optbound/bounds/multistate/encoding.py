@@ -8,6 +8,7 @@ component, in a group with those that it depends on.
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -16,7 +17,7 @@ import numpy as np
 
 from optbound.bounds.modular.module import Inputs, Module, restricted, with_top_gate
 from optbound.model.dependence import Dependence, Group
-from optbound.model.gates import FALSE, GateBuilder
+from optbound.model.gates import FALSE, TRUE, GateBuilder
 from optbound.model.multistate import Atom, Law, Order, SetKind, members
 from optbound.numerics.interval import Bounds
 from optbound.numerics.interval_arrays import above, below, table_of
@@ -28,7 +29,10 @@ from optbound.structure.multistate import Formula, is_associated
 
 
 class Split(NamedTuple):
-    """A binary component: its variable, the states in which it is down or up, and those that name it."""
+    """A binary component, which is `down` in some states of a variable and `up` in others.
+
+    Its probabilities are conditional on being in either. The states in `shown` name it.
+    """
 
     variable: int
     down: int
@@ -49,20 +53,16 @@ def encode(
     With None, partially ordered states are encoded exactly, with negations. `laws` has those of the leaves
     that are modules.
     """
-    system, leaves = question.system, list(formula.atoms)
-    among = restricted(dependence, leaves) if len(leaves) > 1 else Dependence()
-    builder, literals = GateBuilder(), dict[Atom, int]()
-    splits: list[Split] = []
-    groups = [Group(group.name, group.assumption, ()) for group in among.groups]
-    assumption = among.assumption
+    system, places = question.system, {variable: place for place, variable in enumerate(formula.atoms)}
+    among = restricted(dependence, places) if len(places) > 1 else Dependence()
+    assumption, groups = among.assumption, list(among.groups)  # by place, for all the splits of a leaf
+    builder, literals, splits = GateBuilder(), dict[Atom, int](), list[Split]()
 
     def component(variable: int, down: int, up: int, shown: int) -> int:
         splits.append(Split(variable, down, up, shown))
         return builder.component(len(splits) - 1)
 
-    for place, variable in enumerate(leaves):
-        if not place % 1024:
-            budget.check()
+    for variable, place in budget.checking(places.items()):
         order, sets = system.orders[variable], sorted(formula.atoms[variable])
         everything, literal = order.everything, FALSE
         free = among.assumption == "independent" and place not in among.group_of
@@ -76,42 +76,38 @@ def encode(
                     step = component(variable, own, larger ^ own, own)
                     literal = literals[variable, own] = builder.all((literal, step)) if literal else step
         elif free and side is None:  # the state is the first whose component is down
-            none, states = FALSE ^ 1, []
+            none, states = TRUE, []
             for state in range(len(order.names)):
                 step = component(variable, 1 << state, everything >> state + 1 << state + 1, 1 << state)
                 states.append(builder.all((none, step)))
                 none = builder.all((none, step ^ 1))
             literals |= {(variable, own): builder.any(states[s] for s in members(own)) for own in sets}
         else:
-            first = len(splits)
             literals |= {(variable, own): component(variable, own, everything ^ own, own) for own in sets}
             associated = order.total or is_associated(order, system.laws[variable])
-            if among.assumption != "independent":
-                assumption = assumption if associated else "none"
-                continue
             if free:
-                groups.append(Group(question.name(variable), "associated", ()))
-            home = among.group_of.get(place, -1)
-            name, kind, earlier = groups[home].name, groups[home].assumption, groups[home].members
-            groups[home] = Group(name, kind if associated else "none", (*earlier, *range(first, len(splits))))
-    root = formula.build(builder, literals)
+                groups.append(
+                    Group(question.name(variable), "associated" if associated else "none", (place,))
+                )
+            elif not associated and (home := among.group_of.get(place)) is not None:
+                groups[home] = replace(groups[home], assumption="none")
+            elif not associated:
+                assumption = "none"
+    top = with_top_gate(builder.structure(formula.build(builder, literals)))
     budget.check()
-    top = with_top_gate(builder.structure(root))
     circuit = cut_out(top.graph.nodes, top.root >> 1)
-    used = [c for node in circuit.variables if isinstance(c := top.graph.nodes[node], int)]
-    inside = restricted(Dependence(assumption, tuple(groups)), used)
+    used = [splits[c] for node in circuit.variables if isinstance(c := top.graph.nodes[node], int)]
+    inside = restricted(Dependence(assumption, tuple(groups)), (places[s.variable] for s in used))
     # Levels of a Barlow–Wu module, and modules of one design, share their diagram.
     module = _modules(question).setdefault((len(used), circuit.gates, inside), Module(circuit, inside))
-    splits = [splits[c] for c in used]
 
     def names() -> tuple[str, ...]:
         return tuple(
-            question.name(s.variable) + _label(system.orders[s.variable], s.shown, side) for s in splits
+            question.name(s.variable) + _label(system.orders[s.variable], s.shown, side) for s in used
         )
 
-    return module, Inputs(
-        _bounds(splits, [laws.get(s.variable) or system.laws[s.variable] for s in splits]), names
-    )
+    bounds = _bounds(used, [laws.get(s.variable) or system.laws[s.variable] for s in used])
+    return module, Inputs(bounds, names)
 
 
 @cached("structure")
@@ -130,7 +126,7 @@ def _bounds(splits: list[Split], laws: list[Law]) -> tuple[Bounds, ...]:
 
 def _weight(law: Law, states: int) -> float:
     lowest = states & -states
-    if states & (states + lowest):
+    if states & (states + lowest):  # they are not consecutive
         return math.fsum([law[state] for state in members(states)])
     return math.fsum(law[lowest.bit_length() - 1 : states.bit_length()])
 

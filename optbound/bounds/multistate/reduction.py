@@ -1,7 +1,7 @@
 """The methods for binary systems, on the cut vectors and the path vectors of a whole multistate system."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from optbound.bounds.method import Method
 from optbound.bounds.modular.module import ModuleQuestion
@@ -27,7 +27,7 @@ class ToVectors(Reduction[MultistateQuestion]):
     The flags say what the method needs: associated components, the list of vectors, or the marginals alone.
     """
 
-    side: SetKind
+    side: SetKind = "cuts"
     associated: bool = False
     listed: bool = True
     marginal: bool = False
@@ -45,6 +45,14 @@ class ToVectors(Reduction[MultistateQuestion]):
         module, inputs = encode(question, listed or question.formula, self.side, dependence, {}, budget)
         return module.question(inputs, self.side)
 
+    def on_each_side(self, question: MultistateQuestion) -> dict[str, Self]:
+        """By their JSON keys. What the model lists goes first, since it needs no deriving."""
+        given = question.system.shortfall(question.system.top, question.level).side
+        return {key: replace(self, side=_KEYS[key]) for key in sorted(_KEYS, reverse=given == "paths")}
+
+    def cost(self, question: MultistateQuestion) -> float:
+        return (0.5 + 1e-4 * question.system.size) * (2 if self.listed else 1)
+
 
 class ToGates(Reduction[MultistateQuestion]):
     """To the exact binary encoding, which may have negations."""
@@ -56,30 +64,30 @@ class ToGates(Reduction[MultistateQuestion]):
         module, inputs = encode(question, question.formula, None, Dependence(), {}, budget)
         return module.question(inputs)
 
+    @staticmethod
+    def cost(question: MultistateQuestion) -> float:
+        return 0.0 if question.system.size <= _SMALL else 0.3 + 1e-3 * question.system.size
+
+
+# The methods other than bounds on a union.
+_NEEDS = {
+    "frechet": ToVectors(listed=False, marginal=True),
+    "max-min": ToVectors(listed=False, associated=True),
+    "lp": ToVectors(marginal=True),
+}
+
 
 def adapt(method: Method[Any]) -> Method[MultistateQuestion] | None:
     """The multistate form of a method for gate graphs, if the encoding gives it one."""
     if method.name == "decomposition":
-        return Reduced(method, ("multistate",), lambda _: {"": ToGates()}, _whole_cost)
-    if method.name in ("frechet", "max-min", "lp"):
-        flags = method.name == "max-min", method.name == "lp", method.name != "max-min"
-    elif isinstance(method, UnionMethod):
-        flags = method.needs_association, True, False
+        return Reduced(method, ("multistate",), lambda _: {"": ToGates()}, ToGates.cost)
+    if isinstance(method, UnionMethod):
+        needs = ToVectors(associated=method.needs_association)
+    elif method.name in _NEEDS:
+        needs = _NEEDS[method.name]
     else:
         return None
-
-    def reductions(question: MultistateQuestion) -> dict[str, ToVectors]:
-        given = question.system.shortfall(question.system.top, question.level).side
-        keys = sorted(_KEYS, reverse=given == "paths")  # what the model lists needs no deriving
-        return {key: ToVectors(_KEYS[key], *flags) for key in keys}
-
-    return Reduced(
-        method, ("multistate",), reductions, lambda q: (0.5 + 1e-4 * q.system.size) * (1 + flags[1])
-    )
-
-
-def _whole_cost(question: MultistateQuestion) -> float:
-    return 0.0 if question.system.size <= _SMALL else 0.3 + 1e-3 * question.system.size
+    return Reduced(method, ("multistate",), needs.on_each_side, needs.cost)
 
 
 @cached("target")

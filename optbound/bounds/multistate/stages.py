@@ -6,35 +6,34 @@ The system can only gain from a better module, so they give the upper and the lo
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Generator, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Generator, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import NamedTuple
 
 from optbound.bounds.method import Finding
-from optbound.bounds.modular.module import ENDS, Step, Treatment
+from optbound.bounds.modular.module import Step, Treatment
 from optbound.bounds.multistate.encoding import encode
 from optbound.bounds.multistate.vectors import as_listed
 from optbound.errors import InfeasibleChoice
-from optbound.model.multistate import Law, MultistateSystem, SetKind
+from optbound.model.multistate import Law, SetKind
 from optbound.numerics.interval import Bounds
 from optbound.questions.multistate import MultistateQuestion
-from optbound.questions.question import Choice, End
+from optbound.questions.question import ENDS, Choice, End
 from optbound.runtime.budget import Budget
-from optbound.structure.multistate import independent_modules, unfold
-
-Laws = dict[End, dict[int, Law]]  # of the modules evaluated so far
+from optbound.structure.multistate import Formula, independent_modules, unfold
 
 _METHODS = ("exact", "diagram", "esary-proschan", "frechet")
+_EFFORT_PER_INPUT = 32  # Tuning: even an easy diagram takes work for each input of a gate.
 
 
 @dataclass(frozen=True)
 class LevelPlan:
     """The modules that get laws of their own, children first and the top last, and how to get them.
 
-    `treatments` gives those to try in turn for a module, the name of one of its levels, and an end. Plans
-    with the same `effort` give the same laws.
+    `treatments` gives those to try in turn for a module, the name of one of its levels, and an end. `effort`
+    tells apart the plans that share their stages.
     """
 
     modules: list[int]
@@ -63,42 +62,38 @@ class LevelPlan:
         return LevelPlan(modules[::-1], lambda *key: saved.get(key, ()))
 
 
-class Stage(NamedTuple):
-    """A module's laws and its entry in the choice. `exact` says that no level of it needs more effort."""
+@dataclass(eq=False)
+class Stage:
+    """An evaluated module: the bounds on missing each of its levels, and its entry in the choice.
 
-    laws: dict[End, Law]
+    `inputs` are the stages whose laws it used. It is `exact` if it and they need no more effort.
+    """
+
+    shortfalls: list[Bounds]
     entry: Choice
+    inputs: dict[int, Stage] = field(repr=False)
     exact: bool
+
+    @cached_property
+    def laws(self) -> dict[End, Law]:
+        return {end: extreme_law(self.shortfalls, end) for end in ENDS}
 
 
 def carry_out(
-    question: MultistateQuestion, plan: LevelPlan, stages: dict[Hashable, Stage], budget: Budget
+    question: MultistateQuestion, plan: LevelPlan, known: dict[Hashable, Stage], budget: Budget
 ) -> Generator[None, None, tuple[Finding, bool]]:
-    """Bounds on the question's level, and whether all was exact. Levels share the modules' `stages`."""
-    system, laws = question.system, {end: dict[int, Law]() for end in ENDS}
-    entries, exact = [], True
+    """Bounds on the question's level, and whether they are exact. Other levels share the `known` stages."""
+    system, done = question.system, dict[int, Stage]()
     for module in plan.modules[:-1]:
-        given = tuple(
-            laws[end][variable] for variable in _below(system, module, laws["upper"]) for end in ENDS
-        )
-        stage = stages.get((module, given)) or stages.get((module, given, plan.effort))
-        if stage is None:
-            levels = system.orders[module].levels
-            steps = {
-                level: _level(question, plan, module, level, laws, not given, budget) for level in levels
-            }
-            own = {end: extreme_law([s[end].finding.bounds for s in steps.values()], end) for end in ENDS}
-            stage = Stage(own, *_entry(question, module, steps))
-            stages[(module, given) if stage.exact else (module, given, plan.effort)] = stage
+        stage = known.get(module) or known.get((module, plan.effort))
+        if stage is None or any(done[child] is not used for child, used in stage.inputs.items()):
+            stage = _stage(question, plan, module, system.orders[module].levels, done, budget)
+            known[module if stage.exact else (module, plan.effort)] = stage
             yield None
-        for end in ENDS:
-            laws[end][module] = stage.laws[end]
-        entries.append(stage.entry)
-        exact &= stage.exact
-    top = _level(question, plan, system.top, question.level, laws, not entries, budget)
-    entry, top_exact = _entry(question, system.top, {question.level: top})
-    bounds = top["lower"].finding.bounds.lower_only().meet(top["upper"].finding.bounds.upper_only())
-    return Finding(bounds, {"modules": [entry, *entries[::-1]]}), exact and top_exact
+        done[module] = stage
+    top = _stage(question, plan, system.top, [question.level], done, budget)
+    entries = [stage.entry for stage in (top, *reversed(done.values()))]
+    return Finding(top.shortfalls[0], {"modules": entries}), top.exact
 
 
 def extreme_law(shortfalls: Sequence[Bounds], end: End) -> Law:
@@ -111,43 +106,51 @@ def extreme_law(shortfalls: Sequence[Bounds], end: End) -> Law:
     return tuple(float(b - a) for a, b in pairwise([Fraction(0), *totals, Fraction(1)]))
 
 
-def _level(
+def _stage(
     question: MultistateQuestion,
     plan: LevelPlan,
     module: int,
-    level: int,
-    laws: Laws,
-    alike: bool,
+    levels: Sequence[int],
+    done: Mapping[int, Stage],
     budget: Budget,
-) -> dict[End, Step]:
-    """For each end, the first treatment that serves. `alike` says that both ends have the same inputs."""
-    steps, name = dict[End, Step](), question.system.orders[module].names[level]
-    for end in ENDS:
-        if alike and steps and steps["lower"].method == "exact":
-            return {"lower": steps["lower"], "upper": steps["lower"]}
-        treatments = plan.treatments(module, name, end)
-        tries = (_treat(question, module, level, each, end, laws[end], budget) for each in treatments)
-        if (step := next(filter(None, tries), None)) is None:
-            raise InfeasibleChoice(
-                f"{question.name(module)!r} has no method for the {end} end of level {name!r}"
-            )
-        steps[end] = step
-    return steps
+) -> Stage:
+    """Bound each end of each level by the first treatment that serves, down to the modules that are done."""
+    order, inputs = question.system.orders[module], dict[int, Stage]()
+    lower, upper = dict[str, Step](), dict[str, Step]()
+
+    def first(formula: Formula, level: str, end: End) -> Step:
+        laws = {child: stage.laws[end] for child, stage in inputs.items()}
+        for treatment in plan.treatments(module, level, end):
+            if step := _treat(question, formula, treatment, end, laws, budget):
+                return step
+        raise InfeasibleChoice(
+            f"{question.name(module)!r} has no method for the {end} end of level {level!r}"
+        )
+
+    for level in levels:
+        name, formula = order.names[level], unfold(question.system, (module, order.short_of(level)), done)
+        inputs |= {variable: done[variable] for variable in formula.atoms if variable in done}
+        lower[name] = first(formula, name, "lower")
+        serves_both = lower[name].method == "exact" and not inputs  # the ends then have the same laws
+        upper[name] = lower[name] if serves_both else first(formula, name, "upper")
+    shortfalls = [
+        lower[z].finding.bounds.lower_only().meet(upper[z].finding.bounds.upper_only()) for z in lower
+    ]
+    entry = {"name": question.name(module), "lower": _to_json(lower), "upper": _to_json(upper)}
+    exact = all(step.method == "exact" for step in (*lower.values(), *upper.values()))
+    return Stage(shortfalls, entry, inputs, exact and all(stage.exact for stage in inputs.values()))
 
 
 def _treat(
     question: MultistateQuestion,
-    module: int,
-    level: int,
+    formula: Formula,
     treatment: Treatment,
     end: End,
     laws: Mapping[int, Law],
     budget: Budget,
 ) -> Step | None:
-    """One level of a module in binary form, down to the modules in `laws`. None if the method cannot."""
+    """One end of an event, by a treatment of its binary form. None if the method cannot give it."""
     budget.check()
-    system = question.system
-    formula = unfold(system, (module, system.orders[module].short_of(level)), laws)
     side: SetKind | None = "cuts" if treatment.method == "frechet" else None
     if treatment.method == "esary-proschan":
         side = "cuts" if end == "upper" else "paths"
@@ -155,32 +158,14 @@ def _treat(
             return None
         formula = listed
     binary, inputs = encode(question, formula, side, question.dependence, laws, budget)
-    if treatment.method == "esary-proschan" and not binary.associated:
-        return None
-    effort = treatment.effort + 32 * binary.size  # Tuning: even an easy diagram takes work for each input.
+    effort = treatment.effort + _EFFORT_PER_INPUT * binary.circuit.size
     return binary.bound(Treatment(treatment.method, effort, treatment.saved), inputs, end, budget)
 
 
-def _below(system: MultistateSystem, module: int, evaluated: Container[int]) -> list[int]:
-    """The evaluated modules that feed a module, directly or through others that are flattened into it."""
-    seen, pending = {module}, [module]
-    for variable in pending:
-        if variable >= len(system.laws) and (variable == module or variable not in evaluated):
-            fresh = [v for v in system.module(variable).inputs if v not in seen]
-            seen.update(fresh)
-            pending += fresh
-    return [variable for variable in pending[1:] if variable in evaluated]
-
-
-def _entry(
-    question: MultistateQuestion, module: int, steps: Mapping[int, dict[End, Step]]
-) -> tuple[Choice, bool]:
-    """A module's entry in the choice, with levels treated alike listed together, and whether it is exact."""
-    entry: Choice = {"name": question.name(module)}
-    for end in ENDS:
-        alike: dict[str, Choice] = {}
-        for level, both in steps.items():
-            blank: Choice = {"levels": []} | both[end].to_json()
-            alike.setdefault(repr(blank), blank)["levels"].append(question.system.orders[module].names[level])
-        entry[end] = list(alike.values())
-    return entry, all(step.method == "exact" for both in steps.values() for step in both.values())
+def _to_json(steps: Mapping[str, Step]) -> list[Choice]:
+    """The steps of a module's levels, with the levels that were treated alike listed together."""
+    alike: dict[str, Choice] = {}
+    for level, step in steps.items():
+        saved = step.to_json()
+        alike.setdefault(repr(saved), {"levels": []} | saved)["levels"].append(level)
+    return list(alike.values())

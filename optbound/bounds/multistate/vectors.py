@@ -33,7 +33,7 @@ def vectors(formula: Formula, side: SetKind, budget: Budget) -> Terms | None:
         return [variable * MOST_STATES + state for state in members(mask)]
 
     given, *others = formula.shortfalls.values() or [None]
-    if given and not others and given == Shortfall(side, _least(side, given.terms), given.terms):
+    if given and not others and given == _shortfall(side, given.terms):
         boxes = [[pair for atom in term for pair in ruled_out(*atom)] for term in given.terms]
     elif sum(map(len, formula.atoms.values())) > _MOST_ATOMS:
         return None
@@ -46,12 +46,12 @@ def vectors(formula: Formula, side: SetKind, budget: Budget) -> Terms | None:
         atoms = [(variable, states) for variable, sets in formula.atoms.items() for states in sorted(sets)]
         root = formula.build(builder, {a: join(map(builder.component, ruled_out(*a))) for a in atoms})
         weights = np.broadcast_to(1.0, MOST_STATES * len(orders))
-        listing = SetFinder(builder.structure(root), weights, side == "paths", _MOST_WORK).heaviest(
-            _MOST_VECTORS, budget
-        )
+        finder = SetFinder(builder.structure(root), weights, side == "paths", _MOST_WORK)
+        listing = finder.heaviest(_MOST_VECTORS, budget)
         if listing.count != len(listing.sets):
             return None
         boxes = list(map(list, listing.sets))
+    # On a partial order, the states that a set leaves may have several extremes: one vector for each.
     corners: list[list[int]] = []
     for box in boxes:
         budget.check()
@@ -75,7 +75,7 @@ def as_listed(formula: Formula, side: SetKind, budget: Budget) -> Formula | None
     for variable, states in sorted(set().union(*terms)):
         atoms.setdefault(variable, set()).add(states)
     # It is the one level of a variable of its own, past all others.
-    variable, shortfall = len(formula.orders), Shortfall(side, _least(side, terms), terms)
+    variable, shortfall = len(formula.orders), _shortfall(side, terms)
     return Formula((*formula.orders, Order.numbered(2)), (variable, 1), {(variable, 1): shortfall}, atoms)
 
 
@@ -99,11 +99,13 @@ def coincides(
     return True
 
 
-def _least(side: SetKind, terms: Terms) -> int:
-    return 1 if side == "cuts" else len(terms)
+def _shortfall(side: SetKind, terms: Terms) -> Shortfall:
+    """A level is missed if any cut vector occurs, or if every path vector is missed."""
+    return Shortfall(side, 1 if side == "cuts" else len(terms), terms)
 
 
 def _masks(pairs: Iterable[int]) -> dict[int, int]:
+    """The states that the pairs name, for each variable."""
     masks: dict[int, int] = {}
     for pair in pairs:
         masks[pair // MOST_STATES] = masks.get(pair // MOST_STATES, 0) | 1 << pair % MOST_STATES

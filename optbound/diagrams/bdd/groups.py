@@ -22,7 +22,8 @@ from optbound.errors import InfeasibleChoice
 from optbound.model.dependence import Dependence
 from optbound.model.gates import Polarity
 from optbound.numerics.interval import EPS, TINY, Bounds
-from optbound.runtime.jit import Floats, Ints, Ints32, inner, kernel
+from optbound.runtime.arrays import Floats, Ints, Ints32
+from optbound.runtime.jit import inner, kernel
 
 
 class GroupedDiagram:
@@ -61,6 +62,7 @@ class GroupedDiagram:
 
 @inner
 def _plus(a: float, b: float) -> float:
+    # Proof: a sum errs by at most EPS / 2 of itself, so adding EPS of it reaches the next double.
     total = a + b
     return total if a == 0 or b == 0 else total + abs(total) * EPS
 
@@ -71,6 +73,7 @@ def _times(value: float, least: float, most: float) -> float:
     factor = most if value > 0 else least
     if value == 0 or factor == 0 or factor == 1:
         return value * factor
+    # Proof: the product and this sum each err by at most EPS / 2 of the product, or by an underflow.
     return value * factor + (abs(value * factor) * (2 * EPS) + 2 * TINY)
 
 
@@ -85,17 +88,17 @@ def _most(
     associated: Ints,
     starts: Ints,
 ) -> float:
-    """An upper bound on the expectation of `sign` times the root's function."""
+    """An upper bound on the expectation of `sign` times the root's function.
+
+    `ends` has the level after each level's group, and `starts` where each row's slopes begin. For each edge,
+    `mean` bounds E h, `peak` bounds max h, and `base` is b. A child with no width lies past the group.
+    """
     mean, base, peak = np.zeros(2 * len(rows)), np.zeros(2 * len(rows)), np.zeros(2 * len(rows))
     slopes = np.empty(2 * starts[-1])  # for each edge, from its group's last level up to its own
     mean[1] = sign
     for edge in range(2, 2 * len(rows)):
-        level, low, high = (
-            rows[edge >> 1, 0],
-            rows[edge >> 1, 1] ^ (edge & 1),
-            rows[edge >> 1, 2] ^ (edge & 1),
-        )
-        end = ends[level]
+        level, end = rows[edge >> 1, 0], ends[rows[edge >> 1, 0]]
+        low, high = rows[edge >> 1, 1] ^ (edge & 1), rows[edge >> 1, 2] ^ (edge & 1)
         usual, rare = (low, high) if table[level, 1] <= table[level, 3] else (high, low)
         usual_width, rare_width = end - rows[usual >> 1, 0], end - rows[rare >> 1, 0]
         base[edge] = base[usual] if usual_width > 0 else mean[usual]

@@ -1,10 +1,9 @@
 """Which option each module takes within an allowance: by Pareto search, integer program or greedily."""
 
 import operator
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -32,35 +31,32 @@ class Option(NamedTuple):
     effort: int = 0
 
 
+Options = Mapping[int, Sequence[Option]]
 Plan = dict[int, Option]
 Join = Callable[[float, float], float]
 
 
-class Allocation(ABC):
+class Allocation:
     """The problem of giving each node an option so as to maximise the root's score.
 
-    `options` lists the nodes children first, each with a free option first.
+    `options` lists the nodes children first, each with a free option first. `gain` gives an option's
+    coefficient in a linear objective. Unless a subclass says otherwise, a score is the sum of the gains.
     """
 
-    def __init__(self, options: Mapping[int, Sequence[Option]]) -> None:
-        self.options = options
+    def __init__(self, options: Options, gain: Callable[[Option], float]) -> None:
+        self.options, self.gain = options, gain
 
-    @abstractmethod
     def score(self, option: Option, inputs: tuple[float, ...]) -> float:
         """The node's score from those of its inputs, or if it has a `join`, from them joined into one."""
+        return self.gain(option) + sum(inputs)
 
-    @abstractmethod
     def join(self, node: int) -> Join | None:
         """How the inputs' scores combine, two at a time, at a node whose score only rises with them."""
+        return operator.add
 
-    @abstractmethod
-    def gain(self, option: Option) -> float:
-        """The option's coefficient in a linear objective."""
-
-    @property
-    @abstractmethod
-    def linear(self) -> bool:
+    def is_linear(self) -> bool:
         """Whether the sum of the gains ranks plans just as the root's score does."""
+        return True
 
     def inputs(self, option: Option, scores: Mapping[int, float]) -> tuple[float, ...]:
         inputs: tuple[float, ...] = ()
@@ -76,73 +72,56 @@ class Allocation(ABC):
         return scores[node]
 
 
-class Additive(Allocation):
-    """The gains add up."""
-
-    linear = True
-
-    def __init__(self, options: Mapping[int, Sequence[Option]], gain: Callable[[Option], float]) -> None:
-        super().__init__(options)
-        self._gain = gain
-
-    def score(self, option: Option, inputs: tuple[float, ...]) -> float:
-        return self._gain(option) + sum(inputs)
-
-    def join(self, node: int) -> Join:
-        return operator.add
-
-    def gain(self, option: Option) -> float:
-        return self._gain(option)
-
-
 class _Entry(NamedTuple):
+    """A partial plan in a Pareto list. Its `trail` is an option, or a tuple of trails."""
+
     cost: int
     scores: tuple[float, ...]
-    trail: Any  # an option, or a pair of trails
+    trail: Any
 
 
 def select(problem: Allocation, allowance: int, budget: Budget, backend: str) -> tuple[Plan, SolverStats]:
     """A plan within the allowance. It is called optimal if no plan has a better score."""
     started = clock.now()
-    if backend not in ("search", "greedy"):
+    if backend not in _OWN_BACKENDS:
         posed = choice_problem([problem], allowance)
         assert isinstance(posed.problem, BinaryProgram)
         outcome = backends.solve(posed.problem, budget.within(0.5 * budget.remaining()), backend)
-        return posed.choice(outcome)[0], replace(outcome.stats, optimal=outcome.optimal and problem.linear)
-    plan, proven = (
-        _by_search(problem, allowance, budget) if backend == "search" else (greedy(problem, allowance), False)
-    )
+        return posed.choice(outcome)[0], replace(
+            outcome.stats, optimal=outcome.optimal and problem.is_linear()
+        )
+    plan, proven = _OWN_BACKENDS[backend](problem, allowance, budget)
     sizes = sum(map(len, problem.options.values())), len(problem.options) + 1
     return plan, SolverStats(backend, proven, *sizes, clock.now() - started)
 
 
-def greedy(problem: Allocation, allowance: int) -> Plan:
-    """Take the upgrades with the most gain for their cost, as long as they fit."""
+def _greedily(problem: Allocation, allowance: int, budget: Budget) -> tuple[Plan, bool]:
+    """Take the upgrades with the most gain for their cost, as long as they fit. Nothing is proven."""
     steps = []
     for options in problem.options.values():
         hull: list[tuple[int, float, Option]] = []
         for option in sorted((o for o in options if not o.flattened), key=lambda o: o.cost):
             point = (option.cost, problem.gain(option), option)
             if option.cost <= allowance and (not hull or point[1] > hull[-1][1]):
-                while len(hull) > 1 and _yield(hull[-2], point) >= _yield(hull[-2], hull[-1]):
+                while len(hull) > 1 and _slope(hull[-2], point) >= _slope(hull[-2], hull[-1]):
                     hull.pop()
                 hull.append(point)
-        steps += [(-_yield(a, b), b[2]) for a, b in pairwise(hull)]
+        steps += [(-_slope(a, b), b[2]) for a, b in pairwise(hull)]
     plan = {node: options[0] for node, options in problem.options.items()}
     for _, option in sorted(steps):
         if 0 <= (extra := option.cost - plan[option.node].cost) <= allowance:
             plan[option.node], allowance = option, allowance - extra
-    return plan
+    return plan, False
 
 
-def _yield(a: tuple[int, float, Option], b: tuple[int, float, Option]) -> float:
+def _slope(a: tuple[int, float, Option], b: tuple[int, float, Option]) -> float:
     return (b[1] - a[1]) / max(b[0] - a[0], 0.5)
 
 
 def choice_problem(problems: Sequence[Allocation], allowance: int) -> ChoiceProblem[list[Plan]]:
     """One program for a plan of each problem. Each node is under one option, and a row limits their cost."""
     columns, rows = list[tuple[int, Option]](), []
-    linear = [Additive(problem.options, cache(problem.gain)) for problem in problems]
+    linear = [Allocation(problem.options, cache(problem.gain)) for problem in problems]
     for number, problem in enumerate(linear):
         covers, costs = {node: dict[int, float]() for node in problem.options}, {}
         for option in (o for own in problem.options.values() for o in own if o.cost <= allowance):
@@ -156,16 +135,14 @@ def choice_problem(problems: Sequence[Allocation], allowance: int) -> ChoiceProb
         chosen = [columns[column] for column in outcome.chosen]
         return [{o.node: o for owner, o in chosen if owner == number} for number in range(len(problems))]
 
-    def outcome_of(found: Sequence[tuple[Plan, bool]]) -> Outcome:
+    def solve_by(backend: str, budget: Budget) -> Outcome:
+        found = [_OWN_BACKENDS[backend](problem, allowance, budget) for problem in linear]
         values = np.array([found[number][0].get(option.node) == option for number, option in columns], float)
         return Outcome(values, optimal=all(proven for _, proven in found))
 
-    own: dict[str, Callable[[Budget], Outcome]] = {
-        "greedy": lambda _: outcome_of([(greedy(problem, allowance), False) for problem in linear]),
-        "search": lambda budget: outcome_of([_by_search(problem, allowance, budget) for problem in linear]),
-    }
     gains = np.array([linear[number].gain(option) for number, option in columns])
-    start = np.array(own["greedy"](Budget()).chosen, np.int64)
+    start = np.array(solve_by("greedy", Budget()).chosen, np.int64)
+    own = {backend: partial(solve_by, backend) for backend in _OWN_BACKENDS}
     return ChoiceProblem(BinaryProgram(gains, Constraints.of(rows), start), plans, own)
 
 
@@ -232,8 +209,12 @@ def _extended(scores: tuple[float, ...], score: float, join: Join | None) -> tup
 
 
 def _front(by_cost: list[_Entry]) -> list[_Entry]:
+    """The entries that score better than all cheaper ones."""
     front = by_cost[:1]
     for entry in by_cost:
         if sum(entry.scores) > sum(front[-1].scores):
             front.append(entry)
     return front
+
+
+_OWN_BACKENDS = {"greedy": _greedily, "search": _by_search}

@@ -24,14 +24,14 @@ _EXACT_UP_TO = 1 << 22  # beyond this, an exact diagram is reached only by trunc
 def options_for(tree: Tree, end: End, allowance: float, trying: bool) -> dict[int, list[Option]]:
     """The options of every module. Unless `trying`, an exact diagram is offered only if it was built."""
     options = {}
-    for node in tree.modules:
-        module, children = tree.module(node), tree.children(node)
+    for node, module in tree.modules.items():
+        children = tree.children(node)
         options[node] = own = [free_option(tree, node, end)]
         if module.plain:
             continue
         if exact := exact_option(tree, node, trying):
             own.append(exact)
-        effort = _TRUNCATE_FROM + _FIRST_TRY[1] * module.size
+        effort = _TRUNCATE_FROM + _FIRST_TRY[1] * module.circuit.size
         dear = not module.diagrams.exact and module.diagrams.failed >= _TRUNCATE_FROM
         while dear and effort <= min(allowance, MOST_EFFORT):
             own.append(Option(node, "diagram", effort, children, effort=effort // 2))
@@ -45,13 +45,14 @@ def options_for(tree: Tree, end: End, allowance: float, trying: bool) -> dict[in
 
 
 def exact_option(tree: Tree, node: int, trying: bool) -> Option | None:
-    module, children = tree.module(node), tree.children(node)
+    """A product, or the exact diagram. One that is not yet built is priced by the work that has failed."""
+    module, children = tree.modules[node], tree.children(node)
     if module.plain:
         return Option(node, "exact", 0, children)
     built, failed = module.diagrams.exact, module.diagrams.failed
-    if not built and not (trying and failed < max(_EXACT_UP_TO, 64 * module.size)):
+    if not built and not (trying and failed < max(_EXACT_UP_TO, 64 * module.circuit.size)):
         return None
-    effort = max(_FIRST_TRY[0] + _FIRST_TRY[1] * module.size, 4 * failed)
+    effort = max(_FIRST_TRY[0] + _FIRST_TRY[1] * module.circuit.size, 4 * failed)
     # After one failure, the next try may well fail in every order too.
     work = built.work if built else 3 * effort if failed else effort
     return Option(node, "exact", _CALL + work, children, effort=effort)
@@ -59,7 +60,7 @@ def exact_option(tree: Tree, node: int, trying: bool) -> Option | None:
 
 def free_option(tree: Tree, node: int, end: End) -> Option:
     """One pass over the gates, which every module gets whatever the allowance."""
-    module = tree.module(node)
+    module = tree.modules[node]
     method = "max-min" if end == "lower" and module.coherent and module.associated else "frechet"
     return Option(node, "exact" if module.plain else method, 0, tree.children(node))
 
@@ -68,7 +69,7 @@ def _list_costs(module: Module, end: End) -> dict[str, int]:
     costs = {}
     for method in module.list_methods:
         listed = module.system.cuts if module.side_for(method, end) == "cuts" else module.system.paths
-        listing = 0 if listed else _LISTING[0] + _LISTING[1] * module.size
+        listing = 0 if listed else _LISTING[0] + _LISTING[1] * module.circuit.size
         passes = method.module_cost or 0
-        costs[method.name] = listing + _PASS[0] + round(passes * (_CALL + _PASS[1] * module.size))
+        costs[method.name] = listing + _PASS[0] + round(passes * (_CALL + _PASS[1] * module.circuit.size))
     return costs

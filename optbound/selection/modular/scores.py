@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -13,13 +13,11 @@ from optbound.numerics.interval import ALWAYS, NEVER, Bounds
 from optbound.questions.question import End
 from optbound.runtime.budget import Budget
 from optbound.selection.bdd.gate_weights import module_weights
-from optbound.selection.modular.allocation import Allocation, Join, Option
+from optbound.selection.modular.allocation import Allocation, Join, Option, Options
 
 if TYPE_CHECKING:
     from optbound.bounds.modular.plan import Evaluator
     from optbound.bounds.modular.tree import Tree
-
-Options = Mapping[int, Sequence[Option]]
 
 # Tuning: benchmarks/modular_choice.py. What a method leaves of the Esary–Proschan bound's error, if not all.
 _REMAINS = {"pairing": 0.7, "hunter": 0.5}
@@ -27,13 +25,13 @@ _FAR = 1e4  # stands for an infinite logarithm
 
 
 class Estimates:
-    """Roughly, each module's (q, p) and its effect on the top. They score options without evaluating any."""
+    """Rough figures for each module's (q, p) and its effect on the top, which score options cheaply."""
 
     def __init__(self, tree: Tree, marginals: Sequence[Bounds], budget: Budget) -> None:
         self._tree = tree
         middles = [((q_lo + q_hi) / 2, (p_lo + p_hi) / 2) for q_lo, q_hi, p_lo, p_hi in marginals]
-        self._chances = {i: middles[node] for i, node in enumerate(tree.graph.nodes) if isinstance(node, int)}
-        circuits = {module: tree.module(module).circuit for module in tree.modules}
+        self._chances = {node: middles[component] for node, component in tree.components.items()}
+        circuits = {node: module.circuit for node, module in tree.modules.items()}
         weights = module_weights(circuits, self._chances, budget)
         self._typical = {
             module: sum(self._chances[v][0] for v in circuit.variables) / max(1, len(circuit.variables))
@@ -52,7 +50,7 @@ class Estimates:
         if option.method == "exact":
             return 0.0
         if option.method == "diagram":
-            return math.pow(min(0.4, 10 * self._tree.module(module).size / option.effort), 0.8)
+            return math.pow(min(0.4, 10 * self._tree.modules[module].circuit.size / option.effort), 0.8)
         own = self._tree.module(option.node, option.flattened)
         method = next((each for each in own.list_methods if each.name == option.method), None)
         if method is None:
@@ -64,44 +62,44 @@ class Estimates:
 
 
 class Evaluated(Allocation):
-    """A module's score is the log-odds of its true bound, negated for an upper one. For coherent trees.
+    """An allocation in a coherent tree, whose options are scored by evaluating them.
 
-    A gain is the change in the top's log p, or under a parallel top log q, when one option enters the plan
-    that is best at every module taken alone. Through series modules alone, or parallel ones, gains add up.
+    A module's score is the log-odds of its bound, negated for an upper one. A gain is the change in the top's
+    log p, or under a parallel top log q, when one option enters the plan that is best at every module taken
+    alone. Through series modules alone, or parallel ones, gains add up.
     """
 
     def __init__(self, options: Options, evaluator: Evaluator, end: End, budget: Budget) -> None:
-        super().__init__(options)
+        super().__init__(options, self._gain)
         self._evaluator, self._tree, self._end, self._budget = evaluator, evaluator.tree, end, budget
         self._sign = 1.0 if end == "lower" else -1.0
 
     def score(self, option: Option, inputs: tuple[float, ...]) -> float:
         bounds = [_from_log_odds(self._sign * score) for score in inputs]
         if self.join(option.node):  # the first input stands for all, and the others for nothing
-            neutral = NEVER if self._tree.module(option.node).kind == "series" else ALWAYS
+            neutral = NEVER if self._tree.modules[option.node].kind == "series" else ALWAYS
             bounds += [neutral] * (len(option.inputs) - 1)
         values = dict(zip(option.inputs, bounds, strict=True))
         point = self._evaluator.bound(option, values, self._end, self._budget)
         return self._sign * (_log(point.q_hi) - _log(point.p_hi))
 
     def join(self, node: int) -> Join | None:
-        part = self._tree.module(node)
-        if not part.plain:
+        module = self._tree.modules[node]
+        if not module.plain:
             return None
-        sign = self._sign if part.kind == "series" else -self._sign
+        sign = self._sign if module.kind == "series" else -self._sign
         return lambda a, b: sign * float(np.logaddexp.reduce([sign * a, sign * b, sign * (a + b)]))
 
-    def gain(self, option: Option) -> float:
+    def _gain(self, option: Option) -> float:
         plan = {node: own for node, own in self._reference.items() if node not in option.flattened}
         return self._objective(plan | {option.node: option}) - self._objective(self._reference)
 
-    @cached_property
-    def linear(self) -> bool:
+    def is_linear(self) -> bool:
         under = {self._tree.root: set[str]()}
         for module in reversed(self._tree.modules):
             for child in self._tree.children(module):
-                under[child] = under[module] | {self._tree.module(module).kind}
-        kind = self._tree.module(self._tree.root).kind
+                under[child] = under[module] | {self._tree.modules[module].kind}
+        kind = self._tree.modules[self._tree.root].kind
         allowed = {kind} & {"series", "parallel"}
         finite = all(abs(self.gain(option)) < _FAR / 20 for own in self.options.values() for option in own)
         return finite and all(under[node] <= allowed for node, own in self.options.items() if len(own) > 1)
@@ -115,19 +113,17 @@ class Evaluated(Allocation):
         return plan
 
     def _objective(self, plan: dict[int, Option]) -> float:
-        sign = -self._sign if self._tree.module(self._tree.root).kind == "parallel" else self._sign
+        sign = -self._sign if self._tree.modules[self._tree.root].kind == "parallel" else self._sign
         return sign * float(np.logaddexp(0.0, sign * self.value(plan)))
 
 
 def scoring_work(tree: Tree) -> float:
     """About what true scores take: each option is evaluated on each plan for the modules below it."""
     plans, work = dict[int, float](), 0.0
-    for module in tree.modules:
-        part = tree.module(module)
-        plans[module] = min(
-            _FAR, math.prod(plans[child] for child in tree.children(module)) * (1 if part.plain else 6)
-        )
-        work += 0 if part.plain else plans[module] * (100 + part.size**2 / 10)
+    for node, module in tree.modules.items():
+        below = math.prod(plans[child] for child in tree.children(node))
+        plans[node] = min(_FAR, below * (1 if module.plain else 6))
+        work += 0 if module.plain else plans[node] * (100 + module.circuit.size**2 / 10)
     return work
 
 

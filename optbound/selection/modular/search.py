@@ -5,20 +5,18 @@ from __future__ import annotations
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, get_args
+from typing import TYPE_CHECKING
 
-from optbound.questions.question import End
+from optbound.questions.question import ENDS, End
 from optbound.runtime.budget import Budget
 from optbound.runtime.steps import finish
-from optbound.selection.modular.allocation import Additive, Allocation, Plan, choice_problem, select
+from optbound.selection.modular.allocation import Allocation, Plan, choice_problem, select
 from optbound.selection.modular.options import MOST_EFFORT, exact_option, free_option, options_for
 from optbound.selection.modular.scores import Estimates, Evaluated, scoring_work
 from optbound.solvers.problems import ChoiceProblem, SolverStats
 
 if TYPE_CHECKING:
     from optbound.bounds.modular.plan import Evaluator
-
-_ENDS: tuple[End, ...] = get_args(End)
 
 # Tuning: benchmarks/modular_choice.py.
 _FIRST = 4000  # the allowance of the first round that has one
@@ -42,12 +40,12 @@ class Selection:
 
 
 class ModularSearch:
-    """The rounds for one question. Only a module that is neither series nor parallel has a choice."""
+    """The rounds for one question. A module is open, or has a choice, unless it is series or parallel."""
 
     def __init__(self, evaluator: Evaluator, budget: Budget, backend: str | None) -> None:
         self.evaluator, self._budget = evaluator, budget
         self._tree = tree = evaluator.tree
-        self._open = [node for node in tree.modules if not tree.module(node).plain]
+        self._open = [node for node, module in tree.modules.items() if not module.plain]
         self._backend = backend or ("search" if len(self._open) <= _SEARCHED else "greedy")
         self._evaluated = backend is not None and tree.coherent and scoring_work(tree) <= _EVALUATED
 
@@ -76,18 +74,18 @@ class ModularSearch:
         menu = options_for(self._tree, "upper", 2 * _PROBE, trying=False)
         best = (exact_option(self._tree, n, False) or max(menu[n], key=lambda o: o.cost) for n in self._open)
         allowance = max(_FIRST, sum(option.cost for option in best) // 2)
-        problem = choice_problem([self._allocation(end, allowance, False) for end in _ENDS], allowance)
-        return [
-            problem.then(
-                lambda plans: Selection(dict(zip(_ENDS, plans, strict=True)), allowance, SolverStats())
-            )
-        ]
+        problem = choice_problem([self._allocation(end, allowance, False) for end in ENDS], allowance)
+
+        def selection(plans: list[Plan]) -> Selection:
+            return Selection(dict(zip(ENDS, plans, strict=True)), allowance, SolverStats())
+
+        return [problem.then(selection)]
 
     def _round(self, allowance: int) -> Generator[None, None, Selection]:
         """If a diagram proves dearer than was thought, select again."""
         for attempt in range(_TRIES + 1):
             plans, stats, built = {}, SolverStats(self._backend), True
-            for end in _ENDS:
+            for end in ENDS:
                 yield None
                 plans[end], own = self._select(end, allowance, attempt < _TRIES)
                 stats += own
@@ -100,6 +98,7 @@ class ModularSearch:
         return Selection(plans, allowance, stats)
 
     def _select(self, end: End, allowance: int, trying: bool) -> tuple[Plan, SolverStats]:
+        """The plan that is exact everywhere if it fits, and else the backend's."""
         exact = {node: exact_option(self._tree, node, trying) for node in self._tree.modules}
         best = {node: option for node, option in exact.items() if option}
         affordable = len(best) == len(exact) and sum(option.cost for option in best.values()) <= allowance
@@ -115,9 +114,9 @@ class ModularSearch:
 
     def _allocation(self, end: End, allowance: float, trying: bool) -> Allocation:
         options = options_for(self._tree, end, allowance, trying)
-        if self._evaluated and all(self._tree.module(node).diagrams.exact for node in self._open):
+        if self._evaluated and all(self._tree.modules[node].diagrams.exact for node in self._open):
             return Evaluated(options, self.evaluator, end, self._budget)
-        return Additive(options, lambda option: -self._estimates.loss(option, end))
+        return Allocation(options, lambda option: -self._estimates.loss(option, end))
 
     @cached_property
     def _estimates(self) -> Estimates:

@@ -11,7 +11,6 @@ import pytest
 import optbound
 from benchmarks.families import modules_in_series, nested_modules, random_cuts
 from optbound.bounds.modular.method import Modular
-from optbound.bounds.modular.module import ENDS
 from optbound.bounds.modular.plan import Evaluator, plan_of
 from optbound.bounds.modular.tree import tree_of
 from optbound.diagrams.bdd import truncated
@@ -19,6 +18,7 @@ from optbound.errors import InfeasibleChoice
 from optbound.model.dependence import Dependence, Group
 from optbound.model.gates import Gate
 from optbound.questions.pose import pose
+from optbound.questions.question import ENDS
 from optbound.runtime.budget import Budget
 from optbound.runtime.steps import finish
 from optbound.selection.bdd.order_race import OrderRace
@@ -37,7 +37,7 @@ def random_plan(rng, tree, end):
     for node in reversed(options):
         if not any(node in option.flattened for option in plan.values()):
             cut_short = Option(node, "diagram", 0, effort=rng.choice((2, 5, 12, 40)))
-            plan[node] = rng.choice(options[node] + [cut_short] * 2 * (not tree.module(node).plain))
+            plan[node] = rng.choice(options[node] + [cut_short] * 2 * (not tree.modules[node].plain))
     return plan
 
 
@@ -50,7 +50,7 @@ def check_random_plans(setting, count, seed=0):
             case.model = replace(case.model, dependence=Dependence("independent", (everyone,)))
         question = case.question
         tree = finish(tree_of(question, Budget()))
-        for _ in range(1 if all(tree.module(module).plain for module in tree.modules) else 4):
+        for _ in range(1 if all(tree.modules[module].plain for module in tree.modules) else 4):
             plans = {end: random_plan(rng, tree, end) for end in ENDS}
             found = finish(Evaluator(tree, question.marginals).carry_out(plan_of(plans), Budget()))
             bounds, choice = found.bounds, found.choice
@@ -165,7 +165,7 @@ def test_a_truncated_diagram_is_replayed_from_its_record_alone(monkeypatch):
     (question,) = pose(optbound.build(random_cuts(120, 240, sizes=(2, 3), q=(0.001, 0.01))))
     tree = finish(tree_of(question, Budget()))
     plan = {
-        m: Option(m, "exact" if tree.module(m).plain else "diagram", 0, effort=40_000) for m in tree.modules
+        m: Option(m, "exact" if tree.modules[m].plain else "diagram", 0, effort=40_000) for m in tree.modules
     }
     found = finish(
         Evaluator(tree, question.marginals).carry_out(plan_of(dict.fromkeys(ENDS, plan)), Budget())

@@ -8,13 +8,13 @@ import pytest
 
 import optbound
 from benchmarks.families import nested_modules
-from optbound.bounds.modular.module import ENDS
 from optbound.bounds.modular.plan import Evaluator, plan_from_json, plan_of
 from optbound.bounds.modular.tree import tree_of
 from optbound.questions.pose import pose
+from optbound.questions.question import ENDS
 from optbound.runtime.budget import Budget
 from optbound.runtime.steps import finish
-from optbound.selection.modular.allocation import Additive, select
+from optbound.selection.modular.allocation import Allocation, select
 from optbound.selection.modular.options import options_for
 from optbound.selection.modular.scores import Estimates, Evaluated
 
@@ -50,7 +50,7 @@ def cases(depth, count):
             data["system"]["gates"]["top"] = {"and": data["system"]["gates"]["top"]["or"]}
         (question,) = pose(optbound.build(data))
         tree = finish(tree_of(question, Budget()))
-        if not 2 <= sum(not tree.module(module).plain for module in tree.modules) <= 3:
+        if not 2 <= sum(not tree.modules[module].plain for module in tree.modules) <= 3:
             continue
         end, evaluator = ENDS[count % 2], Evaluator(tree, question.marginals)
         options = {
@@ -60,7 +60,7 @@ def cases(depth, count):
         estimates = Estimates(tree, question.marginals, Budget())
         yield (
             Evaluated(options, evaluator, end, Budget()),
-            Additive(options, lambda o, e=estimates, end=end: -e.loss(o, end)),
+            Allocation(options, lambda o, e=estimates, end=end: -e.loss(o, end)),
             evaluator,
             end,
         )
