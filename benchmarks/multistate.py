@@ -12,7 +12,7 @@ from benchmarks.families import multistate
 
 
 def measure(components, form):
-    optbound.solve(optbound.build(multistate()))  # loads the kernels
+    optbound.solve(optbound.build(multistate()), methods=["diagram"])  # loads the kernels
     data = multistate(components, states=10, modules=components // 100, form=form)
     started = time.process_time()
     model = optbound.build(data)

@@ -16,15 +16,16 @@ from optbound.runtime.cache import cached
 from optbound.runtime.steps import finish
 from optbound.structure.multistate import independent_modules
 
-# Tuning: benchmarks/multistate.py.
-_EFFORTS = [1 << bits for bits in range(16, 32, 2)]
+# Tuning: benchmarks/diagrams.py and multistate.py.
+_EFFORTS = [2**16 * 3**k for k in range(10)]  # in step with the rounds of the race of orders
+_EXACT_SHARE = 27  # after the first round, a try for an exact diagram gets the effort divided by this
 _MANY, _WORTHWHILE = 200, 100  # among so many modules, one needs so many inputs to be worth its own diagrams
 
 
 class MultistateDiagram(ReplayedMethod[MultistateQuestion]):
     """Exact where it fits: each independent module's law from a diagram of each level, and then the top's.
 
-    A diagram that does not fit is truncated, with four times the effort in each round.
+    A diagram that does not fit is truncated, with three times the effort in each round.
     """
 
     name, assumes, accepts = "diagram", "independent components", ("multistate",)
@@ -39,9 +40,11 @@ class MultistateDiagram(ReplayedMethod[MultistateQuestion]):
     def search(
         self, question: MultistateQuestion, budget: Budget, backend: str | None
     ) -> Iterator[Finding | None]:
+        modules = _worthwhile_modules(question, question.dependence)
         for effort in _EFFORTS:
-            modules = _worthwhile_modules(question, question.dependence)
-            found, exact = yield from by_methods(question, modules, ("exact", "diagram"), effort, budget)
+            # A try that fails leaves nothing, whereas truncated diagrams tighten until they are exact.
+            tries = Treatment("exact", max(_EFFORTS[0], effort // _EXACT_SHARE)), Treatment("diagram", effort)
+            found, exact = yield from by_treatments(question, modules, tries, budget)
             yield replace(found, sharp=exact and question.assumption == "independent")
             if exact:
                 return
@@ -50,13 +53,14 @@ class MultistateDiagram(ReplayedMethod[MultistateQuestion]):
         return finish(carry_out(question, LevelPlan.from_json(question, choice), {}, Budget()))[0].bounds
 
 
-def by_methods(
-    question: MultistateQuestion, modules: list[int], methods: tuple[str, ...], effort: int, budget: Budget
+def by_treatments(
+    question: MultistateQuestion, modules: list[int], tries: tuple[Treatment, ...], budget: Budget
 ) -> Generator[None, None, tuple[Finding, bool]]:
-    """Carry out the plan in which every level takes the first of the methods that serves, or else Fréchet."""
-    treatments = [Treatment(method, effort) for method in (*methods, "frechet")]
-    stages = _stages(question, question.dependence, tuple(modules), methods)
-    return carry_out(question, LevelPlan(modules, lambda *_: treatments, effort), stages, budget)
+    """Carry out the plan in which every level takes the first treatment that serves, or else Fréchet's."""
+    plan = LevelPlan(modules, lambda *_: (*tries, Treatment("frechet")), tries[-1].effort)
+    return carry_out(
+        question, plan, _stages(question, question.dependence, tuple(modules), tries[0].method), budget
+    )
 
 
 @cached("model")

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from optbound.bounds.diagram.multistate import MultistateDiagram, by_methods
+from optbound.bounds.diagram.multistate import MultistateDiagram, by_treatments
 from optbound.bounds.method import Finding
 from optbound.bounds.modular.method import Modular, objection_to_modules
+from optbound.bounds.modular.module import Treatment
 from optbound.bounds.multistate.vectors import coincides
 from optbound.questions.multistate import MultistateQuestion
 from optbound.questions.question import Choice
@@ -47,7 +48,7 @@ class MultistateModular(MultistateDiagram):
                 yield None
             doubtful = not all(holds for note in notes.values() for holds in note.values())
             for kept in (modules, modules[-1:]) if doubtful else (modules,):
-                found, _ = yield from by_methods(question, kept, ("esary-proschan",), 0, budget)
+                found, _ = yield from by_treatments(question, kept, (Treatment("esary-proschan"),), budget)
                 yield _annotated(found, notes)
         for finding in super().search(question, budget, backend):
             yield finding and _annotated(finding, notes)
