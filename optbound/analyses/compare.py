@@ -5,15 +5,15 @@ A method builds its choice problem once. Each backend then gets that same proble
 
 import math
 import os
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
+from optbound.analyses.changes import changed
 from optbound.analyses.compare_entries import BackendComparison, Entry
-from optbound.analyses.compare_ranking import standings
+from optbound.engine.method_run import MethodRun
 from optbound.engine.options import Options
-from optbound.engine.result import Result, Solution
+from optbound.engine.result import Solution
 from optbound.errors import ModelError
 from optbound.model.model import Model
 from optbound.runtime import clock
@@ -23,32 +23,19 @@ from optbound.solvers import backends as solvers
 _SHARES = 3  # Tuning: even shares of the time left that a method may use, since most need far less
 
 
-@dataclass(repr=False)
-class Comparison(Solution):
-    """A solution with one row for each method and backend. `entries` holds the problems behind the rows."""
+def compare(
+    model: Model,
+    options: Options,
+    backends: Sequence[str] = (),
+    repeat: int = 1,
+    export: str | os.PathLike[str] | None = None,
+) -> Solution:
+    """A solution with one row for each method and each of these backends, or of all that are installed.
 
-    entries: list[Entry] = field(default_factory=list)
-
-    def export(self, folder: str | os.PathLike[str]) -> None:
-        """Write each choice problem as an MPS file. The rows then name their files."""
-        named: dict[str, str] = {}
-        try:
-            Path(folder).mkdir(parents=True, exist_ok=True)
-            for entry in self.entries:
-                if (posed := entry.posed) and posed.variables and posed.exportable:
-                    if posed.digest not in named:
-                        named[posed.digest] = entry.file_name()
-                        Path(folder, entry.file_name()).write_text("\n".join(posed.mps()) + "\n")
-                    entry.run.row.details["mps"] = named[posed.digest]
-        except OSError as error:
-            raise ModelError(f"--export: cannot write to {os.fspath(folder)!r}: {error.strerror}") from None
-
-
-def compare(model: Model, options: Options, backends: Sequence[str] = (), repeat: int = 1) -> Comparison:
-    """Compare these backends, or all that are installed.
-
-    Each runs `repeat` times, as far as the time limit allows, and reports its median time.
+    Each runs `repeat` times, as far as the time limit allows, and reports its median time. `export` is a
+    folder for the problems.
     """
+    model = changed(model, options.changes)
     for name in backends:
         solvers.check(name)
     if not isinstance(repeat, int) or repeat < 1:
@@ -62,12 +49,13 @@ def compare(model: Model, options: Options, backends: Sequence[str] = (), repeat
         _run(races, budget, repeat)
     except KeyboardInterrupt:
         interrupted = True
-    results = [_result(race, interrupted) for race in races]
+    results = [race.result(interrupted) for race in races]
     warnings = [*model.warnings, *(warning for race in races for warning in race.warnings)]
     if any(row.details.get("runs", repeat) < repeat for result in results for row in result.rows):
         warnings.append(f"the time limit left some entries with fewer than {repeat} runs")
-    entries = [entry for race in races for entry in race.entries]
-    return Comparison(model, options, results, list(dict.fromkeys(warnings)), entries=entries)
+    if export is not None:
+        _export([entry for race in races for entry in race.entries], export)
+    return Solution(model, options, results, list(dict.fromkeys(warnings)))
 
 
 def _run(races: Sequence[BackendComparison], budget: Budget, repeat: int) -> None:
@@ -91,14 +79,21 @@ def _run(races: Sequence[BackendComparison], budget: Budget, repeat: int) -> Non
             race.attempt(entry, seconds, budget)
 
 
-def _result(race: BackendComparison, interrupted: bool) -> Result:
-    rows: list[dict[str, Any]] = [entry.describe() for entry in race.entries]
-    winners = standings([(entry.run, row) for entry, row in zip(race.entries, rows, strict=True)])
-    for entry, row in zip(race.entries, rows, strict=True):
-        if row.get("disagrees"):
-            race.notes.append(
-                f"target {race.question.target!r}: backends that claim optimality disagree on "
-                f"{entry.run.method.name}; every bound still holds"
-            )
-    result = race.result(interrupted)
-    return replace(result, details=result.details | {"winners": winners})
+def _export(entries: Sequence[Entry], folder: str | os.PathLike[str]) -> None:
+    """Write each choice problem as an MPS file, and have the rows name their files."""
+    named: dict[str, str] = {}
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        for entry in entries:
+            if (posed := entry.posed) and posed.variables and posed.exportable:
+                if posed.digest not in named:
+                    named[posed.digest] = _file_name(entry.run, posed.digest)
+                    Path(folder, named[posed.digest]).write_text("\n".join(posed.mps()) + "\n")
+                entry.run.row.details["mps"] = named[posed.digest]
+    except OSError as error:
+        raise ModelError(f"--export: cannot write to {os.fspath(folder)!r}: {error.strerror}") from None
+
+
+def _file_name(run: MethodRun, digest: str) -> str:
+    subject = re.sub(r"[^A-Za-z0-9_]+", "-", f"{run.question.model.name} {run.question.target}")
+    return f"{subject.strip('-')[:80]}-{run.method.name}-{digest}.mps".lstrip("-")

@@ -1,7 +1,6 @@
 """The rows of a comparison on one question: each is one method with one backend."""
 
 import json
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -9,12 +8,13 @@ from itertools import groupby
 from statistics import median
 from typing import Any, Literal
 
+from optbound.analyses.compare_ranking import standings
 from optbound.bounds.method import Finding
 from optbound.bounds.registry import methods_for
 from optbound.engine.method_run import MethodRun, failure
 from optbound.engine.options import Options
 from optbound.engine.race import Race
-from optbound.engine.result import Row
+from optbound.engine.result import Result, Row
 from optbound.errors import Declined, ModelError
 from optbound.numerics.interval import Bounds
 from optbound.questions.question import Choice, Question
@@ -46,12 +46,12 @@ class Entry:
     limit: float = 0.0
     nothing_to_choose: bool = False
 
-    def describe(self) -> dict[str, Any]:
-        """Put the keys of a comparison into the row, and return them."""
+    def describe(self) -> None:
+        """Put the keys of a comparison into the row."""
         row, posed = self.run.row, self.posed
         row.details["backend"] = self.run.backend
         if self.status is None:
-            return row.details
+            return
         size = posed or (row.finding.stats if row.finding else SolverStats())
         row.seconds = self.build_seconds + median(self.times)
         objective = posed.total([outcome.objective for outcome in self.outcomes]) if posed else None
@@ -70,13 +70,6 @@ class Entry:
             "allowed_seconds": round(self.limit, 6) if self.limit < float("inf") else None,
             "runs": len(self.times),
         }
-        return row.details
-
-    def file_name(self) -> str:
-        assert self.posed
-        question = self.run.question
-        subject = re.sub(r"[^A-Za-z0-9_]+", "-", f"{question.model.name} {question.target}").strip("-")[:80]
-        return f"{subject}-{self.run.method.name}-{self.posed.digest}.mps".lstrip("-")
 
 
 class BackendComparison(Race):
@@ -146,6 +139,18 @@ class BackendComparison(Race):
         self.attempt(again, entry.limit, budget)
         entry.times += again.times
         return bool(again.times)
+
+    def result(self, interrupted: bool) -> Result:
+        for entry in self.entries:
+            entry.describe()
+        rows = [entry.run.row for entry in self.entries]
+        winners = standings(rows)
+        for method in dict.fromkeys(row.name for row in rows if row.details.get("disagrees")):
+            self.notes.append(
+                f"target {self.question.target!r}: backends that claim optimality disagree on {method}; "
+                "every bound still holds"
+            )
+        return replace(super().result(interrupted), details={"winners": winners})
 
     def _pose(self, group: Sequence[Entry], budget: Budget) -> None:
         self.question.prepare(budget)

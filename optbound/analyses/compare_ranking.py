@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
 
-from optbound.engine.method_run import MethodRun
 from optbound.engine.options import Options
-from optbound.engine.result import FORMAT
+from optbound.engine.result import FORMAT, Row
 from optbound.version import __version__
 
 Json = dict[str, Any]
@@ -20,14 +19,14 @@ _LEAST_SECONDS = 1e-4  # shorter times are noise, and count as this
 _SHIFT = 0.01  # seconds, added before the geometric mean so that trivial problems do not decide it
 
 
-def standings(entries: Sequence[tuple[MethodRun, Json]]) -> list[Json]:
+def standings(entries: Sequence[Row]) -> list[Json]:
     """The winner on each problem, tightest method first. Each row gets its distance from the winner."""
     problems = defaultdict(list)
-    for run, row in entries:
-        if "solver_status" in row:
+    for entry in entries:
+        if "solver_status" in (row := entry.details):
             row |= {"excess": None, "slowdown": None, "disagrees": False}
             if row["objective"] is not None and not row["nothing_to_choose"]:
-                problems[run.method.name, row["problem"]].append((run.row.bounds.gap, row))
+                problems[entry.name, row["problem"]].append((entry.bounds.gap, row))
     by_gap = sorted(problems.items(), key=lambda item: min(gap for gap, _ in item[1]))
     return [_winner(method, [row for _, row in rows]) for (method, _), rows in by_gap]
 
@@ -35,9 +34,8 @@ def standings(entries: Sequence[tuple[MethodRun, Json]]) -> list[Json]:
 def _winner(method: str, rows: list[Json]) -> Json:
     best = min(row["objective"] for row in rows)
     for row in rows:
-        excess = (row["objective"] - best) / max(
-            abs(best), 1.0
-        )  # the scale makes the largest weight at least 1
+        # The scale of a problem makes its largest weight at least 1.
+        excess = (row["objective"] - best) / max(abs(best), 1.0)
         row["excess"] = excess if excess > _LEVEL else 0.0
     first, *others = sorted(rows, key=_place)
     refuted = any(_proven(row) and row["excess"] for row in rows)
@@ -45,9 +43,6 @@ def _winner(method: str, rows: list[Json]) -> Json:
         row["slowdown"] = _seconds(row) / _seconds(first)
         row["disagrees"] = refuted and _proven(row)
     rival = others[0] if others else {}
-    by = rival and (
-        "objective" if rival["excess"] else "time" if _proven(rival) == _proven(first) else "proof"
-    )
     return {
         "method": method,
         "problem": first["problem"],
@@ -55,10 +50,14 @@ def _winner(method: str, rows: list[Json]) -> Json:
         "solver_status": first["solver_status"],
         "seconds": first["solve_seconds"],
         "runner_up": rival.get("backend"),
-        "by": by or None,
+        "by": _decided_by(first, rival) if rival else None,
         "factor": rival.get("slowdown"),
         "excess": rival.get("excess"),
     }
+
+
+def _decided_by(first: Json, rival: Json) -> str:
+    return "objective" if rival["excess"] else "time" if _proven(rival) == _proven(first) else "proof"
 
 
 def _place(row: Json) -> tuple[bool, float, bool, float]:

@@ -4,12 +4,13 @@ A frequency is an expected number of occurrences, so frequencies add whatever th
 sequences. Every sum is rounded outward.
 """
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
+from optbound.engine.options import json_number
+from optbound.engine.result import Result, ends
 from optbound.model.model import Model
 from optbound.model.systems import GateSystem
 from optbound.model.targets import select_sequences, select_targets
@@ -18,19 +19,17 @@ from optbound.numerics.interval import Interval, add_down, add_up, down, up
 Json = dict[str, Any]
 
 
-class Solved(Protocol):
-    """What a total needs of a result."""
+class _Saved(NamedTuple):
+    """What a sum needs of a result that is read back from its JSON."""
 
-    @property
-    def target(self) -> str: ...
-    @property
-    def time(self) -> float | None: ...
-    @property
-    def unreliability(self) -> Interval: ...
-    @property
-    def frequency(self) -> Interval | None: ...
-    @property
-    def certified(self) -> bool: ...
+    target: str
+    time: float | None
+    unreliability: Interval
+    frequency: Interval | None
+    certified: bool
+
+
+Solved = Result | _Saved
 
 
 class Total(NamedTuple):
@@ -55,13 +54,13 @@ class TotalsPlan:
         for result in results:
             by_time[result.time][result.target] = result
         totals = [
-            {"name": name, "kind": kind, "time": _json_time(time)} | _total([solved[s] for s in sequences])
+            {"name": name, "kind": kind, "time": json_number(time)} | _total([solved[s] for s in sequences])
             for name, kind, sequences in self.totals
             for time, solved in by_time.items()
             if all(sequence in solved and solved[sequence].frequency for sequence in sequences)
         ]
         means = [
-            {"name": name, "time": _json_time(time)} | _mean([(solved[t], share) for t, share in phases])
+            {"name": name, "time": json_number(time)} | _mean([(solved[t], share) for t, share in phases])
             for name, phases in self.phases.items()
             for time, solved in by_time.items()
             if all(target in solved for target, _ in phases)
@@ -93,9 +92,8 @@ def requested_totals(model: Model, patterns: Iterable[str]) -> list[Total]:
         for sequence in select_sequences(system, pattern):
             groups[alignments.get(sequence)].append(sequence)
         for alignment, sequences in groups.items():
-            totals.append(
-                Total(f"{pattern}@{alignment}" if len(groups) > 1 else pattern, "pattern", (*sequences,))
-            )
+            name = f"{pattern}@{alignment}" if len(groups) > 1 else pattern
+            totals.append(Total(name, "pattern", tuple(sequences)))
     return totals
 
 
@@ -104,10 +102,10 @@ def add_frequencies(terms: Iterable[Json]) -> Json:
     ranked = sorted(terms, key=lambda term: (-term["frequency"]["upper"], -term["frequency"]["lower"]))
     total = sum((Interval(**term["frequency"]) for term in reversed(ranked)), Interval(0.0, 0.0))
     return {
-        "frequency": _ends(total),
+        "frequency": ends(total),
         "gap": 1 - total.lower / total.upper if total.upper else 0.0,
         "sequences": [
-            term | {"share": _ends(_share(Interval(**term["frequency"]), total))} for term in ranked
+            term | {"share": ends(_share(Interval(**term["frequency"]), total))} for term in ranked
         ],
     }
 
@@ -131,23 +129,15 @@ def check_totals(model: Model, document: Mapping[str, Any]) -> list[str]:
     ]
 
 
-class _Saved(NamedTuple):
-    target: str
-    time: float | None
-    unreliability: Interval
-    frequency: Interval | None
-    certified: bool
-
-
 def _total(results: Sequence[Solved]) -> Json:
-    terms = ({"target": r.target, "frequency": _ends(r.frequency)} for r in results if r.frequency)
+    terms = ({"target": r.target, "frequency": ends(r.frequency)} for r in results if r.frequency)
     return {"certified": all(result.certified for result in results)} | add_frequencies(terms)
 
 
 def _mean(phases: Sequence[tuple[Solved, float]]) -> Json:
     mean = sum((result.unreliability * share for result, share in phases), Interval(0.0, 0.0))
     return {
-        "unreliability": _ends(mean.clip(0, 1)),
+        "unreliability": ends(mean.clip(0, 1)),
         "certified": all(result.certified for result, _ in phases),
         "phases": [{"target": result.target, "share": share} for result, share in phases],
     }
@@ -160,11 +150,3 @@ def _share(term: Interval, total: Interval) -> Interval:
     most = add_up(term.lower, add_up(total.upper, -term.upper))
     least = add_down(term.upper, max(0.0, add_down(total.lower, -term.lower)))
     return Interval(down(term.lower / most) if term.lower else 0.0, up(term.upper / least)).clip(0, 1)
-
-
-def _ends(interval: Interval) -> dict[str, float]:
-    return {"lower": interval.lower, "upper": interval.upper}
-
-
-def _json_time(time: float | None) -> float | str | None:
-    return "inf" if time == math.inf else time

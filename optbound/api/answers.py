@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
+    from optbound.analyses.compare_ranking import Tournament
     from optbound.analyses.cut_sets import CutSets
     from optbound.verification.verdicts import Check
 
@@ -213,14 +214,15 @@ class Cuts(_Analysis):
 
 
 class Comparison(Answer):
-    """What `compare` returns. Without a model, it ranks the backends over several."""
+    """What `compare` returns. Over several models it has no `results`, but ranks the backends."""
 
     _blocks = staticmethod(comparisons.comparison_blocks)
     _sheets = staticmethod(sheets.comparison_sheets)
     _charts = staticmethod(charts.comparison_charts)
 
-    def __init__(self, model: Model | None, found: _Found) -> None:
-        self._model, self._found, self._sources = model, found, model.sources if model else ()
+    def __init__(self, found: "engine.Solution | Tournament") -> None:
+        self._found, self._model = found, found.model if isinstance(found, engine.Solution) else None
+        self._sources = self._model.sources if self._model else ()
         self.results: list[Json] = list(self._document.get("results", ()))
 
     def to_dict(self) -> dict[str, Any]:

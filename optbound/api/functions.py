@@ -3,7 +3,7 @@
 import json
 import math
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -72,7 +72,7 @@ def importance(model: Model, limit: int | None = None, **keywords: Any) -> Impor
     from optbound.analyses.importance import importance
 
     options = _shared_options(keywords, "totals")
-    model = _changed(model, options)
+    model = changed(_checked(model), options.changes)
     return Importance(model, options, importance(model, options, limit=limit))
 
 
@@ -85,7 +85,7 @@ def cuts(model: Model, limit: int | None = None, cutoff: float | None = None, **
     from optbound.analyses.cut_sets import cut_sets
 
     options = _shared_options(keywords)
-    model = _changed(model, options)
+    model = changed(_checked(model), options.changes)
     return Cuts(model, options, cut_sets(model, options, limit, cutoff))
 
 
@@ -97,7 +97,7 @@ def served(model: Model, limit: int = 10, **keywords: Any) -> Served:
     from optbound.analyses.served import served
 
     options = _shared_options({"gap": 1e-3} | keywords)
-    model = _changed(model, options)
+    model = changed(_checked(model), options.changes)
     return Served(model, options, served(model, options, limit=limit))
 
 
@@ -114,28 +114,17 @@ def compare(
     repeat: run each entry this often, for its median times. export: a folder for the problems, as MPS files.
     The other keywords are those of `solve` that say what is asked, the budget, and `methods`.
     """
+    from optbound.analyses.compare import compare
     from optbound.analyses.compare_ranking import Tournament
 
-    options = _shared_options(keywords, "methods")
+    options, backends = _shared_options(keywords, "methods"), as_tuple(backends)
+
+    def compared(one: object) -> Comparison:
+        return Comparison(compare(_checked(one), options, backends, repeat, export))
+
     if isinstance(model, str) or not isinstance(model, Iterable):
-        return compare_one(_checked(model), options, as_tuple(backends), repeat, export)
-    each = [
-        (one.name, compare_one(one, options, as_tuple(backends), repeat, export))
-        for one in map(_checked, model)
-    ]
-    return Comparison(None, Tournament([(name, found.to_dict()) for name, found in each], options))
-
-
-def compare_one(
-    model: Model, options: Options, backends: Sequence[str], repeat: int, export: Place | None
-) -> Comparison:
-    from optbound.analyses.compare import compare
-
-    model = _changed(model, options)
-    found = compare(model, options, backends, repeat)
-    if export is not None:
-        found.export(export)
-    return Comparison(model, found)
+        return compared(model)
+    return Comparison(Tournament([(_checked(one).name, compared(one).to_dict()) for one in model], options))
 
 
 def verify(result: Solution | Json | Place, model: Model, time_limit: float | None = 60) -> Verification:
@@ -200,10 +189,6 @@ def _shared_options(keywords: Mapping[str, Any], *also: str) -> Options:
     if options.measure == "average":
         raise ModelError("only solve gives the mean over a period; this function speaks of one time")
     return options
-
-
-def _changed(model: Model, options: Options) -> Model:
-    return changed(_checked(model), options.changes)
 
 
 def _checked(model: object) -> Model:

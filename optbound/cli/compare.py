@@ -6,9 +6,9 @@ from argparse import Namespace
 from contextlib import suppress
 from typing import Any
 
+from optbound.analyses.compare import compare
 from optbound.analyses.compare_ranking import Tournament
 from optbound.api.answers import Comparison
-from optbound.api.functions import compare_one
 from optbound.batch.jobs import model_files
 from optbound.cli import arguments, output
 from optbound.engine.options import Options
@@ -29,7 +29,7 @@ def run(args: Namespace) -> int:
     else:
         model = arguments.read_model(args)
         output.check(args, model.sources, csv_file)
-        answer = compare_one(model, options, args.backends, args.repeat, args.export)
+        answer = Comparison(compare(model, options, args.backends, args.repeat, args.export))
     if csv_file:
         write_atomically(csv_file, answer.csv())
     output.deliver(args, answer, answer.csv().rstrip("\n") if args.csv == "-" else None)
@@ -49,11 +49,11 @@ def _over_many(args: Namespace, options: Options, csv_file: str | None) -> Compa
                 print(printable(f"{number} of {len(files)}: {file}"), file=sys.stderr)
             try:
                 model = load(file, **arguments.load_keywords(args))
-                document = compare_one(model, options, args.backends, args.repeat, args.export).to_dict()
+                found = compare(model, options, args.backends, args.repeat, args.export)
             except ModelError as error:
                 done.append((file, str(error)))
                 continue
-            if any(result["status"] == "interrupted" for result in document["results"]):
+            if any(result.status == "interrupted" for result in found.results):
                 break
-            done.append((file, document))
-    return Comparison(None, Tournament(done, options))
+            done.append((file, Comparison(found).to_dict()))
+    return Comparison(Tournament(done, options))

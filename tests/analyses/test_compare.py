@@ -114,15 +114,13 @@ def read_back(path):
 )
 def test_an_exported_problem_has_the_reported_objective(model, tmp_path):
     options = Options(time_limit=600, methods=("pairing", "hunter", "second-order", "blocks", "lp"))
-    comparison = compare.compare(model, options, ["highs", "search"])
-    comparison.export(tmp_path / "new folder")
-    saved = comparison.to_dict()
+    saved = compare.compare(model, options, ["highs", "search"], export=tmp_path / "new folder").to_dict()
     rows = [row for row in saved["results"][0]["methods"] if not row.get("nothing_to_choose", True)]
     assert len({row["name"] for row in rows}) >= 4 and optbound.verify(saved, model)
     for row in rows:
         assert read_back(tmp_path / "new folder" / row["mps"]) == pytest.approx(row["objective"], rel=1e-6)
     with pytest.raises(optbound.ModelError, match="--export"):
-        comparison.export(tmp_path / "new folder" / rows[0]["mps"])
+        compare.compare(model, options, ["search"], export=tmp_path / "new folder" / rows[0]["mps"])
 
 
 def test_ranking_and_profile():
