@@ -1,25 +1,24 @@
 """The rows of a comparison on one question: each is one method with one backend."""
 
 import json
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from itertools import groupby
 from statistics import median
-from typing import Any, Literal
+from typing import Literal
 
 from optbound.analyses.compare_ranking import standings
 from optbound.bounds.method import Finding
 from optbound.bounds.registry import methods_for
-from optbound.engine.method_run import MethodRun, failure
+from optbound.engine.method_run import MethodRun
 from optbound.engine.options import Options
 from optbound.engine.race import Race
 from optbound.engine.result import Result, Row
-from optbound.errors import Declined, ModelError
 from optbound.numerics.interval import Bounds
 from optbound.questions.question import Choice, Question
 from optbound.runtime import clock
-from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
+from optbound.runtime.budget import Budget, OutOfTime
 from optbound.solvers import backends as solvers
 from optbound.solvers.posed import Posed, solve, takes
 from optbound.solvers.problems import ChoiceProblem, Outcome, SolverStats
@@ -67,7 +66,7 @@ class Entry:
             "constraints": size.constraints,
             "build_seconds": round(self.build_seconds, 6),
             "solve_seconds": round(median(self.times), 6),
-            "allowed_seconds": round(self.limit, 6) if self.limit < float("inf") else None,
+            "allowed_seconds": round(self.limit, 6) if self.limit < math.inf else None,
             "runs": len(self.times),
         }
 
@@ -93,21 +92,25 @@ class BackendComparison(Race):
             if not method.backends:
                 self.entries.append(Entry(admitted))
             elif not usable:
-                self.refused.append(
-                    Row(method.name, "skipped", f"its backends are {', '.join(method.backends)}")
-                )
+                reason = f"its backends are {', '.join(method.backends)}"
+                self.refused.append(Row(method.name, "skipped", reason))
             self.entries += [Entry(MethodRun(method, self.question, name)) for name in usable]
         return [entry.run for entry in self.entries]
 
     def by_method(self) -> list[list[Entry]]:
-        return (
-            [list(group) for _, group in groupby(self.entries, lambda e: e.run.method)] if self.runs else []
-        )
+        entries = self.entries if self.runs else ()  # asking for the runs admits them
+        return [list(group) for _, group in groupby(entries, lambda entry: entry.run.method)]
 
     def compare(self, group: Sequence[Entry], share: Budget, budget: Budget) -> None:
         """Build one method's problems, and give each of its backends an equal part of the share left."""
-        began = clock.now()
-        self._guarded(group, partial(self._pose, group, share))
+        began, builder = clock.now(), MethodRun(group[0].run.method, self.question, None)
+        with builder.guarded():
+            self._pose(group, share)
+        self.notes += builder.warnings
+        for entry in group:
+            entry.run.started = True
+            if builder.ended:
+                entry.run.end(builder.ended, builder.row.reason)
         waiting = [entry for entry in group if not entry.run.ended]
         seconds = share.remaining() / (len(waiting) + 0.5)
         for entry in waiting:
@@ -124,7 +127,8 @@ class BackendComparison(Race):
         began, budget = clock.now(), budget.within(seconds)
         limit = budget.remaining()
         if entry.posed:
-            self._guarded([entry], partial(self._solve, entry, budget))
+            with entry.run.guarded():
+                self._solve(entry, budget)
         else:
             self._run_whole(entry, budget)
         entry.limit = limit
@@ -137,6 +141,7 @@ class BackendComparison(Race):
             return False
         again = replace(entry, run=MethodRun(entry.run.method, self.question, entry.run.backend), times=[])
         self.attempt(again, entry.limit, budget)
+        self.notes += again.run.warnings
         entry.times += again.times
         return bool(again.times)
 
@@ -163,12 +168,11 @@ class BackendComparison(Race):
         answers: dict[int, Choice] = {}
         for entry in group:
             backend = entry.run.backend
-            own = tuple(k for k, problem in enumerate(problems) if backend in problem.own)
-            own = own or tuple(
-                k for k, each in enumerate(problems) if backend and takes(backend, each.problem)
-            )
+            own = tuple(k for k, each in enumerate(problems) if backend in each.own)
+            if backend and not own:
+                own = tuple(k for k, each in enumerate(problems) if takes(backend, each.problem))
             if not own:
-                self._skip(entry, "exhausted", "this model gives it nothing to choose")
+                entry.run.end("exhausted", "this model gives it nothing to choose")
                 continue
             for k, problem in enumerate(problems):
                 if k not in own:
@@ -208,27 +212,6 @@ class BackendComparison(Race):
             stats = run.row.finding.stats
             entry.status = _status(bool(run.warnings), bool(stats.optimal), run.ended == "time_limit")
             entry.times, entry.build_seconds = [stats.seconds], max(0.0, clock.now() - began - stats.seconds)
-
-    def _guarded(self, group: Sequence[Entry], work: Callable[[], None]) -> None:
-        """Whatever goes wrong costs only these entries."""
-        try:
-            return work()
-        except Declined as why:
-            ending: Any = "exhausted", str(why)
-        except OutOfTime:
-            ending = "time_limit", "its share of the time ran out"
-        except (OutOfMemory, MemoryError):
-            ending = "memory_limit", "the memory limit was reached"
-        except ModelError:
-            raise
-        except Exception as error:
-            ending = "exhausted", failure(group[0].run.method.name, error, self.notes)
-        for entry in group:
-            self._skip(entry, *ending)
-
-    @staticmethod
-    def _skip(entry: Entry, ended: Any, reason: str) -> None:
-        entry.run.ended, entry.run.row.reason = ended, reason
 
 
 def _status(failed: bool, optimal: bool, late: bool) -> SolverStatus:

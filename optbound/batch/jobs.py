@@ -50,24 +50,14 @@ class Job:
 
     def opening(self, model: Model) -> Record:
         """The first keys of a good record. They are made where the files are."""
-        stamp = self.stamp(model.sources)
-        return {
-            "file": self.file,
-            "target": self.target,
-            "status": "ok",
-            "sources": model.sources,
-            "stamp": stamp,
-        }
+        return self._record("ok") | {"sources": model.sources, "stamp": self.stamp(model.sources)}
 
     def failure(self, error: BaseException | str) -> Record:
         message = str(error) if isinstance(error, ModelError | str) else f"{type(error).__name__}: {error}"
-        return {
-            "file": self.file,
-            "target": self.target,
-            "status": "failed",
-            "format": FORMAT,
-            "error": message,
-        }
+        return self._record("failed") | {"format": FORMAT, "error": message}
+
+    def _record(self, status: str) -> Record:
+        return {"file": self.file, "target": self.target, "status": status}
 
     def solve(self, model: Model) -> Record:
         """A pattern of `--total` or a name of `--set` need only occur in some file of a batch.
@@ -111,9 +101,8 @@ class Job:
             targets = wanted if self.options.totals else select_targets(model.system, wanted)
         except ModelError:
             return [self]
-        if len(targets) < 2 or (
-            sequences_only and "sequence" not in {model.meaning(t).kind for t in targets}
-        ):
+        has_sequences = any(model.meaning(target).kind == "sequence" for target in targets)
+        if len(targets) < 2 or (sequences_only and not has_sequences):
             return [self]
         return [replace(self, target=target) for target in targets]
 

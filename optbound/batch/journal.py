@@ -8,6 +8,7 @@ from pathlib import Path
 from optbound.batch.jobs import Job, Record
 from optbound.errors import ModelError
 from optbound.output.files import is_table, write_atomically
+from optbound.output.sheets import result_record
 from optbound.output.spreadsheet import Cell, csv_text, write_table
 
 HEADER = (
@@ -32,20 +33,14 @@ def table_rows(record: Record) -> list[list[Cell]]:
 
 
 def _rows(record: Record) -> Iterator[Record]:
-    def shared(entry: Record) -> Record:
-        frequency = {f"frequency_{end}": value for end, value in entry.get("frequency", {}).items()}
-        return {key: entry[key] for key in ("time", "gap", "certified")} | frequency
-
     if record["status"] == "failed":
         yield record
-    for result in record.get("results", ()):
-        methods = {f"{end}_from": method for end, method in result["chosen"].items()}
-        own = {key: result[key] for key in ("target", "status", "seconds")}
-        yield shared(result) | own | result["unreliability"] | methods
+    yield from map(result_record, record.get("results", ()))
     for total in record.get("totals", ()):
         if total["kind"] == "pattern":
+            frequency = {f"frequency_{end}": value for end, value in total["frequency"].items()}
             status = "partial total" if total.get("left_out") else "total"
-            yield shared(total) | {"target": total["name"], "status": status}
+            yield total | frequency | {"target": total["name"], "status": status}
 
 
 class Journal:

@@ -11,7 +11,7 @@ from multiprocessing.process import BaseProcess
 
 from optbound.batch.jobs import Job, Record
 
-_MOST_ON_WINDOWS = 61  # processes that one call there can wait for
+_MOST_ON_WINDOWS = 61  # Tuning: processes; one call there can wait for few more
 
 
 def run_locally(jobs: Sequence[Job], workers: int) -> Iterator[Record]:

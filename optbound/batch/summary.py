@@ -18,34 +18,30 @@ Records = Mapping[tuple[str, str | None], Record]  # by the key of the job
 
 def grand_total(jobs: Sequence[Job], records: Records) -> Record | None:
     """A last record, of no file, with each total over all files. `left_out` names files that it lacks."""
-    terms: defaultdict[str, list[Record]] = defaultdict(list)
+    summands: defaultdict[str, list[Record]] = defaultdict(list)  # results, by the name of the total
     for record in (records[job.key] for job in jobs if job.key in records):
         for name, result in _summands(record):
-            own = {key: result[key] for key in ("target", "time", "frequency", "certified")}
-            terms[name].append({"file": record["file"], **own})
+            summands[name].append({"file": record["file"]} | result)
     missing = [job.file for job in jobs if records.get(job.key, {}).get("status") != "ok"]
     # A file with several alignments has a total PATTERN@ALIGNMENT for each, which other files do not join.
-    patterns = {name: name if name in jobs[0].options.totals else name.rpartition("@")[0] for name in terms}
+    pattern = {name: name if name in jobs[0].options.totals else name.rpartition("@")[0] for name in summands}
     totals = []
-    for name, own_terms in terms.items():
-        summed = {term["file"] for term in own_terms}
-        apart = (
-            term["file"] for other in terms if patterns[other] == patterns[name] for term in terms[other]
-        )
-        left_out = list(dict.fromkeys([*missing, *(file for file in apart if file not in summed)]))
+    for name, results in summands.items():
+        akin = [other for other in summands if pattern[other] == pattern[name]]
+        matching = [result["file"] for other in akin for result in summands[other]]
         # A file that does not depend on time counts at every time.
-        for time in dict.fromkeys(term["time"] for term in own_terms if term["time"] is not None) or [None]:
-            chosen = [term for term in own_terms if term["time"] in (None, time)]
-            total = {"name": name, "kind": "pattern", "time": time}
-            total |= {"certified": all(term["certified"] for term in chosen)}
+        for time in dict.fromkeys(r["time"] for r in results if r["time"] is not None) or [None]:
+            terms = [result for result in results if result["time"] in (None, time)]
+            summed = {term["file"] for term in terms}
+            left_out = list(dict.fromkeys([*missing, *(file for file in matching if file not in summed)]))
+            certified = all(term["certified"] for term in terms)
+            total = {"name": name, "kind": "pattern", "time": time, "certified": certified}
             total |= {"left_out": left_out} if left_out else {}
-            sequences = ({key: term[key] for key in ("file", "target", "frequency")} for term in chosen)
+            sequences = ({key: term[key] for key in ("file", "target", "frequency")} for term in terms)
             totals.append(total | add_frequencies(sequences))
-    return (
-        {"file": None, "target": None, "status": "total", "format": FORMAT, "totals": totals}
-        if totals
-        else None
-    )
+    if not totals:
+        return None
+    return {"file": None, "target": None, "status": "total", "format": FORMAT, "totals": totals}
 
 
 def check_matched(records: Sequence[Record]) -> None:
@@ -109,18 +105,13 @@ def _by_file(records: Sequence[Record], totals: Sequence[Json]) -> Table:
         sums = ({"file": file} | add_frequencies(own) for file, own in terms.items())
         name = (total["name"] + wording.when(total)) * (len(totals) > 1)
         for part in add_frequencies(sums)["sequences"]:
-            own = of_file[part["file"]]
-            figures = [
-                wording.value(part["frequency"], 6),
-                wording.percent(part["share"]),
-                wording.gap(part["gap"]),
-            ]
-            rows.append([part["file"], name, *figures, _seconds(own), _outcome(own)])
+            own, frequency = of_file[part["file"]], wording.value(part["frequency"], 6)
+            figures = [frequency, wording.percent(part["share"]), wording.gap(part["gap"]), _seconds(own)]
+            rows.append([part["file"], name, *figures, _outcome(own)])
         shown.update(terms)
     rows += [[file, *[""] * 5, _outcome(own)] for file, own in of_file.items() if file not in shown]
-    return Table(
-        ["file", "total", "frequency", "share", "gap", "seconds", "status"], rows
-    ).without_empty_columns()
+    header = ["file", "total", "frequency", "share", "gap", "seconds", "status"]
+    return Table(header, rows).without_empty_columns()
 
 
 def _seconds(records: Sequence[Record]) -> str:
@@ -128,9 +119,8 @@ def _seconds(records: Sequence[Record]) -> str:
 
 
 def _outcome(records: Sequence[Record]) -> str:
-    results = [result for record in records for result in record["results"]]
     if any(record["status"] == "failed" for record in records):
         return "failed"
-    return (
-        wording.outcome(max(results, key=lambda result: result["gap"])) if results else "no sequence matches"
-    )
+    results = [result for record in records for result in record["results"]]
+    widest = max(results, key=lambda result: result["gap"], default=None)
+    return wording.outcome(widest) if widest else "no sequence matches"

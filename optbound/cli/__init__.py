@@ -52,7 +52,7 @@ def _run(argv: Sequence[str]) -> int:
 
 
 class _Notes(logging.Handler):
-    """Looks up standard error at each note, since a progress bar replaces it."""
+    """A log handler for standard error, which it looks up at each note, since a progress bar replaces it."""
 
     def emit(self, record: logging.LogRecord) -> None:
         print(erased() + self.format(record), file=sys.stderr, flush=True)

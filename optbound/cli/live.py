@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from optbound.engine.race import Race
     from optbound.engine.scheduler import Watcher
 
-_REFRESH = 0.25  # seconds; a shorter run shows nothing
+_REFRESH = 0.25  # Tuning: seconds; a shorter run shows nothing
 _drawn = 0  # the length of the line that is on the terminal
 
 

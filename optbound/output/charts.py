@@ -13,12 +13,13 @@ from optbound.output.wording import Json, printable
 COLOURS = ("#1d5fa7", "#c2571a", "#2c7a4b", "#7b4aa3", "#a3284e", "#5d6670", "#a88a00", "#13909b", "#222222")
 PALE = "#b9cde3"
 
-_MOST_CHARTS = 4  # of one kind, on one page
-_MOST_BANDS = 6
-_MOST_BARS = 20
+_MOST_CHARTS = 4  # Tuning: of one kind, on one page
+_MOST_BANDS, _MOST_BARS = 6, 20  # Tuning: in one chart
 
 
 class Axis(NamedTuple):
+    """A labelled range of values, on a linear or a logarithmic scale."""
+
     label: str
     least: float
     most: float
@@ -117,17 +118,13 @@ def by_target(solution: Json) -> Chart | None:
 def of_importance(result: Json) -> Chart | None:
     bars = [_bar(row["component"], row["criticality"]) for row in result["importance"] if row["criticality"]]
     bars = [bar for bar in bars if bar.lower or bar.upper]
-    return _ranking(
-        f"Criticality for {printable(wording.subject(result))}",
-        "criticality (Fussell-Vesely)",
-        bars,
-        log=False,
-    )
+    title = f"Criticality for {wording.subject(result)}"
+    return _ranking(title, "criticality (Fussell-Vesely)", bars, log=False)
 
 
 def _of_cuts(result: Json) -> Chart | None:
     bars = [_bar(", ".join(cut["components"]), cut["probability"]) for cut in result["cuts"]]
-    return _ranking(f"Minimal cuts of {printable(wording.heading(result))}", "probability", bars)
+    return _ranking(f"Minimal cuts of {wording.heading(result)}", "probability", bars)
 
 
 def of_nodes(result: Json) -> Chart | None:
@@ -161,9 +158,8 @@ def gap_history(result: Json) -> Chart | None:
     end = max(1.05 * x[-1], result["seconds"], 1e-3)
     x, gaps = [*x, end], [*gaps, gaps[-1]]
     y = Axis("gap", 10 ** math.floor(math.log10(min(gaps[-1], 0.5))), 1.0, log=True)
-    return Chart(
-        "The gap against running time", Axis("seconds", 0.0, end), y, bands=[Band("", x, gaps, gaps)]
-    )
+    band = Band("", x, gaps, gaps)
+    return Chart("The gap against running time", Axis("seconds", 0.0, end), y, bands=[band])
 
 
 def over_time(results: Sequence[Json]) -> Chart | None:

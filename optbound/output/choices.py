@@ -7,8 +7,7 @@ from typing import Any
 from optbound.output import wording
 from optbound.output.wording import Json, Table, counted, figure, some
 
-_EXAMPLES = 3
-_MOST_LINES = 12
+_EXAMPLES, _MOST_LINES = 3, 12  # Tuning: sets in a sentence, and sentences about one choice
 _EXACT = "an exact diagram"
 # Keys under which a choice holds the choice for one side, or for one form of the system.
 _PARTS = {
@@ -38,20 +37,16 @@ def describe(method: str, choice: Json) -> list[str]:
     pending = [("", method, choice)]
     while pending:
         lead, method, choice = pending.pop()
-        lines += [
-            lead + line for key, say in _SENTENCES.items() if key in choice for line in say(choice, method)
-        ]
-        inner = [
-            (words, choice[key]) for key, words in _PARTS.items() if isinstance(choice.get(key), Mapping)
-        ]
-        pending += [(f"{lead}{words}: ", method, part) for words, part in reversed(inner)]
+        for say in dict.fromkeys(say for key, say in _SENTENCES.items() if key in choice):
+            lines += [lead + line for line in say(choice, method)]
+        for key, words in reversed(_PARTS.items()):
+            if isinstance(choice.get(key), Mapping):
+                pending.append((f"{lead}{words}: ", method, choice[key]))
         if isinstance(choice.get("choice"), Mapping) and "method" in choice:
             pending.append((f"{lead}{choice['method']}: ", choice["method"], choice["choice"]))
-    return (
-        lines
-        if len(lines) <= _MOST_LINES
-        else [*lines[: _MOST_LINES - 1], f"and {len(lines) - _MOST_LINES + 1:,} more"]
-    )
+    if len(lines) <= _MOST_LINES:
+        return lines
+    return [*lines[: _MOST_LINES - 1], f"and {len(lines) - _MOST_LINES + 1:,} more"]
 
 
 def _gain(row: Json) -> str | None:
@@ -61,11 +56,8 @@ def _gain(row: Json) -> str | None:
     against = f"the naive choice ({naive['what']})"
     if "cost" in naive:
         factor = naive["cost"] / max(row["choice"].get("cost", naive["cost"]), 1e-300)
-        return (
-            f"{figure(factor, 2)} times cheaper than {against}"
-            if factor > 1.05
-            else f"as costly as {against}"
-        )
+        saving = f"{figure(factor, 2)} times cheaper than" if factor > 1.05 else "as costly as"
+        return f"{saving} {against}"
     lower, upper = row["unreliability"]["lower"], row["unreliability"]["upper"]
     ends = {"lower": naive.get("lower", lower), "upper": naive.get("upper", upper)}
     before, after = ends["upper"] - ends["lower"], upper - lower
@@ -102,11 +94,8 @@ def _pairs(choice: Json, method: str) -> Iterator[str]:
 def _tree(choice: Json, method: str) -> Iterator[str]:
     if method == "hunter":
         edges = choice["tree"]
-        yield (
-            f"a tree of {counted(len(edges), 'overlap')}: {_groups(edges, ' with ')}"
-            if edges
-            else "no overlaps"
-        )
+        overlaps = f"{counted(len(edges), 'overlap')}: {_groups(edges, ' with ')}"
+        yield f"a tree of {overlaps}" if edges else "no overlaps"
 
 
 def _blocks(choice: Json, method: str) -> Iterator[str]:
@@ -126,10 +115,8 @@ def _subset(choice: Json, method: str) -> Iterator[str]:
 def _sets(choice: Json, method: str) -> Iterator[str]:
     sets = choice["sets"]
     if isinstance(sets, int):
-        rest, states = (
-            choice.get("rest"),
-            [f"{name} {state}" for name, state in choice.get("given", {}).items()],
-        )
+        rest = choice.get("rest")
+        states = [f"{name} {state}" for name, state in choice.get("given", {}).items()]
         yield (
             f"{sets:,} used"
             + (f" in {choice['module']}" if "module" in choice else "")
@@ -172,26 +159,24 @@ def _treatment(record: Any) -> str:
     return " and ".join(_EXACT if name == "exact" else name for name in names) or "a formula"
 
 
+def _hardest_first(module: Json) -> tuple[bool, int]:
+    return _treatment(module.get("upper")) == _EXACT, -len(module.get("inputs", ()))
+
+
 def _modules(choice: Json, method: str) -> Iterator[str]:
     modules = choice["modules"]
     if isinstance(modules, int):
         exact = modules - sum("exact" not in large for large in choice.get("large_modules", ()))
-        yield f"{counted(modules, 'independent module')}" + f", {exact:,} solved exactly" * (
-            method == "diagram"
-        )
+        yield counted(modules, "independent module") + f", {exact:,} solved exactly" * (method == "diagram")
     elif "sets" in choice:  # the other lists of cuts or paths, beside the longest
         cases = sum("given" in part for part in (choice, *modules))
-        yield (
-            f"likewise in {counted(len(modules), 'shorter list')}"
-            + f"; {cases:,} lists are cases of a module" * bool(cases)
-        )
+        of_cases = f"; {cases:,} lists are cases of a module" * bool(cases)
+        yield f"likewise in {counted(len(modules), 'shorter list')}{of_cases}"
     elif modules:
         kinds = Counter(module["kind"] for module in modules if "kind" in module)
         by_kind = ", ".join(f"{n:,} {kind}" for kind, n in kinds.items())
         yield counted(len(modules), "module") + f": {by_kind}" * bool(kinds)
-        for module in sorted(
-            modules, key=lambda m: (_treatment(m.get("upper")) == _EXACT, -len(m.get("inputs", ())))
-        ):
+        for module in sorted(modules, key=_hardest_first):
             if "lower" in module or "upper" in module:
                 lower, upper = _treatment(module.get("lower")), _treatment(module.get("upper"))
                 how = f"by {lower}" if lower == upper else f"lower end by {lower}, upper end by {upper}"
@@ -243,9 +228,9 @@ _SENTENCES: dict[str, Callable[[Json, str], Iterator[str] | list[str]]] = {
     "blocks": _blocks,
     "subset": _subset,
     "cut": _single,
-    "path": lambda choice, method: [] if "cut" in choice else _single(choice, method),
+    "path": _single,
     "lower": _ends,
-    "upper": lambda choice, method: [] if "lower" in choice else _ends(choice, method),
+    "upper": _ends,
     "modules": _modules,
     "large_modules": _large_modules,
     "separators": _separators,

@@ -36,10 +36,8 @@ def _margin(winner: Json) -> str:
     rival = winner["runner_up"]
     if rival is None:
         return "it had no rival"
-    if winner["by"] == "objective" and winner["excess"]:
-        return f"the objective of {rival} is {figure(100 * winner['excess'], 2)}% worse"
     if winner["by"] == "objective":
-        return f"a better objective than {rival}"
+        return f"the objective of {rival} is {figure(100 * winner['excess'], 2)}% worse"
     if winner["by"] == "proof":
         return f"proven optimal; {rival} reached the same objective without a proof"
     return (
@@ -65,31 +63,19 @@ def _backend_table(result: Json, verbose: bool = False) -> Table:
         for row in wording.ran(result)
         if not row["nothing_to_choose"]
     ]
-    header = [
-        "method",
-        "backend",
-        "status",
-        "objective",
-        "best bound",
-        "build s",
-        "solve s",
-        "bounds",
-        *sizes,
-    ]
-    return Table(header, rows).without_empty_columns()
+    header = ["method", "backend", "status", "objective", "best bound", "build s", "solve s", "bounds"]
+    return Table(header + sizes, rows).without_empty_columns()
 
 
 def _ranking_blocks(document: Json, verbose: bool) -> Iterator[Block]:
     instances = document["instances"]
     failed = sum("error" in instance for instance in instances)
-    yield f"Compared backends on {counted(len(instances) - failed, 'model')}" + f"; {failed} failed" * bool(
-        failed
-    )
+    compared = counted(len(instances) - failed, "model")
+    yield f"Compared backends on {compared}" + f"; {failed} failed" * bool(failed)
     counts = ("entered", "wins", "optimal", "timed_out", "failed")
     for entry in document["ranking"]:
-        yield Heading(
-            f"{entry['method']}: {counted(entry['problems'], 'choice problem')}, best backend first"
-        )
+        problems = counted(entry["problems"], "choice problem")
+        yield Heading(f"{entry['method']}: {problems}, best backend first")
         rows = [
             [
                 row["backend"],

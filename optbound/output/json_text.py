@@ -2,7 +2,7 @@
 
 import json
 
-_DEEPEST = 6  # levels that are indented
+_DEEPEST = 6  # Tuning: levels that are indented
 _ON_ONE_LINE = ("choice", "earlier_choice")
 
 

@@ -13,8 +13,8 @@ MEASURES = {
     "raw": "RAW",
     "rrw": "RRW",
 }
-_ONE_SCREEN = 15  # components
-_MOST_SUBJECTS = 8  # totals and results
+_ONE_SCREEN = 15  # Tuning: components
+_MOST_SUBJECTS = 8  # Tuning: totals and results
 
 
 def cut_blocks(document: Json, verbose: bool = False) -> Iterator[Block]:
@@ -24,11 +24,9 @@ def cut_blocks(document: Json, verbose: bool = False) -> Iterator[Block]:
         yield cut_summary(result)
         yield cut_table(result)
     names = (name for result in document["results"] for cut in result["cuts"] for name in cut["components"])
-    yield _label_table(list(dict.fromkeys(names)), document.get("labels", {}))
-
-
-def _label_table(names: Sequence[str], labels: Mapping[str, str]) -> Table:
-    return Table(["component", "label"], [[name, labels[name]] for name in names if name in labels])
+    labels = document.get("labels", {})
+    rows = [[name, labels[name]] for name in dict.fromkeys(names) if name in labels]
+    yield Table(["component", "label"], rows)
 
 
 def cut_summary(result: Json) -> str:
@@ -49,9 +47,8 @@ def cut_summary(result: Json) -> str:
         return " ".join([f"{listed:,}{of} minimal cuts.", *notes])
     else:
         lead = f"The {listed:,} most probable{of} minimal cuts."
-    return " ".join(
-        [lead, f"The rest add at most {wording.rounded(result['rest'], 3, upward=True)}.", *notes]
-    )
+    rest = wording.rounded(result["rest"], 3, upward=True)
+    return " ".join([lead, f"The rest add at most {rest}.", *notes])
 
 
 def _has_probabilities(result: Json) -> bool:
@@ -125,9 +122,8 @@ def importance_blocks(document: Json, everything: bool = False) -> Iterator[Bloc
         if len(rows) < len(result["importance"]):
             notes.append("--verbose prints them all.")
         if result["status"] not in ("converged", "exhausted") or not result["certified"]:
-            notes.append(
-                f"Status: {wording.outcome(result)}; the widest gap is {wording.gap(result['gap'])}."
-            )
+            widest = wording.gap(result["gap"])
+            notes.append(f"Status: {wording.outcome(result)}; the widest gap is {widest}.")
         yield " ".join(notes)
     if subjects[_MOST_SUBJECTS:] and not everything:
         yield Heading(f"{len(subjects) - _MOST_SUBJECTS:,} more results")

@@ -48,7 +48,7 @@ def _with_notes(document: Json, *sheets: Sheet) -> list[Sheet]:
 def solution_sheets(solution: Json) -> list[Sheet]:
     """Totals and other further answers follow the results in the main sheet, told apart by `quantity`."""
     totals = solution.get("totals", ())
-    records = [_result_record(result) for result in solution["results"]]
+    records = [result_record(result) for result in solution["results"]]
     for quantity, key, entries in (
         ("total_frequency", "frequency", totals),
         ("phase_mean", "unreliability", solution.get("phase_means", ())),
@@ -73,10 +73,10 @@ def solution_sheets(solution: Json) -> list[Sheet]:
     return _with_notes(solution, _sheet("results", records), _sheet("shares", shares))
 
 
-def _result_record(result: Json) -> Record:
+def result_record(result: Json) -> Record:
     return {
         **_asked(result),
-        "quantity": result["quantity"],
+        "quantity": result.get("quantity"),  # a batch may hold records of release 0.1.0
         **_ends(result["unreliability"]),
         **_ends(result["reliability"], "complement"),
         **_present(result, "frequency", "peak", "failure_frequency"),

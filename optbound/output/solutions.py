@@ -4,10 +4,21 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from optbound.output import wording
-from optbound.output.wording import Block, Heading, Json, Table, counted, interval, value
+from optbound.output.choices import choice_table
+from optbound.output.wording import (
+    Block,
+    Heading,
+    Json,
+    Table,
+    counted,
+    interval,
+    is_sequence,
+    percent,
+    value,
+)
 
-_ONE_SCREEN = 10  # rows of targets; beyond that the largest are shown
-_LEADING = 5  # sequences of a total
+_ONE_SCREEN = 10  # Tuning: rows of targets; beyond that the largest are shown
+_LEADING = 5  # Tuning: rows of the model's own totals, and of methods that did not run
 _STATUS = {
     "converged": "converged",
     "time_limit": "stopped at the time limit",
@@ -15,6 +26,7 @@ _STATUS = {
     "exhausted": "no method can do better",
     "interrupted": "interrupted",
 }
+_NOT_CERTIFIED = ["not certified", "an end rests on an estimated numerical error"]
 _APPROXIMATIONS = {"rare_event": "rare-event sum", "min_cut_upper_bound": "min-cut upper bound"}
 
 
@@ -34,8 +46,6 @@ def solution_blocks(solution: Json, verbose: bool = False) -> Iterator[Block]:
         yield answer_table(solution, result)
         yield method_table(result)
         if verbose:
-            from optbound.output.choices import choice_table
-
             yield choice_table(result)
     yield from _absences(solution, verbose)
     yield from further_blocks(solution, verbose)
@@ -52,23 +62,22 @@ def further_blocks(solution: Json, everything: bool = False) -> Iterator[Block]:
         yield Table(["target", "time", "mean probability"], rows).without_empty_columns()
     if means := solution.get("mean_time_to_failure"):
         yield Heading("Mean time to failure")
-        spelled = [value(mean) if mean["certified"] else interval(mean) for mean in means]
-        rows = [
-            [mean["target"], ends, wording.gap(mean["gap"]), wording.outcome(mean)]
-            for mean, ends in zip(means, spelled, strict=True)
-        ]
+        rows = []
+        for mean in means:
+            ends = value(mean) if mean["certified"] else interval(mean)
+            rows.append([mean["target"], ends, wording.gap(mean["gap"]), wording.outcome(mean)])
         yield Table(["target", "mean time to failure", "gap", "status"], rows)
 
 
 def answer_table(solution: Json, result: Json) -> Table:
     failure, success = wording.quantities(result)
-    exact = result["certified"] and result["gap"] <= wording.EXACT
+    exact = wording.is_exact(result)
     spell = wording.guaranteed if exact else interval
     rows = [[failure, spell(result["unreliability"])]]
     if "frequency" in result:
         rows[0][1] += ", given its initiator" * (result.get("quantity") == "sequence")
         rows.append(["frequency", spell(result["frequency"])])
-    if "sequence" not in result.get("quantity", ""):
+    if not is_sequence(result):
         rows.append([success, _complement(result, "reliability", exact)])
         if 0 < result["reliability"]["upper"] < 1e-9:
             rows[0][1] = _complement(result, "unreliability", exact)
@@ -80,7 +89,7 @@ def answer_table(solution: Json, result: Json) -> Table:
         ["assumes", wording.DEPENDENCE[result["dependence"]]],
     ]
     if not result["certified"]:
-        rows.append(["not certified", "an end rests on an estimated numerical error"])
+        rows.append(_NOT_CERTIFIED)
     if figures := result.get("approximations"):
         rows += [[name, _placed(figures[key], result)] for key, name in _APPROXIMATIONS.items()]
     return Table([], rows)
@@ -111,7 +120,7 @@ def _uncertainty_blocks(results: Sequence[Json], everything: bool) -> Iterator[B
     if not sampled:
         return
     rows = []
-    several_times = len({result["time"] for result in sampled}) > 1
+    several_times = wording.several_times(sampled)
     for result in sampled if everything or several_times else sampled[:_ONE_SCREEN]:
         found = result["uncertainty"]
         name = (result["target"] + wording.when(result) * several_times) * (len(sampled) > 1)
@@ -120,19 +129,17 @@ def _uncertainty_blocks(results: Sequence[Json], everything: bool) -> Iterator[B
         if "mean" not in figures:
             rows.append([name, count, "too few", "", "", ""])
             continue
+        errors = figures["quantile_errors"]
         cells = [wording.estimate(figures["mean"], figures["mean_error"])]
-        cells += [
-            wording.estimate(x, figures["quantile_errors"][at]) for at, x in figures["quantiles"].items()
-        ]
+        cells += [wording.estimate(x, errors[level]) for level, x in figures["quantiles"].items()]
         rows.append([f"{name} frequency".strip() if "frequency" in found else name, count, *cells])
     yield Heading("Uncertainty of the inputs: statistical, not guaranteed")
     yield Table(["of", "samples", "mean", "5%", "median", "95%"], rows).without_empty_columns()
     if len(rows) < len(sampled):
         yield f"--verbose shows the other {len(sampled) - len(rows):,}."
     inexact = max(result["uncertainty"].get("evaluation_error", 0) for result in sampled)
-    yield f"Each +- is one standard error. The seed was {sampled[0]['uncertainty']['seed']}." + (
-        f" Samples were evaluated to within {wording.gap(inexact)}." if inexact > 1e-6 else ""
-    )
+    within = f" Samples were evaluated to within {wording.gap(inexact)}." * (inexact > 1e-6)
+    yield f"Each +- is one standard error. The seed was {sampled[0]['uncertainty']['seed']}.{within}"
 
 
 def _complement(result: Json, key: str, exact: bool) -> str:
@@ -145,7 +152,7 @@ def _complement(result: Json, key: str, exact: bool) -> str:
 def _status(solution: Json, result: Json) -> str:
     options = solution["options"]
     if result["status"] == "exhausted":
-        if result["certified"] and result["gap"] <= wording.EXACT:
+        if wording.is_exact(result):
             return "exact but for rounding"
         if options["methods"]:
             return "the best that the chosen methods give"
@@ -183,9 +190,8 @@ def method_table(result: Json) -> Table:
         ends = wording.bound(row)
         inexact = ends.startswith("[")  # beside an exact answer, "not proven optimal" would only worry
         rows.append([row["name"], ends, f"{row['seconds']:.3f}", solver * inexact])
-    return Table(
-        ["method", wording.quantities(result)[0], "seconds", "backend"], rows
-    ).without_empty_columns()
+    header = ["method", wording.quantities(result)[0], "seconds", "backend"]
+    return Table(header, rows).without_empty_columns()
 
 
 def absence_table(results: Sequence[Json]) -> Table:
@@ -212,22 +218,21 @@ def _absences(solution: Json, verbose: bool) -> Iterator[Block]:
 def prominence(result: Json) -> tuple[bool, bool, float]:
     """What results are ranked by: sequences before gates, and then the size."""
     size = float(result.get("frequency", result["unreliability"])["upper"])
-    return "frequency" in result, "sequence" in result.get("quantity", ""), size
+    return "frequency" in result, is_sequence(result), size
 
 
 def ranked(results: Sequence[Json]) -> Sequence[Json]:
     """A few targets, and a curve, keep their order."""
     many = len(results) > _ONE_SCREEN or any("frequency" in result for result in results)
-    at_one_time = len({result["time"] for result in results}) == 1
-    return sorted(results, key=prominence, reverse=True) if many and at_one_time else results
+    if many and not wording.several_times(results):
+        return sorted(results, key=prominence, reverse=True)
+    return results
 
 
 def totals_of(document: Json) -> list[Json]:
     """The totals. Those of means over a period get a `quantity` that says so."""
-    averaged = document.get("options", {}).get("measure") == "average"
-    return [
-        total | {"quantity": "mean_frequency"} if averaged else total for total in document.get("totals", ())
-    ]
+    quantity = {"quantity": "mean_frequency"} if document["options"]["measure"] == "average" else {}
+    return [total | quantity for total in document.get("totals", ())]
 
 
 def named_totals(document: Json) -> list[Json]:
@@ -239,18 +244,16 @@ def overview_blocks(solution: Json, everything: bool) -> Iterator[Block]:
     """One line for each result, in one table for each quantity."""
     results, shown = solution["results"], ranked(solution["results"])
     targets = len({result["target"] for result in results})
-    title = f"{len(results):,} results, assuming {wording.DEPENDENCE[results[0]['dependence']]}"
-    if len({result["time"] for result in results}) == 1:
-        title = title.replace(" results", " results" + wording.when(results[0]), 1)
+    when = "" if wording.several_times(results) else wording.when(results[0])
     if not everything and targets == len(results) > _ONE_SCREEN + 2:
         shown = shown[:_ONE_SCREEN]
-    yield Heading(title)
+    yield Heading(f"{len(results):,} results{when}, assuming {wording.DEPENDENCE[results[0]['dependence']]}")
     for quantity in dict.fromkeys(result.get("quantity") for result in shown):
         yield _overview_table([result for result in shown if result.get("quantity") == quantity], solution)
     notes = []
     if any("[" not in wording.bound(result) for result in shown):
         notes.append("Single numbers are guaranteed in every digit.")
-    if any("frequency" in result and "sequence" in result.get("quantity", "") for result in shown):
+    if any("frequency" in result and is_sequence(result) for result in shown):
         notes.append("Probabilities are conditional on the initiator.")
     if len(shown) < len(results):
         outcomes = ", ".join(f"{n:,} {word}" for word, n in Counter(map(wording.outcome, results)).items())
@@ -262,9 +265,9 @@ def overview_blocks(solution: Json, everything: bool) -> Iterator[Block]:
 
 
 def _overview_table(results: Sequence[Json], solution: Json) -> Table:
-    several_times = len({result["time"] for result in solution["results"]}) > 1
+    several_times = wording.several_times(solution["results"])
     failure = wording.quantities(results[0])[0].removesuffix(" of the sequence")
-    first = "sequence" if "sequence" in results[0].get("quantity", "") else "target"
+    first = "sequence" if is_sequence(results[0]) else "target"
     first = "level" if results[0].get("quantity") == "level" else first
     rows = [
         [
@@ -288,48 +291,39 @@ def _overview_table(results: Sequence[Json], solution: Json) -> Table:
 
 def total_blocks(totals: Sequence[Json], everything: bool = False) -> Iterator[Block]:
     """The totals that were asked for with their leading sequences, then the model's own in one table."""
-    for total in (total for total in totals if total.get("kind") != "model"):
-        sequences = total["sequences"]
-        exact = total["certified"] and total["gap"] <= wording.EXACT
-        name = total.get("quantity", "frequency").replace("_", " ")
-        rows = [[name, (wording.guaranteed if exact else interval)(total["frequency"])]]
-        rows += [["gap", wording.gap(total["gap"])]] * (not exact)
-        rows += [["not certified", "an end rests on an estimated numerical error"]] * (not total["certified"])
-        yield Heading(f"Total of {total['name']}{wording.when(total)}: {counted(len(sequences), 'sequence')}")
-        yield Table([], rows)
-        shown = sequences if everything else sequences[:_ONE_SCREEN]
-        rows = [
-            [row.get("file", ""), row["target"], value(row["frequency"], 4), wording.percent(row["share"])]
-            for row in shown
-        ]
-        yield Table(["file", "sequence", "frequency", "share"], rows).without_empty_columns()
-        if len(shown) < len(sequences):
-            yield f"and {len(sequences) - len(shown):,} smaller ones"
-        if left_out := total.get("left_out"):
-            lacking = f"{counted(len(left_out), 'file')}: {wording.some(left_out, 3)}"
-            yield f"The plant's total may be larger, because this one lacks {lacking}"
-    own = sorted((t for t in totals if t.get("kind") == "model"), key=lambda t: -t["frequency"]["upper"])
+    for total in totals:
+        if total["kind"] == "pattern":
+            yield from _asked_total_blocks(total, everything)
+    own = sorted((t for t in totals if t["kind"] == "model"), key=lambda t: -t["frequency"]["upper"])
     if own:
         shown = own if everything else own[:_LEADING]
-        yield Heading(
-            "End states and consequences" + f": the {len(shown)} largest of {len(own):,}" * (shown != own)
-        )
-        several_times = len({total["time"] for total in own}) > 1
-        rows = [
-            [
-                total["name"],
-                wording.moment(total["time"]) * several_times,
-                wording.bound(total, "frequency"),
-                f"{len(total['sequences']):,}",
-                *(
-                    f"{top['target']}, {wording.percent(top['share'])}".rstrip(", ")
-                    for top in total["sequences"][:1]
-                ),
-            ]
-            for total in shown
-            if total["sequences"]
-        ]
+        part = f": the {len(shown)} largest of {len(own):,}" * (shown != own)
+        yield Heading(f"End states and consequences{part}")
+        rows, several_times = [], wording.several_times(own)
+        for total in shown:
+            sequences, time = total["sequences"], wording.moment(total["time"]) * several_times
+            largest = f"{sequences[0]['target']}, {percent(sequences[0]['share'])}"
+            frequency = wording.bound(total, "frequency")
+            rows.append([total["name"], time, frequency, f"{len(sequences):,}", largest])
         yield Table(["name", "time", "frequency", "sequences", "the largest"], rows).without_empty_columns()
+
+
+def _asked_total_blocks(total: Json, everything: bool) -> Iterator[Block]:
+    sequences, exact = total["sequences"], wording.is_exact(total)
+    name = total.get("quantity", "frequency").replace("_", " ")
+    rows = [[name, (wording.guaranteed if exact else interval)(total["frequency"])]]
+    rows += [["gap", wording.gap(total["gap"])]] * (not exact)
+    rows += [_NOT_CERTIFIED] * (not total["certified"])
+    yield Heading(f"Total of {total['name']}{wording.when(total)}: {counted(len(sequences), 'sequence')}")
+    yield Table([], rows)
+    shown = sequences if everything else sequences[:_ONE_SCREEN]
+    rows = [[s.get("file", ""), s["target"], value(s["frequency"], 4), percent(s["share"])] for s in shown]
+    yield Table(["file", "sequence", "frequency", "share"], rows).without_empty_columns()
+    if len(shown) < len(sequences):
+        yield f"and {len(sequences) - len(shown):,} smaller ones"
+    if left_out := total.get("left_out"):
+        lacking = f"{counted(len(left_out), 'file')}: {wording.some(left_out, 3)}"
+        yield f"The plant's total may be larger, because this one lacks {lacking}"
 
 
 def _triplet_table(result: Json) -> Table:

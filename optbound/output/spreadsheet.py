@@ -13,8 +13,8 @@ from optbound.output.wording import printable, spreadsheet_safe
 
 Cell = str | float | bool | None
 
-_XLSX_ROWS = 1_048_576  # of one sheet, by the file format
-_XLSX_CHARACTERS = 32_767  # of one cell
+_XLSX_ROWS = 1_048_576  # Proof: the most in one sheet, by the file format
+_XLSX_CHARACTERS = 32_767  # Proof: the most in one cell, likewise
 
 
 class Sheet(NamedTuple):

@@ -7,19 +7,19 @@ from optbound.output.charts import COLOURS, PALE, Axis, Chart
 from optbound.output.html import text
 from optbound.output.wording import figure, shortened
 
+# Tuning: the layout, in pixels.
 WIDTH = 880
 LETTER = 7.1  # the width of an average letter
-
 _RIGHT, _BOTTOM = 850, 48
-_ROW, _PLOT_HEIGHT, _LONGEST_LABEL = 22, 230, 38
+_ROW, _PLOT_HEIGHT = 22, 230
+_LONGEST_LABEL = 38  # letters
 
 
 def picture(caption: str, height: float, parts: Iterable[str], note: str = "", width: float = WIDTH) -> str:
     box = f'viewBox="0 0 {width:.0f} {height:.0f}" role="img" aria-label="{text(caption)}"'
     below = f'<p class="note">{text(note)}</p>' if note else ""
-    return (
-        f"<figure><figcaption>{text(caption)}</figcaption><svg {box}>{''.join(parts)}</svg>{below}</figure>"
-    )
+    drawing = f"<svg {box}>{''.join(parts)}</svg>"
+    return f"<figure><figcaption>{text(caption)}</figcaption>{drawing}{below}</figure>"
 
 
 def label(x: float, y: float, words: str, anchor: str = "start", style: str = "") -> str:
@@ -45,7 +45,7 @@ def svg(chart: Chart | None) -> str:
         middle, start = top + _ROW * (row + 0.5), x_of(bar.lower)
         parts.append(label(left - 12, middle + 4, shortened(bar.label, _LONGEST_LABEL), "end"))
         if chart.stems:
-            parts.append(_bar(min(x_of(0.0), start), max(x_of(0.0), start), middle, PALE))
+            parts.append(_stem(min(x_of(0.0), start), max(x_of(0.0), start), middle))
         ends = f"M{start} {middle - 7}v14m0 -7H{x_of(bar.upper)}m0 -7v14"
         parts.append(f'<path d="{ends}" stroke="{COLOURS[0]}" stroke-width="2" fill="none"/>')
     if y := chart.y:
@@ -58,10 +58,7 @@ def svg(chart: Chart | None) -> str:
             parts.append(label(left - 8, y_of(value) + 4, spelled, "end"))
         parts.append(f'<g transform="rotate(-90)">{label(-(top + floor) / 2, 14, y.label, "middle")}</g>')
         for band, colour in zip(chart.bands, COLOURS, strict=False):
-            outline = [
-                *zip(band.x, band.upper, strict=True),
-                *reversed([*zip(band.x, band.lower, strict=True)]),
-            ]
+            outline = zip(band.x + band.x[::-1], band.upper + band.lower[::-1], strict=True)
             points = " ".join(f"{x_of(a)},{y_of(b)}" for a, b in outline)
             parts.append(f'<polygon class="band" points="{points}" fill="{colour}" stroke="{colour}"/>')
         parts += _legend(chart, left)
@@ -69,8 +66,8 @@ def svg(chart: Chart | None) -> str:
     return picture(chart.title, floor + _BOTTOM, parts, "A line spans the guaranteed interval." * wide)
 
 
-def _bar(start: float, end: float, middle: float, colour: str) -> str:
-    return f'<rect x="{start:.1f}" y="{middle - 7}" width="{end - start:.1f}" height="14" fill="{colour}"/>'
+def _stem(start: float, end: float, middle: float) -> str:
+    return f'<rect x="{start:.1f}" y="{middle - 7}" width="{end - start:.1f}" height="14" fill="{PALE}"/>'
 
 
 def _legend(chart: Chart, x: float) -> Iterator[str]:

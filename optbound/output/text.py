@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 from optbound.output.wording import Block, Heading, Table, printable
 
-WIDTH = 100
-_NARROWEST = 14  # columns; a last column with less room than this runs over instead of wrapping
+WIDTH = 100  # Tuning: columns of a terminal
+_NARROWEST = 14  # Tuning: a last column with less room than this runs over instead of wrapping
 
 
 def table_text(table: Table, indent: int = 0) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from optbound.output.wording import Block, Heading, Json, Table
 from optbound.version import __version__
 
-_ONE_SCREEN = 16  # checks
+_ONE_SCREEN = 16  # Tuning: checks
 _WORST_FIRST = ("rejected", "unconfirmed", "not checked", "reproved")
 
 

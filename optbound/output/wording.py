@@ -24,8 +24,8 @@ QUANTITIES = {
     "disconnection": ("probability of disconnection", "probability of connection"),
     "level": ("probability of missing the level", "probability of reaching it"),
 }
-EXACT = 1e-9  # ends closer than this, relatively, are shown as one number
-_MOST_DIGITS = 12
+EXACT = 1e-9  # Tuning: ends closer than this, relatively, are shown as one number
+_MOST_DIGITS = 12  # Tuning: of a printed number, besides its leading nines
 
 
 class Table(NamedTuple):
@@ -99,11 +99,9 @@ def figure(x: float, digits: int = 4) -> str:
 
 def estimate(x: float, error: float) -> str:
     """A statistical figure, to the digits that its error leaves meaningful."""
-    digits = (
-        math.floor(math.log10(abs(x))) - math.floor(math.log10(error)) + 1
-        if x and 0 < error < math.inf
-        else 4
-    )
+    digits = 4
+    if x and 0 < error < math.inf:
+        digits = math.floor(math.log10(abs(x))) - math.floor(math.log10(error)) + 1
     return f"{_spelled(Context(min(max(digits, 2), 7)).plus(Decimal(x)))} +- {figure(error, 1)}"
 
 
@@ -132,7 +130,7 @@ def _agreed(ends: Json, tries: Iterable[int], zeros: bool = False) -> tuple[str,
     return None
 
 
-def _is_exact(ends: Json) -> bool:
+def _all_but_equal(ends: Json) -> bool:
     lower, upper = float(ends["lower"]), float(ends["upper"])
     return lower == upper or upper - lower <= EXACT * abs(lower) < math.inf
 
@@ -140,7 +138,7 @@ def _is_exact(ends: Json) -> bool:
 def value(ends: Json, digits: int = 7) -> str:
     """One number, right in every digit shown, if the ends all but coincide. Otherwise the interval."""
     first = digits + _nines(float(ends["lower"])) * (float(ends["upper"]) < 1 - 1e-14)
-    if _is_exact(ends) and (agreed := _agreed(ends, range(first, first + 3))):
+    if _all_but_equal(ends) and (agreed := _agreed(ends, range(first, first + 3))):
         return agreed[0]
     return interval(ends, least=digits, most=_MOST_DIGITS if digits >= 7 else digits)
 
@@ -160,14 +158,19 @@ def guaranteed(ends: Json) -> str:
     if float(ends["lower"]) == float(ends["upper"]) in (0, 1):
         return f"{ends['lower']:g} (exactly)"
     most = min(_MOST_DIGITS + _nines(float(ends["lower"])), 15)
-    if _is_exact(ends) and (agreed := _agreed(ends, range(most, 6, -1))):
+    if _all_but_equal(ends) and (agreed := _agreed(ends, range(most, 6, -1))):
         return f"{agreed[0]} ({agreed[1]} digits guaranteed)"
     return interval(ends)
 
 
 def bound(result: Json, key: str = "unreliability") -> str:
     """`value`, except that an estimate stays an interval."""
-    return value(result[key]) if result.get("certified", True) else interval(result[key])
+    return value(result[key]) if result["certified"] else interval(result[key])
+
+
+def is_exact(result: Json) -> bool:
+    """Whether a result or a total is so narrow that only rounding is left."""
+    return bool(result["certified"] and result["gap"] <= EXACT)
 
 
 def percent(share: Json | float | None) -> str:
@@ -196,14 +199,9 @@ def when(result: Json) -> str:
     time, quantity = result.get("time"), result.get("quantity", "")
     if time in (None, "inf", math.inf):
         return " in the long run" if time else ""
-    lead = (
-        "over 0 to"
-        if quantity.startswith("mean")
-        else "by time"
-        if quantity == "unreliability"
-        else "at time"
-    )
-    return f" {lead} {moment(time)}"
+    if quantity.startswith("mean"):
+        return f" over 0 to {moment(time)}"
+    return f" {'by' if quantity == 'unreliability' else 'at'} time {moment(time)}"
 
 
 def subject(result: Json) -> str:
@@ -219,9 +217,15 @@ def heading(result: Json) -> str:
 
 
 def outcome(result: Json) -> str:
-    return str(result["status"]).replace("_", " ") + (
-        "" if result.get("certified", True) else ", not certified"
-    )
+    return str(result["status"]).replace("_", " ") + ", not certified" * (not result["certified"])
+
+
+def several_times(results: Iterable[Json]) -> bool:
+    return len({result["time"] for result in results}) > 1
+
+
+def is_sequence(result: Json) -> bool:
+    return "sequence" in result.get("quantity", "")
 
 
 def ran(result: Json) -> Sequence[Json]:

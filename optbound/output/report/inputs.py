@@ -15,7 +15,7 @@ from optbound.numerics.interval import Interval
 from optbound.output import wording
 from optbound.output.wording import Block, Table, figure
 
-_MOST_ROWS = 100
+_MOST_ROWS = 100  # Tuning: of each table
 
 
 def input_blocks(model: Model, time: float | None, criticality: Mapping[str, float]) -> list[Block]:

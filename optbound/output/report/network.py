@@ -13,6 +13,7 @@ from optbound.output.wording import shortened
 
 Point = tuple[float, float]
 
+# Tuning: what is still legible on a page.
 _MOST_NODES, _MOST_LINKS, _MOST_NAMED = 90, 400, 45
 _SEEDS = 6  # links around which a large network is drawn
 _MARGIN = 60
@@ -25,9 +26,8 @@ def network_drawing(model: Model, network: Network, criticality: Mapping[str, fl
     links = [link for link in network.links if link.tail != link.head]
     links.sort(key=lambda link: -weight(link.component))
     everyone = len(network.terminals) == len(network.nodes)
-    marked = set(
-        network.terminals[: network.sources * (network.sources > 1)] if everyone else network.terminals
-    )
+    sources = network.terminals[: network.sources] if network.sources > 1 else ()
+    marked = set(sources if everyone else network.terminals)
     if complete := len(network.nodes) <= _MOST_NODES:
         nodes = list(range(len(network.nodes)))
     else:
@@ -43,9 +43,7 @@ def network_drawing(model: Model, network: Network, criticality: Mapping[str, fl
     for link in reversed(links):
         name = "never fails" if link.component is None else model.names[link.component]
         pair = frozenset(link[:2])
-        parts.append(
-            _link(link, places, repeats[pair], name, weight(link.component) if criticality else None)
-        )
+        parts.append(_link(link, places, repeats[pair], name, weight(link.component)))
         repeats[pair] += 1
     named = marked | {end for link in links[:_SEEDS] for end in link[:2]}
     for node in nodes:
@@ -62,15 +60,10 @@ def network_drawing(model: Model, network: Network, criticality: Mapping[str, fl
         parts.append(key(height))
     part = "around its most critical links" if criticality else "around its terminals"
     title = "The network" if complete else f"The network {part}: {len(nodes)} of {len(network.nodes):,} nodes"
-    note = f"Rings mark the {'sources' if everyone else 'terminals'}. " * bool(
-        marked
-    ) + "A thick, dark link is a critical one. " * bool(criticality)
-    return picture(
-        title,
-        height + 20,
-        parts,
-        note + "Links out of this part are not drawn. " * (not complete) + "The places are not geographical.",
-    )
+    note = f"Rings mark the {'sources' if everyone else 'terminals'}. " * bool(marked)
+    note += "A thick, dark link is a critical one. " * bool(criticality)
+    note += "Links out of this part are not drawn. " * (not complete)
+    return picture(title, height + 20, parts, note + "The places are not geographical.")
 
 
 def _around(seeds: Sequence[int], links: Sequence[Link]) -> list[int]:
@@ -111,7 +104,7 @@ def _layout(nodes: Sequence[int], links: Sequence[Link], height: float) -> dict[
     return {node: (x, y) for node, (x, y) in zip(nodes, points.tolist(), strict=True)}
 
 
-def _link(link: Link, places: Mapping[int, Point], repeat: int, name: str, weight: float | None) -> str:
+def _link(link: Link, places: Mapping[int, Point], repeat: int, name: str, weight: float) -> str:
     """Parallel links bend to alternate sides. An arrow stands in the middle of a one-way link."""
     (x1, y1), (x2, y2) = places[link.tail], places[link.head]
     angle = math.atan2(y2 - y1, x2 - x1)
@@ -119,9 +112,9 @@ def _link(link: Link, places: Mapping[int, Point], repeat: int, name: str, weigh
     dx, dy = -bend * math.sin(angle), bend * math.cos(angle)
     x, y = (x1 + x2) / 2 + dx, (y1 + y2) / 2 + dy
     path = f'd="M{x1:.1f} {y1:.1f}Q{x + dx:.1f} {y + dy:.1f} {x2:.1f} {y2:.1f}" fill="none"'
-    width = 1 + 8 * depth(weight or 0.0)
+    width = 1 + 8 * depth(weight)
     parts = [f'<title>{text(name)}</title><path {path} stroke="#7c8794" stroke-width="{width + 0.6:.1f}"/>']
-    if weight and depth(weight) > 0.08:
+    if depth(weight) > 0.08:
         parts.append(f'<path {path} stroke="{shade(weight)}" stroke-width="{width - 0.6:.1f}"/>')
     if link.directed:
         turned = f"translate({x:.1f} {y:.1f}) rotate({math.degrees(angle):.0f})"

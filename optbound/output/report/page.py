@@ -1,8 +1,8 @@
 """One self-contained HTML page about a system: the answer first, and the methods last."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 from pathlib import PurePath
+from typing import NamedTuple
 
 from optbound.bounds.registry import all_names, assumes
 from optbound.model.model import Model
@@ -17,8 +17,8 @@ from optbound.output.report.tree import gate_drawing, multistate_drawing
 from optbound.output.svg import svg
 from optbound.output.wording import Block, Json, Table
 
-_MOST_COMPONENTS = 20
-_MOST_OPEN = 60  # rows; a longer table is folded away
+_MOST_COMPONENTS = 20  # Tuning: in the table of importance
+_MOST_OPEN = 60  # Tuning: rows; a longer table is folded away
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2530; background: #fff }
@@ -50,25 +50,23 @@ svg { width: 100%; font-size: 12.5px; fill: #1c2530 }
 """
 
 
-@dataclass
-class Extras:
+class Extras(NamedTuple):
     """What a report shows beyond the solution. `subject` is the result that it details.
 
-    `importance`, `cuts` and `served` are the documents of those commands; `curve` holds results over time.
-    `missing` says, by the name of the field, why one is absent.
+    `importance`, `cuts` and `served` are the documents of those commands, and `curve` is a solution over
+    time. `missing` says, by the name of the field, why one is absent.
     """
 
     subject: Json | None
+    missing: Mapping[str, str]
     importance: Json | None = None
     cuts: Json | None = None
     served: Json | None = None
-    curve: Sequence[Json] = ()
-    missing: dict[str, str] = field(default_factory=dict)
+    curve: Json | None = None
 
 
 def system_page(model: Model, solution: Json, extras: Extras) -> str:
-    subject, ranked = extras.subject, _ranked(extras.importance)
-    criticality = _criticality(extras)
+    subject, criticality = extras.subject, _criticality(extras)
     time = None if not subject or subject["time"] is None else float(subject["time"])
     parts = [
         f"<p>{text(solutions.what_was_read(solution))}.</p>",
@@ -76,7 +74,7 @@ def system_page(model: Model, solution: Json, extras: Extras) -> str:
         *_warnings(solution),
         _section("The worst served nodes", _served(extras.served)),
         _section("The system", [_drawing(model, subject, criticality)]),
-        _section("What matters most", _importance(extras, ranked)),
+        _section("What matters most", _importance(extras)),
         _section("Dominant cuts", _cuts(extras)),
         _section("All results", _all_results(solution)),
         _section("Over time", _over_time(solution, extras)),
@@ -122,9 +120,9 @@ def _section(title: str, parts: Iterable[str]) -> str:
 def _folded(blocks: Iterable[Block]) -> str:
     listed = list(blocks)
     rows, body = sum(len(block.rows) for block in listed if isinstance(block, Table)), blocks_html(listed)
-    return (
-        body if rows <= _MOST_OPEN else f"<details><summary>Show all {rows:,} rows</summary>{body}</details>"
-    )
+    if rows <= _MOST_OPEN:
+        return body
+    return f"<details><summary>Show all {rows:,} rows</summary>{body}</details>"
 
 
 def _warnings(document: Json) -> Iterator[str]:
@@ -164,22 +162,16 @@ def _criticality(extras: Extras) -> dict[str, float]:
     return {name: criticality for name, criticality in least.items() if criticality > 0}
 
 
-def _ranked(importance: Json | None) -> Json | None:
-    """The first total that was asked for, or else the first result."""
-    if importance is None:
-        return None
-    totals = solutions.named_totals(importance) if importance["options"].get("totals") else []
-    ranked: Json = [*totals, *importance["results"]][0]
-    return ranked
-
-
 def _why_not(extras: Extras, name: str) -> list[str]:
     return [f"<p>Not given: {text(extras.missing[name])}.</p>"] if name in extras.missing else []
 
 
-def _importance(extras: Extras, ranked: Json | None) -> list[str]:
-    if extras.importance is None or ranked is None:
+def _importance(extras: Extras) -> list[str]:
+    """For the first total that was asked for, or else the first result."""
+    if extras.importance is None:
         return _why_not(extras, "importance")
+    totals = solutions.named_totals(extras.importance) if extras.importance["options"].get("totals") else []
+    ranked = [*totals, *extras.importance["results"]][0]
     rows, labels = ranked["importance"][:_MOST_COMPONENTS], extras.importance.get("labels", {})
     groups = ranked.get("common_cause_importance", ())[:_MOST_COMPONENTS]
     unfinished = ranked["status"] == "time_limit" and ranked["gap"] > 0.1
@@ -216,7 +208,7 @@ def _all_results(solution: Json) -> list[str]:
 
 
 def _over_time(solution: Json, extras: Extras) -> list[str]:
-    results = extras.curve or solution["results"]
+    results = (extras.curve or solution)["results"]
     averaged = [result for result in results if "curve" in result]
     if not averaged:
         return [svg(charts.over_time(results)), *_why_not(extras, "curve")]

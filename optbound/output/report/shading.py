@@ -4,8 +4,8 @@ import math
 
 from optbound.output.svg import label
 
-_PALEST, _DEEPEST = (255, 245, 225), (232, 96, 52)
-_DECADES = 3  # of criticality below 1 in the key
+_PALEST, _DEEPEST = (255, 245, 225), (232, 96, 52)  # Tuning: red, green and blue
+_DECADES = 3  # Tuning: of criticality below 1 in the key
 
 
 def depth(criticality: float) -> float:

@@ -17,8 +17,9 @@ from optbound.output.report.shading import key, shade
 from optbound.output.svg import LETTER, WIDTH, label, picture
 from optbound.output.wording import counted, shortened
 
+# Tuning: what is still legible on a page.
 _MOST_ROWS, _MOST_COLUMNS, _MOST_INPUTS = 36, 6, 8
-_ROW, _HEIGHT, _SPACE = 27, 22, 22
+_ROW, _HEIGHT, _SPACE = 27, 22, 22  # pixels
 _LONGEST_NAME = 28
 _SHRUNK = 1.25  # how much wider than the page a drawing may be before it is scaled to fit
 
