@@ -350,8 +350,10 @@ class _Search:
                 return
 
     def _by_moments(self, budget: Budget) -> None:
+        from optbound.bounds.repair.abe import expected_failures
+
         found, period = self.found, SurvivalQuestion.of(self.question)
-        for count, found.frequency_certified in _abe().expected_failures(period, budget):
+        for count, found.frequency_certified in expected_failures(period, budget):
             found.frequency = (count / period.period).clip(0, math.inf)
             if self._settles("frequency", found.frequency):
                 return

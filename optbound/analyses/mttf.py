@@ -170,9 +170,7 @@ class _Curve:
         self.solver = Solver(question, replace(options, methods=()), self.gap)
         self.values: dict[float, Interval] = {}
         parts = [as_process(question.model.components[c]) for c in question.support]
-        self.lives = Counter(
-            p.life for p in parts if isinstance(p, Unrepaired) and p.life.ended(math.inf).q_hi
-        )
+        self.lives = Counter(p.life for p in parts if isinstance(p, Unrepaired) and not p.life.endless)
         self.all_known = all(isinstance(part, Fixed | Unrepaired) for part in parts)
 
     def areas(self) -> Iterator[Interval]:

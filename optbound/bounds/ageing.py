@@ -74,9 +74,7 @@ class Monotone(TimeTransfer):
     def objection(self, question: Question) -> str | None:
         if not isinstance(question, BinaryQuestion):
             return None
-        if question.time is None or question.time == math.inf:
-            return "needs a finite mission time"
-        return _unless_lives(question)
+        return _unless_finite(question) or _unless_lives(question)
 
     def carry(self, found: Bounds, then: float, now: float) -> Bounds:
         return found.lower_only() if then <= now else found.upper_only()
@@ -94,21 +92,14 @@ class Ifra(TimeTransfer):
     def objection(self, question: Question) -> str | None:
         if not isinstance(question, BinaryQuestion):
             return _NO_REPAIR
-        if question.time is None or question.time == math.inf:
-            return "needs a finite mission time"
-        return _unless_ageing(question)
+        return _unless_finite(question) or _unless_ageing(question)
 
     def carry(self, found: Bounds, then: float, now: float) -> Bounds:
         if then == 0:
             return UNKNOWN
         if now == 0:
             return found.upper_only()
-        # Each of q and p gives an enclosure of log R, and the smaller one holds more digits.
-        by_q, by_p = (-found.q).log1p(), found.p.log()
-        log = Interval(max(by_q.lower, by_p.lower), min(by_q.upper, by_p.upper, 0.0))
-        log = (log * (Interval.of(now) / then)).clip(-math.inf, 0)
-        q, p = -log.expm1(), log.exp()
-        carried = Bounds.of(q.lower, q.upper, p.lower, p.upper)
+        carried = found.power(Interval.of(now) / then)
         return carried.lower_only() if then <= now else carried.upper_only()
 
 
@@ -159,6 +150,10 @@ class TwoHazards(ReplayedMethod[Question]):
         return any_of(OneHazard(which).evaluate(question, saved[which]) for which in (0, 1)).lower_only()
 
 
+def _unless_finite(question: Question) -> str | None:
+    return "needs a finite mission time" if question.time in (None, math.inf) else None
+
+
 @cached("curve")
 def _unless_lives(question: BinaryQuestion) -> str | None:
     for c in question.support:
@@ -186,10 +181,7 @@ def _unless_two_hazards(question: BinaryQuestion) -> str | None:
 
 @cached("model")
 def _with_two_hazards(question: Question) -> frozenset[int]:
-    parts = enumerate(question.model.components)
-    return frozenset(
-        c for c, part in parts if isinstance(part, Unrepaired) and isinstance(part.life, Hazards)
-    )
+    return frozenset(c for c, part in enumerate(question.model.components) if _hazards(part))
 
 
 def _unless_independent(question: BinaryQuestion) -> str | None:
@@ -198,12 +190,13 @@ def _unless_independent(question: BinaryQuestion) -> str | None:
     return None if question.assumption == "independent" else "needs independent components"
 
 
-def _hazards(part: Component) -> tuple[Component, Component]:
+def _hazards(part: Component) -> tuple[Component, Component] | None:
     if isinstance(part, Unrepaired) and isinstance(part.life, Hazards):
         return Unrepaired(part.life.first), Unrepaired(part.life.second)
-    return part, Fixed(NEVER)
+    return None
 
 
 @cached("model")
 def _under_one(question: Question, which: int) -> Model:
-    return replace(question.model, components=tuple(_hazards(c)[which] for c in question.model.components))
+    both = (_hazards(part) or (part, Fixed(NEVER)) for part in question.model.components)
+    return replace(question.model, components=tuple(pair[which] for pair in both))

@@ -37,6 +37,8 @@ class Intervals:
         return self + -other
 
     def __mul__(self, other: Intervals) -> Intervals:
+        if (self.lower >= 0).all() and (other.lower >= 0).all():
+            return Intervals(-_product_up(-self.lower, other.lower), _product_up(self.upper, other.upper))
         pairs = [(a, b) for a in (self.lower, self.upper) for b in (other.lower, other.upper)]
         lower = 0.0 - np.maximum.reduce([_product_up(-a, b) for a, b in pairs])
         return Intervals(lower, np.maximum.reduce([_product_up(a, b) for a, b in pairs]))

@@ -9,12 +9,12 @@ import numpy as np
 from optbound.numerics.interval import Bounds, Interval
 from optbound.runtime.arrays import Floats
 
-Cells = tuple[Floats, Floats]  # a cdf and its complement
+Cdf = tuple[Floats, Floats]  # values of a cdf, and of its complement
 
 DIRECT = 1100  # Tuning: longer convolutions go through the FFT, whose error is absolute
 MOST_STEPS = 1 << 15  # Tuning: of the coarsest of three lattices
 FFT_NOISE = 1e-14  # Tuning: that error, for probabilities
-LEAST_WIDTH = 1e-300  # approximations that all give 0 do not prove it
+LEAST_WIDTH = 1e-300  # Tuning: of an estimate, since approximations that all give 0 do not prove it
 _NOISE = 1e-9  # Tuning: the least relative error of an estimate
 
 
@@ -41,9 +41,9 @@ def cut_down(estimate: Bounds, certain: Bounds) -> Bounds:
     return both if both.q_lo < both.q_hi and both.p_lo < both.p_hi else certain
 
 
-def masses(cells: Cells) -> Floats:
+def masses(values: Cdf) -> Floats:
     """Pr(X = j), from whichever of the cdf and its complement holds more digits."""
-    cdf, rest = cells
+    cdf, rest = values
     return np.where(cdf < 0.5, np.diff(cdf, prepend=0.0), -np.diff(rest, prepend=1.0))
 
 

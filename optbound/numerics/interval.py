@@ -26,7 +26,7 @@ def add_down(a: float, b: float) -> float:
     total = a + b
     part = total - a
     error = (a - (total - part)) + (b - part)  # Knuth's two-sum; NaN on overflow
-    return total if error >= 0 else down(total)
+    return total if error >= 0 else math.nextafter(total, -math.inf)
 
 
 def add_up(a: float, b: float) -> float:
@@ -36,9 +36,10 @@ def add_up(a: float, b: float) -> float:
 def mul_down(a: float, b: float) -> float:
     if a == 0 or b == 0:
         return 0.0
-    if abs(a) == 1 or abs(b) == 1:
-        return a * b
-    return max(down(a * b), 0.0) if (a > 0) == (b > 0) else down(a * b)
+    product = a * b
+    if a in (1, -1) or b in (1, -1) or (not product and (a > 0) == (b > 0)):  # an underflow keeps its sign
+        return product
+    return math.nextafter(product, -math.inf)
 
 
 def mul_up(a: float, b: float) -> float:

@@ -85,10 +85,10 @@ class SurvivalQuestion(Question):
         length = (Interval.of(self.period) / count).upper
 
         def change(part: Component) -> Component:
-            if not isinstance(part, Repairable) or not part.rate_ranges or part.spare or part.starts_down:
+            if not isinstance(part, Repairable) or not part.rates or part.spare or part.starts_down:
                 return EverDown(part)
             # Down when the window opens, which grows likelier with time, or failing within it.
-            most = add_up(part.down(self.time).q_hi, mul_up(part.rate_ranges[0].upper, length))
+            most = add_up(part.down(self.time).q_hi, mul_up(part.rates[0].upper, length))
             most = min(most, part.ever_down(self.period).q_hi)
             return Fixed(Bounds.from_q(most, most))
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from optbound.analyses.claims import OTHER_VERSION
 from optbound.bounds.registry import methods_for
 from optbound.engine.result import checksum, interval_checksum
-from optbound.errors import InfeasibleChoice
+from optbound.errors import Declined, InfeasibleChoice
 from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.questions.question import Question
 from optbound.verification.claims import OTHER_MACHINE, follows, read
@@ -48,7 +48,7 @@ def evaluate_row(question: Question, row: Json, other_version: bool, holds_an_en
     try:
         for choice in choices:
             proven = proven.meet(method.evaluate(question, choice))
-    except InfeasibleChoice as why:
+    except (InfeasibleChoice, Declined) as why:
         return no_longer_fits(f"{name}'s choice is infeasible: {why}")
     proven = question.answer(proven)
     allowance = 0.0 if not unedited else OTHER_VERSION if other_version else OTHER_MACHINE

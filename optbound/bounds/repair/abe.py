@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import NamedTuple
 
 from optbound.bounds.method import Finding, ReplayedMethod
 from optbound.bounds.reductions import integer_in
 from optbound.bounds.repair.subsystem import MomentBounds, failure, first_moment
-from optbound.bounds.repair.triplets import MOST_COMPONENTS, critical_triplets
+from optbound.bounds.repair.triplets import triplets
 from optbound.model.components import Fixed
 from optbound.model.gates import StructureFunction
 from optbound.model.laws.processes import Repairable, Unrepaired
@@ -20,13 +20,11 @@ from optbound.runtime.cache import cached
 from optbound.solvers.problems import SolverStats
 from optbound.structure.simplify import simplify
 
-Subsystems = list[tuple[StructureFunction, MomentBounds]]
-
 MOST_EFFORT = 8  # Tuning: benchmarks/over_time.py
 _CUT_COUNTS = (4, 16, 64, 256, 4096)  # Tuning: of the likeliest cuts, for a lower end
 _CLOSE = 1e-6  # Tuning: the gap at which no more cuts are tried
-_MOST_SHOWN = 20  # subsystems in a choice, and components of each
-_MOST_TRIPLETS = 10_000
+_MOST_SHOWN = 20  # Tuning: subsystems in a choice, and components of each
+_NOTHING = MomentBounds(UNKNOWN, [], final=False)  # of a network that is too large to write as gates
 
 
 class Abe(ReplayedMethod[SurvivalQuestion]):
@@ -57,58 +55,59 @@ class Abe(ReplayedMethod[SurvivalQuestion]):
         return 0.02 + (3e-5 * len(question.support) if question.instant.kind == "network" else 0.0)
 
     def search(self, question: SurvivalQuestion, budget: Budget, backend: str | None) -> Iterator[Finding]:
-        listing, warnings = _triplets(question, budget) if question.settings.triplets else ({}, ())
+        listing, warnings = triplets(question, budget) if question.settings.triplets else ({}, ())
         for effort in range(MOST_EFFORT + 1):
-            system, subsystems = _bound(question, effort, budget)
-            shown = [_described(question, *item) for item in subsystems if item[1].moments][:_MOST_SHOWN]
+            bounds, certified, final, shown = _bound(question, effort, budget)
             choice = {"effort": effort, "subsystems": shown, **listing}
-            yield Finding(
-                system.bounds, choice, certified=system.certified, stats=SolverStats(warnings=warnings)
-            )
-            if system.final:
+            yield Finding(bounds, choice, certified=certified, stats=SolverStats(warnings=warnings))
+            if final:
                 return
 
     def evaluate(self, question: SurvivalQuestion, choice: Choice) -> Bounds:
-        return _bound(question, integer_in(choice, "effort", 0, MOST_EFFORT), Budget())[0].bounds
+        return _bound(question, integer_in(choice, "effort", 0, MOST_EFFORT), Budget()).bounds
 
-    def expected_failures(
-        self, question: SurvivalQuestion, budget: Budget
-    ) -> Iterator[tuple[Interval, bool]]:
-        """Ever narrower intervals for π1 of a whole coherent system, each with whether it is certified."""
-        structure = question.structure(budget)
-        for effort in range(MOST_EFFORT + 1) if structure else ():
-            assert structure is not None
+    def certifies(self, question: SurvivalQuestion, choice: Choice) -> bool:
+        return _bound(question, integer_in(choice, "effort", 0, MOST_EFFORT), Budget()).certified
+
+
+def expected_failures(question: SurvivalQuestion, budget: Budget) -> Iterator[tuple[Interval, bool]]:
+    """Ever narrower intervals for π1 of a whole coherent system, each with whether it is certified."""
+    if structure := question.structure(budget):
+        for effort in range(MOST_EFFORT + 1):
             found = first_moment(question, structure, effort, budget)
             yield found.moments[0], found.certified
             if found.final:
                 return
 
-    def certifies(self, question: SurvivalQuestion, choice: Choice) -> bool:
-        return _bound(question, integer_in(choice, "effort", 0, MOST_EFFORT), Budget())[0].certified
+
+class _Result(NamedTuple):
+    """What one effort gives for the whole system. `shown` describes the subsystems behind the upper end."""
+
+    bounds: Bounds
+    certified: bool
+    final: bool
+    shown: list[Choice]
 
 
 @cached("question")
-def _bound(
-    question: SurvivalQuestion, effort: int, budget: Budget
-) -> tuple[MomentBounds, list[tuple[StructureFunction, MomentBounds]]]:
-    structure = question.structure(budget)
-    lower = upper = MomentBounds(UNKNOWN, [], final=False)
-    above, two_sided = list[tuple[StructureFunction, MomentBounds]](), False
-    if structure is not None:
+def _bound(question: SurvivalQuestion, effort: int, budget: Budget) -> _Result:
+    below, above, shown = [_NOTHING], [_NOTHING], []
+    if structure := question.structure(budget):
         least, most = _envelopes(question, structure)
-        lower, below = _in_series(question, least, effort, budget)
-        upper, above = _in_series(question, most, effort, budget)
-        two_sided = all(part.two_sided for _, part in below)
-    bounds = lower.bounds.lower_only().meet(upper.bounds.upper_only())
-    certified = lower.certified and upper.certified
+        below, above = _in_series(question, least, effort, budget), _in_series(question, most, effort, budget)
+        subsystems = zip(question.subsystems(most), above, strict=True)
+        shown = [_described(question, each, end.moments) for each, end in subsystems if end.moments]
+    bounds = Bounds.between(any_of(end.bounds for end in below), any_of(end.bounds for end in above))
+    certified, final = all(end.certified for end in below + above), all(end.final for end in below + above)
     # Listing cuts can be slow, so at first it waits until an upper end has been reported.
-    if not two_sided and question.instant.coherent and (effort or bounds.q_hi == 1):
+    if not all(end.two_sided for end in below) and question.instant.coherent and (effort or bounds.q_hi == 1):
         for dominant in _dominant(question, 4 << 2 * effort, budget):
-            found, subsystems = _in_series(question, dominant, effort, budget)
-            bounds, certified = bounds.meet(found.bounds.lower_only()), certified and found.certified
-            if bounds.gap < _CLOSE or not all(part.two_sided for _, part in subsystems):
+            ends = _in_series(question, dominant, effort, budget)
+            bounds = bounds.meet(any_of(end.bounds for end in ends).lower_only())
+            certified &= all(end.certified for end in ends)
+            if bounds.gap < _CLOSE or not all(end.two_sided for end in ends):
                 break
-    return MomentBounds(bounds, [], certified, lower.final and upper.final), above
+    return _Result(bounds, certified, final, shown[:_MOST_SHOWN])
 
 
 @cached("structure")
@@ -119,12 +118,9 @@ def _envelopes(_: SurvivalQuestion, structure: StructureFunction) -> list[Struct
 @cached("time")
 def _in_series(
     question: SurvivalQuestion, structure: StructureFunction, effort: int, budget: Budget
-) -> tuple[MomentBounds, list[tuple[StructureFunction, MomentBounds]]]:
-    """Bounds are clipped to [0, 1] before they multiply: two negative ones would give a false one."""
-    ends = [failure(question, subsystem, effort, budget) for subsystem in question.subsystems(structure)]
-    certified, final = all(end.certified for end in ends), all(end.final for end in ends)
-    system = MomentBounds(any_of(end.bounds for end in ends), [], certified, final)
-    return system, list(zip(question.subsystems(structure), ends, strict=True))
+) -> list[MomentBounds]:
+    """Each is clipped to [0, 1] before they multiply: two negative bounds would give a false one."""
+    return [failure(question, subsystem, effort, budget) for subsystem in question.subsystems(structure)]
 
 
 def _dominant(question: SurvivalQuestion, most: int, budget: Budget) -> Iterator[StructureFunction]:
@@ -142,30 +138,14 @@ def _dominant(question: SurvivalQuestion, most: int, budget: Budget) -> Iterator
             return
 
 
-def _described(
-    question: SurvivalQuestion, subsystem: StructureFunction, outcome: MomentBounds
-) -> dict[str, Any]:
+def _described(question: SurvivalQuestion, subsystem: StructureFunction, moments: list[Interval]) -> Choice:
     names = [question.model.names[c] for c in subsystem.support]
     return {
         "components": names if len(names) <= _MOST_SHOWN else len(names),
-        "moments": [[m.lower, m.upper] if m.upper < math.inf else None for m in outcome.moments],
+        "moments": [[m.lower, m.upper] if m.upper < math.inf else None for m in moments],
     }
 
 
 @cached("structure")
 def _of_cuts(_: SurvivalQuestion, cuts: Sets, budget: Budget) -> StructureFunction:
     return simplify(StructureFunction.of_cuts(cuts), budget)
-
-
-@cached("curve")
-def _triplets(question: SurvivalQuestion, budget: Budget) -> tuple[Choice, tuple[str, ...]]:
-    structure, names = question.structure(budget), question.model.names
-    if structure is None or len(structure.support) > MOST_COMPONENTS:
-        return {}, (f"triplets are listed for at most {MOST_COMPONENTS} components",)
-    triplets, total = critical_triplets(structure, _MOST_TRIPLETS)
-    rows = [
-        {"critical": names[critical], "up": [names[c] for c in up], "down": [names[c] for c in down]}
-        for critical, up, down in triplets
-    ]
-    cut_short = f"of {total:,} triplets, the {len(rows):,} with the fewest components down are listed"
-    return {"triplets": rows}, (cut_short,) if total > len(rows) else ()

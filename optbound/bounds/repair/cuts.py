@@ -11,11 +11,11 @@ from optbound.bounds.method import ChoiceMethod
 from optbound.bounds.reductions import integer_in
 from optbound.bounds.repair.association import unless_time_associated
 from optbound.bounds.repair.markov import small_union
-from optbound.errors import Declined, InfeasibleChoice
+from optbound.errors import Declined
 from optbound.model.laws.processes import Repairable
 from optbound.model.systems import Sets
 from optbound.numerics.interval import UNKNOWN, Bounds, add_up, any_of, mul_up
-from optbound.numerics.interval_arrays import product_bound
+from optbound.numerics.interval_arrays import no_pairs, product_bound
 from optbound.questions.question import Choice
 from optbound.questions.survival import SurvivalQuestion
 from optbound.questions.unions.family import Family
@@ -38,7 +38,7 @@ class CutRisks(Family):
     def __init__(self, question: SurvivalQuestion, solved: int, budget: Budget) -> None:
         self.question, self.budget = question, budget
         self.cuts, table = _risks(question, solved, budget)
-        self.naming = Labels(len(table), self.cuts, question.model.names)
+        self.labels = Labels(len(table), self.cuts, question.model.names)
         super().__init__(table, associated=True)
 
     def buckets(self) -> tuple[Ints, Ints]:
@@ -49,8 +49,9 @@ class CutRisks(Family):
         rows = []
         for pair in pairs.tolist():
             together = small_union(self.question, [self.cuts[i] for i in pair], self.budget)
-            rows.append(any_of(Bounds(*self.table[i].tolist()) for i in pair).upper_only().meet(together))
-        return np.array([row.upper_only() for row in rows]).reshape(-1, 4)
+            apart = any_of(Bounds(*self.table[i].tolist()) for i in pair)
+            rows.append(apart.meet(together).upper_only())
+        return np.array(rows).reshape(-1, 4)
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Factors:
     """How many of the riskiest cuts get a Markov chain, and which cuts, by rank, are taken in pairs."""
 
     solved: int
-    pairs: Ints = field(default_factory=lambda: np.zeros((0, 2), np.int64))
+    pairs: Ints = field(default_factory=no_pairs)
 
 
 class EsaryProschan(ChoiceMethod[SurvivalQuestion, Factors]):
@@ -97,12 +98,8 @@ class EsaryProschan(ChoiceMethod[SurvivalQuestion, Factors]):
 
     def from_json(self, question: SurvivalQuestion, saved: Choice) -> Factors:
         solved = integer_in(saved, "solved", 0, _SOLVED[-1])
-        try:
-            return Factors(
-                solved, CutRisks(question, solved, Budget()).naming.find_rows(saved.get("pairs", []), 2)
-            )
-        except Declined as why:
-            raise InfeasibleChoice(str(why)) from None
+        labels = CutRisks(question, solved, Budget()).labels
+        return Factors(solved, labels.find_rows(saved.get("pairs", []), 2))
 
     def replays(self, question: SurvivalQuestion, choice: Choice) -> bool:
         return True  # the chains are solved again by the same code
@@ -123,18 +120,15 @@ class Pairing(EsaryProschan):
         return Selected(Factors(solved, problem.edges[outcome.chosen]), outcome.stats, {"thinned": thinned})
 
     def to_json(self, question: SurvivalQuestion, choice: Factors) -> Choice:
-        return {
-            "solved": choice.solved,
-            "pairs": CutRisks(question, choice.solved, Budget()).naming.of(choice.pairs),
-        }
+        labels = CutRisks(question, choice.solved, Budget()).labels
+        return {"solved": choice.solved, "pairs": labels.of(choice.pairs)}
 
     def choice_problems(self, question: SurvivalQuestion, budget: Budget) -> list[ChoiceProblem[Any]]:
         problem, thinned = _matching(CutRisks(question, solved := _SOLVED[1], budget), solved)
 
         def choice(outcome: Outcome) -> Choice:
-            return self.to_json(question, Factors(solved, problem.edges[outcome.chosen])) | {
-                "thinned": thinned
-            }
+            factors = Factors(solved, problem.edges[outcome.chosen])
+            return self.to_json(question, factors) | {"thinned": thinned}
 
         return [ChoiceProblem(problem, choice)]
 
@@ -179,9 +173,9 @@ def _at_most(question: SurvivalQuestion, cut: Sequence[int]) -> float:
     entries = 0.0
     for c in cut:
         part = question.parts[c]
-        if isinstance(part, Repairable) and part.rate_ranges and not part.spare:
+        if isinstance(part, Repairable) and part.rates and not part.spare:
             most = 1.0 if part.starts_down else part.down(question.time).q_hi
-            failures = mul_up(part.rate_ranges[0].upper, question.period)
+            failures = mul_up(part.rates[0].upper, question.period)
             entries, down = add_up(mul_up(entries, most), mul_up(down, failures)), mul_up(down, most)
             unrepaired, at_start = mul_up(unrepaired, ever[c].q_hi), at_start * part.starts_down
         else:

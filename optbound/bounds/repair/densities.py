@@ -1,6 +1,6 @@
 """The integrands of the moments: the rate of system failures at one, two or three instants."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Density:
     """The joint rate of system failures at some instants, from an exact diagram.
 
@@ -18,27 +18,19 @@ class Density:
     """
 
     tuples: Tuples
-    kinds: Ints
-
-    @property
-    def order(self) -> int:
-        return self.tuples.instants
-
-    @property
-    def depth(self) -> int:
-        return self.tuples.depth
+    kinds: Ints = field(compare=False)  # in the cache, the tuples tell it from others
 
     @property
     def work(self) -> int:
         """About the nanoseconds for one point."""
-        return int(self.tuples.work + 20 * 4**self.order * (self.kinds.max(initial=0) + 1))
+        return int(self.tuples.work + 20 * 4**self.tuples.instants * (self.kinds.max(initial=0) + 1))
 
     def at(self, marks: Floats, magnitudes: bool, budget: Budget) -> Floats:
-        density: Floats = self.tuples.sweep(marks, self.kinds, magnitudes, budget)[-1]
-        return density
+        """Its value at each point. With `magnitudes`, a bound for all complex marks that are no larger."""
+        return np.asarray(self.tuples.sweep(marks, self.kinds, magnitudes, budget)[-1])
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Excess(Density):
     """An upper bound on Σ ω_i·B_i, from diagrams that lie above and below the system's function.
 
@@ -59,7 +51,5 @@ class Excess(Density):
             ends.append(tuples.sweep(weighted, self.kinds, magnitudes, budget))
         (upper, upper_slope), (lower, lower_slope) = ends
         failures = np.bincount(self.kinds, minlength=len(marks)) @ marks[:, FAILING]
-        density: Floats = (
-            failures * (upper + lower if magnitudes else upper - lower) + upper_slope + lower_slope
-        )
-        return density
+        apart = upper + lower if magnitudes else upper - lower
+        return np.asarray(failures * apart + upper_slope + lower_slope)

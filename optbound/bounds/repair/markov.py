@@ -6,21 +6,19 @@ from typing import NamedTuple, TypeVar
 
 from optbound.bounds.method import Finding, ReplayedMethod
 from optbound.bounds.reductions import Reduced, Reduction, integer_in
-from optbound.bounds.repair.states import Explorer, Space, corners, phases_of, state_count, survival
-from optbound.errors import Declined, InfeasibleChoice
+from optbound.bounds.repair.states import Explorer, Space, corners, phases_of, state_count
+from optbound.errors import Declined
 from optbound.model.components import Component, Fixed
 from optbound.model.gates import StructureFunction
 from optbound.model.laws.processes import Repairable
 from optbound.numerics.absorption import absorption
 from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, any_of
-from optbound.numerics.uniformisation import Chain
 from optbound.questions.question import BinaryQuestion, Choice
 from optbound.questions.survival import SurvivalQuestion
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
 
 Shape = TypeVar("Shape", bound=Hashable)
-Members = tuple[tuple[int, Component], ...]  # the components of a chain, each with its index in the structure
 
 _FIRST_STATES, _SMALL, _MOST_STATES = 1 << 7, 1 << 9, 1 << 19  # Tuning: benchmarks/over_time.py
 _ELIMINATED = (1 << 7, 1 << 9, 1 << 11, 1 << 12)  # Tuning: states for a mean time; the last takes seconds
@@ -29,7 +27,15 @@ _MOST_FIXED = 14  # Tuning: each doubles the states to start from
 _WORK_PER_STATE = 2e6  # Tuning: nanoseconds allowed for solving a chain, for each state that it may have
 
 
-class Solved(NamedTuple):
+class _Process(NamedTuple):
+    """What one chain follows: a structure, its components by index, and those that wait for the crews."""
+
+    structure: StructureFunction
+    parts: tuple[tuple[int, Component], ...]
+    pool: tuple[int, ...] = ()
+
+
+class _Solved(NamedTuple):
     """The probability of a failure, as a chain gives it."""
 
     bounds: Bounds
@@ -49,15 +55,7 @@ class Markov(ReplayedMethod[SurvivalQuestion]):
     anytime = True
 
     def objection(self, question: SurvivalQuestion) -> str | None:
-        involved = (
-            question.support if question.waiting is None else sorted({*question.support, *question.pool})
-        )
-        if question.dependence.among(involved) != "independent":
-            return "needs independent components"
-        for c in involved:
-            if phases_of(question.parts[c]) is None:
-                return f"needs exponential or whole-shape gamma laws, unlike {question.model.names[c]!r}"
-        return None
+        return _unless_markov(question)
 
     def cost(self, question: SurvivalQuestion) -> float:
         return 2e-3 * 2 ** min(len(question.support) / 3, 8)
@@ -72,22 +70,16 @@ class Markov(ReplayedMethod[SurvivalQuestion]):
             states *= 4
 
     def evaluate(self, question: SurvivalQuestion, choice: Choice) -> Bounds:
-        try:
-            return _bound(question, integer_in(choice, "states", 1, _MOST_STATES), Budget()).bounds
-        except Declined as why:
-            raise InfeasibleChoice(str(why)) from None
+        return _bound(question, integer_in(choice, "states", 1, _MOST_STATES), Budget()).bounds
 
 
 class OverThePeriod(Reduction[BinaryQuestion]):
     """For a coherent system whose components stay down, being down at t is having failed by t."""
 
     def objection(self, question: BinaryQuestion) -> str | None:
-        parts = [] if question.time is None else [question.model.components[c] for c in question.support]
-        if not any(part.timed for part in parts):
+        if question.time is None:
             return "needs components that change with time"
-        if question.time == math.inf or not (question.coherent and all(part.has_life for part in parts)):
-            return "answers survival only, which here differs from being up at one instant"
-        return Markov().objection(SurvivalQuestion.of(question))
+        return _unless_survival(question, question.time == math.inf)
 
     def derive(self, question: BinaryQuestion, budget: Budget) -> SurvivalQuestion:
         return SurvivalQuestion.of(question)
@@ -108,13 +100,11 @@ def absorption_times(question: SurvivalQuestion, budget: Budget) -> Iterator[Int
     Let T be the mean time until it fails or leaves the states kept, and F the probability of the former.
     The answer is at least T. If no state promises a longer life than the first, it is at most T / F.
     """
-    structure = question.structure(budget)
-    if structure is None:
-        raise Declined("the network is too large")
-    members, queues = members_of(question, structure), question.waiting is not None
-    best_at_first = structure.coherent and not queues and all(_best_at_first(part) for _, part in members)
+    process = _process(question, structure := _structure(question, budget))
+    monotone = structure.coherent and not process.pool
+    best_at_first = monotone and all(_best_at_first(part) for _, part in process.parts)
     for states in _ELIMINATED:
-        spaces, _ = explore(question, structure, members, states, queues, budget)
+        spaces = _explore(question, process, states, budget)
         ends = [absorption(s.start, s.moves, 2, s.start_roundings, budget) for s in spaces]
         shortest, longest = (ends[-1], ends[0]) if structure.coherent else (ends[0], ends[-1])
         if shortest is None or longest is None:
@@ -136,63 +126,74 @@ def _best_at_first(part: Component) -> bool:
     return not isinstance(part, Repairable) or (part.rates is not None and not part.starts_down)
 
 
-def members_of(question: SurvivalQuestion, structure: StructureFunction) -> Members:
-    """The components in a structure's chain: its own, and if repairs can wait all that share the crews."""
-    involved = sorted({*structure.support, *(question.pool if question.waiting else ())})
-    fixed = sum(isinstance(question.parts[c], Fixed) for c in involved)
-    if len(involved) > _MOST_COMPONENTS or fixed > _MOST_FIXED:
-        raise Declined("there are too many components for a Markov chain")
-    return tuple((c, question.parts[c]) for c in involved)
+@cached("curve")
+def _unless_markov(question: SurvivalQuestion) -> str | None:
+    involved = question.support if question.waiting is None else sorted({*question.support, *question.pool})
+    if question.dependence.among(involved) != "independent":
+        return "needs independent components"
+    for c in involved:
+        if phases_of(question.parts[c]) is None:
+            return f"needs exponential or whole-shape gamma laws, unlike {question.model.names[c]!r}"
+    return None
 
 
-def _bound(question: SurvivalQuestion, states: int, budget: Budget) -> Solved:
-    structure = question.structure(budget)
-    if structure is None:
+@cached("curve")
+def _unless_survival(question: BinaryQuestion, long_run: bool) -> str | None:
+    parts = [question.model.components[c] for c in question.support]
+    if not any(part.timed for part in parts):
+        return "needs components that change with time"
+    if long_run or not (question.coherent and all(part.has_life for part in parts)):
+        return "answers survival only, which here differs from being up at one instant"
+    return _unless_markov(SurvivalQuestion.of(question))
+
+
+def _structure(question: SurvivalQuestion, budget: Budget) -> StructureFunction:
+    if (structure := question.structure(budget)) is None:
         raise Declined("the network is too large")
-    queues = question.waiting is not None
-    ends = [
-        _solve(question, subsystem, members_of(question, subsystem), states, queues, budget)
-        for subsystem in ([structure] if queues else question.subsystems(structure))
-    ]
+    return structure
+
+
+def _process(question: SurvivalQuestion, structure: StructureFunction) -> _Process:
+    """It has the structure's own components, and if repairs can wait all that share the crews."""
+    pool = tuple(question.pool) if question.waiting else ()
+    parts = tuple((c, question.parts[c]) for c in sorted({*structure.support, *pool}))
+    if len(parts) > _MOST_COMPONENTS or sum(isinstance(part, Fixed) for _, part in parts) > _MOST_FIXED:
+        raise Declined("there are too many components for a Markov chain")
+    return _Process(structure, parts, pool)
+
+
+def _bound(question: SurvivalQuestion, states: int, budget: Budget) -> _Solved:
+    structure = _structure(question, budget)
+    independent = [structure] if question.waiting else question.subsystems(structure)
+    ends = [_solve(question, _process(question, each), states, budget) for each in independent]
     bounds, complete, sharp = zip(*ends, strict=True)
-    return Solved(any_of(bounds), all(complete), all(sharp))
+    return _Solved(any_of(bounds), all(complete), all(sharp))
 
 
 @cached("model")
-def explore(
-    question: SurvivalQuestion,
-    structure: StructureFunction,
-    members: Members,
-    states: int,
-    queues: bool,
-    budget: Budget,
-) -> tuple[list[Space], list[Chain]]:
-    """The first `states` in which the structure is up, and their chain, at each corner of the ranges."""
-    pool, crews = question.pool if queues else (), question.model.crews or 0
-    spaces = [
-        Explorer(structure, corner, True, pool, crews).space(states, budget)
-        for corner in corners(dict(members), structure.coherent)
+def _explore(question: SurvivalQuestion, process: _Process, states: int, budget: Budget) -> list[Space]:
+    """The first `states` in which the structure is up, at each corner of the ranges."""
+    structure, parts, pool = process
+    return [
+        Explorer(structure, corner, True, pool, question.model.crews or 0).space(states, budget)
+        for corner in corners(dict(parts), structure.coherent)
     ]
-    return spaces, [space.survival_chain() for space in spaces]
 
 
 @cached("time")
-def _solve(
-    question: SurvivalQuestion,
-    structure: StructureFunction,
-    members: Members,
-    states: int,
-    queues: bool,
-    budget: Budget,
-) -> Solved:
-    spaces, chains = explore(question, structure, members, states, queues, budget)
-    if spaces[-1].safe_until(question.period) and spaces[0].safe_until(question.period):
-        return Solved(NEVER, True, True)
-    if max(chain.work(question.period) for chain in chains) > _WORK_PER_STATE * states:
-        return Solved(UNKNOWN, False, False)
+def _solve(question: SurvivalQuestion, process: _Process, states: int, budget: Budget) -> _Solved:
+    spaces, time = _explore(question, process, states, budget), question.period
+    if all(space.safe_until(time) for space in spaces):
+        return _Solved(NEVER, True, True)
+    chains = [space.survival_chain for space in spaces]
+    if max(chain.work(time) for chain in chains) > _WORK_PER_STATE * states:
+        return _Solved(UNKNOWN, False, False)
+    failed, up, unseen = zip(*(chain.at(time, budget) for chain in chains), strict=True)
+    least, most = (-1, 0) if process.structure.coherent else (0, -1)  # the corners for p
+    q_hi, p_hi = (failed[-1] + unseen[-1]).upper, (up[most] + unseen[most]).upper
     complete = all(space.complete for space in spaces)
-    sharp = complete and not chains[-1].stiff(question.period)
-    return Solved(survival(chains, structure.coherent, question.period, budget), complete, sharp)
+    sharp = complete and not chains[-1].stiff(time)
+    return _Solved(Bounds.of(failed[0].lower, q_hi, up[least].lower, p_hi), complete, sharp)
 
 
 def small_chain(
@@ -209,9 +210,8 @@ def small_chain(
     parts = dict(enumerate(question.parts[c] for c in members))
     if state_count(parts) > _SMALL or question.dependence.among(members) != "independent":
         return UNKNOWN
-    return _solve(
-        question, _built(question, build, shape), tuple(parts.items()), _SMALL, False, budget
-    ).bounds
+    process = _Process(_built(question, build, shape), tuple(parts.items()))
+    return _solve(question, process, _SMALL, budget).bounds
 
 
 @cached("structure")

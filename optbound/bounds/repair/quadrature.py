@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from optbound.bounds.repair.densities import Density
-from optbound.model.components import Component, Fixed
-from optbound.model.laws.processes import Repairable, Unrepaired
+from optbound.bounds.repair.states import phases_of
+from optbound.model.components import Component
 from optbound.numerics.interval import EPS, Interval
 from optbound.numerics.quadrature import RADIUS, gauss, gauss_error
 from optbound.runtime.arrays import Floats
@@ -24,20 +24,19 @@ Disc = tuple[Floats, Floats]  # centres and radii
 
 def rates_of(part: Component) -> tuple[float, float, float, float] | None:
     """The failure and repair rates and the probabilities to start up and down, if the part has two states."""
-    if isinstance(part, Fixed):
-        return 0.0, 0.0, part.bounds.p_lo, part.bounds.q_lo
-    if isinstance(part, Unrepaired) and len(stages := part.life.stages or ()) == 1:
-        return stages[0], 0.0, 1.0, 0.0
-    if isinstance(part, Repairable) and part.rates and not part.spare:
-        return *part.rates, float(not part.starts_down), float(part.starts_down)
-    return None
+    phases = phases_of(part)
+    if phases is None or len(phases.down) != 2:
+        return None
+    fail, mend = (moves[0][1] if moves else 0.0 for moves in phases.moves)
+    start = part.down(0.0)
+    return fail, mend, start.p_lo, start.q_lo
 
 
 class Quadrature:
     """An enclosure of one moment over [0, time]. Panels double in length from the fastest time scale on."""
 
     def __init__(self, density: Density, kinds: Sequence[Component], time: float) -> None:
-        self.density, self.time, self.order = density, time, density.order
+        self.density, self.time, self.order = density, time, density.tuples.instants
         self.rates = np.array([rates_of(part) for part in kinds], np.float64).reshape(-1, 4).T[:, :, None]
         fail, mend, _, down = self.rates[:, :, 0]
         self._decay = min(float((fail + mend).max(initial=0.0)) * time, 1e300)
@@ -58,21 +57,19 @@ class Quadrature:
         grid = np.stack(np.meshgrid(*[nodes] * self.order, indexing="ij")).reshape(self.order, 1, -1)
         grid_weights = weights if self.order == 1 else np.outer(weights, weights).ravel()
         total, size, terms = 0.0, 0.0, 0
+        batch = 1 + _BATCH // (self.rates.shape[1] * len(grid_weights) + 1)
         with np.errstate(all="ignore"):
-            for region, starts, widths in self._cells(
-                _BATCH // (self.rates.shape[1] * len(grid_weights) + 1)
-            ):
+            for region, starts, widths in self._cells(batch):
                 areas = widths.prod(axis=0)
                 places = (starts[..., None] + widths[..., None] * grid).reshape(self.order, -1)
                 values = self._values(region, places, np.zeros(places.shape), False, budget)
                 total += float(values.reshape(len(areas), -1) @ grid_weights @ areas)
-                size += float(
-                    self._values(region, starts + widths / 2, RADIUS * widths, True, budget) @ areas
-                )
+                sizes = self._values(region, starts + widths / 2, RADIUS * widths, True, budget)
+                size += float(sizes @ areas)
                 terms += len(areas) + len(grid_weights)
-        # An argument of exp that is a few roundings off changes it by that many times the argument.
+        # Proof: an argument of exp that is a few roundings off changes it by that many times the argument.
         per_level = self.order * (32 * min(self._decay, 750) + 128) + 4**self.order
-        rounding = EPS * (per_level * (self.density.depth + 1) + 8 * self._pieces + terms)
+        rounding = EPS * (per_level * (self.density.tuples.depth + 1) + 8 * self._pieces + terms)
         error = 1.1 * size * (self.order * rule_error + rounding) + 1e-300
         if not math.isfinite(total + error) or rounding > 0.01:
             return Interval(0.0, math.inf)
@@ -87,8 +84,8 @@ class Quadrature:
         for region, edges in enumerate(regions):
             starts = np.stack(np.meshgrid(*[e[:-1] for e in edges], indexing="ij")).reshape(self.order, -1)
             widths = np.stack(np.meshgrid(*map(np.diff, edges), indexing="ij")).reshape(self.order, -1)
-            for first in range(0, starts.shape[1], batch + 1):
-                yield region, starts[:, first : first + batch + 1], widths[:, first : first + batch + 1]
+            for first in range(0, starts.shape[1], batch):
+                yield region, starts[:, first : first + batch], widths[:, first : first + batch]
 
     def _values(self, region: int, centres: Floats, radii: Floats, bound: bool, budget: Budget) -> Floats:
         """The integrand at points, or with `bound` its greatest size on discs."""

@@ -8,17 +8,10 @@ import numpy as np
 
 from optbound.bounds.repair.densities import Density
 from optbound.diagrams.bdd.failure_rates import DOWN, UP
-from optbound.model.components import Component, Fixed
+from optbound.model.components import Component
 from optbound.model.laws.lattice import Course, Lattice
 from optbound.model.laws.lives import Exponential, Law
-from optbound.model.laws.processes import (
-    MOST_LIVES,
-    REGULAR,
-    Repairable,
-    Unrepaired,
-    irregularity,
-    life_grain,
-)
+from optbound.model.laws.processes import MOST_LIVES, REGULAR, Repairable, Unrepaired, irregularity
 from optbound.numerics.interval import Interval
 from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
@@ -37,19 +30,18 @@ class Renewal:
     """
 
     def __init__(self, density: Density, kinds: Sequence[Component], time: float) -> None:
-        self.density, self.kinds, self.time, self.order = density, kinds, time, density.order
-        mortal = [p for p in kinds if isinstance(p, Unrepaired | Repairable) and p.life.ended(math.inf).q_hi]
-        lives = [life_grain(part.life) for part in mortal]
+        self.density, self.kinds, self.time, self.order = density, kinds, time, density.tuples.instants
+        mortal = [p for p in kinds if isinstance(p, Unrepaired | Repairable) and not p.life.endless]
+        lives = [part.life.grain for part in mortal]
         # Narrow laws end in sharp peaks, which neither the step nor the instants sampled may skip.
         narrow = [p.life for p in mortal if irregularity(p) < REGULAR or _narrow(p.life)]
         first_repairs = [p.repair for p in kinds if isinstance(p, Repairable) and p.starts_down]
         narrow += filter(_narrow, first_repairs)
-        peaks = min(time / min(map(life_grain, narrow), default=time), 1e18)
+        peaks = min(time / min((law.grain for law in narrow), default=time), 1e18)
         repairs = [p.grain for p in kinds if isinstance(p, Repairable) and (p.spare or self.order > 1)]
         steps = min(2 * time / min(lives, default=time), 2048 if self.order == 1 else math.inf)
-        self._steps = math.ceil(
-            min(max(steps, 2 * peaks, time / min(repairs, default=time), 64 // self.order), 1e18)
-        )
+        steps = max(steps, 2 * peaks, time / min(repairs, default=time), 64 // self.order)
+        self._steps = math.ceil(min(steps, 1e18))
         self._too_long = time > MOST_LIVES * min(lives, default=time)
         self._near = max((16, 2, 1)[self.order - 1], math.ceil(peaks / (2 if self.order == 1 else 4)))
 
@@ -70,11 +62,9 @@ class Renewal:
     def moment(self, level: int, budget: Budget) -> float:
         steps = self._steps << level
         budget.reserve(8 * steps * (len(self.kinds) * (10 + 4 * 3 ** (self.order - 1)) + 40))
-        lattices, futures = [], []
-        for part in self.kinds:
-            lattice, down = _lattice(part, self.time / steps, steps, budget)
-            lattices.append(lattice)
-            futures.append([lattice.begin(down)])
+        lattices = [_lattice(part, self.time / steps, steps, budget) for part in self.kinds]
+        downs = [part.down(0.0).q_lo for part in self.kinds]
+        futures = [[lattice.begin(down)] for lattice, down in zip(lattices, downs, strict=True)]
         total, near = 0.0, self._near << level
         for weight, ready, first in self._prefixes(lattices, futures, self.order - 1, 0, near, budget):
             instants, weights = _sampled(first, steps, near)
@@ -119,14 +109,12 @@ def _narrow(law: Law) -> bool:
     return law.spread < REGULAR * law.median
 
 
-def _lattice(part: Component, step: float, steps: int, budget: Budget) -> tuple[Lattice, float]:
-    """A part's process, and the probability that it starts down."""
+def _lattice(part: Component, step: float, steps: int, budget: Budget) -> Lattice:
+    """A part with a fixed probability has a life that never ends, and no repair."""
     if isinstance(part, Repairable):
-        return Lattice(part.life, part.repair, part.spare, step, steps, budget), part.starts_down
-    if isinstance(part, Unrepaired):
-        return Lattice(part.life, None, False, step, steps, budget), 0.0
-    assert isinstance(part, Fixed)
-    return Lattice(Exponential(Interval.of(0)), None, False, step, steps, budget), part.bounds.q_lo
+        return Lattice(part.life, part.repair, part.spare, step, steps, budget)
+    life = part.life if isinstance(part, Unrepaired) else Exponential(Interval.of(0))
+    return Lattice(life, None, False, step, steps, budget)
 
 
 @lru_cache(maxsize=1024)

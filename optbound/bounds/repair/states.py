@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -11,9 +12,9 @@ from numpy.typing import NDArray
 from optbound.model.components import Component, Fixed
 from optbound.model.gates import StructureFunction
 from optbound.model.laws.processes import Phases, Repairable, Unrepaired
-from optbound.numerics.interval import EPS, Bounds, Interval
+from optbound.numerics.interval import EPS, Bounds
 from optbound.numerics.uniformisation import Chain
-from optbound.runtime.arrays import Floats
+from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
 from optbound.structure.evaluate import down_in
 
@@ -55,7 +56,7 @@ class Space:
     """The states of a chain and their moves. Two absorbing ones come first: failed, and not kept."""
 
     start: Floats
-    moves: tuple[NDArray[np.int64], NDArray[np.int64], Floats]
+    moves: tuple[Ints, Ints, Floats]
     down: NDArray[np.bool_]
     start_roundings: int
     starts_up: bool  # surely, and in a state that was kept
@@ -68,6 +69,7 @@ class Space:
         """Whether the structure alone rules out a failure."""
         return self.starts_up and (time == 0 or bool((self.moves[1] > _UNSEEN).all()))
 
+    @cached_property
     def survival_chain(self) -> Chain:
         """Watches having failed, being up among the states kept, and having left them unfailed."""
         watch = np.zeros((3, len(self.start)))
@@ -79,9 +81,8 @@ class Space:
         size, (sources, targets, rates) = len(self.start), self.moves
         fails = ~self.down[sources] & self.down[targets]
         blocks = [(sources + j * size, targets + j * size, rates) for j in range(4)]
-        blocks += [
-            (sources[fails] + j * size, targets[fails] + (j + 1) * size, rates[fails]) for j in range(3)
-        ]
+        for j in range(3):
+            blocks.append((sources[fails] + j * size, targets[fails] + (j + 1) * size, rates[fails]))
         sources, targets, rates = map(np.concatenate, zip(*blocks, strict=True))
         start = np.concatenate([self.start, np.zeros(3 * size), [self.start @ self.down]])
         watch = np.zeros((4, len(start)))
@@ -90,33 +91,24 @@ class Space:
         return Chain(start, (sources, targets, rates), watch, exits, self.start_roundings + size)
 
 
-def survival(chains: Sequence[Chain], coherent: bool, time: float, budget: Budget) -> Bounds:
-    """The probability of a failure by `time`, from the survival chains of the `corners`."""
-    ends: list[list[Interval]] = [chain.at(time, budget) for chain in chains]
-    least, most = ends[0], ends[-1]
-    low, high = (most, least) if coherent else (least, most)
-    return Bounds.of(least[0].lower, (most[0] + most[2]).upper, low[1].lower, (high[1] + high[2]).upper)
-
-
+@dataclass(eq=False)
 class Explorer:
-    """Finds states breadth first, so that those with the fewest failures are the ones kept.
+    """A search for a chain's states. It goes breadth first, so those with the fewest failures are kept.
 
     The components in `pool` share `crews` crews, first come first served. With `absorb`, the first system
     failure ends the process.
     """
 
-    def __init__(
-        self,
-        structure: StructureFunction,
-        parts: Parts,
-        absorb: bool,
-        pool: Sequence[int] = (),
-        crews: int = 0,
-    ) -> None:
-        self.structure, self.parts, self.absorb, self.crews = structure, parts, absorb, crews
-        self.phases = [phases for part in parts.values() if (phases := phases_of(part))]
-        self.pooled = [c in pool for c in parts]
-        self._down = np.zeros((len(parts), 256), np.bool_)
+    structure: StructureFunction
+    parts: Parts
+    absorb: bool
+    pool: Sequence[int] = ()
+    crews: int = 0
+
+    def __post_init__(self) -> None:
+        self.phases = [phases for part in self.parts.values() if (phases := phases_of(part))]
+        self.pooled = [c in self.pool for c in self.parts]
+        self._down = np.zeros((len(self.parts), 256), np.bool_)
         for row, phases in zip(self._down, self.phases, strict=True):
             row[: len(phases.down)] = phases.down
 
@@ -191,8 +183,7 @@ class Explorer:
         codes = np.frombuffer(b"".join([code.to_bytes(count, "little") for code, _ in states]), np.uint8)
         down = self._down[np.arange(count)[:, None], codes.reshape(len(states), count).T]
         by_component = dict(zip(self.parts, down, strict=True))
-        failed: list[bool] = down_in(self.structure, by_component, len(states), Budget()).tolist()
-        return failed
+        return list(down_in(self.structure, by_component, len(states), Budget()).tolist())
 
 
 def _merged(sources: list[int], targets: list[int], rates: list[float]) -> Floats:

@@ -1,6 +1,5 @@
 """What questions about one instant say of a whole period."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from statistics import median
@@ -11,7 +10,7 @@ from optbound.bounds.repair.association import unless_time_associated
 from optbound.errors import InfeasibleChoice
 from optbound.model.laws.processes import Repairable
 from optbound.numerics.interval import Bounds, Interval, mul_up
-from optbound.questions.question import Choice, Question
+from optbound.questions.question import Choice, End, Question
 from optbound.questions.survival import SurvivalQuestion
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
@@ -57,8 +56,7 @@ class Event(Reduction[SurvivalQuestion]):
             return found.upper_only()
         if found.q_hi == 1 or unless_time_associated(question):
             return Bounds.from_q(0, mul_up(self.windows, found.q_hi))
-        log_survival = (Interval.of(-found.q_hi).log1p() * self.windows).clip(-math.inf, 0)
-        return Bounds.of(q_hi=(-log_survival.expm1()).upper, p_lo=log_survival.exp().lower)
+        return found.upper_only().power(Interval.of(self.windows))
 
 
 class Static(ReplayedMethod[SurvivalQuestion]):
@@ -82,7 +80,7 @@ class Static(ReplayedMethod[SurvivalQuestion]):
         self, question: SurvivalQuestion, budget: Budget, backend: str | None
     ) -> Iterator[Finding | None]:
         repairable = [part for c in question.support if isinstance(part := question.parts[c], Repairable)]
-        rates = [part.rates[1] for part in repairable if part.rates]
+        rates = [part.repair.stages[0] for part in repairable if part.rates and part.repair.stages]
         # For cuts of k like components, the best window is the mean repair time over k − 1.
         counts = {int(min(k * question.period * median(rates), _MOST_WINDOWS)) for k in (1, 3) if rates}
         events = [*(Event(_UNREPAIRED, n) for n in sorted(counts - {0} | {1})), Event(_END)]
@@ -117,12 +115,8 @@ def _findings(question: SurvivalQuestion, event: Event, budget: Budget) -> Itera
             yield None
             continue
         yield replace(found, bounds=event.lift(question, found.bounds), choice=event.to_json() | found.choice)
-        q_lo, q_hi = found.bounds[:2]
-        if event.name == _UNREPAIRED:
-            best = question.best.get("upper")
-            beaten = best and best.bounds.q_hi < event.lift(question, Bounds.from_q(0, q_lo)).q_hi
-        else:
-            best = question.best.get("lower")
-            beaten = best and best.bounds.q_lo > q_hi
-        if beaten:
+        end: End = "upper" if event.name == _UNREPAIRED else "lower"
+        hope = found.bounds.q_lo if end == "upper" else found.bounds.q_hi
+        best, at_best = question.best.get(end), event.lift(question, Bounds.from_q(hope, hope))
+        if best and best.bounds.tightness(end)[0] > at_best.tightness(end)[0]:
             return

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Hashable
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,11 +15,11 @@ from optbound.bounds.repair.renewal import Renewal
 from optbound.bounds.repair.states import Explorer, Parts, corners, state_count
 from optbound.diagrams.bdd.diagram import Diagram
 from optbound.diagrams.bdd.failure_rates import Tuples, tuples_of
-from optbound.model.components import Component
 from optbound.model.gates import StructureFunction
-from optbound.model.laws.processes import Repairable, Unrepaired
+from optbound.model.laws.processes import Repairable
 from optbound.numerics.convolution import cut_down, settle
-from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, add_up, widen_up
+from optbound.numerics.interval import ALWAYS, NEVER, UNKNOWN, Bounds, Interval, widen_up
+from optbound.numerics.interval_arrays import sum_up
 from optbound.numerics.uniformisation import Chain
 from optbound.questions.survival import EverDown, SurvivalQuestion
 from optbound.runtime.arrays import Floats
@@ -39,7 +40,7 @@ _MOST_LEVEL = 9
 
 
 class MomentBounds(NamedTuple):
-    """Bounds on a failure, and the moments that gave them. `final` says that more effort gains nothing."""
+    """Bounds on a subsystem's failure, and their moments. `final` says that more effort gains nothing."""
 
     bounds: Bounds
     moments: list[Interval]
@@ -66,10 +67,8 @@ def failure(
         _Subsystem(question, structure, i, corner, effort, budget).outcome()
         for i, corner in enumerate(corners(parts))
     ]
-    bounds = ends[0].bounds.lower_only().meet(ends[-1].bounds.upper_only())
-    return MomentBounds(
-        bounds, ends[-1].moments, all(end.certified for end in ends), all(end.final for end in ends)
-    )
+    bounds, moments, certified, final = zip(*ends, strict=True)
+    return MomentBounds(Bounds.between(bounds[0], bounds[-1]), moments[-1], all(certified), all(final))
 
 
 def first_moment(
@@ -81,40 +80,40 @@ def first_moment(
     return found if found and found.moments else MomentBounds(UNKNOWN, [ANY])
 
 
+@dataclass(eq=False)
 class _Subsystem:
     """The moments of one subsystem, with each range of probabilities at one end (its `corner`).
 
     Everything here depends on the effort and not on the clock, so that a result can be replayed.
     """
 
-    def __init__(
-        self,
-        question: SurvivalQuestion,
-        structure: StructureFunction,
-        corner: int,
-        parts: Parts,
-        effort: int,
-        budget: Budget,
-    ) -> None:
-        self.question, self.structure, self.corner, self.parts = question, structure, corner, parts
-        self.effort, self.budget, self.time = effort, budget, question.period
-        self.work = _FIRST_WORK * 4**effort
-        self.repairable = [part for part in parts.values() if isinstance(part, Repairable)]
-        self.exponential = all(map(rates_of, parts.values()))
+    question: SurvivalQuestion
+    structure: StructureFunction
+    corner: int
+    parts: Parts
+    effort: int
+    budget: Budget
+
+    def __post_init__(self) -> None:
+        self.shared, self.time = self.question.shared, self.question.period
+        self.work = _FIRST_WORK * 4**self.effort
+        self.kinds = list(dict.fromkeys(self.parts.values()))
+        self.repairable = [part for part in self.kinds if isinstance(part, Repairable)]
+        self.exponential = all(map(rates_of, self.kinds))
+
+    def key(self, scope: Scope) -> Hashable:
+        """For the cache, in which the subsystem stands in place of the question's system."""
+        return self.structure, scope != "structure" and (self.corner, self.question.key(scope))
 
     def outcome(self, orders: int = 3) -> MomentBounds:
         if not self.time or not self.repairable:
-            return MomentBounds(self._down_at(self.time), [], final=self.diagrams is not None and self.exact)
+            return MomentBounds(self._down_at(self.time), [], final=self.exact)
         if watched := self._by_chain():
             start, *moments = watched
             return MomentBounds(self._combined(Bounds.from_q(start.lower, start.upper), moments), moments)
         moments, certified, final = self._by_theorem(), True, self.exact
         for order in range(1, 1 + min(orders, 1 if not self.exact else 2 if self.exponential else 3)):
-            density, found, done = self._density(order), None, False
-            if density is not None:
-                found, done = (
-                    self._enclose(density) if self.exponential else self._estimate(density, moments[0])
-                )
+            found, done = self._moment(order, moments[0])
             final &= done
             if found is None:
                 break
@@ -135,23 +134,10 @@ class _Subsystem:
         found = Bounds.from_q(later.q_lo if overlap else total.lower, total.upper)
         return found.meet(start.lower_only())
 
-    @property
-    def shared(self) -> dict[Any, Any]:
-        return self.question.shared
-
-    def key(self, scope: Scope) -> Hashable:
-        """For the cache, in which the subsystem stands in place of the question's system."""
-        return (
-            self.structure
-            if scope == "structure"
-            else (self.structure, self.corner, self.question.key(scope))
-        )
-
     @cached("model")
     def _chain(self) -> Chain:
-        return (
-            Explorer(self.structure, self.parts, absorb=False).space(_MOST_STATES, self.budget).moment_chain()
-        )
+        explorer = Explorer(self.structure, self.parts, absorb=False)
+        return explorer.space(_MOST_STATES, self.budget).moment_chain()
 
     def _by_chain(self) -> list[Interval] | None:
         if state_count(self.parts) > min(_FIRST_STATES * 4**self.effort, _MOST_STATES):
@@ -162,26 +148,26 @@ class _Subsystem:
         return chain.at(self.time, self.budget) if chain.work(self.time) <= 8 * self.work else None
 
     def _by_theorem(self) -> list[Interval]:
-        timed = [part for part in self.parts.values() if isinstance(part, Unrepaired | Repairable)]
-        if len(timed) < len(self.parts) or any(part.spare or part.starts_down for part in self.repairable):
+        if not all(p.timed for p in self.kinds) or any(p.spare or p.starts_down for p in self.repairable):
             return [ANY] * 3
-        ended: dict[Component, float] = {part: part.life.ended(self.time).q_hi for part in set(timed)}
-        lives, cuts = 0.0, math.inf
-        for part in timed:
-            lives = add_up(lives, ended[part])
+        ended = {part: EverDown(part).down(self.time).q_hi for part in self.kinds}
+        lives, cuts = sum_up(ended[part] for part in self.parts.values()), math.inf
         if self.exact and (density := self._density(1)):
             # Each minimal cut is the set of down branches of its own path through the diagram.
-            marks = np.array([[[1.0], [ended.get(part, 1.0)], [0.0]] for part in self.kinds])
+            marks = np.array([[[1.0], [ended[part]], [0.0]] for part in self.kinds])
             paths = density.tuples.sweep(marks, density.kinds, True, self.budget)[0, 0]
-            cuts = widen_up(float(paths), 4 * density.depth)
+            cuts = widen_up(float(paths), 4 * density.tuples.depth)
         return without_integration(lives, cuts)
 
-    def _enclose(self, density: Density) -> tuple[Interval | None, bool]:
-        rule, offered = Quadrature(density, self.kinds, self.time), _GAUSS_POINTS[density.order - 1]
-        points = max((n for n in offered if rule.work(n) <= self.work), default=0)
-        if not points:
+    def _moment(self, order: int, first: Interval) -> tuple[Interval | None, bool]:
+        """One moment, if this effort pays for it, and whether more effort would gain nothing."""
+        if (density := self._density(order)) is None:
             return None, False
-        return self._by_quadrature(density, points), points == offered[-1]
+        if not self.exponential:
+            return self._estimate(density, first)
+        rule, offered = Quadrature(density, self.kinds, self.time), _GAUSS_POINTS[order - 1]
+        points = max((n for n in offered if rule.work(n) <= self.work), default=0)
+        return self._by_quadrature(density, points) if points else None, points == offered[-1]
 
     @cached("time")
     def _by_quadrature(self, density: Density, points: int) -> Interval:
@@ -201,7 +187,7 @@ class _Subsystem:
             values.append(self._by_renewal(density, level))
             if level >= 2:
                 found = settle(values, rule.coarseness(level))
-                scale = (found if density.order == 1 else first).upper
+                scale = (found if rule.order == 1 else first).upper
                 if found.upper - found.lower <= scale * max(2e-7, 0.01 * min(0.3, scale) ** 2):
                     break
         return found, True
@@ -211,10 +197,6 @@ class _Subsystem:
     def circuit(self) -> tuple[Circuit, list[int]]:
         """The structure made ready for diagrams, and the component of each variable."""
         return whole_circuit(self.structure)
-
-    @cached_property
-    def kinds(self) -> list[Component]:
-        return list(dict.fromkeys(self.parts.values()))
 
     @property
     def exact(self) -> bool:
@@ -250,17 +232,15 @@ class _Subsystem:
     def _down_at(self, time: float, repaired: bool = True) -> Bounds:
         if self.diagrams is None:
             return UNKNOWN
-        lower, upper = (diagram.probability(self._table(time, repaired)) for diagram in self.diagrams)
-        return lower.lower_only().meet(upper.upper_only())
+        table = self._table(time, repaired)
+        return Bounds.between(*(diagram.probability(table) for diagram in self.diagrams))
 
     def _density(self, order: int) -> Density | None:
         if self.diagrams is None:
             return None
         lower, upper = (self._tuples(diagram, order) for diagram in self.diagrams)
-        return self._density_of(lower, upper) if lower and upper else None
-
-    @cached("model")
-    def _density_of(self, lower: Tuples, upper: Tuples) -> Density:
+        if not (lower and upper):
+            return None
         rank = {part: index for index, part in enumerate(self.kinds)}
         kinds = np.array([rank[self.parts[c]] for c in self.circuit[1]] or [0], np.int64)
         return Density(upper, kinds) if self.exact else Excess(upper, kinds, lower)

@@ -20,10 +20,12 @@ TIME = 0  # the call that gives the mission time
 
 _LAWS = ("exponential", "Weibull", "GLM")  # their last operand is a time, and they have a long-run value
 _RISING = ("add", "min", "max", "mean", "exp", "log", "log10", "sqrt", "floor", "ceil")
-_OVERSHOOT = Fraction(1, 10**15)  # decimals that sum to 1 may pass it as doubles
+_OVERSHOOT = Fraction(1, 10**15)  # Tuning: decimals that sum to 1 may pass it as doubles
 
 
 class Call(NamedTuple):
+    """One step of a program. Its operands are constants, or earlier steps."""
+
     operator: str
     operands: tuple[Operand, ...]
 
@@ -48,11 +50,14 @@ class Program:
 
     def call(self, operator: str, operands: Sequence[Operand]) -> Operand:
         """`operator` is "ite" or one of OPERATORS."""
-        return self._intern(Call(operator, tuple(operands)), None)
+        return self.deviate(operator, operands, None)
 
     def deviate(self, operator: str, operands: Sequence[Operand], key: Hashable) -> Operand:
-        """A random value. All uses of one `key` with the same operands get the same draw."""
-        return self._intern(Call(operator, tuple(operands)), key)
+        """A call that may be random. All uses of one `key` with the same operands get the same draw."""
+        call = Call(operator, tuple(operands))
+        if (call, key) not in self._known:
+            self._known[call, key] = self._fold(call)
+        return self._known[call, key]
 
     def uncertain(self, operand: Operand) -> bool:
         """Whether it depends on a deviate."""
@@ -65,17 +70,18 @@ class Program:
         """1 if it cannot fall with time, −1 if it cannot rise, 0 for a constant, None if unknown."""
         return self._trends[operand] if isinstance(operand, int) else 0
 
+    def as_law(self, operand: int) -> tuple[str | None, list[Real]]:
+        """A call's operator and numbers. The operator is None unless the time alone follows the numbers."""
+        operator, operands = self.calls[operand]
+        numbers = [number for number in operands if isinstance(number, Real)]
+        return operator if operands == (*numbers, TIME) else None, numbers
+
     def value(self, operand: Operand, time: float | Real | None) -> Real:
         """Encloses the operand at a time, or over a range of times, with the deviates at their means."""
         latest = self._latest
         if latest[0] != time:
             latest = self._latest = (time, {})
         return descend(self._evaluate(operand, time, latest[1]))
-
-    def _intern(self, call: Call, key: Hashable) -> Operand:
-        if (call, key) not in self._known:
-            self._known[call, key] = self._fold(call)
-        return self._known[call, key]
 
     def _fold(self, call: Call) -> Operand:
         operator, operands = call
@@ -148,8 +154,7 @@ def probability(value: Real) -> Bounds:
     if value.upper < -_OVERSHOOT or value.lower > 1 + _OVERSHOOT:
         raise ModelError(f"a probability must be from 0 to 1, not {value}")
     value = value.max(ZERO).min(ONE)
-    q, p = value.interval(), (1 - value).interval()
-    return Bounds.of(q.lower, q.upper, p.lower, p.upper)
+    return Bounds.from_sides(value.interval(), (1 - value).interval())
 
 
 @dataclass(frozen=True, slots=True)
@@ -184,9 +189,8 @@ def component_of(program: Program, operand: Operand, place: str) -> Component:
     source = Computed(program, operand, place) if program.uncertain(operand) else None
     if not isinstance(operand, int) or not program.timed(operand):
         return Fixed(probability(program.value(operand, None)), source=source)
-    operator, operands = program.calls[operand]
-    numbers = [number for number in operands if isinstance(number, Real)]
-    if operands != (*numbers, TIME) or not all(0 <= x.lower <= x.upper <= 1e100 for x in numbers):
+    operator, numbers = program.as_law(operand)
+    if not operator or not all(0 <= x.lower <= x.upper <= 1e100 for x in numbers):
         return Computed(program, operand, place)
 
     from optbound.model.laws.lives import Exponential, Weibull  # they bring in numpy

@@ -49,13 +49,10 @@ class Draws:
             share: Any = fraction.upper
             if isinstance(fraction, UncertainFraction):
                 share = self.value(fraction.program, fraction.operand, time).clip(0, 1)
+            if not isinstance(component, HazardShare):
+                return np.asarray(share * whole)
             with np.errstate(all="ignore"):
-                q = (
-                    -np.expm1(share * np.log1p(-whole))
-                    if isinstance(component, HazardShare)
-                    else share * whole
-                )
-            return np.asarray(np.nan_to_num(q))
+                return np.asarray(np.nan_to_num(-np.expm1(share * np.log1p(-whole))))
         assert isinstance(component, Computed)
         return self.value(component.program, component.operand, time).clip(0, 1)
 
@@ -63,9 +60,8 @@ class Draws:
         with np.errstate(all="ignore"):
             values = np.broadcast_to(descend(self._evaluate(program, operand, time, {})), self.count)
         if np.isnan(values).any():
-            raise ModelError(
-                "a sample makes its expression undefined, as by the logarithm of a negative draw"
-            )
+            why = "as by the logarithm of a negative draw"
+            raise ModelError(f"a sample makes its expression undefined, {why}")
         return values
 
     def _evaluate(
@@ -83,7 +79,7 @@ class Draws:
             if operator in DEVIATES:
                 found = _draw(np.random.default_rng([*self._seed, index]), self.count, operator, values)
             else:
-                found = _FUNCTIONS[operator](*values) if operands else np.float64(time or 0.0)
+                found = _apply(operator, values) if operands else np.float64(time or 0.0)
             known[program, index] = np.asarray(found, np.float64)
         return known[program, index]
 
@@ -112,9 +108,8 @@ def _draw(rng: np.random.Generator, count: int, operator: str, values: list[Any]
 
 def _glm(demand: Any, rate: Any, repair: Any, time: Any) -> Any:
     rate, total = np.maximum(rate, 0), np.maximum(rate, 0) + np.maximum(repair, 0)
-    return np.where(
-        total > 0, demand * np.exp(-total * time) - rate / total * np.expm1(-total * time), demand
-    )
+    down = demand * np.exp(-total * time) - rate / total * np.expm1(-total * time)
+    return np.where(total > 0, down, demand)
 
 
 def _periodic_test(*arguments: Any) -> Any:
@@ -157,28 +152,23 @@ def _periodic_test(*arguments: Any) -> Any:
     return np.where(started, down, _glm(0.0, rate, 0.0, time))
 
 
-def _folding(function: Callable[[Any, Any], Any]) -> Callable[..., Any]:
-    return lambda *values: reduce(function, values)
+def _apply(operator: str, values: list[Any]) -> Any:
+    """An operator that is not listed has its name in NumPy. A binary one is applied from left to right."""
+    function = _FUNCTIONS.get(operator) or getattr(np, operator)
+    return reduce(function, values) if getattr(function, "nin", 0) == 2 else function(*values)
 
 
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
-    **{
-        name: getattr(np, name)
-        for name in ["abs", "cos", "sin", "tan", "cosh", "sinh", "tanh", "exp", "log", "log10", "sqrt"]
-    },
     **{f"a{name}": getattr(np, f"arc{name}") for name in ("cos", "sin", "tan")},
     "neg": np.negative,
-    "add": _folding(np.add),
-    "sub": _folding(np.subtract),
-    "mul": _folding(np.multiply),
-    "div": _folding(np.divide),
-    "min": _folding(np.minimum),
-    "max": _folding(np.maximum),
+    "sub": np.subtract,
+    "mul": np.multiply,
+    "div": np.divide,
+    "min": np.minimum,
+    "max": np.maximum,
     "mean": lambda *values: sum(values) / len(values),
     "pow": np.power,
     "mod": np.fmod,
-    "ceil": np.ceil,
-    "floor": np.floor,
     "not": np.logical_not,
     "and": lambda *values: reduce(np.logical_and, values, True),
     "or": lambda *values: reduce(np.logical_or, values, False),

@@ -6,18 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
-from optbound.model.laws.lives import Exponential, Law, from_hazard
+from optbound.model.laws.lives import Law
 from optbound.numerics.convolution import (
     DIRECT,
     FFT_NOISE,
     MOST_STEPS,
-    Cells,
+    Cdf,
     convolve,
     cut_down,
     masses,
     settle,
 )
-from optbound.numerics.interval import NEVER, Bounds, Interval, all_of, any_of
+from optbound.numerics.interval import Bounds, Interval, all_of, any_of
 from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
 
@@ -30,41 +30,31 @@ class Hazards(Law):
     second: Law
 
     @property
-    def laws(self) -> tuple[Law, Law]:
-        return self.first, self.second
-
-    @property
     def certified(self) -> bool:
-        return all(law.certified for law in self.laws)
+        return self.first.certified and self.second.certified
 
     @property
     def ages(self) -> bool:
-        return all(law.ages for law in self.laws)
+        return self.first.ages and self.second.ages
 
     @property
-    def stages(self) -> tuple[float, ...] | None:
-        rates = [law.rate.upper for law in self.laws if isinstance(law, Exponential)]
-        return (math.fsum(rates),) if len(rates) == len(self.laws) else None
-
-    def ended(self, time: float) -> Bounds:
-        return self._ended(time)
+    def constant_rate(self) -> Interval | None:
+        first, second = self.first.constant_rate, self.second.constant_rate
+        return first and second and first + second
 
     def _ended(self, time: float) -> Bounds:
-        return any_of(law.ended(time) for law in self.laws)
+        return any_of([self.first.ended(time), self.second.ended(time)])
 
     @property
     def mean_square(self) -> float:
-        return min(law.mean_square for law in self.laws)
+        return min(self.first.mean_square, self.second.mean_square)
 
-    def sample(self, times: Floats) -> Cells:
-        cdf, rest = np.zeros(times.shape), np.ones(times.shape)
-        for law in self.laws:
-            ended, lasting = law.sample(times)
-            cdf, rest = cdf + rest * ended, rest * lasting
-        return cdf, rest
+    def sample(self, times: Floats) -> Cdf:
+        (q1, p1), (q2, p2) = self.first.sample(times), self.second.sample(times)
+        return q1 + p1 * q2, p1 * p2
 
     def drift(self, time: float, radius: float) -> float:
-        first, second = (law.drift(time, radius) for law in self.laws)
+        first, second = self.first.drift(time, radius), self.second.drift(time, radius)
         return first + second + first * second
 
 
@@ -84,19 +74,13 @@ class Thinned(Law):
         return self.base.ages
 
     @property
-    def stages(self) -> tuple[float, ...] | None:
-        return (
-            Exponential(self.base.rate * self.fraction).stages if isinstance(self.base, Exponential) else None
-        )
-
-    def ended(self, time: float) -> Bounds:
-        return super().ended(time) if self.fraction.upper and self.base.ended(time).q_hi else NEVER
+    def constant_rate(self) -> Interval | None:
+        if not self.fraction.upper:
+            return self.fraction
+        return self.base.constant_rate and self.base.constant_rate * self.fraction
 
     def _ended(self, time: float) -> Bounds:
-        base = self.base.ended(time)
-        log_p = (-base.q).log1p() if base.q_hi < 0.5 else base.p.log()
-        hazard = (-log_p * self.fraction).clip(0, math.inf)
-        return from_hazard(hazard.lower, hazard.upper)
+        return self.base.ended(time).power(self.fraction)
 
     @property
     def mean_square(self) -> float:
@@ -105,7 +89,7 @@ class Thinned(Law):
             return math.inf
         return (Interval.of(self.base.mean_square) / self.fraction / self.fraction).upper
 
-    def sample(self, times: Floats) -> Cells:
+    def sample(self, times: Floats) -> Cdf:
         cdf, rest = self.base.sample(times)
         hazard = -self.fraction.upper * np.where(cdf < 0.5, np.log1p(-cdf), np.log(rest + 1e-300))
         return -np.expm1(-hazard), np.exp(-hazard)
@@ -117,10 +101,7 @@ class Succession(Law):
 
     unit: Law
     units: int
-
-    @property
-    def certified(self) -> bool:
-        return False
+    certified = False
 
     @property
     def ages(self) -> bool:
@@ -129,8 +110,8 @@ class Succession(Law):
     def _ended(self, time: float) -> Bounds:
         # The sum ends by t if all lives end by t / n, and only if one does and all end by t.
         shares = [self.unit.ended(time / self.units)] * self.units
-        known = all_of([self.unit.ended(time)] * self.units).upper_only().meet(any_of(shares).upper_only())
-        known = known.meet(all_of(shares).lower_only())
+        known = Bounds.between(all_of(shares), any_of(shares))
+        known = known.meet(all_of([self.unit.ended(time)] * self.units).upper_only())
         count = max(min(32 * max(self.units, 8), 8192), math.ceil(min(2 * time / self.unit.spread, 1e9)))
         if count > MOST_STEPS:  # a step above a life's spread would blur it alike at every level
             return known
@@ -141,14 +122,10 @@ class Succession(Law):
         return cut_down(estimate, known)
 
     @property
-    def mean(self) -> Interval:
-        return self.unit.mean * self.units
-
-    @property
     def mean_square(self) -> float:
         return (Interval.of(self.unit.mean_square) * self.units**2).upper
 
-    def sample(self, times: Floats) -> Cells:
+    def sample(self, times: Floats) -> Cdf:
         ends = np.array([self.ended(float(time)) for time in times.flat]).reshape(*times.shape, 4)
         return ends[..., 0], ends[..., 3]
 
@@ -156,8 +133,8 @@ class Succession(Law):
     def quartiles(self) -> Floats:
         return self.unit.quartiles  # they only set the step, for which those of one unit are fine enough
 
-    def rounded(self, step: float, count: int, budget: Budget) -> Cells:
-        def add(a: Cells, b: Cells) -> Cells:
+    def rounded(self, step: float, count: int, budget: Budget) -> Cdf:
+        def add(a: Cdf, b: Cdf) -> Cdf:
             budget.check()
             mass = masses(a)
             return convolve(mass, b[0]), a[1] + convolve(mass, b[1])

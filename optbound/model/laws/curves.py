@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
 
@@ -13,8 +14,8 @@ from optbound.model.common_cause import HazardShare, Share
 from optbound.model.components import Component, Fixed
 from optbound.model.expressions.built_ins import PeriodicTest, product
 from optbound.model.expressions.program import TIME, Computed, Operand, probability
-from optbound.model.laws.lives import Exponential
-from optbound.model.laws.processes import REGULAR, Repairable, Unrepaired, irregularity, life_grain
+from optbound.model.laws.processes import REGULAR, Repairable, Unrepaired, irregularity, two_state_rates
+from optbound.numerics.conditionals import Intervals, q_of
 from optbound.numerics.convolution import cut_down
 from optbound.numerics.interval import ALWAYS, EPS, NEVER, UNKNOWN, Bounds, Interval
 from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO, above, below, table_of
@@ -34,7 +35,7 @@ class Enclosure(NamedTuple):
     """For each cell, a row of Bounds that holds throughout, and how far the probability moves off the cell.
 
     `drift` bounds, up to rounding, the distance from the value at the cell's centre on the complex disc about
-    it whose radius is the cell's width. It is infinite where the function may not be analytic.
+    it whose radius is the cell's width. It is infinite or NaN where the function may not be analytic.
     """
 
     table: Floats
@@ -45,11 +46,7 @@ class Curve(ABC):
     """The probability that one component is down, over time. Cells may have no width."""
 
     estimated = False  # its enclosures and its drift are not proven
-
-    @property
-    def jumps(self) -> Floats:
-        """The times at which its formula changes. One that is no double is given by the two around it."""
-        return np.zeros(0)
+    jumps: Floats = np.zeros(0)  # where its formula changes; a time that is no double, by the two around it
 
     @abstractmethod
     def over(self, starts: Floats, ends: Floats, budget: Budget) -> Enclosure:
@@ -64,10 +61,8 @@ def curve_of(component: Component, horizon: float, budget: Budget) -> Curve:
         return _Shared(curve_of(component.whole, horizon, budget), component)
     if isinstance(component, Computed):
         return _Expression(component, horizon, budget)
-    if isinstance(component, Unrepaired) and isinstance(component.life, Exponential):
-        return _two_states(NEVER, component.life.rate, _ZERO)
-    if isinstance(component, Repairable) and component.rate_ranges and not component.spare:
-        return _two_states(ALWAYS if component.starts_down else NEVER, *component.rate_ranges)
+    if rates := two_state_rates(component):
+        return _two_states(component.down(0.0), *rates)
     return _Pointwise(component)
 
 
@@ -83,23 +78,16 @@ def failure_rate(component: Component, horizon: float, budget: Budget) -> Interv
         with np.errstate(all="ignore"):
             least_up = float(whole.over(edges[:-1], edges[1:], budget).table[:, P_LO].min())
         return rate * component.fraction * Interval(least_up, 1.0)
-    if isinstance(component, Unrepaired) and isinstance(component.life, Exponential):
-        return component.life.rate
-    if isinstance(component, Repairable) and component.rate_ranges and not component.spare:
-        return component.rate_ranges[0]
+    if rates := two_state_rates(component):
+        return rates[0]
     if isinstance(component, Computed):
         return component.failure_rate
     return _ZERO if isinstance(component, Fixed) else None
 
 
-def hull(first: Floats, second: Floats) -> Floats:
-    """The rows of Bounds that hold both."""
-    return np.where(_LOWER, np.minimum(first, second), np.maximum(first, second))
-
-
+@dataclass
 class _Constant(Curve):
-    def __init__(self, bounds: Bounds) -> None:
-        self.bounds = bounds
+    bounds: Bounds
 
     def over(self, starts: Floats, ends: Floats, budget: Budget) -> Enclosure:
         return Enclosure(np.tile(self.bounds, (len(starts), 1)), np.zeros(len(starts)))
@@ -115,9 +103,11 @@ class _Stretch(NamedTuple):
 
 
 class _Stretches(Curve):
-    """q(x) = q0·e^(−sx) + q∞·(1 − e^(−sx)) − r·m(x), at the time x into a stretch of speed s.
+    """A curve made of stretches, in each of which the component fails and is repaired at constant rates.
 
-    m(x) = μ·(e^(−λx) − e^(−μx))/(μ − λ) is the probability that a repair has ended and no failure followed.
+    At the time x into a stretch of speed s, q(x) = q0·e^(−sx) + q∞·(1 − e^(−sx)) − r·m(x), with r its
+    `mending`. m(x) = μ·(e^(−λx) − e^(−μx))/(μ − λ) is the probability that a repair has ended and no failure
+    followed.
     """
 
     def __init__(
@@ -131,19 +121,15 @@ class _Stretches(Curve):
             np.array([(x.lower, x.upper) for x in column])
             for column in zip(*((s.begin, s.speed, s.mending) for s in stretches), strict=True)
         )
-
-    @property
-    def jumps(self) -> Floats:
-        return self.begins.ravel()
+        self.jumps = self.begins.ravel()
 
     def over(self, starts: Floats, ends: Floats, budget: Budget) -> Enclosure:
         first = np.maximum(np.searchsorted(self.begins[:, 1], starts, "right") - 1, 0)
         last = np.maximum(np.searchsorted(self.begins[:, 0], ends, "left") - 1, first)
         table, drift = self._within(first, starts, ends)
         if (across := last > first).any():
-            table[across] = hull(
-                table[across], self._within(last[across], starts[across], ends[across]).table
-            )
+            later = self._within(last[across], starts[across], ends[across])
+            table[across] = _hull(table[across], later.table)
             table[last > first + 1], drift[across] = UNKNOWN, math.inf
         return Enclosure(table, drift)
 
@@ -151,7 +137,9 @@ class _Stretches(Curve):
         begins, start, speed = self.begins[stretch].T, self.starts[stretch], self.speeds[stretch].T
         early, late = below(np.maximum(starts - begins[1], 0), 1), above(np.maximum(ends - begins[0], 0), 1)
         # The first two terms are monotone, so their values at the ends enclose them.
-        table = hull(*(start * _kept(speed, x) + self.steady * _lost(speed, x) for x in (early, late)))
+        decays = (_from_hazards(speed[0] * x, speed[1] * x) for x in (early, late))
+        kept, lost = [P_LO, P_HI] * 2, [Q_LO, Q_HI] * 2
+        table = _hull(*(start * decay[:, kept] + self.steady * decay[:, lost] for decay in decays))
         table = np.where(_LOWER, below(table, 2), above(table, 2))
         centre, radius = (early + late) / 2, _radius(starts, ends)
         # Both q0 − q∞ and p∞ − p0 are the factor of e^(−sx).
@@ -164,22 +152,18 @@ class _Stretches(Curve):
             table = table + np.stack([-most, -least, least, most], axis=1)
             table = np.nextafter(table, np.where(_LOWER, -np.inf, np.inf))
             drift = drift + np.where(share[1] > 0, share[1] * self._mended_drift(centre, radius), 0.0)
-        return Enclosure(table_of(*table.T), np.nan_to_num(drift, nan=math.inf, posinf=math.inf))
+        return Enclosure(table_of(*table.T), drift)
 
     def _mended(self, early: Floats, late: Floats) -> tuple[Floats, Floats]:
         """m = μ·e^(−ax)·g, with a the smaller rate, d their difference, and g = (1 − e^(−dx))/d rising."""
-        slow, (close, far) = (
-            np.array([self.slow.lower, self.slow.upper]),
-            (self.apart.lower, self.apart.upper),
-        )
-        least = early * _kept(np.array([far, far]), early)[:, 0]  # x·e^(−dx) ≤ g(x) ≤ x
-        if far:
-            least = np.maximum(least, _lost(np.array([far, far]), early)[:, 0] / far)
-        most = np.minimum(late, _lost(np.array([close, close]), late)[:, 1] / close) if close else late
-        return (
-            below(self.mend.lower * _kept(slow, late)[:, 0] * least, 4),
-            np.minimum(1.0, above(self.mend.upper * _kept(slow, early)[:, 1] * most, 4)),
-        )
+        close, far = self.apart.lower, self.apart.upper
+        first, last = _from_hazards(far * early, far * early), _from_hazards(close * late, close * late)
+        least = early * first[:, P_LO]  # x·e^(−dx) ≤ g(x) ≤ x
+        least = np.maximum(least, first[:, Q_LO] / far) if far else least
+        most = np.minimum(late, last[:, Q_HI] / close) if close else late
+        slow = _from_hazards(self.slow.lower * early, self.slow.upper * late)
+        most = np.minimum(1.0, above(self.mend.upper * slow[:, P_HI] * most, 4))
+        return below(self.mend.lower * slow[:, P_LO] * least, 4), most
 
     def _mended_drift(self, centre: Floats, radius: Floats) -> Floats:
         """m(z) is μ·z times a mean of e^(−rz) over the rates r between λ and μ, or a difference of two."""
@@ -217,7 +201,7 @@ class _Pointwise(Curve):
         if start == end:
             return part.down(start)
         if part.has_life:
-            return part.down(start).lower_only().meet(part.down(end).upper_only())
+            return Bounds.between(part.down(start), part.down(end))
         certain = part.ever_down(end).upper_only() if isinstance(part, Repairable) else UNKNOWN
         if not self._is_short(start, end):
             return certain
@@ -229,13 +213,13 @@ class _Pointwise(Curve):
     def _is_short(self, start: float, end: float) -> bool:
         part = self.component
         if isinstance(part, Unrepaired):
-            return end - start <= life_grain(part.life)
+            return end - start <= part.life.grain
         if not isinstance(part, Repairable):
             return False
         # What the laws do at the start is smoothed out later on, unless the cycles are regular.
-        finest = min(life_grain(part.life), life_grain(part.repair))
+        finest = min(part.life.grain, part.repair.grain)
         if min(irregularity(part), part.life.spread / part.life.median) < REGULAR:
-            return end - start <= life_grain(part.life)
+            return end - start <= part.life.grain
         return end - start <= max(finest, start)
 
     def _drift(self, start: float, end: float, radius: float) -> float:
@@ -253,11 +237,8 @@ class _Shared(Curve):
     """An event of a common-cause group: f·q, or with a share of the failure rate 1 − p^f."""
 
     def __init__(self, whole: Curve, share: Share) -> None:
-        self.whole, self.share, self.estimated = whole, share, whole.estimated
-
-    @property
-    def jumps(self) -> Floats:
-        return self.whole.jumps
+        self.whole, self.share = whole, share
+        self.estimated, self.jumps = whole.estimated, whole.jumps
 
     def over(self, starts: Floats, ends: Floats, budget: Budget) -> Enclosure:
         table, drift = self.whole.over(starts, ends, budget)
@@ -266,24 +247,16 @@ class _Shared(Curve):
             rows = table_of(below(least * table[:, Q_LO], 1), above(most * table[:, Q_HI], 1))
             return Enclosure(rows, most * drift)
         hazards = np.where(table[:, :2] < 0.5, -np.log1p(-table[:, :2]), -np.log(table[:, [P_HI, P_LO]]))
-        low, high = below(hazards[:, 0], _LIBM), above(hazards[:, 1], _LIBM)
-        shares = np.array([least, most])
-        rows = table_of(
-            _lost(shares, low)[:, 0],
-            _lost(shares, high)[:, 1],
-            _kept(shares, high)[:, 0],
-            _kept(shares, low)[:, 1],
-        )
+        rows = _from_hazards(least * below(hazards[:, 0], _LIBM), most * above(hazards[:, 1], _LIBM))
         # The derivative of p^f is at most f / |p| in size while |p| ≤ 1, and at most f beyond.
         room = table[:, P_LO] - 1.1 * drift
-        return Enclosure(rows, np.where(room > 0, most * drift / room, math.inf))
+        return Enclosure(table_of(*rows.T), np.where(room > 0, most * drift / room, math.inf))
 
 
 class _Range(NamedTuple):
-    """An expression over cells: its least and greatest value in each, and its drift."""
+    """An expression over cells: its values in each, and its drift."""
 
-    lower: Floats
-    upper: Floats
+    values: Intervals
     drift: Floats
 
 
@@ -305,23 +278,19 @@ class _Expression(Curve):
                 fresh = set(self.program.calls[operand].operands) - seen
                 pending += fresh
                 seen |= fresh
-
-    @property
-    def jumps(self) -> Floats:
-        return np.concatenate([np.zeros(0), *(law.jumps for law in self.laws.values())])
+        self.jumps = np.concatenate([self.jumps, *(law.jumps for law in self.laws.values())])
 
     def over(self, starts: Floats, ends: Floats, budget: Budget) -> Enclosure:
         if law := self.laws.get(self.component.operand):
             return law.over(starts, ends, budget)
-        lower, upper, drift = descend(self._range(self.component.operand, starts, ends, budget, {}))
-        for time in starts[(lower > 1) | (upper < 0)][:1].tolist():
+        values, drift = descend(self._range(self.component.operand, starts, ends, budget, {}))
+        for time in starts[(values.lower > 1) | (values.upper < 0)][:1].tolist():
             self.component.down(time)  # raises the error that names the time and the place
-        return Enclosure(table_of(lower, upper), np.nan_to_num(drift, nan=math.inf, posinf=math.inf))
+        return Enclosure(table_of(values.lower, values.upper), drift)
 
     def _law(self, operand: int, horizon: float, budget: Budget) -> Curve | None:
-        operator, operands = self.program.calls[operand]
-        numbers = [number for number in operands if isinstance(number, Real)]
-        if operator not in ("periodic-test", "exponential", "GLM") or operands != (*numbers, TIME):
+        operator, numbers = self.program.as_law(operand)
+        if operator not in ("periodic-test", "exponential", "GLM"):
             return None
         self.program.value(operand, 0.0)  # checks the arguments
         if operator == "periodic-test":
@@ -338,15 +307,16 @@ class _Expression(Curve):
             return known[operand]
         if not isinstance(operand, int) or not self.program.timed(operand):
             value = self.program.value(operand, None).interval()
-            return _Range(*(np.full(len(starts), x) for x in (value.lower, value.upper, 0.0)))
+            zeros = np.zeros(len(starts))
+            return _Range(Intervals(zeros + value.lower, zeros + value.upper), zeros)
         operator, operands = self.program.calls[operand]
         if operator == "div" and all(isinstance(x, Real) and x.lower > 0 for x in operands[1:]):
             operator, operands = "mul", (operands[0], *(Real.of(1) / Real.of(x) for x in operands[1:]))
         if operand == TIME:
-            found = _Range(starts, ends, _radius(starts, ends))
+            found = _Range(Intervals(starts, ends), _radius(starts, ends))
         elif operand in self.laws:
             table, drift = self.laws[operand].over(starts, ends, budget)
-            found = _Range(table[:, Q_LO], table[:, Q_HI], drift)
+            found = _Range(q_of(table), drift)
         elif operator in ("add", "sub", "mul"):
             found = yield self._range(operands[0], starts, ends, budget, known)
             for item in operands[1:]:
@@ -354,7 +324,7 @@ class _Expression(Curve):
         else:
             cells = budget.checking(zip(starts.tolist(), ends.tolist(), strict=True))
             rows = np.array([self._by_intervals(operand, *cell) for cell in cells]).reshape(-1, 2)
-            found = _Range(rows[:, 0], rows[:, 1], np.full(len(starts), math.inf))
+            found = _Range(Intervals(*rows.T), np.full(len(starts), math.inf))
         known[operand] = found
         return found
 
@@ -372,16 +342,10 @@ class _Expression(Curve):
 
 
 def _combined(operator: str, a: _Range, b: _Range) -> _Range:
-    if operator == "mul":
-        corners = np.array([x * y for x in a[:2] for y in b[:2]])
-        lower, upper = corners.min(axis=0), corners.max(axis=0)
-        size_a, size_b = (np.maximum(-x.lower, x.upper) for x in (a, b))
-        drift = size_a * b.drift + size_b * a.drift + a.drift * b.drift
-    else:
-        b = b if operator == "add" else _Range(-b.upper, -b.lower, b.drift)
-        lower, upper, drift = a.lower + b.lower, a.upper + b.upper, a.drift + b.drift
-    lower, upper = np.nan_to_num(lower, nan=-math.inf), np.nan_to_num(upper, nan=math.inf)
-    return _Range(np.nextafter(lower, -np.inf), np.nextafter(upper, np.inf), drift)
+    if operator != "mul":
+        return _Range(a.values + (b.values if operator == "add" else -b.values), a.drift + b.drift)
+    size_a, size_b = (np.maximum(-x.values.lower, x.values.upper) for x in (a, b))
+    return _Range(a.values * b.values, size_a * b.drift + size_b * a.drift + a.drift * b.drift)
 
 
 def _two_states(start: Bounds, fail: Interval, mend: Interval) -> Curve:
@@ -391,8 +355,7 @@ def _two_states(start: Bounds, fail: Interval, mend: Interval) -> Curve:
         return _Constant(start)
     steady = UNKNOWN if mend.upper else ALWAYS
     if mend.upper and speed.lower > 0:
-        q, p = fail / speed, mend / speed
-        steady = Bounds.of(q.lower, q.upper, p.lower, p.upper)
+        steady = Bounds.from_sides(fail / speed, mend / speed)
     return _Stretches([_Stretch(_ZERO, start, speed.clip(0, math.inf))], steady)
 
 
@@ -406,8 +369,7 @@ def _between_tests(test: PeriodicTest, horizon: float) -> Iterator[_Stretch]:
     running = test.running(idle)
 
     def stretch(begin: Real, row: Sequence[Interval], speed: Interval, in_repair: Interval) -> _Stretch:
-        down = row[1] + row[2]
-        start = Bounds.of(down.lower, down.upper, row[0].lower, row[0].upper)
+        start = Bounds.from_sides(row[1] + row[2], row[0])
         return _Stretch(begin.interval(), start, speed, in_repair * succeeds)
 
     yield _Stretch(_ZERO, NEVER, rate)
@@ -430,17 +392,16 @@ def _radius(starts: Floats, ends: Floats) -> Floats:
     return RADIUS * (ends - starts) + 16 * EPS * ends
 
 
-def _kept(rate: Floats, x: Floats) -> Floats:
-    """e^(−rate·x) for a rate between rate[0] and rate[1], as columns (lower, upper, lower, upper)."""
-    lower, upper = below(np.exp(-above(rate[1] * x, 1)), _LIBM), above(np.exp(-below(rate[0] * x, 1)), _LIBM)
-    return np.stack([lower, upper, lower, upper], axis=1)
+def _hull(first: Floats, second: Floats) -> Floats:
+    """The rows of Bounds that hold both."""
+    return np.where(_LOWER, np.minimum(first, second), np.maximum(first, second))
 
 
-def _lost(rate: Floats, x: Floats) -> Floats:
-    """The same for 1 − e^(−rate·x)."""
-    lower = below(-np.expm1(-below(rate[0] * x, 1)), _LIBM)
-    upper = above(-np.expm1(-above(rate[1] * x, 1)), _LIBM)
-    return np.stack([lower, upper, lower, upper], axis=1)
+def _from_hazards(least: Floats, most: Floats) -> Floats:
+    """Rows of bounds on q = 1 − e^(−H) and on p, for H between two products that were each rounded once."""
+    least, most = below(least, 1), above(most, 1)
+    table = np.stack([-np.expm1(-least), -np.expm1(-most), np.exp(-most), np.exp(-least)], axis=1)
+    return np.where(_LOWER, below(table, _LIBM), above(table, _LIBM))
 
 
 def _drift(rate: Floats, centre: Floats, radius: Floats) -> Floats:

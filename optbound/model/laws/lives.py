@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from optbound.numerics.convolution import LEAST_WIDTH, Cells
+from optbound.numerics.convolution import LEAST_WIDTH, Cdf
 from optbound.numerics.interval import (
     ALWAYS,
     EPS,
@@ -21,8 +21,6 @@ from optbound.numerics.interval import (
     Interval,
     down,
     up,
-    widen_down,
-    widen_up,
 )
 from optbound.numerics.quadrature import gauss, integral, octaves
 from optbound.numerics.special import gamma_cdf, log_gamma, normal_cdf
@@ -51,21 +49,34 @@ class Law(ABC):
         return False
 
     @property
+    def constant_rate(self) -> Interval | None:
+        """The failure rate, if the law is exponential."""
+        return None
+
+    @cached_property
+    def endless(self) -> bool:
+        return self.constant_rate == Interval.of(0)
+
+    @property
     def stages(self) -> tuple[float, ...] | None:
         """The rates, each to six roundings, if the duration is a sum of a few exponential stages."""
-        return None
+        if (rate := self.constant_rate) is None or rate.upper - rate.lower > 10 * EPS * rate.lower:
+            return None
+        return ((rate.lower + rate.upper) / 2,)
 
     def ended(self, time: float) -> Bounds:
         """The probability, as q, that the duration is at most `time`."""
-        return NEVER if time == 0 else ALWAYS if time == math.inf else self._ended(time)
+        if time == 0 or self.endless:
+            return NEVER
+        return ALWAYS if time == math.inf else self._ended(time)
 
     @abstractmethod
     def _ended(self, time: float) -> Bounds: ...
 
     @property
     def mean(self) -> Interval:
-        if self.stages:
-            return sum((1 / Interval(widen_down(r, 6), widen_up(r, 6)) for r in self.stages), Interval.of(0))
+        if self.constant_rate:
+            return 1 / self.constant_rate
         return integral(lambda t: (np.ones_like(t), self.sample(t)[1]), self.median)
 
     @property
@@ -74,14 +85,15 @@ class Law(ABC):
         """An upper bound on the second moment."""
 
     @abstractmethod
-    def sample(self, times: Floats) -> Cells:
+    def sample(self, times: Floats) -> Cdf:
         """The cdf and its complement at positive times, in plain floating point."""
 
     def drift(self, time: float, radius: float) -> float:
         """How far the cdf moves on the complex disc about `time`, up to rounding. May overflow."""
-        if len(stages := self.stages or ()) != 1:
+        if not (rate := self.constant_rate):
             return math.inf
-        return math.exp(stages[0] * (radius - time)) * -math.expm1(-stages[0] * radius)
+        exponent = max(rate.lower * (radius - time), rate.upper * (radius - time))
+        return math.exp(exponent) * -math.expm1(-rate.upper * radius)
 
     @cached_property
     def quartiles(self) -> Floats:
@@ -102,7 +114,12 @@ class Law(ABC):
         """The interquartile range."""
         return max(float(self.quartiles[2] - self.quartiles[0]), 1e-9 * self.median)
 
-    def rounded(self, step: float, count: int, budget: Budget) -> Cells:
+    @property
+    def grain(self) -> float:
+        """The time over which the cdf changes much."""
+        return min(self.median, self.spread)
+
+    def rounded(self, step: float, count: int, budget: Budget) -> Cdf:
         """Pr(X ≤ j) and Pr(X > j) for j = 0..count, with X the duration in steps, rounded without bias.
 
         These are the averages of the cdf and its complement over each step, so the mean is kept even when
@@ -123,37 +140,30 @@ class Law(ABC):
 
 @dataclass(frozen=True)
 class Exponential(Law):
+    """p(t) = exp(−rate·t). With a rate of 0 the duration never ends."""
+
     rate: Interval
+    ages = True
 
     @property
-    def ages(self) -> bool:
-        return True
-
-    @property
-    def stages(self) -> tuple[float, ...] | None:
-        narrow = self.rate.upper - self.rate.lower <= 10 * EPS * self.rate.lower
-        return ((self.rate.lower + self.rate.upper) / 2,) if narrow else None
-
-    def ended(self, time: float) -> Bounds:
-        return NEVER if not (time and self.rate.upper) else ALWAYS if time == math.inf else self._ended(time)
+    def constant_rate(self) -> Interval:
+        return self.rate
 
     def _ended(self, time: float) -> Bounds:
         return from_hazard(max(0.0, down(self.rate.lower * time)), up(self.rate.upper * time))
 
     @property
-    def mean(self) -> Interval:
-        return 1 / self.rate
-
-    @property
     def mean_square(self) -> float:
         return (self.mean * self.mean * 2).upper if self.rate.lower else math.inf
 
-    def sample(self, times: Floats) -> Cells:
+    def sample(self, times: Floats) -> Cdf:
         return -np.expm1(-self.rate.upper * times), np.exp(-self.rate.upper * times)
 
 
 @dataclass(frozen=True)
 class Weibull(Law):
+    """p(t) = exp(−(t/scale)^shape)."""
+
     shape: float
     scale: float
 
@@ -173,7 +183,7 @@ class Weibull(Law):
     def mean_square(self) -> float:
         return (log_gamma(2 / Interval.of(self.shape) + 1).exp() * self.scale * self.scale).upper
 
-    def sample(self, times: Floats) -> Cells:
+    def sample(self, times: Floats) -> Cdf:
         hazard = (times / self.scale) ** self.shape
         return -np.expm1(-hazard), np.exp(-hazard)
 
@@ -187,6 +197,8 @@ class Weibull(Law):
 
 @dataclass(frozen=True)
 class Gamma(Law):
+    """p(t) = Γ(shape, rate·t) / Γ(shape)."""
+
     shape: Interval
     rate: Interval
 
@@ -201,8 +213,7 @@ class Gamma(Law):
 
     def _ended(self, time: float) -> Bounds:
         x = self.rate * time
-        least, most = gamma_cdf(self.shape.upper, x.lower), gamma_cdf(self.shape.lower, x.upper)
-        return Bounds.of(least.q_lo, most.q_hi, most.p_lo, least.p_hi)
+        return Bounds.between(gamma_cdf(self.shape.upper, x.lower), gamma_cdf(self.shape.lower, x.upper))
 
     @property
     def mean(self) -> Interval:
@@ -212,13 +223,11 @@ class Gamma(Law):
     def mean_square(self) -> float:
         return (self.mean * (self.shape + 1) / self.rate).upper
 
-    def sample(self, times: Floats) -> Cells:
+    def sample(self, times: Floats) -> Cdf:
         with clock.start_up():
             from scipy.special import gammainc, gammaincc
-        x = times * self.rate.upper
-        return np.asarray(gammainc(self.shape.upper, x), float), np.asarray(
-            gammaincc(self.shape.upper, x), float
-        )
+        shape, x = self.shape.upper, times * self.rate.upper
+        return np.asarray(gammainc(shape, x), float), np.asarray(gammaincc(shape, x), float)
 
     def drift(self, time: float, radius: float) -> float:
         """The radius times the greatest size of the density."""
@@ -231,6 +240,8 @@ class Gamma(Law):
 
 @dataclass(frozen=True)
 class Lognormal(Law):
+    """p(t) = Φ((mu − ln t) / sigma)."""
+
     mu: Interval
     sigma: float
 
@@ -245,7 +256,7 @@ class Lognormal(Law):
     def mean_square(self) -> float:
         return ((self.mu + Interval.of(self.sigma) * self.sigma) * 2).exp().upper
 
-    def sample(self, times: Floats) -> Cells:
+    def sample(self, times: Floats) -> Cdf:
         with clock.start_up():
             from scipy.special import ndtr
         z = (np.log(times) - self.mu.upper) / self.sigma
@@ -263,10 +274,7 @@ class Frozen(Law):
     """A frozen continuous law of scipy.stats, taken on trust."""
 
     law: Any
-
-    @property
-    def certified(self) -> bool:
-        return False
+    certified = False
 
     def _ended(self, time: float) -> Bounds:
         q, p = float(self.law.cdf(time)), float(self.law.sf(time))
@@ -286,17 +294,17 @@ class Frozen(Law):
         mean, variance = map(float, self.law.stats("mv"))
         return 2 * (variance + mean * mean) if variance >= 0 else math.inf
 
-    def sample(self, times: Floats) -> Cells:
+    def sample(self, times: Floats) -> Cdf:
         return self.law.cdf(times), self.law.sf(times)
 
 
 def from_hazard(least: float, most: float) -> Bounds:
     """q = 1 − exp(−H), for a cumulative hazard H in this range. In plain floats: a curve needs very many."""
+    q_lo = max(0.0, -math.expm1(-least) * _SHRINK - _UNDERFLOW)
     if most > 0.6:
-        q_lo, p_lo = -math.expm1(-least) * _SHRINK - _UNDERFLOW, math.exp(-most) * _SHRINK - _UNDERFLOW
-        return Bounds.of(q_lo, 1.0, p_lo, math.exp(-least) * _GROW + _UNDERFLOW)
-    q_lo, q_hi = -math.expm1(-least) * _SHRINK - _UNDERFLOW, -math.expm1(-most) * _GROW + _UNDERFLOW
-    q_lo = q_lo if q_lo > 0 else 0.0
+        p_lo, p_hi = math.exp(-most) * _SHRINK - _UNDERFLOW, math.exp(-least) * _GROW + _UNDERFLOW
+        return Bounds.of(q_lo, 1.0, p_lo, p_hi)
+    q_hi = -math.expm1(-most) * _GROW + _UNDERFLOW
     p_lo, p_hi = 1 - q_hi, 1 - q_lo
     # Above ½, 1 − p is exact, and shows which way p was rounded.
     return Bounds(

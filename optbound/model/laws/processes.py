@@ -9,7 +9,7 @@ from typing import NamedTuple
 from optbound.errors import ModelError
 from optbound.model.common_cause import HazardShare
 from optbound.model.components import Component, Fixed, Nominal
-from optbound.model.laws.compound import Hazards, Succession, Thinned
+from optbound.model.laws.compound import Succession, Thinned
 from optbound.model.laws.lattice import Lattice
 from optbound.model.laws.lives import Exponential, Gamma, Law
 from optbound.numerics.convolution import DIRECT, FFT_NOISE, LEAST_WIDTH, MOST_STEPS, cut_down, settle
@@ -21,8 +21,6 @@ from optbound.numerics.interval import (
     Interval,
     all_of,
     any_of,
-    widen_down,
-    widen_up,
 )
 from optbound.numerics.quadrature import integral
 from optbound.numerics.uniformisation import chain_of
@@ -46,15 +44,12 @@ class Unrepaired(Nominal):
     """A component that stays down once its life has ended."""
 
     life: Law
+    has_life = True
 
     def down(self, time: float | None) -> Bounds:
         assert time is not None
         quick = type(self.life) is Exponential  # quicker than a look in the cache
         return self.life.ended(time) if quick else _ended(self.life, time)
-
-    @property
-    def has_life(self) -> bool:
-        return True
 
     @cached_property
     def certified(self) -> bool:
@@ -81,10 +76,7 @@ class Repairable(Nominal):
     starts_down: bool = False
     spare: bool = False
     duty: bool = False
-
-    @property
-    def repairable(self) -> bool:
-        return True
+    repairable = True
 
     @property
     def shares_crews(self) -> bool:
@@ -95,33 +87,26 @@ class Repairable(Nominal):
         return self.phases is not None
 
     @cached_property
-    def rates(self) -> tuple[float, float] | None:
+    def rates(self) -> tuple[Interval, Interval] | None:
         """The failure and repair rates, if both laws are exponential."""
-        life, repair = self.life.stages or (), self.repair.stages or ()
-        return (life[0], repair[0]) if len(life) == len(repair) == 1 else None
-
-    @cached_property
-    def rate_ranges(self) -> tuple[Interval, Interval] | None:
-        """Enclosures of those rates."""
-        return self.rates and (_rate(self.rates[0]), _rate(self.rates[1]))
+        fail, mend = self.life.constant_rate, self.repair.constant_rate
+        return (fail, mend) if fail and mend else None
 
     @cached_property
     def phases(self) -> Phases | None:
-        if self.spare:
-            if self.rates is None:
-                return None
-            fail, mend = self.rates  # the state counts the failed units
-            return Phases(0, (((1, fail),), ((2, fail), (0, mend)), ((1, mend),)), (False, False, True))
         life, repair = self.life.stages, self.repair.stages
-        if life is None or repair is None:
+        if life is None or repair is None or (self.spare and not self.rates):
             return None
+        if self.spare:
+            fail, mend = life[0], repair[0]  # the state counts the failed units
+            return Phases(0, (((1, fail),), ((2, fail), (0, mend)), ((1, mend),)), (False, False, True))
         moves = tuple((((i + 1) % len(life + repair), rate),) for i, rate in enumerate(life + repair))
         return Phases(len(life) * self.starts_down, moves, (False,) * len(life) + (True,) * len(repair))
 
     @property
     def grain(self) -> float:
         """A step short enough to follow the course of both lives and repairs."""
-        return min(life_grain(self.life), self.repair.median)
+        return min(self.life.grain, self.repair.median)
 
     def ever_down(self, time: float) -> Bounds:
         """The probability of having been down by `time`. With a spare, two lives must have ended."""
@@ -145,9 +130,13 @@ def as_process(component: Component) -> Component:
     return component
 
 
-def life_grain(life: Law) -> float:
-    """The time over which the law's distribution function changes much."""
-    return min(life.median, life.spread)
+def two_state_rates(component: Component) -> tuple[Interval, Interval] | None:
+    """The rates at which it fails and is repaired, if they are constant and it has no further states."""
+    if isinstance(component, Repairable):
+        return None if component.spare else component.rates
+    if isinstance(component, Unrepaired) and component.life.constant_rate:
+        return component.life.constant_rate, Interval.of(0)
+    return None
 
 
 def irregularity(part: Unrepaired | Repairable) -> float:
@@ -159,12 +148,10 @@ def irregularity(part: Unrepaired | Repairable) -> float:
 
 def with_spares(life: Law, spares: int) -> Law:
     """The life of an unrepaired unit together with its cold spares."""
-    if not spares:
+    if not spares or life.endless:
         return life
-    if isinstance(life, Hazards) and life.stages:
-        life = Exponential(_rate(life.stages[0]))
-    if isinstance(life, Exponential):
-        return Gamma(Interval.of(spares + 1), life.rate) if life.rate.upper else life
+    if life.constant_rate:
+        return Gamma(Interval.of(spares + 1), life.constant_rate)
     if isinstance(life, Gamma):
         return Gamma(Interval.of(Fraction(life.shape.upper) * (spares + 1)), life.rate)
     return Succession(life, spares + 1)
@@ -181,23 +168,23 @@ def _unavailability(part: Repairable, time: float) -> Bounds:
         return ALWAYS if part.starts_down else NEVER
     if time == math.inf:
         return _long_run(part)
-    if part.rate_ranges and not part.spare:
-        fail, mend = part.rate_ranges
+    if rates := two_state_rates(part):
+        fail, mend = rates
         total = fail + mend
         if not total.lower:
             return UNKNOWN
         away, back = (mend, fail) if part.starts_down else (fail, mend)
         left = away / total * -(-total * time).expm1()
         stayed = back / total + away / total * (-total * time).exp()
-        changed = Bounds.of(left.lower, left.upper, stayed.lower, stayed.upper)
+        changed = Bounds.from_sides(left, stayed)
         return changed.complement() if part.starts_down else changed
     if part.phases:
         start, moves, down = part.phases
-        q, p = chain_of(start, moves, [down, [not state for state in down]]).at(time, Budget())
-        return Bounds.of(q.lower, q.upper, p.lower, p.upper)
+        chain = chain_of(start, moves, [down, [not state for state in down]])
+        return Bounds.from_sides(*chain.at(time, Budget()))
     if part.starts_down:  # down if the first repair has not ended, and otherwise only after a failure
         repairing = part.repair.ended(time).complement()
-        known = repairing.lower_only().meet(any_of([repairing, part.life.ended(time)]).upper_only())
+        known = Bounds.between(repairing, any_of([repairing, part.life.ended(time)]))
     else:
         known = part.ever_down(time).upper_only()
     return cut_down(_estimated(part, time), known)
@@ -205,7 +192,7 @@ def _unavailability(part: Repairable, time: float) -> Bounds:
 
 def _estimated(part: Repairable, time: float) -> Bounds:
     """Lattices that are all too coarse can agree on a wrong value, so those cases are kept from them."""
-    life, repair, grain = part.life, part.repair, life_grain(part.life)
+    life, repair, grain = part.life, part.repair, part.life.grain
     mixed_by = 3 * (life.median + repair.median) / irregularity(part) ** 2
     if part.spare and time > (reach := _STEPS * grain / 2):
         # The race of life and repair needs a step below the life. Later times lie near the long run.
@@ -231,10 +218,10 @@ def _estimated(part: Repairable, time: float) -> Bounds:
 
 def _long_run(part: Repairable) -> Bounds:
     """The share of a cycle that is spent down. With a spare, that is what the repair outlasts the life by."""
-    if not part.life.ended(math.inf).q_hi:
+    if part.life.endless:
         return NEVER
-    if part.rate_ranges:
-        fail, mend = part.rate_ranges
+    if part.rates:
+        fail, mend = part.rates
         up, down = (mend * (fail + mend), fail * fail) if part.spare else (mend, fail)
     elif part.spare:
         life, repair = part.life, part.repair
@@ -244,9 +231,4 @@ def _long_run(part: Repairable) -> Bounds:
         up, down = part.life.mean, part.repair.mean
     if not (up + down).upper < math.inf or not (up + down).lower > 0:
         raise ModelError("the long run needs a life and a repair time whose means are finite")
-    q, p = down / (up + down), up / (up + down)
-    return Bounds.of(q.lower, q.upper, p.lower, p.upper)
-
-
-def _rate(stage: float) -> Interval:
-    return Interval(widen_down(stage, 6), widen_up(stage, 6))
+    return Bounds.from_sides(down / (up + down), up / (up + down))
