@@ -42,6 +42,8 @@ def compare(
         raise ModelError(f"--repeat must be a whole number of at least 1, not {repeat!r}")
     with clock.start_up():
         questions, offered = options.questions(model), tuple(backends) or solvers.installed()
+    if export is not None:
+        _export((), export)  # makes the folder, or refuses it before the work starts
     started, budget = clock.now(), options.budget()
     races = [BackendComparison(question, options, offered, started) for question in questions]
     interrupted = False

@@ -52,6 +52,7 @@ class Entry:
         if self.status is None:
             return
         size = posed or (row.finding.stats if row.finding else SolverStats())
+        has_problem = bool(posed or size.variables)
         row.seconds = self.build_seconds + median(self.times)
         objective = posed.total([outcome.objective for outcome in self.outcomes]) if posed else None
         bound = posed.total([outcome.best_bound for outcome in self.outcomes]) if posed else None
@@ -62,8 +63,8 @@ class Entry:
             "scale": posed.scale if posed else None,
             "solver_status": self.status,
             "nothing_to_choose": (self.nothing_to_choose or not size.variables) and self.status != "failed",
-            "variables": size.variables,
-            "constraints": size.constraints,
+            "variables": size.variables if has_problem else None,
+            "constraints": size.constraints if has_problem else None,
             "build_seconds": round(self.build_seconds, 6),
             "solve_seconds": round(median(self.times), 6),
             "allowed_seconds": round(self.limit, 6) if self.limit < math.inf else None,
@@ -144,6 +145,13 @@ class BackendComparison(Race):
         self.notes += again.run.warnings
         entry.times += again.times
         return bool(again.times)
+
+    def record(self, run: MethodRun, finding: Finding) -> None:
+        """A repeat is only timed. It has no row, so no end of the answer may rest on it."""
+        if run in self.runs:
+            super().record(run, finding)
+        else:
+            run.record(finding)
 
     def result(self, interrupted: bool) -> Result:
         for entry in self.entries:

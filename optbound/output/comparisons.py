@@ -40,11 +40,8 @@ def _margin(winner: Json) -> str:
         return f"the objective of {rival} is {figure(100 * winner['excess'], 2)}% worse"
     if winner["by"] == "proof":
         return f"proven optimal; {rival} reached the same objective without a proof"
-    return (
-        f"{figure(winner['factor'], 2)} times as fast as {rival}"
-        if winner["factor"]
-        else f"level with {rival}"
-    )
+    factor = figure(winner["factor"], 2)
+    return f"level with {rival}" if factor == "1" else f"{factor} times as fast as {rival}"
 
 
 def _backend_table(result: Json, verbose: bool = False) -> Table:
@@ -57,7 +54,7 @@ def _backend_table(result: Json, verbose: bool = False) -> Table:
             row["solver_status"].replace("_", " ") + ", DISAGREES" * row["disagrees"],
             *("" if row[key] is None else figure(row[key], 7) for key in ("objective", "best_bound")),
             *(f"{row[key]:.4f}" for key in ("build_seconds", "solve_seconds")),
-            wording.bound(row) if verbose else wording.value(row["unreliability"], 4),
+            wording.bound(row, digits=7 if verbose else 4),
             *(str(row[key] or "") for key in sizes),
         ]
         for row in wording.ran(result)

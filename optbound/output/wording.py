@@ -4,6 +4,7 @@ import math
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 Json = Mapping[str, Any]
@@ -143,12 +144,12 @@ def value(ends: Json, digits: int = 7) -> str:
     return interval(ends, least=digits, most=_MOST_DIGITS if digits >= 7 else digits)
 
 
-def brief(ends: Json) -> str:
+def brief(ends: Json, certified: bool = True) -> str:
     """For crowded tables: as many of four digits as are certain, or the interval if under two are."""
     lower, upper = float(ends["lower"]), float(ends["upper"])
     if -1e-12 < lower < 0 < upper < 1e-12:
         return f"0 +- {rounded(max(-lower, upper), 1, True)}"
-    if agreed := _agreed(ends, (4, 5, 3, 2), zeros=True):
+    if certified and (agreed := _agreed(ends, (4, 5, 3, 2), zeros=True)):
         return agreed[0]
     return f"[{rounded(lower, 3, False)}, {rounded(upper, 3, True)}]"
 
@@ -163,9 +164,9 @@ def guaranteed(ends: Json) -> str:
     return interval(ends)
 
 
-def bound(result: Json, key: str = "unreliability") -> str:
+def bound(result: Json, key: str = "unreliability", digits: int = 7) -> str:
     """`value`, except that an estimate stays an interval."""
-    return value(result[key]) if result["certified"] else interval(result[key])
+    return value(result[key], digits) if result["certified"] else interval(result[key], digits)
 
 
 def is_exact(result: Json) -> bool:
@@ -174,12 +175,16 @@ def is_exact(result: Json) -> bool:
 
 
 def percent(share: Json | float | None) -> str:
-    """A share, or an interval of shares, as a guide to the eye."""
+    """A share, or an interval of shares: one number if both ends round to it, or else rounded outward."""
     if share is None:
         return ""
-    ends = (share["lower"], share["upper"]) if isinstance(share, Mapping) else (share, share)
-    spelled = ("<0.1" if 0 < end < 5e-4 else f"{100 * end:.1f}" for end in ends)
-    return " to ".join(dict.fromkeys(spelled)) + "%"
+    lower, upper = (share["lower"], share["upper"]) if isinstance(share, Mapping) else (share, share)
+    first, last = ("<0.1" if 0 < end < 5e-4 else f"{100 * end:.1f}" for end in (lower, upper))
+    if first == last:
+        return f"{first}%"
+    first = "<0.1" if 0 < lower < 1e-3 else f"{math.floor(1000 * Fraction(lower)) / 10:.1f}"
+    last = last if last == "<0.1" else f"{math.ceil(1000 * Fraction(upper)) / 10:.1f}"
+    return f"{first} to {last}%"
 
 
 def gap(x: float) -> str:

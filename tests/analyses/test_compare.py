@@ -2,6 +2,8 @@ import csv
 import io
 import json
 import math
+from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pulp
@@ -9,9 +11,11 @@ import pytest
 from ortools.linear_solver.python import model_builder
 
 import optbound
-from optbound.analyses import compare
+from optbound.analyses import compare, compare_entries
 from optbound.analyses.compare_ranking import Tournament
+from optbound.bounds.registry import methods_for
 from optbound.engine.options import Options
+from optbound.runtime.budget import OutOfTime
 from optbound.solvers import backends, blossom
 from optbound.solvers.problems import Outcome
 from tests.bounds.unions.helpers import any_down, cut_model, event_model
@@ -55,6 +59,42 @@ def test_a_failing_backend_costs_only_its_own_row(monkeypatch):
 def test_repeats_and_methods_without_the_backend():
     rows, _ = entries(methods=["pairing", "lp"], backends=["blossom"], repeat=3)
     assert [(row["status"], row.get("runs")) for row in rows] == [("ran", 3), ("skipped", None)]
+
+
+def test_a_lucky_repeat_leaves_no_end_without_its_row(monkeypatch):
+    calls, solve = [], compare_entries.solve
+
+    def unlucky_at_first(problem, budget, backend):
+        outcome = solve(problem, budget, backend)
+        calls.append(backend)
+        return replace(outcome, values=0 * outcome.values) if calls.count("greedy") == 1 else outcome
+
+    monkeypatch.setattr(compare_entries, "solve", unlucky_at_first)
+    model = cut_model(CUTS, Q)
+    saved = optbound.compare(model, "greedy", 3, methods="pairing", time_limit=600).to_dict()
+    (row,) = saved["results"][0]["methods"]
+    assert row["runs"] == 3 and row["unreliability"] == saved["results"][0]["unreliability"]
+    assert optbound.verify(saved, model)
+
+
+def test_a_method_that_poses_no_problem_has_no_size():
+    rows, _ = entries(methods=["max-min", "pairing"], backends=["greedy"])
+    assert [(row["variables"], row["constraints"]) for row in rows] == [(None, None), (3, 4)]
+
+
+@pytest.mark.parametrize(
+    ("error", "reason"), [(OutOfTime(), "share of the time ran out"), (KeyError("k"), "failed with KeyError")]
+)
+def test_a_problem_that_cannot_be_built_costs_only_its_method(monkeypatch, error, reason):
+    monkeypatch.setattr(type(methods_for("gates")["pairing"]), "choice_problems", Mock(side_effect=error))
+    rows, warnings = entries(methods=["pairing", "blocks"], backends=["greedy", "blossom"])
+    assert [row["status"] for row in rows] == ["skipped", "skipped", "ran"]
+    assert all(reason in row["reason"] for row in rows[:2]) and len(warnings) == isinstance(error, KeyError)
+
+
+def test_every_model_gets_the_backends_of_an_iterator():
+    found = optbound.compare([cut_model(CUTS, Q)] * 2, iter(["greedy"]), methods="pairing").to_dict()
+    assert [len(instance["results"][0]["methods"]) for instance in found["instances"]] == [1, 1]
 
 
 @pytest.mark.parametrize("keywords", [{"repeat": 0}, {"backends": ["gurobi"]}, {"methods": ["paring"]}])

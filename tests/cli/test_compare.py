@@ -1,6 +1,8 @@
 import json
 import shutil
 
+import pytest
+
 import optbound
 
 QUICK = ("--method", "pairing", "--backend", "blossom", "--backend", "greedy", "--time-limit", 60)
@@ -26,3 +28,9 @@ def test_a_folder_is_ranked_with_a_profile_and_a_bad_file_exits_1(cli, instances
     (folder / "bad.toml").write_text("[system")
     status, output, errors = cli("compare", folder, *QUICK, "--csv")
     assert status == 1 and errors.count("warning") == 1 and output.startswith("file,target,time,method")
+
+
+def test_an_unusable_export_folder_is_refused_before_the_work(cli, instances, monkeypatch):
+    monkeypatch.setattr("optbound.analyses.compare._run", lambda *_: pytest.fail("it compared"))
+    status, _, errors = cli("compare", instances / "bridge.toml", "--export", instances / "bridge.toml")
+    assert status == 2 and "--export: cannot write" in errors

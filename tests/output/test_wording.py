@@ -70,6 +70,20 @@ def test_every_digit_shown_holds_for_the_whole_interval(spell):
     assert single > 1000
 
 
+@pytest.mark.parametrize(
+    ("share", "shown"),
+    [
+        (ends(0.1236, 0.1294), "12.3 to 13.0%"),
+        (ends(0.0008, 0.9996), "<0.1 to 100.0%"),
+        (ends(0.0, 1e-5), "0.0 to <0.1%"),
+        (around(0.25), "25.0%"),
+        (1e-5, "<0.1%"),
+    ],
+)
+def test_a_range_of_shares_is_rounded_outward(share, shown):
+    assert wording.percent(share) == shown
+
+
 def test_words_wrap_and_numbers_do_not():
     interval = "[0.12345678901234567, 0.12345678901234568]"
     lines = table_text(Table([], [["x" * 70, "word " * 12], ["y", interval]])).splitlines()
