@@ -115,7 +115,8 @@ def _at_an_instant(options: Options, subject: Json) -> Options:
 
 
 def _cuts(model: Model, options: Options, subject: Json) -> Json:
-    document = explained(model, cut_sets(model, _at_an_instant(options, subject), _CUTS).to_dict(), "instant")
+    found = cut_sets(model, replace(_at_an_instant(options, subject), totals=()), _CUTS)
+    document = explained(model, found.to_dict(), "instant")
     return document | {"warnings": [note for note in document["warnings"] if note not in model.warnings]}
 
 

@@ -40,7 +40,8 @@ def cut_summary(result: Json) -> str:
         return " ".join([f"Minimal cuts: {listed:,}, all listed.", *notes])
     of = "" if count is None else f" of {count:,}"
     if result.get("status") == "cutoff":
-        lead = f"Minimal cuts of probability {wording.figure(result['cutoff'])} or more: {listed:,}{of}."
+        cutoff = wording.figure(result["cutoff"], 12)
+        lead = f"Minimal cuts of probability {cutoff} or more: {listed:,}{of}."
     elif not listed:
         return " ".join(["No minimal cut was found.", *notes])
     elif not _has_probabilities(result):

@@ -74,6 +74,7 @@ def solution_sheets(solution: Json) -> list[Sheet]:
 
 
 def result_record(result: Json) -> Record:
+    frequency = result.get("failure_frequency")
     return {
         **_asked(result),
         "quantity": result.get("quantity"),  # a batch may hold records of release 0.1.0
@@ -86,6 +87,7 @@ def result_record(result: Json) -> Record:
         **{key: result[key] for key in ("gap", "status", "certified", "dependence", "seconds")},
         **{f"{end}_from": name for end, name in result["chosen"].items()},
         **({"label": result["label"]} if "label" in result else {}),
+        **({"failure_frequency_certified": frequency["certified"]} if frequency else {}),
     }
 
 

@@ -98,7 +98,8 @@ def answer_table(solution: Json, result: Json) -> Table:
 def period_rows(result: Json) -> list[list[str]]:
     rows = []
     if peak := result.get("peak"):
-        rows.append(["peak", f"{wording.brief(peak)} near time {wording.figure(peak['time'], 6)}"])
+        height = wording.brief(peak, result["certified"])
+        rows.append(["peak", f"{height} near time {wording.figure(peak['time'], 6)}"])
     if band := result.get("sil"):
         rows.append(["low-demand band", _band(band)])
     if frequency := result.get("failure_frequency"):
@@ -275,7 +276,7 @@ def _overview_table(results: Sequence[Json], solution: Json) -> Table:
             wording.moment(result["time"]) * several_times,
             wording.bound(result),
             wording.bound(result, "frequency") if "frequency" in result else "",
-            wording.brief(result["peak"]) if "peak" in result else "",
+            wording.brief(result["peak"], result["certified"]) if "peak" in result else "",
             _band(result["sil"]) if "sil" in result else "",
             wording.gap(result["gap"]) * (result["gap"] > wording.EXACT),
             wording.outcome(result),
@@ -303,15 +304,19 @@ def total_blocks(totals: Sequence[Json], everything: bool = False) -> Iterator[B
         for total in shown:
             sequences, time = total["sequences"], wording.moment(total["time"]) * several_times
             largest = f"{sequences[0]['target']}, {percent(sequences[0]['share'])}"
-            frequency = wording.bound(total, "frequency")
+            frequency = wording.bound(total, "frequency") + ", not certified" * (not total["certified"])
             rows.append([total["name"], time, frequency, f"{len(sequences):,}", largest])
-        yield Table(["name", "time", "frequency", "sequences", "the largest"], rows).without_empty_columns()
+        header = ["name", "time", _quantity_of(own[0]), "sequences", "the largest"]
+        yield Table(header, rows).without_empty_columns()
+
+
+def _quantity_of(total: Json) -> str:
+    return str(total.get("quantity", "frequency")).replace("_", " ")
 
 
 def _asked_total_blocks(total: Json, everything: bool) -> Iterator[Block]:
     sequences, exact = total["sequences"], wording.is_exact(total)
-    name = total.get("quantity", "frequency").replace("_", " ")
-    rows = [[name, (wording.guaranteed if exact else interval)(total["frequency"])]]
+    rows = [[_quantity_of(total), (wording.guaranteed if exact else interval)(total["frequency"])]]
     rows += [["gap", wording.gap(total["gap"])]] * (not exact)
     rows += [_NOT_CERTIFIED] * (not total["certified"])
     yield Heading(f"Total of {total['name']}{wording.when(total)}: {counted(len(sequences), 'sequence')}")

@@ -63,7 +63,7 @@ def svg(chart: Chart | None) -> str:
             parts.append(f'<polygon class="band" points="{points}" fill="{colour}" stroke="{colour}"/>')
         parts += _legend(chart, left)
     wide = any(x_of(bar.upper) - x_of(bar.lower) > 3 for bar in chart.bars)
-    return picture(chart.title, floor + _BOTTOM, parts, "A line spans the guaranteed interval." * wide)
+    return picture(chart.title, floor + _BOTTOM, parts, "A line spans the interval." * wide)
 
 
 def _stem(start: float, end: float, middle: float) -> str:

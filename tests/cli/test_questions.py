@@ -106,3 +106,14 @@ def test_a_total_of_means_is_not_headed_as_one_at_a_time(cli, instances):
 def test_importance_that_rests_on_an_estimate_guarantees_no_digits(cli, instances):
     status, output, _ = cli("importance", instances / "pump-station.toml")
     assert status == 0 and "not certified" in output and "guaranteed" not in output
+
+
+def test_end_states_say_that_they_are_means(cli, instances):
+    output = cli("solve", instances / "plant" / "mard" / "PLANT.MARD", "--measure", "average", "--time", 100)[
+        1
+    ]
+    assert "mean frequency" in output[output.index("End states") : output.index("5 results")]
+
+
+def test_a_cutoff_is_quoted_in_full(cli, instances):
+    assert "0.0010004 or more: 2 of 4" in cli("cuts", instances / "bridge.toml", "--cutoff", 0.0010004)[1]

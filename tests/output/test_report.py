@@ -5,6 +5,7 @@ import networkx
 import pytest
 
 import optbound
+from optbound.api import extras
 
 
 class Page(HTMLParser):
@@ -56,6 +57,18 @@ def test_a_plant_is_not_detailed_by_its_success(report, instances):
     assert "Sequences by frequency" in page.sections["All results"] and "over mission time" in page.html
     page = report(optbound.load(instances / "tank-fire.xml"), totals="Fire/[DT]*")
     assert "80.0%" in page.sections[""] and "Total of Fire/[DT]*" in page.sections["What matters most"]
+
+
+def test_the_time_for_cuts_goes_to_the_detailed_sequence_alone(report, instances, monkeypatch):
+    listed, cut_sets = [], extras.cut_sets
+
+    def watched(*arguments):
+        listed.append(cut_sets(*arguments))
+        return listed[-1]
+
+    monkeypatch.setattr(extras, "cut_sets", watched)
+    page = report(optbound.load(instances / "tank-fire.xml"), totals="Fire/[DT]*")
+    assert [len(found.results) for found in listed] == [1] and "Fire/Damage" in page.sections["Dominant cuts"]
 
 
 def test_a_large_tree_is_drawn_along_its_weakest_branch(report):
