@@ -89,11 +89,10 @@ class _Ranking:
     def refine(self, budget: Budget) -> str:
         question, network, spread = self._question, with_one_source(self._network), None
         question.prepare(budget)
-        if (
-            isinstance(question, NetworkQuestion)
-            and question.dependence.among(range(len(question.names))) == "independent"
-        ):
+        independent = question.dependence.among(range(len(question.model.names))) == "independent"
+        if independent and isinstance(question, NetworkQuestion):
             (spread,) = budget.run([partial(Spread, network, question.table)])
+        # `tried` has the nodes that were solved to this gap, and `final` those that no method can narrow.
         gap, tried, final = max(_FIRST_GAP, self._options.gap), set[int](), set[int]()
         while True:
             if spread:
@@ -102,23 +101,18 @@ class _Ranking:
             top = self._nodes[np.argsort(-self._uppers[self._nodes], kind="stable")[: self._limit]].tolist()
             wide = [node for node in top if node not in final and self._bounds(node).gap > self._options.gap]
             if not wide:
-                return (
-                    "converged" if all(self._bounds(n).gap <= self._options.gap for n in top) else "exhausted"
-                )
+                converged = all(self._bounds(node).gap <= self._options.gap for node in top)
+                return "converged" if converged else "exhausted"
             budget.check()
             if not (due := [node for node in wide if node not in tried and self._bounds(node).gap > gap]):
                 gap, tried = max(gap / _TIGHTENING, self._options.gap), set()
                 continue
-            # What is learnt of the node that a feeder hangs on serves the whole feeder.
-            anchor = spread.last_in_mesh(due[0]) if spread else due[0]
-            node = (
-                due[0]
-                if anchor in self._solved or anchor in (*self._sources, network.terminals[0])
-                else anchor
-            )
-            share = budget.within(
-                budget.remaining() / (len(due) if self._solved.keys() >= {*top} else 4 * len(due))
-            )
+            # A node at the end of a spur fails with the node where the spur begins, so that one comes first.
+            node = spread.last_in_mesh(due[0]) if spread else due[0]
+            if node in self._solved or node in (*self._sources, network.terminals[0]):
+                node = due[0]
+            shares = len(due) if self._solved.keys() >= {*top} else 4 * len(due)  # the top may yet change
+            share = budget.within(budget.remaining() / shares)
             race = self._solve(node, replace(share, gap=gap))
             tried.add(node)
             if race.finished and not share.expired() and race.bounds.gap > gap:

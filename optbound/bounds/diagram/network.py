@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from optbound.bounds.method import Finding, ReplayedMethod
-from optbound.bounds.network.groups import merged_marginals, merged_network
+from optbound.bounds.network.groups import merged
 from optbound.diagrams.frontier.local import local_bounds
 from optbound.diagrams.frontier.passes import Layout, Minor, Pass
 from optbound.diagrams.frontier.reduced import Reduced
@@ -85,9 +85,8 @@ class Diagram(ReplayedMethod[NetworkQuestion]):
             if all(part.done for part in parts):
                 break
             budget.check()
-            shortfall = (
-                max(1.0, (found.bounds.gap if found else 1.0) / budget.gap) if budget.gap else math.inf
-            )
+            gap = found.bounds.gap if found else 1.0
+            shortfall = max(1.0, gap / budget.gap) if budget.gap else math.inf
         if any(part.whole and part.whole.full for part in parts):
             raise OutOfMemory
         if not all(part.best for part in parts):
@@ -115,14 +114,15 @@ class Diagram(ReplayedMethod[NetworkQuestion]):
 
 def _prepared(question: NetworkQuestion, budget: Budget) -> tuple[Reduced, Floats, Bounds]:
     """The reduced network, the table of its elements, and the bounds on all but its large cores."""
-    network, marginals = merged_network(question), merged_marginals(question)
+    network, marginals = merged(question)
     reduced = _reduced(question, question.dependence, opposite_pairs(network, marginals).tobytes(), budget)
     return reduced, *reduced.settle(marginals, budget)
 
 
 @cached("structure")
 def _reduced(question: NetworkQuestion, dependence: Dependence, pairs: bytes, budget: Budget) -> Reduced:
-    network = made_two_way(merged_network(question), np.frombuffer(pairs, np.int64).reshape(-1, 2))
+    """`pairs` are the opposite links, which depend on the probabilities, as bytes for the cache's key."""
+    network = made_two_way(merged(question)[0], np.frombuffer(pairs, np.int64).reshape(-1, 2))
     return Reduced(network, len(question.names), budget)
 
 

@@ -139,13 +139,13 @@ class Members:
     """The `Failure` for independent components. `exact` says that no member's sweep was pruned so far."""
 
     def __init__(self, question: BinaryQuestion, dag: Dag, budget: Budget) -> None:
-        self._question, self._dag, self._budget, self.exact = question, dag, budget, True
+        self._question, self.dag, self._budget, self.exact = question, dag, budget, True
 
     def __call__(self, member: Member) -> Bounds:
         if len(member) == 1:
-            component = self._dag.component[member[0]]
+            component = self.dag.component[member[0]]
             return NEVER if component == PERFECT else self._question.marginals[component]
-        bounds, exact = _solved(self._question, self._dag, member, self._budget)
+        bounds, exact = _solved(self._question, self.dag, member, self._budget)
         self.exact &= exact
         return bounds
 

@@ -20,7 +20,7 @@ from optbound.structure.network.members import Systems
 from optbound.structure.network.relevant import cut_off
 
 _PATIENCE = 2  # Tuning: rounds that gain nothing end the search,
-_LONG_ROUND = 300_000  # once arcs × cap is this large
+_LONG_ROUND = 300_000  # Tuning: once arcs × cap is this large
 _MOST_ORIENTED = 200_000  # Tuning: links; orienting more takes many seconds, for a very weak bound
 _COMPARED_CAP = 32  # Tuning: the most for which `compare` builds a problem
 
@@ -65,10 +65,7 @@ class Gaul(GaulBound):
         """The best choice under one cap, with the score by which it was the best."""
         dag = dag_of(question, order := order_of(question))
         members = [Members(question, each, budget) for each in (dag, dag.reversed)]
-        selectors = [
-            Selector(question, *pair, budget, backend)
-            for pair in zip((dag, dag.reversed), members, strict=True)
-        ]
+        selectors = [Selector(question, each.dag, each, budget, backend) for each in members]
         recursions, score = {}, UNKNOWN
         for outward in (WORSE,) if order or dag.shares_components else (WORSE, BETTER):
             for backward, selector in enumerate(selectors):

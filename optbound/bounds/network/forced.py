@@ -41,11 +41,10 @@ def forced_bounds(question: NetworkQuestion, budget: Budget) -> Iterator[Forced]
         rows[0, elements], rows[1, elements], birnbaum[elements, 1] = down, up, 1.0
         return Forced(bounds, rows[0, :size], rows[1, :size], birnbaum[:size])
 
-    if not network.links:
+    if not network.links:  # cut off, or one terminal that may have a component
         own = [] if cut_off(network) else question.support
-        yield forced(
-            question.marginals[own[0]] if own else ALWAYS if cut_off(network) else NEVER, own, ALWAYS, NEVER
-        )
+        bounds = question.marginals[own[0]] if own else ALWAYS if cut_off(network) else NEVER
+        yield forced(bounds, own, ALWAYS, NEVER)
         return
     table = element_table(question.table)
     (search,) = budget.run([partial(OrderSearch, Minor(core := Core.of(network, size)))])

@@ -19,12 +19,9 @@ from optbound.structure.network.core import NONE
 Words = NDArray[np.uint64]
 Paths = tuple[Ints, Floats]  # detours to an edge's tail and to its head, which start at slots
 
-OPEN = 0
-FAILS = -1
-WORKS = -2
-LOST = -3  # cannot be stored: fails on the worse side and works on the better
-SAME = -4  # an up child that equals the down child
-_NO_MASS = -5
+# The fates. LOST cannot be stored, so it fails on the worse side and works on the better. SAME is an up child
+# that equals the down child.
+_NO_MASS, SAME, LOST, WORKS, FAILS, OPEN = range(-5, 1)
 
 PRUNING_LOSS = 2  # a column of the masses: what giving the state up would add to the gap
 _ARRIVALS = 3

@@ -50,10 +50,8 @@ def subnetwork(dag: Dag, member: Member) -> tuple[tuple[Link, ...], list[int]]:
     index = {node: at for at, node in enumerate(nodes)}
     components = [c for c in dict.fromkeys(dag.component[arc] for arc in member) if c != PERFECT]
     numbers = {component: at for at, component in enumerate(components)}
-    links = (
-        Link(index[dag.tail[a]], index[dag.head[a]], numbers.get(dag.component[a]), True) for a in member
-    )
-    return tuple(links), components
+    ends = ((index[dag.tail[arc]], index[dag.head[arc]], dag.component[arc]) for arc in member)
+    return tuple(Link(tail, head, numbers.get(c), True) for tail, head, c in ends), components
 
 
 def as_network(links: tuple[Link, ...]) -> Network:

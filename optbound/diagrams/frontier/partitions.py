@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from optbound.diagrams.frontier.layer import FAILS, OPEN, SAME, WORKS, Children, Paths, Words
 from optbound.diagrams.frontier.places import Places
 from optbound.runtime.arrays import Floats, Ints, Ints32
+from optbound.runtime.budget import Budget
 from optbound.runtime.jit import bare_kernel
 from optbound.structure.network.adjacency import Mask
 from optbound.structure.network.core import Core
@@ -21,7 +22,7 @@ from optbound.structure.network.core import Core
 class Partitions:
     """The rules of a sweep whose states are partitions."""
 
-    def __init__(self, core: Core, slots: Places, all_in: Mask) -> None:
+    def __init__(self, core: Core, slots: Places, all_in: Mask, budget: Budget) -> None:
         self._lane = np.dtype(np.uint8 if slots.count <= 2**7 else np.uint16)
         per_word = 8 // self._lane.itemsize
         self.scratch_words = lanes = -(-slots.count // per_word) * per_word

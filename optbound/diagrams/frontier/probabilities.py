@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optbound.numerics.interval import EPS, TINY, Bounds, widen_down, widen_up
+from optbound.numerics.interval import ALWAYS, EPS, NEVER, TINY, Bounds, widen_down, widen_up
 from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO
 from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.jit import bare_kernel, inner
@@ -10,8 +10,7 @@ from optbound.structure.network.reduce import PARALLEL, SERIES
 
 Pair = tuple[float, float]  # q and p, within one rounding of two numbers that sum to 1
 
-UP: Pair = (0.0, 1.0)
-DOWN: Pair = (1.0, 0.0)
+UP, DOWN = (NEVER.q_lo, NEVER.p_hi), (ALWAYS.q_hi, ALWAYS.p_lo)
 WORSE, BETTER = 1, -1  # towards the upper end of the unreliability, and towards the lower
 NO_OPERATIONS = np.zeros((0, 3), np.int64)
 _SLACK = 8  # Proof: an operation and its inputs have at most twelve roundings, of half an EPS each

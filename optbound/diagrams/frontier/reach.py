@@ -34,11 +34,8 @@ class Reach:
 
         def set_of(marked: Mask) -> Words:
             """For each edge, the set of the slots of its marked ends."""
-            sets, bits = (
-                np.zeros((len(core), len(self._limbs)), np.uint64),
-                (slots.place & 63).astype(np.uint64),
-            )
-            np.bitwise_or.at(sets, (edges, slots.place >> 6), marked.astype(np.uint64) << bits)
+            sets = np.zeros((len(core), len(self._limbs)), np.uint64)
+            np.bitwise_or.at(sets, (edges, slots.place >> 6), (marked << (slots.place & 63)).view(np.uint64))
             return sets
 
         def lasting(now: Mask, later: Mask) -> Words:

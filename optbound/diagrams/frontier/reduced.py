@@ -13,12 +13,15 @@ from optbound.structure.network.reduce import reduce
 
 _SMALL = 12  # Tuning: edges and shared components of a core that is swept exactly, with nothing to choose
 _FEW_LINKS, _NARROW = 40, 7  # Tuning: a network with so few links and so narrow is not reduced
-_NO_CAP = 2**30
+_NO_CAP = 2**30  # Tuning: more states than such a core can have
 _GO_ON = np.zeros(1, np.int64)
 
 
 class Reduced:
-    """A network that `relevant` gave and that is not cut off, as `large` cores and a rest that is easy."""
+    """A reduced network: its `large` cores, and a rest that is solved exactly with nothing to choose.
+
+    The network must come from `relevant`, and not be cut off.
+    """
 
     def __init__(self, network: Network, components: int, budget: Budget, always: bool = False) -> None:
         """A small and narrow network is swept as it is, which compiles less, unless `always` is set."""

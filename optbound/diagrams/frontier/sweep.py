@@ -2,7 +2,6 @@
 
 import math
 import sys
-from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -42,9 +41,7 @@ class Swept(NamedTuple):
     exact: bool
 
 
-def rounded_outward(
-    failed: Sequence[float], working: Sequence[float], roundings: float, tiny: float
-) -> Bounds:
+def rounded_outward(failed: list[float], working: list[float], roundings: float, tiny: float) -> Bounds:
     """Bounds from the masses on the worse side and on the better. `tiny` products may have underflowed."""
     q_lo, p_lo = (widen_down(mass, roundings, tiny) for mass in (failed[1], working[0]))
     q_hi, p_hi = (widen_up(mass, roundings, tiny) for mass in (failed[0], working[1]))
@@ -76,12 +73,9 @@ class Sweep:
         self._steps: list[list[int]] = np.argwhere(cells).tolist()
         self._shares: list[bool] = (core.shared != NONE).any(axis=1).tolist()
 
-        all_in = (
-            np.arange(len(core)) >= slots.first[core.is_terminal[core.ends]].max()
-        )  # no terminal is to come
-        self._rules = (
-            Reach(core, slots, all_in, budget) if core.directed.any() else Partitions(core, slots, all_in)
-        )
+        # From the edge at which the last terminal comes in, a state can be seen to work.
+        all_in = np.arange(len(core)) >= slots.first[core.is_terminal[core.ends]].max()
+        self._rules = (Reach if core.directed.any() else Partitions)(core, slots, all_in, budget)
         self.words = len(self._rules.start) + -(-self.bits.count // 64)
         self._bytes_per_child = 16 * self.words + 100
         self.bytes_per_state = 3 * self._bytes_per_child  # with its children, and the tables' growth
@@ -92,20 +86,17 @@ class Sweep:
         states[0, : len(self._rules.start)] = self._rules.start
         return states, np.zeros(self._rules.scratch_words, np.uint64)
 
-    def expand(
-        self, at: int, scratch: Words, states: Words, children: Children, detours: Paths | None
-    ) -> None:
-        """Write both children of each state, for the step `at`. The `detours` are by edge."""
+    def expand(self, at: int, scratch: Words, states: Words, children: Children, paths: Paths | None) -> None:
+        """Write both children of each state, for the step `at`. The `paths` are detours, by edge."""
         edge, cell = self._steps[at]
         if cell < MOST_SHARED:
             layer.branch_on_shared(states, *children, self.bits.place[edge, cell])
             return
-        own = (detours[0][edge], detours[1][edge]) if detours else _NO_DETOURS
+        own = (paths[0][edge], paths[1][edge]) if paths else _NO_DETOURS
         self._rules.expand(edge, scratch, states, children, own)
         if self._shares[edge]:
-            layer.apply_shared(
-                states, children.rows, children.fates, self.bits.place[edge], self.bits.closes[edge]
-            )
+            bits, closes = self.bits.place[edge], self.bits.closes[edge]
+            layer.apply_shared(states, children.rows, children.fates, bits, closes)
 
     def run(self, table: Floats, cap: int, threshold: float, budget: Budget, stop: Flag) -> Swept:
         """Keep at most `cap` states a layer, with pruning losses over `threshold` of the mass in play."""
@@ -149,9 +140,8 @@ class Sweep:
     @cached_property
     def _detours(self) -> Detours:
         """Paths of later edges to each end of each edge, from the frontier."""
-        return Detours(
-            self.core, self.core.ends.ravel(), end=np.arange(len(self.core)).repeat(2), bits=self.bits
-        )
+        edges = np.arange(len(self.core)).repeat(2)
+        return Detours(self.core, self.core.ends.ravel(), end=edges, bits=self.bits)
 
     def _detours_by_edge(self, table: Floats, stop: Flag) -> Paths:
         starts, downs = self._detours.find(table, stop)

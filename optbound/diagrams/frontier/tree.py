@@ -1,8 +1,8 @@
-"""Bounds on a core's unreliability from a tree of parts, each summed up by a table of boundary partitions.
+"""Bounds on a core's unreliability from a tree of its edges, with a table of partitions for each subtree.
 
-A part is a set of edges, and its boundary is the nodes that also have other edges. A state of the part tells
-which boundary nodes its edges join, and which of those blocks hold a terminal. The tree is a program for a
-stack: an edge pushes its own table, and JOIN replaces the top two tables by that of their union.
+A subtree's boundary is the nodes that have edges both in it and outside. A state of the subtree tells which
+boundary nodes its edges join, and which of those blocks hold a terminal. The tree is a program for a stack:
+an edge pushes its own table, and JOIN replaces the top two tables by that of their union.
 
 A state is a row of bytes: eight with a bit for each block that holds a terminal, the number of blocks, and
 for each boundary node its block, numbered in order of appearance. Row 0 always has one block. That is the
@@ -26,7 +26,7 @@ from optbound.structure.network.core import Core
 
 JOIN = -1
 WIDEST = 63  # Proof: boundary nodes, so that a word has a bit for each block
-_BLOCKS, _LANES = 8, 9  # the bytes of a state
+_BLOCKS, _LANES = 8, 9  # Proof: the bytes of a state, as told above
 _UNPRUNED = 3  # Tuning: a boundary of this many nodes has too few states to prune
 _PAIR_SHARE = 0.03  # Tuning: a pair that is left out has no detour, so pairs are kept to a finer threshold
 
@@ -50,7 +50,7 @@ class JoinTree:
             raise TooWide
         sizes = np.diff(self._starts)
         self.width = int(sizes.max())
-        # For each boundary node of each wide part, paths of later edges to it from the same boundary.
+        # For each boundary node of each wide subtree, paths of later edges to it from the same boundary.
         wide = np.where(sizes > _UNPRUNED, sizes, 0)
         self._detours = Detours(self.core, self._nodes[wide.repeat(sizes) > 0], *spans.repeat(wide, axis=0).T)
 
@@ -59,25 +59,23 @@ class JoinTree:
 
         The threshold is relative to the mass that has not failed. The work is counted in pairs.
         """
-        leaves, (starts, downs) = table[self.core.element], self._detours.find(table, stop)
-        parts = self.program, self._starts, self._nodes, self.core.is_terminal, len(self.core.terminals)
-        masses, work, peak, pruned = _run(
-            *parts, leaves, starts[:, :, 0].ravel(), downs, threshold, cap, stop
-        )
+        starts, downs = self._detours.find(table, stop)
+        leaves, detours = table[self.core.element], starts[:, :, 0].ravel()
+        tree = self.program, self._starts, self._nodes, self.core.is_terminal, len(self.core.terminals)
+        masses, work, peak, pruned = _run(*tree, leaves, detours, downs, threshold, cap, stop)
         if stop[0]:
             raise OutOfTime
         # Proof: in one join a mass goes through at most one sum for each row of the two tables, each pair and
         # each new row, and through four operations for each block that it loses. A row comes from a pair.
         roundings = 5 * work + 4 * len(self._nodes) + 12 * len(self.program)
-        certain = np.isin(leaves, (0, 1)).all()
-        tiny = 0 if certain else 4 * WIDEST * roundings
-        bounds = rounded_outward(masses[1:].sum(axis=0), masses[0], roundings, tiny)  # only row 0 works
+        tiny = 0 if np.isin(leaves, (0, 1)).all() else 4 * WIDEST * roundings
+        bounds = rounded_outward([*masses[1:].sum(axis=0)], [*masses[0]], roundings, tiny)  # only row 0 works
         return Swept(bounds, work, peak, not pruned, not pruned)
 
 
 @kernel
 def _boundaries(program: Ints, ends: Ints, first: Ints, last: Ints) -> tuple[Ints, Ints, Ints]:
-    """For each step its part's first and last edge, and where its boundary starts in the list of nodes.
+    """For each step its subtree's first and last edge, and where its boundary starts in the list of nodes.
 
     `first` and `last` give each node's edges. The list is empty if a boundary is too wide.
     """
@@ -94,8 +92,8 @@ def _boundaries(program: Ints, ends: Ints, first: Ints, last: Ints) -> tuple[Int
         else:
             depth -= 2
             spans[step, 0] = spans[stack[depth], 0]
-            for part in stack[depth : depth + 2]:
-                for node in nodes[starts[part] : starts[part + 1]]:
+            for subtree in stack[depth : depth + 2]:
+                for node in nodes[starts[subtree] : starts[subtree + 1]]:
                     if seen[node] != step and (first[node] < spans[step, 0] or last[node] >= edge):
                         seen[node], nodes[top] = step, node
                         top += 1
@@ -138,7 +136,7 @@ def _unite(
     """Write the union of two states to `new`. Returns its marks, or _FAILS, or _WORKS.
 
     `shared` has the bytes of a and b for each common node. `source` has for each node of the new boundary
-    its byte of a, or minus its byte of b. `all_in` says that the two parts hold all the terminals.
+    its byte of a, or minus its byte of b. `all_in` says that the two subtrees hold all the terminals.
     """
     root, name, marked = work[0], work[1], work[2]
     own = signed(a[_BLOCKS])
@@ -354,7 +352,7 @@ def _run(
 ) -> tuple[Floats, int, int, bool]:
     """Returns the last table's masses, the pairs in all and in the largest join, and whether it pruned.
 
-    On the stack are a part's table, its boundary and its number of terminals.
+    On the stack are a subtree's table, its boundary and its number of terminals.
     """
     two = signed(2)  # or numba would compile `_new_table` again for the constant
     stack = [(_new_table(two, two), nodes, 0)]

@@ -90,20 +90,20 @@ def _sample(
     only as a last resort. A node's `stage` counts those crossings. The first corridor is one with no failure.
     """
     (first, members, ends, directed), (boost, corridor, cut), nodes = graph, state, len(is_terminal)
-    (cuts, paved, either_way), (count, size, looks, most) = flags, goal
+    (cuts, has_corridor, either_way), (count, size, looks, most) = flags, goal
     seen, stage, way_in = np.full(nodes, -1, np.int64), np.zeros(nodes, np.int64), np.zeros(nodes, np.int64)
     back = np.full(nodes, -1, np.int64)
     queues, heads, tails = np.empty((3, len(ends)), np.int64), np.zeros(3, np.int64), np.zeros(3, np.int64)
     before, looked = count, 0
     for sample in range(1 << 20):
-        if stop[0] or (paved and (count >= size or looked >= looks)):
+        if stop[0] or (has_corridor and (count >= size or looked >= looks)):
             return
         if sample:  # steer towards the rate that reaches the size when the effort ends
             rate = (size - count) * looked / sample / (looks - looked)
             change = max(-3.0, (rate - (count - before)) / max(rate, 4.0))
             boost[0] = min(most, max(0.0, boost[0] + (_GAIN + 4 * looked / sample / looks) * change))
             before = count
-        factor, draw = np.exp(boost[0]) * paved, seed << 20 | sample
+        factor, draw = np.exp(boost[0]) * has_corridor, seed << 20 | sample
         node = terminals[sample % len(terminals) if either_way else 0]
         heads[:], tails[:], missing, level, way_in[node] = 0, 0, len(terminals), 0, -1
         while node >= 0:
@@ -133,7 +133,7 @@ def _sample(
                 end, way_in[node] = way_in[node], -1
                 count += not (cuts or corridor[end >> 1])
                 corridor[end >> 1], node = True, ends[end]
-        paved, looked = True, looked + len(terminals)
+        has_corridor, looked = True, looked + len(terminals)
         # Walk back from the terminals. An edge from a node that was reached across fewer cuts is in a cut.
         pending, waiting = queues[0], queues[1]
         count_waiting = len(terminals) * (cuts and level > 0)

@@ -1,8 +1,9 @@
-"""The search for a cheap tree of parts: an elimination of the nodes, improved by simulated annealing.
+"""The search for a cheap tree of edges: an elimination of the nodes, improved by simulated annealing.
 
-A tree on m edges is a row of two children for each of its joins, which are numbered from m. The price of a
-join is the product of its children's estimated numbers of states. A boundary node adds fewer states the more
-surely the part's edges hold it, so each edge has a strength, which grows as its q falls.
+A tree on m edges is a row of two children for each of its joins, which are numbered from m. Each edge or
+join is a subtree. The price of a join is the product of its children's estimated numbers of states. A
+boundary node adds fewer states the more surely the subtree's edges hold it, so each edge has a strength,
+which grows as its q falls.
 """
 
 import heapq
@@ -22,7 +23,7 @@ from optbound.structure.network.core import Core
 # it. One link at p = 0.9 has strength 7.
 _STRONGEST = 63
 _FACTORS = 2.0 ** (np.maximum(np.arange(_STRONGEST + 1) / 6.6, 0.8) ** -0.6)
-_SETTLED = 3  # Tuning: parts whose boundaries all have at most this many nodes are not annealed
+_SETTLED = 3  # Tuning: subtrees whose boundaries all have at most this many nodes are not annealed
 _HOT, _COLD = 2.0, 30.0  # Tuning: a move is taken with probability (old price / new price) to this power
 _ROOM = 2**24  # Tuning: boundary entries for all edges together, so a huge core gets only narrow trees
 _NODE = 32  # a boundary entry holds its node above this bit, and the strength below
@@ -62,7 +63,7 @@ class TreeSearch:
         return Tree(price, movable, children)
 
     def _rows(self) -> Ints:
-        """For each part the size of its boundary and then its entries, in order. The last row is spare."""
+        """For each subtree the size of its boundary and then its entries, in order. The last row is spare."""
         rows = np.empty((2 * len(self.core), 1 + min(WIDEST, max(12, _ROOM // len(self.core)))), np.int64)
         rows[: len(self.core), 0], rows[: len(self.core), 1:3] = 2, self._leaves
         return rows
@@ -70,38 +71,38 @@ class TreeSearch:
 
 @kernel
 def _top_down(children: Ints) -> Ints:
-    """The parts, breadth first from the last join, which is the whole."""
-    edges, parts, count = len(children) + 1, np.empty(2 * len(children) + 1, np.int64), 1
-    parts[0] = len(parts) - 1
-    for at in range(len(parts)):
-        for side in range(2 * (parts[at] >= edges)):
-            parts[count] = children[parts[at] - edges, side]
+    """The subtrees, breadth first from the last join, which is the whole."""
+    edges, subtrees, count = len(children) + 1, np.empty(2 * len(children) + 1, np.int64), 1
+    subtrees[0] = len(subtrees) - 1
+    for at in range(len(subtrees)):
+        for side in range(2 * (subtrees[at] >= edges)):
+            subtrees[count] = children[subtrees[at] - edges, side]
             count += 1
-    return parts
+    return subtrees
 
 
 @kernel
 def program_of(children: Ints) -> Ints:
-    """The tree as a `JoinTree` takes it, with the part of more edges first in each join."""
-    edges, parts = len(children) + 1, _top_down(children)
-    sizes = np.ones(len(parts), np.int64)
-    for part in parts[::-1]:
-        if part >= edges:
-            sizes[part] = 1 + sizes[children[part - edges, 0]] + sizes[children[part - edges, 1]]
-    program, begin = np.full(len(parts), JOIN, np.int64), np.zeros(len(parts), np.int64)
-    for part in parts:
-        if part < edges:
-            program[begin[part]] = part
+    """The tree as a `JoinTree` takes it, with the subtree of more edges first in each join."""
+    edges, subtrees = len(children) + 1, _top_down(children)
+    sizes = np.ones(len(subtrees), np.int64)
+    for subtree in subtrees[::-1]:
+        if subtree >= edges:
+            sizes[subtree] = 1 + sizes[children[subtree - edges, 0]] + sizes[children[subtree - edges, 1]]
+    program, begin = np.full(len(subtrees), JOIN, np.int64), np.zeros(len(subtrees), np.int64)
+    for subtree in subtrees:
+        if subtree < edges:
+            program[begin[subtree]] = subtree
             continue
-        a, b = children[part - edges, 0], children[part - edges, 1]
+        a, b = children[subtree - edges, 0], children[subtree - edges, 1]
         a, b = (a, b) if sizes[a] >= sizes[b] else (b, a)
-        begin[a], begin[b] = begin[part], begin[part] + sizes[a]
+        begin[a], begin[b] = begin[subtree], begin[subtree] + sizes[a]
     return program
 
 
 @inner
 def _merge(rows: Ints, a: int, b: int, target: int, totals: Ints) -> bool:
-    """Write the boundary of two parts' union, if it fits."""
+    """Write the boundary of two subtrees' union, if it fits."""
     i, j, size = 1, 1, 0
     while i <= rows[a, 0] or j <= rows[b, 0]:
         x = rows[a, i] if i <= rows[a, 0] else 1 << 62
@@ -118,18 +119,18 @@ def _merge(rows: Ints, a: int, b: int, target: int, totals: Ints) -> bool:
 
 
 @inner
-def _states(rows: Ints, part: int, factors: Floats) -> float:
+def _states(rows: Ints, subtree: int, factors: Floats) -> float:
     product = 1.0
-    for at in range(1, rows[part, 0] + 1):
-        product *= factors[min(rows[part, at] & _STRENGTH, _STRONGEST)]
+    for at in range(1, rows[subtree, 0] + 1):
+        product *= factors[min(rows[subtree, at] & _STRENGTH, _STRONGEST)]
     return product
 
 
 @kernel
 def _eliminate(
-    first: Ints, parts: Ints, totals: Ints, late: Ints, rows: Ints, children: Ints, stop: Flag
+    first: Ints, subtrees: Ints, totals: Ints, late: Ints, rows: Ints, children: Ints, stop: Flag
 ) -> bool:
-    """Join the parts at one node after another. `parts` starts as each node's edges. False if too wide."""
+    """Join the `subtrees` at one node after another. At first they are its edges. False if too wide."""
     edges, nodes = len(children) + 1, len(totals)
     owner, last = np.arange(2 * edges), first[1:].copy()
     stamps, seen = np.zeros(2 * edges, np.int64), np.zeros(nodes, np.int64)
@@ -140,13 +141,13 @@ def _eliminate(
         node, stamp, kept, size = entry & _STRENGTH, stamp + 1, first[entry & _STRENGTH], 0
         if entry >> _NODE != keys[node]:
             continue
-        for part in parts[first[node] : last[node]]:  # find the parts of today, and their union's boundary
-            while owner[part] != part:
-                owner[part] = owner[owner[part]]
-                part = owner[part]
-            if stamps[part] != stamp:
-                stamps[part], parts[kept], kept = stamp, part, kept + 1
-                for each in rows[part, 1 : rows[part, 0] + 1]:
+        for subtree in subtrees[first[node] : last[node]]:  # find those of today, and their union's boundary
+            while owner[subtree] != subtree:
+                owner[subtree] = owner[owner[subtree]]
+                subtree = owner[subtree]
+            if stamps[subtree] != stamp:
+                stamps[subtree], subtrees[kept], kept = stamp, subtree, kept + 1
+                for each in rows[subtree, 1 : rows[subtree, 0] + 1]:
                     other, new = each >> _NODE, seen[each >> _NODE] != stamp
                     seen[other], held[other] = stamp, (0 if new else held[other]) + (each & _STRENGTH)
                     size += new - (held[other] == totals[other])
@@ -157,14 +158,14 @@ def _eliminate(
             if keys[node] > 0:
                 heapq.heappush(heap, key << _NODE | node)
             continue
-        joined, keys[node] = parts[first[node]], -1
-        for part in parts[first[node] + 1 : kept]:
-            if not _merge(rows, joined, part, made, totals):
+        joined, keys[node] = subtrees[first[node]], -1
+        for subtree in subtrees[first[node] + 1 : kept]:
+            if not _merge(rows, joined, subtree, made, totals):
                 return False
-            children[made - edges, 0], children[made - edges, 1] = joined, part
-            owner[joined], owner[part], joined = made, made, made
+            children[made - edges, 0], children[made - edges, 1] = joined, subtree
+            owner[joined], owner[subtree], joined = made, made, made
             made += 1
-        for each in rows[joined, 1 : rows[joined, 0] + 1]:  # a node with many parts is looked at seldom
+        for each in rows[joined, 1 : rows[joined, 0] + 1]:  # a node with many subtrees is looked at seldom
             other = each >> _NODE
             changes[other] += 16
             if keys[other] > 0 and changes[other] >= last[other] - first[other]:
@@ -181,13 +182,13 @@ def _anneal(
     edges, spare = len(children) + 1, len(rows) - 1
     states, movable = np.empty(spare), np.zeros(spare, np.bool_)
     joins, count = np.empty(edges, np.int64), 0
-    for part in _top_down(children)[::-1]:
-        if part >= edges:
-            a, b = children[part - edges, 0], children[part - edges, 1]
-            _merge(rows, a, b, part, totals)
-            movable[part] = movable[a] or movable[b] or rows[part, 0] > _SETTLED
-            joins[count], count = part, count + movable[part]
-        states[part] = _states(rows, part, factors)
+    for subtree in _top_down(children)[::-1]:
+        if subtree >= edges:
+            a, b = children[subtree - edges, 0], children[subtree - edges, 1]
+            _merge(rows, a, b, subtree, totals)
+            movable[subtree] = movable[a] or movable[b] or rows[subtree, 0] > _SETTLED
+            joins[count], count = subtree, count + movable[subtree]
+        states[subtree] = _states(rows, subtree, factors)
     bits = np.uint64(2 * seed + 1)
     for done in range(passes):
         if stop[0]:

@@ -98,9 +98,7 @@ def orientation(arcs: Arcs) -> list[int]:
     share[nodes] = near[nodes] / np.maximum(near[nodes] + far[nodes], 1)
     ends = [arcs.source, arcs.node[arcs.targets[0]]]
     share[ends] = 0, 1
-    these, those = (
-        arcs.node[np.concatenate(pair)] for pair in ((arcs.tail, arcs.head), (arcs.head, arcs.tail))
-    )
+    these, those = arcs.node[np.append(arcs.tail, arcs.head)], arcs.node[np.append(arcs.head, arcs.tail)]
     voltage, degree = share, 1 + np.bincount(these, minlength=len(share))
     for _ in range(min(20 * len(nodes), _SMOOTHING_WORK // (len(arcs) + 2000))):
         voltage = (voltage + np.bincount(these, voltage[those], len(share))) / degree
@@ -115,15 +113,10 @@ def oriented(arcs: Arcs, order: Sequence[int], nodes: Sequence[str], components:
     rank, kept = _forward(arcs, order)
     if not kept.any():
         return None
-    present = np.unique(np.concatenate([arcs.tail[kept], arcs.head[kept]]))
-    present = present[np.argsort(rank[present])]
-    tail, head = (
-        np.searchsorted(rank[present], rank[ends[kept]]).tolist() for ends in (arcs.tail, arcs.head)
-    )
-    names = [
-        nodes[n] + " (up)" * (n != at)
-        for at, n in zip(present.tolist(), arcs.node[present].tolist(), strict=True)
-    ]
+    ends = np.stack([arcs.tail[kept], arcs.head[kept]])
+    ranks, first = np.unique(rank[ends], return_index=True)
+    (tail, head), present = np.searchsorted(ranks, rank[ends]).tolist(), ends.flat[first].tolist()
+    names = [nodes[arcs.node[at]] + " (up)" * bool(arcs.node[at] != at) for at in present]
     component = arcs.component[kept].tolist()
     uses = Counter(component)
     labels = [

@@ -7,12 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optbound.runtime.arrays import Ints
-from optbound.runtime.jit import kernel
+from optbound.runtime.jit import Function, kernel
 
 Mask = NDArray[np.bool_]
 signed = cast(Callable[[Any], int], np.int64)  # in a kernel, makes a plain integer of a byte or a word
 
-_FEW_ARCS = 80  # Tuning: Python scans so many in about 0.1 ms, which spares a first run the compiling
+_FEW_ARCS = 80  # Tuning: Python scans so many in about 0.1 ms
+
+
+def for_size(routine: Function, arcs: int) -> Function:
+    """A kernel, or for few arcs its Python source, which spares a first run the compiling."""
+    return getattr(routine, "py_func", routine) if arcs <= _FEW_ARCS else routine
 
 
 def grouped(keys: Ints, size: int) -> tuple[Ints, Ints]:
@@ -27,8 +32,8 @@ def breadth_first(
 
     `leaving` has the arcs `grouped` by their tails.
     """
-    search = getattr(_search, "py_func", _search) if len(heads) <= _FEW_ARCS else _search
-    return search(*leaving, heads, starts, np.ones(len(heads), np.bool_) if usable is None else usable)
+    usable = np.ones(len(heads), np.bool_) if usable is None else usable
+    return for_size(_search, len(heads))(*leaving, heads, starts, usable)
 
 
 @kernel

@@ -1,20 +1,22 @@
 """A network as one-way arcs between perfect nodes, with its cheapest path and its cheapest cut."""
 
 import heapq
-from collections.abc import Iterable
-from dataclasses import dataclass
+import itertools
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from optbound.model.systems import Network
 from optbound.runtime.arrays import Floats, Ints
-from optbound.runtime.jit import kernel
-from optbound.structure.network.adjacency import Mask, breadth_first, grouped
+from optbound.runtime.jit import Function, kernel
+from optbound.structure.network.adjacency import Mask, breadth_first, for_size, grouped
 from optbound.structure.network.relevant import PERFECT
 
 Set = tuple[int, ...]  # components, in order
 
+_FEW_SEARCHES = 8  # Tuning: those of `frechet` and `max-min`
 _FLOW_WORK = 10_000_000  # Tuning: arcs that one cut may scan, about 0.1 s, so that none holds up a deadline
 
 
@@ -33,6 +35,7 @@ class Arcs:
     component: Ints
     source: int
     targets: Ints
+    _searches: Iterator[int] = field(default_factory=itertools.count)
 
     @staticmethod
     def of(network: Network) -> "Arcs":
@@ -90,8 +93,8 @@ class Arcs:
         all of an undirected network.
         """
         if side == "paths":
-            lengths = np.append(weights, 0.0)[self.component]
-            found, taken = _tree(*self.leaving, self.tail, self.head, lengths, self.source, self.targets)
+            graph, lengths = (*self.leaving, self.tail, self.head), np.append(weights, 0.0)[self.component]
+            found, taken = self._routine(_tree)(*graph, lengths, self.source, self.targets)
         else:
             beyond = self.beyond_cut(np.append(weights, np.inf)[self.component])
             crossing = beyond[self.head] & ~beyond[self.tail]
@@ -101,7 +104,11 @@ class Arcs:
     def beyond_cut(self, capacities: Floats) -> Mask:
         """The nodes past a least cut, if one is finite. Capacities are by arc."""
         spare = np.append(capacities, np.zeros(len(self)))
-        return _cut(*self._residual, capacities, spare, self.source, self.targets)
+        return self._routine(_cut)(*self._residual, capacities, spare, self.source, self.targets)
+
+    def _routine(self, search: Function) -> Function:
+        """A few searches of a small network are not worth compiling, but a list of sets is."""
+        return for_size(search, len(self)) if next(self._searches) < _FEW_SEARCHES else search
 
 
 @kernel

@@ -11,7 +11,7 @@ from optbound.runtime.arrays import Ints
 from optbound.runtime.budget import Budget
 from optbound.runtime.jit import inner, kernel
 from optbound.structure.connected import piece_of
-from optbound.structure.network.adjacency import grouped, signed
+from optbound.structure.network.adjacency import grouped
 from optbound.structure.network.blocks import split
 from optbound.structure.network.core import MOST_SHARED, NONE, Core
 
@@ -62,11 +62,10 @@ def reduce(network: Network, components: int, budget: Budget) -> NetworkReductio
 
 def _required(graph: Core) -> Ints:
     """The shared components without which some terminal has no edge."""
-    edges, places = np.nonzero(graph.shared != NONE)
+    edges, cells = np.nonzero(graph.shared != NONE)
     size = len(graph.nodes)
-    pairs, counts = np.unique(
-        graph.shared[edges, places, None] * size + graph.ends[edges], return_counts=True
-    )
+    keys = graph.shared[edges, cells, None] * size + graph.ends[edges]
+    pairs, counts = np.unique(keys, return_counts=True)
     components, nodes = np.divmod(pairs, max(1, size))
     required: Ints = components[graph.is_terminal[nodes] & (counts == np.diff(graph.incidence[0])[nodes])]
     return required
@@ -92,14 +91,9 @@ def _shrunk(graph: Core, sources: int, required: Ints, tally: Ints) -> tuple[Cor
     tally[_FIRST], tally[_COUNT] = tally[_FIRST] + len(made), 0
     role[left[piece] < 2] = _OTHER  # such a piece asks nothing
     terminals = np.append(np.flatnonzero(role == _SOURCE), np.flatnonzero(role == _TERMINAL))
-    rows = (
-        edges[:, :2],
-        edges[:, _DIRECTED] > 0,
-        edges[:, _SHARED : _SHARED + MOST_SHARED],
-        edges[:, _ELEMENT],
-    )
-    shrunk = Core(graph.nodes, *rows, terminals).with_edges(np.flatnonzero(edges[:, _ELEMENT] != _GONE))
-    return shrunk, int((role == _SOURCE).sum()), made
+    ends, directed, element = edges[:, :2], edges[:, _DIRECTED] > 0, edges[:, _ELEMENT]
+    shrunk = Core(graph.nodes, ends, directed, edges[:, _SHARED : _SHARED + MOST_SHARED], element, terminals)
+    return shrunk.with_edges(np.flatnonzero(element != _GONE)), int((role == _SOURCE).sum()), made
 
 
 def _cores(graph: Core, sources: int, origin: int) -> list[Core]:
@@ -107,8 +101,8 @@ def _cores(graph: Core, sources: int, origin: int) -> list[Core]:
 
     That node is named as the network's source, `origin`, which no other node of a core can be.
     """
-    size, (edges, places) = len(graph.nodes), np.nonzero(graph.shared != NONE)
-    components, which = np.unique(graph.shared[edges, places], return_inverse=True)
+    size, (edges, cells) = len(graph.nodes), np.nonzero(graph.shared != NONE)
+    components, which = np.unique(graph.shared[edges, cells], return_inverse=True)
     ties = np.concatenate([graph.ends, np.column_stack([graph.ends[edges, 0], size + which])])
     label = piece_of(ties, size + len(components))[:size]
     labels, leaders = np.unique(label[graph.terminals[:sources]], return_index=True)
@@ -134,9 +128,9 @@ def _cores(graph: Core, sources: int, origin: int) -> list[Core]:
 @inner
 def _apply(operation: int, a: int, b: int, operations: Ints, tally: Ints) -> int:
     """The element that an operation makes of two."""
-    up = tally[_ALWAYS_UP]
+    up: int = tally[_ALWAYS_UP]
     if a == up or b == up:
-        return up if operation == PARALLEL else a + b - up  # type: ignore[no-any-return]
+        return up if operation == PARALLEL else a + b - up
     row = tally[_COUNT]
     operations[row, 0], operations[row, 1], operations[row, 2] = operation, a, b
     tally[_COUNT] += 1
@@ -154,7 +148,7 @@ def _tidy(edge: Ints, uses: Ints, operations: Ints, tally: Ints) -> None:
                 uses[edge[a]] -= 1
                 edge[b] = NONE
         if edge[a] != NONE and uses[edge[a]] == 1:
-            edge[_ELEMENT] = _apply(signed(SERIES), edge[_ELEMENT], edge[a], operations, tally)
+            edge[_ELEMENT] = _apply(SERIES, edge[_ELEMENT], edge[a], operations, tally)
             edge[a] = NONE
         for b in range(a, _SHARED, -1):
             edge[b - 1], edge[b] = max(edge[b - 1], edge[b]), min(edge[b - 1], edge[b])
@@ -225,9 +219,8 @@ def _shrink(
 
     `uses` counts the edges that need each shared component, and `left` the terminals of each piece.
     """
-    series, parallel, bypass = signed(SERIES), signed(PARALLEL), signed(BYPASS)
     for component in required:
-        tally[_FACTOR] = _apply(series, tally[_FACTOR], component, operations, tally)
+        tally[_FACTOR] = _apply(SERIES, tally[_FACTOR], component, operations, tally)
     chain, degree = np.full(2 * len(edges) + len(role), -1, np.int64), np.zeros(len(role), np.int64)
     found, ways = np.empty(_LOOKED_AT, np.int64), np.empty((2, 3), np.int64)
     pending, waiting = np.arange(len(role) + 2 * len(edges)), len(role)
@@ -244,7 +237,7 @@ def _shrink(
                     column += 1
                 if column == _ELEMENT:
                     edge[_ELEMENT] = _apply(
-                        parallel, edge[_ELEMENT], edges[twin, _ELEMENT], operations, tally
+                        PARALLEL, edge[_ELEMENT], edges[twin, _ELEMENT], operations, tally
                     )
                     found[0], count = twin, 1
                     break
@@ -266,7 +259,7 @@ def _shrink(
                     a, b, new = edges[ways[way, 0]], edges[ways[way, 1]], edges[made]
                     new[_TAIL], new[_HEAD] = a[_TAIL] + a[_HEAD] - node, b[_TAIL] + b[_HEAD] - node
                     new[_DIRECTED] = ways[way, 2]
-                    new[_ELEMENT] = _apply(series, a[_ELEMENT], b[_ELEMENT], operations, tally)
+                    new[_ELEMENT] = _apply(SERIES, a[_ELEMENT], b[_ELEMENT], operations, tally)
                     for place in range(_SHARED, _SHARED + MOST_SHARED):
                         new[place], new[place + MOST_SHARED] = a[place], b[place]
                         a[place] = b[place] = NONE
@@ -281,13 +274,13 @@ def _shrink(
                         continue
                     if role[node] == _SOURCE and not two_way:
                         continue
-                    needed = _apply(parallel, a[_ELEMENT], b[_ELEMENT], operations, tally)
+                    needed = _apply(PARALLEL, a[_ELEMENT], b[_ELEMENT], operations, tally)
                     for column in range(_ELEMENT):
                         new[column] = a[column]
                     new[_TAIL], new[_HEAD] = x, y
-                    new[_ELEMENT] = _apply(bypass, a[_ELEMENT], b[_ELEMENT], operations, tally)
+                    new[_ELEMENT] = _apply(BYPASS, a[_ELEMENT], b[_ELEMENT], operations, tally)
                     made += 1
-                tally[_FACTOR] = _apply(series, tally[_FACTOR], needed, operations, tally)
+                tally[_FACTOR] = _apply(SERIES, tally[_FACTOR], needed, operations, tally)
                 left[piece[node]] -= role[x] != _OTHER
                 role[x], role[node] = max(role[x], role[node]), _OTHER
         for gone in found[:count]:
