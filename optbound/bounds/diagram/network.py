@@ -99,11 +99,12 @@ class Diagram(ReplayedMethod[NetworkQuestion]):
         reduced, table, settled = _prepared(question, budget)
         cores = dict(enumerate(reduced.large))
         try:
-            jobs = [(at, partial(local_bounds, cores[at], table)) for at in choice.get("local", [])]
+            local = _integers(choice.get("local", [])).tolist()
+            jobs = [(at, partial(local_bounds, cores[at], table)) for at in local]
             for entry in choice["sweeps"]:
-                layout = _layout_from_json(question, cores[entry["part"]], entry, budget)
-                settings = _integers([entry["states"]]).item(), float(entry["threshold"])
-                jobs.append((entry["part"], partial(_replay, layout, table, *settings, budget)))
+                at, cap = _integers([entry["part"], entry["states"]]).tolist()
+                layout = _layout_from_json(question, cores[at], entry, budget)
+                jobs.append((at, partial(_replay, layout, table, cap, float(entry["threshold"]), budget)))
         except InfeasibleChoice:
             raise
         except (AttributeError, KeyError, OverflowError, TypeError, ValueError, TooWide) as error:

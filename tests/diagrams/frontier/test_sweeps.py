@@ -218,7 +218,7 @@ def test_certain_links_give_exact_answers():
 @pytest.mark.parametrize(
     "change",
     [
-        *({"part": 3}, {"states": 0}, {"states": 1.5}, {"threshold": -1}, {"threshold": None}),
+        *({"part": 3}, {"part": 0.0}, {"states": 0}, {"states": 1.5}, {"threshold": -1}, {"threshold": None}),
         *({"order": ["nowhere"]}, {"order": ["0,1"] * 2}, {"order": 3}),
         *({"tree": []}, {"tree": [0, 1, -1]}, {"tree": [-1, 0, 1]}, {"tree": [2**70]}),
         *({"kept": [0], "others": "down"}, {"kept": [], "others": "up"}, {"kept": [1, 1], "others": "up"}),
@@ -230,6 +230,12 @@ def test_a_broken_choice_is_refused(change):
     (sweep,) = next(Diagram().search(question, Budget(), None)).choice["sweeps"]
     with pytest.raises(InfeasibleChoice):
         Diagram().evaluate(question, {"sweeps": [sweep | change]})
+
+
+@pytest.mark.parametrize("local", [[0.0], [1], [-1], 0])
+def test_local_bounds_on_no_part_are_refused(local):
+    with pytest.raises(InfeasibleChoice):
+        Diagram().evaluate(pose(grid(7, 0.9, "corners"))[0], {"sweeps": [], "local": local})
 
 
 @pytest.mark.parametrize(("one_way", "twin"), [(0, by_partitions), (0.6, by_reach)])
