@@ -55,6 +55,15 @@ def random_network(rng, shape, count):
     return Network(tuple(f"n{node}" for node in range(size)), tuple(links), terminals, failing, sources)
 
 
+def random_graph(rng, nodes, edges):
+    """Connected pairs of nodes, and two terminals, some, or all."""
+    pairs = [(rng.randrange(node), node) for node in range(1, nodes)]
+    pairs += [tuple(rng.sample(range(nodes), 2)) for _ in range(edges - len(pairs))]
+    links = tuple(Link(*pair, at, False) for at, pair in enumerate(pairs))
+    terminals = rng.sample(range(nodes), rng.choice((2, 2, rng.randint(2, nodes), nodes)))
+    return Network(tuple(map(str, range(nodes))), links, tuple(terminals))
+
+
 def random_case(rng, setting="independent", shape=None, most=9):
     count = rng.randint(max(2, most - 5), most)
     network = random_network(rng, shape or rng.choice(SHAPES), count)
