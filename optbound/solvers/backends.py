@@ -1,8 +1,8 @@
 """The backends by name, and `solve`, the one way to reach them."""
 
 from dataclasses import replace
-from importlib import import_module
-from importlib.util import find_spec, resolve_name
+from importlib.util import find_spec
+from pkgutil import resolve_name
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +16,10 @@ from optbound.solvers.problems import BinaryProgram, LinearProgram, Matching, Ou
 
 
 class Backend(NamedTuple):
-    """A solver that can be named. `module` has `solve(problem, seconds)`, and a leading dot puts it here."""
+    """A solver that can be named. `function` takes (problem, seconds). It is given as "module:name"."""
 
     about: str
-    module: str
+    function: str  # a leading dot puts the module in this package
     package: str
     takes: tuple[type, ...]
     batch: int = 3000  # the edges of separate pieces of a matching that are worth one call
@@ -27,24 +27,28 @@ class Backend(NamedTuple):
 
     @property
     def path(self) -> str:
-        return resolve_name(self.module, __package__)
+        return f"{__package__}{self.function}" if self.function.startswith(".") else self.function
 
 
 _ALL = 2**60
 _PROGRAMS = (Matching, BinaryProgram)
 _BLOSSOM_WORK = 2_000_000  # Tuning: nodes times edges, up to which `blossom` takes under 0.1 s
 BACKENDS = {
-    "blossom": Backend("Edmonds' matching, from rustworkx", ".blossom", "rustworkx", (Matching,), 300, 1000),
-    "networkx": Backend("Edmonds' matching, from NetworkX", ".networkx", "networkx", (Matching,), 30, 60),
-    "cp-sat": Backend("CP-SAT, from OR-Tools", ".cp_sat", "ortools", _PROGRAMS),
-    "highs": Backend("HiGHS, from OR-Tools", ".highs", "ortools", (*_PROGRAMS, LinearProgram)),
-    "scip": Backend("SCIP, from OR-Tools", ".scip", "ortools", _PROGRAMS),
-    "cbc": Backend("CBC, from PuLP", ".cbc", "pulp", (*_PROGRAMS, LinearProgram)),
+    "blossom": Backend(
+        "Edmonds' matching, from rustworkx", ".blossom:solve", "rustworkx", (Matching,), 300, 1000
+    ),
+    "networkx": Backend(
+        "Edmonds' matching, from NetworkX", ".networkx:solve", "networkx", (Matching,), 30, 60
+    ),
+    "cp-sat": Backend("CP-SAT, from OR-Tools", ".math_opt:cp_sat", "ortools", _PROGRAMS),
+    "highs": Backend("HiGHS, from OR-Tools", ".math_opt:highs", "ortools", (*_PROGRAMS, LinearProgram)),
+    "scip": Backend("SCIP, from OR-Tools", ".math_opt:scip", "ortools", _PROGRAMS),
+    "cbc": Backend("CBC, from PuLP", ".cbc:solve", "pulp", (*_PROGRAMS, LinearProgram)),
     "search": Backend(
-        "the method's own exact algorithm", ".sparse_blossom", "numba", (Matching,), _ALL, _ALL
+        "the method's own exact algorithm", ".sparse_blossom:solve", "numba", (Matching,), _ALL, _ALL
     ),
     "anneal": Backend("simulated annealing, for the method's own problem", "", "numba", ()),
-    "greedy": Backend("the best item first; proves nothing", ".greedy", "numpy", _PROGRAMS),
+    "greedy": Backend("the best item first; proves nothing", "", "numpy", _PROGRAMS),
 }
 MATCHING = tuple(name for name, backend in BACKENDS.items() if Matching in backend.takes)
 BINARY = tuple(name for name, backend in BACKENDS.items() if BinaryProgram in backend.takes)
@@ -153,12 +157,12 @@ def _call(problem: Problem, budget: Budget, name: str) -> Outcome:
     with clock.start_up():
         from optbound.solvers import worker
 
-    module = BACKENDS[name].path
+    path = BACKENDS[name].path
     try:
         if not isinstance(problem, Matching) or len(problem.weights) > BACKENDS[name].harmless:
-            return worker.run(module, problem, budget)
+            return worker.run(path, problem, budget)
         with clock.start_up():
-            solver = import_module(module).solve
+            solver = resolve_name(path)
         outcome: Outcome = solver(problem, budget.remaining())
     except worker.Stopped as reason:
         return Outcome(failed=not isinstance(reason, worker.Overran), warnings=(f"backend {name} {reason}",))

@@ -1,4 +1,4 @@
-"""What HiGHS and SCIP share: MathOpt, the one interface of OR-Tools that passes on starts and duals."""
+"""The backends from OR-Tools, through MathOpt: its one interface that passes on starts and duals."""
 
 import math
 import time
@@ -8,10 +8,31 @@ import numpy as np
 from ortools.math_opt import model_pb2
 from ortools.math_opt.python import mathopt
 
+from optbound.runtime.budget import usable_cores
 from optbound.solvers.problems import BinaryProgram, LinearProgram, Outcome, indicator, unscaled
 
 
-def run(solver: str, program: BinaryProgram | LinearProgram, seconds: float) -> Outcome:
+def highs(program: BinaryProgram | LinearProgram, seconds: float) -> Outcome:
+    return _run(mathopt.SolverType.HIGHS, mathopt.SolveParameters(), program, seconds)
+
+
+def scip(program: BinaryProgram, seconds: float) -> Outcome:
+    return _run(mathopt.SolverType.GSCIP, mathopt.SolveParameters(), program, seconds)
+
+
+def cp_sat(program: BinaryProgram, seconds: float) -> Outcome:
+    # Few workers leave out the linear relaxation, without which these programs are seldom proven.
+    parameters = mathopt.SolveParameters(threads=usable_cores() if usable_cores() >= 8 else 1)
+    parameters.cp_sat.linearization_level = 2
+    return _run(mathopt.SolverType.CP_SAT, parameters, program, seconds)
+
+
+def _run(
+    solver: mathopt.SolverType,
+    parameters: mathopt.SolveParameters,
+    program: BinaryProgram | LinearProgram,
+    seconds: float,
+) -> Outcome:
     deadline = time.monotonic() + seconds
     binary = isinstance(program, BinaryProgram)
     posed = program.conditioned() if isinstance(program, BinaryProgram) else program
@@ -21,15 +42,11 @@ def run(solver: str, program: BinaryProgram | LinearProgram, seconds: float) -> 
     if isinstance(program, BinaryProgram) and program.start is not None:
         start = indicator(program.start, len(x)).tolist()
         hints.append(mathopt.SolutionHint(dict(zip(x, start, strict=True))))
-    parameters = mathopt.SolveParameters(relative_gap_tolerance=0.0, absolute_gap_tolerance=0.0)
+    parameters.relative_gap_tolerance = parameters.absolute_gap_tolerance = 0.0
     if seconds < math.inf:
         parameters.time_limit = timedelta(seconds=min(max(0.001, deadline - time.monotonic()), 1e9))
-    result = mathopt.solve(
-        model,
-        mathopt.SolverType[solver],
-        params=parameters,
-        model_params=mathopt.ModelSolveParameters(solution_hints=hints),
-    )
+    hinted = mathopt.ModelSolveParameters(solution_hints=hints)
+    result = mathopt.solve(model, solver, params=parameters, model_params=hinted)
     reason = result.termination.reason
     bound = unscaled(-result.termination.objective_bounds.dual_bound, program.objective, posed.objective)
     if not result.has_primal_feasible_solution():

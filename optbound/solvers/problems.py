@@ -64,13 +64,6 @@ class Constraints:
     def __len__(self) -> int:
         return len(self.lower)
 
-    def by_row(self) -> list[Row]:
-        terms: list[dict[int, float]] = [{} for _ in range(len(self))]
-        entries = zip(self.rows.tolist(), self.columns.tolist(), self.coefficients.tolist(), strict=True)
-        for row, column, coefficient in entries:
-            terms[row][column] = coefficient
-        return list(map(Row, terms, self.lower.tolist(), self.upper.tolist()))
-
     def met_by(self, values: Floats) -> bool:
         terms = self.coefficients * values[self.columns]
         totals = np.bincount(self.rows, terms, len(self))

@@ -16,7 +16,7 @@ import sys
 import tempfile
 import threading
 from contextlib import nullcontext, suppress
-from importlib import import_module
+from pkgutil import resolve_name
 
 import psutil
 
@@ -62,8 +62,8 @@ class _Worker:
         self.replies: queue.SimpleQueue[Outcome | str] = queue.SimpleQueue()
         threading.Thread(target=self._relay, daemon=True).start()
 
-    def ask(self, module: str, problem: Problem | None, budget: Budget) -> Outcome:
-        self.requests.put(pickle.dumps((module, problem, budget.remaining())))
+    def ask(self, solver: str, problem: Problem | None, budget: Budget) -> Outcome:
+        self.requests.put(pickle.dumps((solver, problem, budget.remaining())))
         grace = budget.deadline + _GRACE_SECONDS  # the budget may also be revoked before its deadline
         while True:
             try:
@@ -109,22 +109,22 @@ class _Worker:
         self.replies.put("crashed")
 
 
-# Each module has workers of its own, so that stopping one solver does not unload the others. They are kept by
+# Each solver has workers of its own, so that stopping one does not unload the others. They are kept by
 # the process that owns them, since a fork inherits this.
 _idle: dict[tuple[int, str], list[_Worker]] = {}
 
 
-def run(module: str, problem: Problem | None, budget: Budget) -> Outcome:
-    """Call `solve(problem, seconds)` of a module. Raises Stopped at the deadline or on any fault."""
-    key = os.getpid(), module
+def run(solver: str, problem: Problem | None, budget: Budget) -> Outcome:
+    """Call the function `solver`, given as "module:name". Raises Stopped at the deadline or on any fault."""
+    key = os.getpid(), solver
     first, idle = key not in _idle, _idle.setdefault(key, [])
     worker = _take(idle)
     try:
         if not worker.loaded:
             with clock.start_up() if first else nullcontext():
-                worker.ask(module, None, budget)
+                worker.ask(solver, None, budget)
             worker.loaded = True
-        outcome = Outcome() if problem is None else worker.ask(module, problem, budget)
+        outcome = Outcome() if problem is None else worker.ask(solver, problem, budget)
     except BaseException:
         worker.close()
         raise
@@ -132,11 +132,11 @@ def run(module: str, problem: Problem | None, budget: Budget) -> Outcome:
     return outcome
 
 
-def prepare(module: str) -> None:
-    """Load a module again if its worker was stopped."""
-    if (os.getpid(), module) in _idle:
+def prepare(solver: str) -> None:
+    """Load a solver again if its worker was stopped."""
+    if (os.getpid(), solver) in _idle:
         with suppress(Stopped, OSError):
-            run(module, None, Budget())
+            run(solver, None, Budget())
 
 
 def _take(idle: list[_Worker]) -> _Worker:
@@ -161,10 +161,10 @@ def serve() -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     with suppress(EOFError, OSError):
         while True:
-            module, problem, seconds = pickle.load(sys.stdin.buffer)
+            solver, problem, seconds = pickle.load(sys.stdin.buffer)
             _set_alarm(_START_SECONDS if problem is None else seconds + _ORPHAN_SECONDS)
             try:
-                solve = import_module(module).solve
+                solve = resolve_name(solver)
                 # Solvers notice their limit late, and the answer has yet to travel.
                 reply = Outcome() if problem is None else solve(problem, max(0.85 * seconds, seconds - 1))
             except Exception as error:

@@ -19,7 +19,7 @@ from tests.solvers import faulty
 
 @pytest.fixture(autouse=True)
 def faulty_backend(monkeypatch):
-    backend = backends.Backend("misbehaves", faulty.__name__, "numpy", (BinaryProgram,))
+    backend = backends.Backend("misbehaves", f"{faulty.__name__}:solve", "numpy", (BinaryProgram,))
     monkeypatch.setitem(backends.BACKENDS, "faulty", backend)
 
 
