@@ -16,7 +16,7 @@ from optbound.bounds.registry import methods_for
 from optbound.bounds.unions import second_order
 from optbound.bounds.unions.blocks import Partition
 from optbound.bounds.unions.hunter import Tree
-from optbound.bounds.unions.pairing import Pairs
+from optbound.bounds.unions.method import Pairs
 from optbound.questions.pose import pose
 from optbound.questions.unions.sets import SetFamily
 from optbound.runtime.budget import Budget, OutOfTime
@@ -51,8 +51,7 @@ def shares(model):
     question = pose(model)[0]
     truth = optbound.solve(model, methods=["diagram"], gap=0).results[0].unreliability.upper
     above, below = (
-        SetFamily(model.system.cuts, question.table, model.names, model.dependence, upper)
-        for upper in (True, False)
+        SetFamily(model.system.cuts, question.table, model.dependence, upper) for upper in (True, False)
     )
     start = METHODS["esary-proschan"].bound_union(above, None).q_hi
     found = {}

@@ -293,11 +293,10 @@ def _probabilities(question: BinaryQuestion, sets: SetArray) -> tuple["Floats", 
     table = question.table
     if question.assumption != "independent" and len(sets):
         lower, upper = np.empty((2, len(sets)))
-        for first, end in sets.chunks():
-            part = sets.part(first, end).tuples()
+        for span, part in sets.chunks():
             for column, values in ((Q_LO, lower), (Q_HI, upper)):
-                family = SetFamily(part, table, question.names, question.dependence, column == Q_HI)
-                values[first:end] = family.table[:, column]
+                family = SetFamily(part.tuples(), table, question.dependence, column == Q_HI)
+                values[span] = family.table[:, column]
         return lower, upper
     # A product of n factors is rounded n − 1 times, and its widening once more. EPS covers two roundings.
     steps = np.maximum(sets.sizes - 1.0, 0)

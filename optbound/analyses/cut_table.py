@@ -36,8 +36,8 @@ def rows(lists: Sequence[CutList]) -> Iterator[list[Any]]:
     width = len(header(lists))
     for cuts in lists:
         question, columns = cuts.question, _figures(cuts)
-        for first, end in cuts.sets.chunks():
-            for rank, members in enumerate(cuts.sets.part(first, end).tuples(), first):
+        for span, part in cuts.sets.chunks():
+            for rank, members in enumerate(part.tuples(), span.start):
                 row = [question.target, json_number(question.time)]
                 row += [None if values is None else values.item(rank) for values in columns]
                 row += [question.names[member] for member in members]
@@ -62,20 +62,18 @@ def csv_chunks(lists: Sequence[CutList], safe: Safe) -> Iterator[bytes]:
         for index in question.support:
             names[index] = _cells(["", safe(question.names[index])])
         start = np.frombuffer(_cells([safe(question.target), json_number(question.time)]), np.uint8)
-        for first, end in cuts.sets.chunks():
-            part = cuts.sets.part(first, end)
+        for span, part in cuts.sets.chunks():
             columns = [np.broadcast_to(start, (len(part), len(start)))]
             blank = np.full((len(part), 1), ord(","), np.uint8)
             for values, form in zip(figures, _FORMS, strict=True):
-                columns.append(blank if values is None else _numbers(values[first:end], *form))
+                columns.append(blank if values is None else _numbers(values[span], *form))
             text = np.hstack(columns)
             # Each row is its figures, its names in the model's order, and its ending.
-            row_of = np.repeat(np.arange(len(part)), part.sizes)
-            members = np.sort(row_of * len(names) + part.members) - row_of * len(names)
+            members = np.sort(part.owners * len(names) + part.members) - part.owners * len(names)
             places = part.starts + 2 * np.arange(len(part) + 1)
             pieces = np.empty(places[-1], object)
             pieces[places[:-1]] = text.view(f"S{text.shape[1]}").ravel().astype(object)
-            pieces[np.arange(len(members)) + 2 * row_of + 1] = names[members]
+            pieces[np.arange(len(members)) + 2 * part.owners + 1] = names[members]
             pieces[places[1:] - 1] = endings[part.sizes]
             yield b"".join(pieces.tolist())
 

@@ -1,35 +1,40 @@
 """Values that are dear to make, and that several threads may ask for at the same moment."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
+from functools import wraps
 from threading import Lock
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
+
+import numpy as np
 
 from optbound.runtime.budget import Budget
 
-T = TypeVar("T")
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 _POLL_SECONDS = 0.01  # Tuning: how often a waiting thread looks at its own deadline
 
 
-class Shared:
-    """Each value is made by the first thread that asks for it. Others wait, as far as their budgets allow."""
+def once(function: Function) -> Function:
+    """Keep a function's values on its first argument, so that they are freed with it.
 
-    def __init__(self) -> None:
-        self._values: dict[Hashable, Any] = {}
-        self._locks: dict[Hashable, Lock] = {}
+    The other positional arguments are the key, except a budget. Keyword arguments may only guide the work.
+    The first thread that asks makes the value. Others wait, as far as their budgets allow.
+    """
 
-    def __contains__(self, key: Hashable) -> bool:
-        return key in self._values
+    @wraps(function)
+    def lookup(owner: object, /, *args: Any, **guides: Any) -> Any:
+        budget = next((each for each in args if isinstance(each, Budget)), Budget())
+        given = (
+            each.tobytes() if isinstance(each, np.ndarray) else each for each in args if each is not budget
+        )
+        lock, made = vars(owner).setdefault("_once", {}).setdefault((function, *given), (Lock(), []))
+        while not lock.acquire(timeout=_POLL_SECONDS):
+            budget.check()
+        try:
+            if not made:
+                made.append(function(owner, *args, **guides))
+            return made[0]
+        finally:
+            lock.release()
 
-    def get(self, key: Hashable, make: Callable[[], T], budget: Budget) -> T:
-        if key not in self._values:
-            lock = self._locks.setdefault(key, Lock())
-            while not lock.acquire(timeout=_POLL_SECONDS):
-                budget.check()
-            try:
-                if key not in self._values:
-                    self._values[key] = make()
-            finally:
-                lock.release()
-        value: T = self._values[key]
-        return value
+    return cast(Function, lookup)

@@ -1,5 +1,6 @@
 """What a search hands to its method."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
@@ -16,6 +17,9 @@ class Selected(Generic[C]):
     choice: C
     stats: SolverStats = field(default_factory=SolverStats)
     notes: Choice = field(default_factory=dict)
+
+
+Parts = Mapping[str, Selected[C]]  # a choice of several parts, by their keys
 
 
 def notes(thinned: bool) -> Choice:

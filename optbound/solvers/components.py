@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from optbound.numerics.interval_arrays import renumbered
+from optbound.numerics.index_arrays import renumbered
 from optbound.runtime.arrays import Ints
 from optbound.solvers.problems import Matching
 from optbound.structure.connected import piece_of

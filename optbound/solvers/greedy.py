@@ -2,25 +2,31 @@
 
 import numpy as np
 
-from optbound.runtime.arrays import Ints
+from optbound.runtime.arrays import Floats, Ints
 from optbound.solvers.problems import BinaryProgram, Matching, Outcome
+from optbound.structure.set_arrays import SetArray
 
-_CHUNK = 4096
+_CHUNK = 4096  # Tuning: sets that are screened at once against the items taken before
 
 
 def match(problem: Matching) -> Ints:
     """The edges of a matching with at least half the best weight."""
-    order = np.argsort(-problem.weights, kind="stable")
-    used = bytearray(int(problem.edges.max(initial=0)) + 1)
-    view = np.frombuffer(used, np.bool_)
-    taken = []
+    return pack(SetArray.of_rows(problem.edges), problem.weights)
+
+
+def pack(sets: SetArray, scores: Floats) -> Ints:
+    """Take the sets in order of score while they are disjoint."""
+    order, taken = np.argsort(-scores, kind="stable"), []
+    used = np.zeros(int(sets.members.max(initial=0)) + 1, bool)
     for first in range(0, len(order), _CHUNK):
-        chunk = order[first : first + _CHUNK]
-        chunk = chunk[~view[problem.edges[chunk]].any(axis=1)]
-        for edge, (u, v) in zip(chunk.tolist(), problem.edges[chunk].tolist(), strict=True):
-            if not (used[u] or used[v]):
-                used[u] = used[v] = 1
-                taken.append(edge)
+        chunk = sets.take(indices := order[first : first + _CHUNK])
+        free = indices[~np.logical_or.reduceat(used[chunk.members], chunk.firsts)]
+        fresh: set[int] = set()
+        for index, members in zip(free.tolist(), sets.take(free).tuples(), strict=True):
+            if fresh.isdisjoint(members):
+                fresh.update(members)
+                taken.append(index)
+        used[list(fresh)] = True
     return np.array(taken, np.int64)
 
 

@@ -10,9 +10,10 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.numerics.interval_arrays import renumbered
+from optbound.numerics.index_arrays import renumbered
 from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
+from optbound.structure.set_arrays import SetArray
 
 Choice = TypeVar("Choice")
 Other = TypeVar("Other")
@@ -55,11 +56,11 @@ class Constraints:
         )
 
     @staticmethod
-    def packing(items: Ints, columns: Ints) -> Constraints:
-        """Column `columns[k]` takes item `items[k]`, and no item may be taken twice."""
-        rows = renumbered(items)
+    def packing(sets: SetArray) -> Constraints:
+        """Each set is a column, and no member may be taken twice."""
+        rows = renumbered(sets.members)
         count = int(rows.max(initial=-1)) + 1
-        return Constraints(rows, columns, np.ones(len(rows)), np.full(count, -math.inf), np.ones(count))
+        return Constraints(rows, sets.owners, np.ones(len(rows)), np.full(count, -math.inf), np.ones(count))
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -108,8 +109,7 @@ class Matching:
     weights: Floats
 
     def as_program(self, start: Ints | None = None) -> BinaryProgram:
-        columns = np.arange(len(self.weights)).repeat(2)
-        return BinaryProgram(self.weights, Constraints.packing(self.edges.ravel(), columns), start)
+        return BinaryProgram(self.weights, Constraints.packing(SetArray.of_rows(self.edges)), start)
 
 
 Problem = Matching | BinaryProgram | LinearProgram

@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import chain, compress
+from itertools import compress
 
 import numpy as np
 
 from optbound.model.systems import Sets
 from optbound.runtime import clock
+from optbound.structure.set_arrays import SetArray
 
 # Tuning (benchmarks/pairing.py): bit masks take quadratic time, with a tiny constant. A trie takes linear
 # time, unless the sets are long and share few elements among them.
@@ -21,13 +22,12 @@ def absorb(family: Iterable[Iterable[int]]) -> Sets:
     if () in sets:
         return ((),)
     if len(sets) > _FEW_SETS:
-        starts = np.append(0, np.cumsum(np.fromiter(map(len, sets), np.int64, len(sets))))
-        members = np.fromiter(chain.from_iterable(sets), np.int64, starts[-1])
-        if len(members) <= _LONG * len(sets) or np.count_nonzero(np.bincount(members)) > _FEW_ELEMENTS:
+        flat = SetArray.of(sets)
+        if flat.sizes.mean() <= _LONG or np.count_nonzero(np.bincount(flat.members)) > _FEW_ELEMENTS:
             with clock.start_up():
-                from optbound.structure.set_trie import minimal_rows
+                from optbound.structure.set_trie import are_minimal
 
-            return tuple(compress(sets, minimal_rows(members, starts).tolist()))
+            return tuple(compress(sets, are_minimal(flat).tolist()))
     return _by_masks(list(dict.fromkeys(sets)))
 
 

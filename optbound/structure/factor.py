@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from optbound.model.gates import FALSE, TRUE, GateBuilder, StructureFunction
 from optbound.model.systems import Sets
-from optbound.numerics.interval_arrays import renumbered
+from optbound.numerics.index_arrays import renumbered
 from optbound.runtime.arrays import Ints
 from optbound.runtime.budget import Budget
 from optbound.structure.set_arrays import SetArray
@@ -27,19 +27,18 @@ _ORDER_WORK = 12_000_000  # members that the search for an order may look at, a 
 
 
 def factored(sets: Sets, paths: bool, budget: Budget) -> StructureFunction | None:
-    """A graph and the literal of failure for minimal cuts or `paths`, or None if it would not be small."""
+    """The structure that has these minimal cuts or `paths`, or None if it would not be small."""
     if len(sets) < _FEWEST or not all(sets):
         return None
     flat = SetArray.of(sets)
-    members, owners = flat.members.astype(np.int64), np.arange(len(sets)).repeat(flat.sizes)
-    counts = np.bincount(members)
+    counts = np.bincount(flat.members)
     if np.count_nonzero(counts) > _MOST_COMPONENTS:
         return None
-    most = min(_MOST_NODES, len(members) // _SHRINKS)
-    if (nodes := _diagram(members, owners, np.argsort(-counts, kind="stable"), most, budget)) is None:
+    most = min(_MOST_NODES, len(flat.members) // _SHRINKS)
+    if (nodes := _diagram(flat, np.argsort(-counts, kind="stable"), most, budget)) is None:
         return None
     if len(nodes) > _FEW_NODES:
-        nodes = _diagram(members, owners, _order(members, owners, budget), len(nodes), budget) or nodes
+        nodes = _diagram(flat, _order(flat.members, flat.owners, budget), len(nodes), budget) or nodes
     builder = GateBuilder()
     either, both = (builder.all, builder.any) if paths else (builder.any, builder.all)
     literals = [TRUE, FALSE] if paths else [FALSE, TRUE]
@@ -48,20 +47,21 @@ def factored(sets: Sets, paths: bool, budget: Budget) -> StructureFunction | Non
     return builder.structure(literals[-1])
 
 
-def _diagram(members: Ints, owners: Ints, order: Ints, most: int, budget: Budget) -> list[list[int]] | None:
+def _diagram(sets: SetArray, order: Ints, most: int, budget: Budget) -> list[list[int]] | None:
     """The nodes (component, without, with), children first, or None if there are more than `most`.
 
-    They are numbered from 2; 0 is no set, and 1 the empty set. Set `owners[k]` has `members[k]`.
+    They are numbered from 2; 0 is no set, and 1 the empty set.
     """
     count = len(order)
-    levels = np.sort(owners * count + np.argsort(order)[members]) % count
+    levels = np.sort(sets.owners * count + np.argsort(order)[sets.members]) % count
     # First a trie: `reached` is each set's node so far, and an edge is (level, parent, child).
-    sizes = np.bincount(owners)
-    starts, reached = np.cumsum(sizes) - sizes, np.zeros(len(sizes), np.int64)
-    live, depth, edges, made = np.arange(len(sizes)), 0, [], 1
-    while len(live := live[sizes[live] > depth]):
+    reached, live = np.zeros(len(sets), np.int64), np.arange(len(sets))
+    depth, edges, made = 0, [], 1
+    while len(live := live[sets.sizes[live] > depth]):
         budget.check()
-        keys, child = np.unique(reached[live] * count + levels[starts[live] + depth], return_inverse=True)
+        keys, child = np.unique(
+            reached[live] * count + levels[sets.starts[live] + depth], return_inverse=True
+        )
         edges.append(np.stack([keys % count, keys // count, made + np.arange(len(keys))]))
         reached[live], made, depth = made + child, made + len(keys), depth + 1
     # Then, from the last level up, the family under each node of the trie takes in its edge of that level.

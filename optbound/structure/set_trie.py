@@ -7,20 +7,18 @@ prefixes that lie inside the set, of which a set of k elements has at most 2^k, 
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.runtime.jit import Ints, Ints32, inner, kernel
+from optbound.runtime.arrays import Ints, Ints32
+from optbound.runtime.jit import inner, kernel
+from optbound.structure.set_arrays import SetArray
 
 
-def minimal_rows(members: Ints, starts: Ints) -> NDArray[np.bool_]:
-    """Whether each row holds no other. Of equal rows, the first counts as minimal.
-
-    Row k is members[starts[k]:starts[k + 1]]. It is sorted, has no repeats, and is not empty.
-    """
-    lengths = np.diff(starts)
-    edges = np.zeros((1 << (3 * len(members) // 2).bit_length(), 3), np.int32)
-    fewest = np.full(len(members) + 1, 2**30, np.int32)
-    stack = np.zeros((lengths.max(initial=0) + 1, 2), np.int64)
-    minimal = np.zeros(len(lengths), np.bool_)
-    _insert_minimal(members, starts, np.argsort(lengths, kind="stable"), edges, fewest, stack, minimal)
+def are_minimal(sets: SetArray) -> NDArray[np.bool_]:
+    """Whether each set holds no other; of equals, the first counts. Each must be sorted, and not empty."""
+    edges = np.zeros((1 << (3 * len(sets.members) // 2).bit_length(), 3), np.int32)
+    fewest = np.full(len(sets.members) + 1, 2**30, np.int32)
+    stack = np.zeros((sets.sizes.max(initial=0) + 1, 2), np.int64)
+    order, minimal = np.argsort(sets.sizes, kind="stable"), np.zeros(len(sets), np.bool_)
+    _insert_minimal(sets.members, sets.starts, order, edges, fewest, stack, minimal)
     return minimal
 
 

@@ -1,13 +1,13 @@
 """`esary-proschan` on networks: the product over all cuts or paths, and over disjoint ones."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from optbound.bounds.unions import esary_proschan
-from optbound.bounds.unions.parts import PartedMethod, Parts
+from optbound.bounds.unions.parts import PartedMethod
 from optbound.errors import Declined, InfeasibleChoice
 from optbound.model.systems import Sets
 from optbound.numerics import interval_arrays
@@ -15,13 +15,14 @@ from optbound.numerics.interval import ALWAYS, NEVER, Bounds
 from optbound.questions.network import NetworkQuestion
 from optbound.questions.question import Choice
 from optbound.questions.unions.lists import FEW_COMPONENTS, LIMITS, listed
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
-from optbound.runtime.jit import Floats
 from optbound.selection.disjoint_sets import greedy_sets, layer_cuts, negotiated_sets
-from optbound.selection.selected import Selected, notes
+from optbound.selection.selected import Parts, Selected, notes
 from optbound.solvers import backends
 from optbound.solvers.problems import BinaryProgram, ChoiceProblem, Constraints, SolverStats
+from optbound.structure.set_arrays import SetArray
 
 _ON_LISTS = esary_proschan.EsaryProschan()
 _SIDES = {"disjoint_paths": "paths", "disjoint_cuts": "cuts"}
@@ -59,8 +60,8 @@ class EsaryProschan(PartedMethod[NetworkQuestion, Any]):
                 raise InfeasibleChoice(f"the components listed are not a {side[:-1]}")
         union = ALWAYS if choice else NEVER
         if choice and all(choice):
-            rows = interval_arrays.any_of(_probabilities(question, side, choice), interval_arrays.ONE_RUN)
-            union = Bounds(*rows[0].tolist())
+            each = _probabilities(question, side, SetArray.of(choice))
+            union = Bounds(*interval_arrays.any_of(each, interval_arrays.ONE_RUN)[0].tolist())
         return union.lower_only() if side == "cuts" else union.lower_only().complement()
 
     def part_to_json(self, question: NetworkQuestion, key: str, choice: Any) -> Choice:
@@ -115,11 +116,10 @@ class EsaryProschan(PartedMethod[NetworkQuestion, Any]):
         return [problem(key, *found) for key, side in sides if (found := _packing(question, side, budget))]
 
 
-def _probabilities(question: NetworkQuestion, side: str, sets: Sequence[tuple[int, ...]]) -> Floats:
+def _probabilities(question: NetworkQuestion, side: str, sets: SetArray) -> Floats:
     """For each set, bounds on all its members being down, or for paths up."""
-    rows = question.table[[member for members in sets for member in members]]
-    starts = np.cumsum([0, *map(len, sets[:-1])])
-    return interval_arrays.all_of(rows if side == "cuts" else interval_arrays.complement(rows), starts)
+    rows = question.table[sets.members]
+    return interval_arrays.all_of(rows if side == "cuts" else interval_arrays.complement(rows), sets.firsts)
 
 
 def _searches(question: NetworkQuestion) -> int:
@@ -148,7 +148,6 @@ def _packing(question: NetworkQuestion, side: str, budget: Budget) -> tuple[Sets
         sets, rest = listed(question, side, LIMITS[0], budget)
         found, thinned = found + list(sets), rest > 0
     pool = tuple(members for members in dict.fromkeys(found) if members)
-    gains = -interval_arrays.log_survival(_probabilities(question, side, pool))
-    members = np.array([member for members in pool for member in members], np.int64)
-    packing = Constraints.packing(members, np.repeat(np.arange(len(pool)), list(map(len, pool))))
-    return pool, BinaryProgram(gains, packing, np.arange(len(first))), thinned
+    flat = SetArray.of(pool)
+    gains = -interval_arrays.log_survival(_probabilities(question, side, flat))
+    return pool, BinaryProgram(gains, Constraints.packing(flat), np.arange(len(first))), thinned

@@ -1,1 +1,1 @@
-"""What the bounds on a union of events share: families of events, and the driver for cuts and paths."""
+"""Bounds on a union of events, such as the cuts or the paths of a system."""

@@ -7,9 +7,10 @@ from typing import Self
 import numpy as np
 
 from optbound.bounds.unions.hunter import check_forest
-from optbound.bounds.unions.method import UnionMethod
+from optbound.bounds.unions.method import UnionChoice, UnionMethod
 from optbound.errors import InfeasibleChoice
 from optbound.numerics import interval_arrays as arrays
+from optbound.numerics.index_arrays import no_pairs
 from optbound.numerics.interval import Bounds
 from optbound.numerics.interval_arrays import Q_HI
 from optbound.questions.question import Choice
@@ -25,15 +26,15 @@ from optbound.solvers import backends
 from optbound.solvers.problems import ChoiceProblem, Outcome
 from optbound.structure.connected import piece_of
 
-LARGEST = 5  # Tuning: events in a block that is not a tree; inclusion and exclusion takes 2^5 terms
+_LARGEST = 5  # Tuning: events in a block that is not a tree; inclusion and exclusion takes 2^5 terms
 
 
 @dataclass(frozen=True, eq=False)
-class Partition:
+class Partition(UnionChoice):
     """Disjoint blocks of events: small ones as rows, an array for each size, and the trees of a forest."""
 
     layers: tuple[Ints, ...] = ()
-    forest: Ints = field(default_factory=arrays.no_pairs)
+    forest: Ints = field(default_factory=no_pairs)
 
     def to_json(self, labels: Labels) -> Choice:
         blocks = [block for layer in self.layers for block in labels.of(layer)]
@@ -42,13 +43,11 @@ class Partition:
     @classmethod
     def from_json(cls, labels: Labels, saved: Choice) -> Self:
         blocks = saved.get("blocks")
-        if not isinstance(blocks, list) or not all(
-            isinstance(b, list) and 2 <= len(b) <= LARGEST for b in blocks
-        ):
-            raise InfeasibleChoice(f"a block must list from 2 to {LARGEST} sets")
-        sizes = sorted(set(map(len, blocks)))
-        layers = tuple(labels.find_rows([b for b in blocks if len(b) == size], size) for size in sizes)
-        return cls(layers, labels.find_rows(saved.get("trees"), 2))
+        sizes = range(2, _LARGEST + 1)
+        if not isinstance(blocks, list) or not all(isinstance(b, list) and len(b) in sizes for b in blocks):
+            raise InfeasibleChoice(f"a block must list from 2 to {_LARGEST} sets")
+        layers = (labels.find_rows([b for b in blocks if len(b) == size], size) for size in sizes)
+        return cls(tuple(filter(len, layers)), labels.find_rows(saved.get("trees"), 2))
 
 
 class Blocks(UnionMethod[Partition]):
@@ -79,11 +78,7 @@ class Blocks(UnionMethod[Partition]):
     ) -> Iterator[Selected[Partition] | None]:
         search = BlockSearch(family, budget)
         for found in search.packings(budget, backend):
-            yield (
-                Selected(Partition(*search.arranged(found[0])), found[1], notes(search.thinned))
-                if found
-                else None
-            )
+            yield found and Selected(Partition(*search.arranged(found[0])), found[1], notes(search.thinned))
 
     def pose_union(self, family: Family, budget: Budget) -> ChoiceProblem[Selected[Partition]] | None:
         search = BlockSearch(family, budget)

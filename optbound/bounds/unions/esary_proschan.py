@@ -1,12 +1,12 @@
 """The bounds of Esary and Proschan."""
 
-from optbound.bounds.unions.method import NoChoice, UnionMethod
+from optbound.bounds.unions.method import UnionChoice, UnionMethod
 from optbound.numerics.interval import Bounds
 from optbound.numerics.interval_arrays import product_bound
 from optbound.questions.unions.family import Family
 
 
-class EsaryProschan(UnionMethod[NoChoice]):
+class EsaryProschan(UnionMethod[UnionChoice]):
     """∏_cuts (1 − Pr(all down)) ≤ R ≤ 1 − ∏_paths (1 − Pr(all up)), for associated components.
 
     A set's probability is the product of its members' only if they are independent; under mere association
@@ -16,5 +16,5 @@ class EsaryProschan(UnionMethod[NoChoice]):
     name, assumes = "esary-proschan", "a coherent system of associated components"
     needs_association = True
 
-    def bound_union(self, family: Family, choice: NoChoice) -> Bounds:
+    def bound_union(self, family: Family, choice: UnionChoice) -> Bounds:
         return product_bound(family.table)

@@ -1,19 +1,15 @@
 """Hunter's bound, on the heaviest spanning tree."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from functools import partial
-from typing import Self
 
 import numpy as np
 
-from optbound.bounds.unions.method import UnionMethod
+from optbound.bounds.unions.method import Pairs, UnionMethod
 from optbound.errors import InfeasibleChoice
 from optbound.numerics.interval import Bounds
-from optbound.numerics.interval_arrays import Q_HI, no_pairs, sum_up
-from optbound.questions.question import Choice
+from optbound.numerics.interval_arrays import Q_HI, sum_up
 from optbound.questions.unions.family import Family
-from optbound.questions.unions.labels import Labels
 from optbound.runtime import clock
 from optbound.runtime.arrays import Ints
 from optbound.runtime.budget import Budget
@@ -24,18 +20,10 @@ from optbound.solvers.spanning_tree import forest_program, heaviest_forest
 from optbound.structure.connected import piece_of
 
 
-@dataclass(frozen=True, eq=False)
-class Tree:
+class Tree(Pairs):
     """The edges of a tree, or of a forest, on the events."""
 
-    edges: Ints = field(default_factory=no_pairs)
-
-    def to_json(self, labels: Labels) -> Choice:
-        return {"tree": labels.of(self.edges)}
-
-    @classmethod
-    def from_json(cls, labels: Labels, saved: Choice) -> Self:
-        return cls(labels.find_rows(saved.get("tree"), 2))
+    key = "tree"
 
 
 class Hunter(UnionMethod[Tree]):
@@ -51,8 +39,8 @@ class Hunter(UnionMethod[Tree]):
     passes, module_cost = 2, 6
 
     def bound_union(self, family: Family, choice: Tree) -> Bounds:
-        check_forest(family, choice.edges)
-        saved = family.scan(family.joint, choice.edges, Budget())[:, 0]
+        check_forest(family, choice.pairs)
+        saved = family.scan(family.joint, choice.pairs, Budget())[:, 0]
         terms = family.table[:, Q_HI].tolist() + (-saved).tolist()
         return Bounds.of(q_hi=sum_up(terms), p_lo=-sum_up([-1.0, *terms]))
 

@@ -2,13 +2,13 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any, Generic, Protocol, Self, TypeVar
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 from optbound.bounds.method import ON_SETS
-from optbound.bounds.unions.parts import PartedMethod, Parts
-from optbound.bounds.unions.search import UnionSearch
+from optbound.bounds.unions.parts import PartedMethod
 from optbound.errors import InfeasibleChoice
+from optbound.numerics.index_arrays import no_pairs
 from optbound.numerics.interval import NEVER, UNKNOWN, Bounds
 from optbound.questions.events import EventQuestion
 from optbound.questions.gates import GateQuestion
@@ -17,36 +17,46 @@ from optbound.questions.unions.family import Family
 from optbound.questions.unions.labels import Labels
 from optbound.questions.unions.lists import LIMITS, Asked, Lists, OnLists, is_given, sides_of, whole_list
 from optbound.runtime import clock
+from optbound.runtime.arrays import Ints
 from optbound.runtime.budget import Budget
-from optbound.selection.selected import Selected
+from optbound.selection.selected import Parts, Selected
+from optbound.selection.unions.search import UnionSearch
 from optbound.solvers.problems import ChoiceProblem
 
 _LONGEST = 200_000  # Tuning: the longest list that a saved choice may ask for
 
 
-class UnionChoice(Protocol):
-    """A choice among the events of a family, by index. Built without arguments, it is the naive one."""
+class UnionChoice:
+    """A choice among the events of a family, by index. Built without arguments, it is the naive one.
 
-    def to_json(self, labels: Labels) -> Choice: ...
-
-    @classmethod
-    def from_json(cls, labels: Labels, saved: Choice) -> Self:
-        """Raises InfeasibleChoice for malformed data."""
-
-
-C = TypeVar("C", bound=UnionChoice)
-
-
-@dataclass(frozen=True)
-class NoChoice:
-    """The choice of a method that has nothing to choose."""
+    This base class is the choice of a method that has nothing to choose.
+    """
 
     def to_json(self, labels: Labels) -> Choice:
         return {}
 
     @classmethod
     def from_json(cls, labels: Labels, saved: Choice) -> Self:
+        """Raises InfeasibleChoice for malformed data."""
         return cls()
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs(UnionChoice):
+    """Rows of two events, which are saved under `key`."""
+
+    key: ClassVar[str] = "pairs"
+    pairs: Ints = field(default_factory=no_pairs)
+
+    def to_json(self, labels: Labels) -> Choice:
+        return {self.key: labels.of(self.pairs)}
+
+    @classmethod
+    def from_json(cls, labels: Labels, saved: Choice) -> Self:
+        return cls(labels.find_rows(saved.get(cls.key), 2))
+
+
+C = TypeVar("C", bound=UnionChoice)
 
 
 class UnionMethod(PartedMethod[Asked, OnLists], Generic[C]):
@@ -57,7 +67,7 @@ class UnionMethod(PartedMethod[Asked, OnLists], Generic[C]):
     """
 
     accepts = ON_SETS
-    choice_type: type[Any] = NoChoice
+    choice_type: type[Any] = UnionChoice
     naive = ""  # in words, the choice that `choice_type()` stands for
     upper = True  # whether it bounds the union from above
     needs_association = False
@@ -114,10 +124,9 @@ class UnionMethod(PartedMethod[Asked, OnLists], Generic[C]):
         return saved
 
     def from_json(self, question: Asked, saved: Choice) -> Parts[OnLists]:
-        parts = (
-            {key: part for key, part in saved.items() if key != "naive"} if isinstance(saved, dict) else saved
-        )
-        return super().from_json(question, parts)
+        if isinstance(saved, dict):
+            saved = {key: part for key, part in saved.items() if key != "naive"}
+        return super().from_json(question, saved)
 
     def part_to_json(self, question: Asked, key: str, choice: OnLists) -> Choice:
         each = zip(choice.choices, choice.lists.labels, strict=True)
@@ -130,15 +139,15 @@ class UnionMethod(PartedMethod[Asked, OnLists], Generic[C]):
             raise InfeasibleChoice(f"{limit!r} is not a usable length for a list")
         lists: Lists
         if "modules" not in saved:
-            lists, entries = whole_list(question, key, limit, Budget()), [saved]
+            lists, entries = whole_list(question, limit, key, Budget()), [saved]
         else:
             with clock.start_up():
                 from optbound.questions.unions.modules import read_lists
 
             lists, entries = read_lists(question, key, self.upper, limit, saved)
-        read, each = self.choice_type.from_json, zip(lists.labels, entries, strict=True)
+        kind, each = self.choice_type, zip(lists.labels, entries, strict=True)
         return OnLists(
-            lists, tuple(read(labels, own) if labels else self.choice_type() for labels, own in each)
+            lists, tuple(kind.from_json(labels, own) if labels else kind() for labels, own in each)
         )
 
     def replays(self, question: Asked, choice: Choice) -> bool:

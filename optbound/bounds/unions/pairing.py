@@ -1,18 +1,14 @@
 """Kopociński's bound, on the best pairing of the cuts or paths."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import Self
 
 import numpy as np
 
-from optbound.bounds.unions.method import UnionMethod
+from optbound.bounds.unions.method import Pairs, UnionMethod
+from optbound.numerics.index_arrays import no_pairs
 from optbound.numerics.interval import Bounds
-from optbound.numerics.interval_arrays import no_pairs, product_bound
-from optbound.questions.question import Choice
+from optbound.numerics.interval_arrays import product_bound
 from optbound.questions.unions.family import Family
-from optbound.questions.unions.labels import Labels
-from optbound.runtime.arrays import Ints
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.selection.selected import Selected, notes
 from optbound.selection.unions.candidates import core, rounds, solver_share
@@ -20,20 +16,6 @@ from optbound.solvers import backends
 from optbound.solvers.problems import ChoiceProblem
 
 _QUICK = 5000  # Tuning: with more edges than this, a greedy answer comes first
-
-
-@dataclass(frozen=True, eq=False)
-class Pairs:
-    """Rows of two events. No event is in two rows."""
-
-    pairs: Ints = field(default_factory=no_pairs)
-
-    def to_json(self, labels: Labels) -> Choice:
-        return {"pairs": labels.of(self.pairs)}
-
-    @classmethod
-    def from_json(cls, labels: Labels, saved: Choice) -> Self:
-        return cls(labels.find_rows(saved.get("pairs"), 2))
 
 
 class Pairing(UnionMethod[Pairs]):
@@ -77,6 +59,4 @@ class Pairing(UnionMethod[Pairs]):
     def pose_union(self, family: Family, budget: Budget) -> ChoiceProblem[Selected[Pairs]]:
         candidates = next(rounds(family, budget))
         problem, noted = candidates.matching(budget), notes(candidates.thinned)
-        return ChoiceProblem(
-            problem, lambda outcome: Selected(Pairs(problem.edges[outcome.chosen]), notes=noted)
-        )
+        return ChoiceProblem(problem, lambda found: Selected(Pairs(problem.edges[found.chosen]), notes=noted))

@@ -1,7 +1,7 @@
 """Methods whose choice has several parts, each of which gives a bound of its own."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import Any, Generic
@@ -12,10 +12,8 @@ from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.questions.question import Choice, Question
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
-from optbound.selection.selected import Selected
+from optbound.selection.selected import Parts, Selected
 from optbound.solvers.problems import SolverStats
-
-Parts = Mapping[str, Selected[C]]
 
 
 class PartedMethod(ChoiceMethod[Q, Parts[C]], Generic[Q, C]):
@@ -39,7 +37,7 @@ class PartedMethod(ChoiceMethod[Q, Parts[C]], Generic[Q, C]):
     def part_from_json(self, question: Q, key: str, saved: Choice) -> C: ...
 
     def bound(self, question: Q, choice: Parts[C], budget: Budget) -> Bounds:
-        found = (bounds_of(question, self, key, part.choice, budget) for key, part in choice.items())
+        found = (_bounds_of(question, self, key, part.choice, budget) for key, part in choice.items())
         return reduce(Bounds.meet, found, UNKNOWN)
 
     def to_json(self, question: Q, choice: Parts[C]) -> Choice:
@@ -66,8 +64,8 @@ class PartedMethod(ChoiceMethod[Q, Parts[C]], Generic[Q, C]):
 
         A later proof about the same problem holds for an earlier, tighter choice too.
         """
-        old, bounds = best.get(key), bounds_of(question, self, key, new.choice, budget)
-        if old is None or bounds.meet(bounds_of(question, self, key, old.choice, budget)) == bounds:
+        old, bounds = best.get(key), _bounds_of(question, self, key, new.choice, budget)
+        if old is None or bounds.meet(_bounds_of(question, self, key, old.choice, budget)) == bounds:
             best[key] = new
         elif same_problem:
             best[key] = replace(new, choice=old.choice)
@@ -75,7 +73,7 @@ class PartedMethod(ChoiceMethod[Q, Parts[C]], Generic[Q, C]):
 
 
 @cached("question")
-def bounds_of(
+def _bounds_of(
     question: Question, method: PartedMethod[Any, C], key: str, choice: C, budget: Budget
 ) -> Bounds:
     """`bound_part`, worked out once however many findings the part stays in."""

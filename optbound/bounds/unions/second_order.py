@@ -7,29 +7,35 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from optbound.bounds.unions.method import UnionMethod
+from optbound.bounds.unions.method import UnionChoice, UnionMethod
 from optbound.errors import InfeasibleChoice
 from optbound.numerics import interval_arrays as arrays
+from optbound.numerics.index_arrays import all_pairs
 from optbound.numerics.interval import Bounds, Interval
 from optbound.numerics.interval_arrays import Q_HI, Q_LO
 from optbound.questions.question import Choice
 from optbound.questions.unions.family import Family
 from optbound.questions.unions.labels import Labels
+from optbound.questions.unions.sets import has_independent_members
+from optbound.runtime import clock
 from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget, OutOfTime
+from optbound.runtime.once import once
 from optbound.selection.selected import Selected, notes
+from optbound.selection.unions import subsets
 from optbound.selection.unions.candidates import BRIEF, afford, solver_share
-from optbound.solvers import backends, subset
+from optbound.solvers import backends
 from optbound.solvers.problems import ChoiceProblem, Outcome
 
 _ROUNDS = (200_000, 4_000_000)  # Tuning: pairs times their width (benchmarks/pairing.py)
 _PARTS = (400_000, 8_000_000)  # Tuning: the same rounds' work for the sequential bound
+_LONGEST = 10  # Tuning: members of a set in that bound, which looks at all its parts
 _SHORT = 50  # Tuning: events; a shorter list is not worth loading that bound's compiled code
 _MOST_WORK = 16_000_000  # Tuning: the same for a saved choice, which must not exhaust the memory
 
 
 @dataclass(frozen=True, eq=False)
-class Likeliest:
+class Likeliest(UnionChoice):
     """How many of the likeliest events are used, and those among them that Kounias's bound takes.
 
     `sequential` is how many the sequential bound takes.
@@ -82,28 +88,22 @@ class Overlaps(NamedTuple):
 
     def sums(self) -> tuple[Interval, Interval]:
         """A point below S1 = Σ P_j, and one above S2 = Σ_{i<j} P_ij."""
-        s1, twice_s2 = (
-            arrays.sum_down(self.single.tolist()),
-            arrays.sum_up(self.row_sums().tolist()),
-        )
+        s1, twice_s2 = arrays.sum_down(self.single.tolist()), arrays.sum_up(self.row_sums().tolist())
         return Interval.of(s1), Interval.of(twice_s2) * 0.5
 
 
+@once
 def overlaps(family: Family, count: int, budget: Budget) -> Overlaps:
     """Those of the `count` likeliest events."""
-
-    def make() -> Overlaps:
-        events = family.ranking[:count]
-        table = family.table[events]
-        if family.apart_independent:
-            pairs, base = family.related(events), table[:, Q_HI]
-        else:
-            pairs, base = arrays.all_pairs(count), np.zeros(count)
-        joint = family.scan(family.joint, events[pairs], budget)[:, 1]
-        excess = np.maximum(0.0, arrays.difference_up(joint, base[pairs].prod(axis=1), 1))
-        return Overlaps(events, table[:, Q_LO], base, pairs, excess)
-
-    return family.shared.get((Overlaps, count), make, budget)
+    events = family.ranking[:count]
+    table = family.table[events]
+    if family.apart_independent:
+        pairs, base = family.related(events), table[:, Q_HI]
+    else:
+        pairs, base = all_pairs(count), np.zeros(count)
+    joint = family.scan(family.joint, events[pairs], budget)[:, 1]
+    excess = np.maximum(0.0, arrays.difference_up(joint, base[pairs].prod(axis=1), 1))
+    return Overlaps(events, table[:, Q_LO], base, pairs, excess)
 
 
 def bonferroni(moments: Overlaps) -> float:
@@ -146,10 +146,9 @@ class SecondOrder(UnionMethod[Likeliest]):
     def bound_union(self, family: Family, choice: Likeliest) -> Bounds:
         if not 1 <= choice.count <= len(family):
             raise InfeasibleChoice(f"{choice.count!r} is not a usable number of events")
-        made = choice.count == 1 or (Overlaps, choice.count) in family.shared
-        if not made and choice.count > _affordable(family, _MOST_WORK):
+        if choice.count > 1 and choice.count > _affordable(family, _MOST_WORK):
             raise InfeasibleChoice(f"{choice.count} events have too many pairs")
-        if choice.sequential and not 0 < choice.sequential <= family.sequential_reach(_MOST_WORK):
+        if choice.sequential and not 0 < choice.sequential <= _sequential_reach(family, _MOST_WORK):
             raise InfeasibleChoice(f"the sequential bound cannot take {choice.sequential} events")
         family.others(choice.subset)
         kept = family.ranks[choice.subset]
@@ -158,7 +157,16 @@ class SecondOrder(UnionMethod[Likeliest]):
         moments = overlaps(family, choice.count, Budget())
         kounias = bonferroni(moments.within(kept)) if len(kept) else 0.0
         found = Bounds.of(q_lo=max(dawson_sankoff(moments), de_caen(moments), kounias))
-        return found.meet(family.sequential(choice.sequential)) if choice.sequential else found
+        if not choice.sequential or not has_independent_members(family):
+            return found
+        with clock.start_up():
+            from optbound.bounds.unions.sequential import sequential_bound
+
+        events = family.ranking[: choice.sequential]
+        events = events[family.sets.sizes[events] <= _LONGEST]  # a lower bound holds for any part of the list
+        return found.meet(
+            sequential_bound(family.sets.take(events), family.rows[:, Q_HI], family.table[events, Q_LO])
+        )
 
     def select_union(
         self, family: Family, budget: Budget, backend: str | None
@@ -170,13 +178,11 @@ class SecondOrder(UnionMethod[Likeliest]):
             moments = overlaps(family, count, budget)
             yield None
             afford(len(moments.pairs) - _ROUNDS[0], budget)  # sorting and summing them takes as long
-            problem = subset.Subset(moments.single, moments.base, moments.pairs, moments.excess)
-            kept, outcome = subset.solve(problem, solver_share(family, budget), backend)
-            sequential = family.sequential_reach(parts) if len(family) > _SHORT else 0
+            kept, outcome = subsets.solve(moments, solver_share(family, budget), backend)
+            sequential = _sequential_reach(family, parts) if len(family) > _SHORT else 0
             afford(min(parts, 16 * sequential) // 4 - _ROUNDS[0], budget)
-            yield Selected(
-                Likeliest(count, moments.events[kept], sequential), outcome.stats, notes(count < len(family))
-            )
+            choice = Likeliest(count, moments.events[kept], sequential)
+            yield Selected(choice, outcome.stats, notes(count < len(family)))
             if outcome.late:
                 raise OutOfTime
             if count == len(family) or outcome.warnings:
@@ -184,8 +190,7 @@ class SecondOrder(UnionMethod[Likeliest]):
 
     def pose_union(self, family: Family, budget: Budget) -> ChoiceProblem[Selected[Likeliest]]:
         moments = overlaps(family, count := _affordable(family, _ROUNDS[0]), budget)
-        problem = subset.Subset(moments.single, moments.base, moments.pairs, moments.excess)
-        core = subset.Core.of(problem, subset.ENUMERATED, budget)
+        core = subsets.Core.of(moments, subsets.ENUMERATED, budget)
 
         def choice(outcome: Outcome) -> Selected[Likeliest]:
             kept = Likeliest(count, moments.events[core.chosen(outcome)])
@@ -200,8 +205,22 @@ def _affordable(family: Family, work: int) -> int:
     dense = min(len(family), math.isqrt(2 * most) + 1)
     if dense == len(family) or not family.apart_independent:
         return dense
+    return max(dense, int(np.searchsorted(_related_pairs(family), most, side="right")))
+
+
+@once
+def _related_pairs(family: Family) -> Floats:
+    """For each rank, a bound on the number of related pairs among the events up to it."""
     buckets, ranks = family.by_rank(*family.buckets())
     sizes = np.bincount(buckets)
     earlier = np.arange(len(buckets)) - (np.cumsum(sizes) - sizes)[buckets]
-    pairs = np.cumsum(np.bincount(ranks, earlier, len(family)))
-    return max(dense, int(np.searchsorted(pairs, most, side="right")))
+    return np.cumsum(np.bincount(ranks, earlier, len(family)), dtype=np.float64)
+
+
+def _sequential_reach(family: Family, work: int) -> int:
+    """How many of the likeliest events the sequential bound can take within so much work."""
+    if not has_independent_members(family):
+        return 0
+    sizes = family.sets.sizes[family.ranking]
+    parts = np.cumsum(np.where(sizes <= _LONGEST, 1 << np.minimum(sizes, _LONGEST), 0))
+    return int(np.searchsorted(parts, work, "right"))

@@ -8,11 +8,11 @@ import numpy as np
 
 from optbound.errors import InfeasibleChoice
 from optbound.numerics import interval_arrays as arrays
-from optbound.numerics.interval import EPS, UNKNOWN, Bounds
+from optbound.numerics.index_arrays import all_pairs, pair_count, pairs_within
+from optbound.numerics.interval import EPS
 from optbound.numerics.interval_arrays import P_HI, Q_HI, Q_LO
 from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
-from optbound.runtime.once import Shared
 
 _CHUNK = 2**17  # Tuning: members of events handled between two looks at the clock
 
@@ -23,8 +23,7 @@ class Family:
     `table` encloses each event's probability. `associated` says that for disjoint subfamilies, "none occurs"
     in one and in the other are positively correlated. `apart_independent` says that two events are
     independent unless they share one of the `buckets`. `width` is the relative cost of one `joint`.
-    `shared` is where the methods keep the candidate pairs and their weights for each other. `brief` says
-    that it is one of many families, so that one small round of candidates is enough.
+    `brief` says that it is one of many families, so that a short search for a choice is enough.
     """
 
     apart_independent = False
@@ -34,7 +33,6 @@ class Family:
     def __init__(self, table: Floats, associated: bool) -> None:
         self.table = table
         self.associated = associated
-        self.shared = Shared()
 
     def __len__(self) -> int:
         return len(self.table)
@@ -52,14 +50,6 @@ class Family:
         """Two arrays, which put events into numbered buckets. Events that share a bucket are *related*."""
         return np.arange(len(self)), np.zeros(len(self), np.int64)
 
-    def sequential(self, count: int) -> Bounds:
-        """The bound of sequential.py on the `count` likeliest events, where it applies."""
-        return UNKNOWN
-
-    def sequential_reach(self, work: int) -> int:
-        """How many events that bound can take within so much work."""
-        return 0
-
     def either(self, pairs: Ints) -> Floats:
         """A table with an upper bound on the union of each pair."""
         return self._hunter_within(pairs)
@@ -74,12 +64,11 @@ class Family:
         place[events] = np.arange(len(events))
         mentioned, buckets = self.buckets()
         kept = np.flatnonzero(place[mentioned] >= 0)
-        if arrays.pair_count(buckets[kept]) >= len(events) * (len(events) - 1) // 2:
-            return arrays.all_pairs(len(events))
-        buckets, places = np.divmod(
-            np.sort(buckets[kept] * len(events) + place[mentioned[kept]]), len(events)
-        )
-        return arrays.pairs_within(places, buckets, len(events))
+        if pair_count(buckets[kept]) >= len(events) * (len(events) - 1) // 2:
+            return all_pairs(len(events))
+        keys = np.sort(buckets[kept] * len(events) + place[mentioned[kept]])
+        buckets, places = np.divmod(keys, len(events))
+        return pairs_within(places, buckets, len(events))
 
     def others(self, used: Ints) -> Ints:
         """The events that a choice leaves alone. It may use none twice."""
@@ -114,25 +103,11 @@ class Family:
             saved += links[each, newest]
         return arrays.table_of(q_hi=arrays.difference_up(self.table[blocks, Q_HI].sum(axis=1), saved, size))
 
-    # What follows only guides choices.
-
-    def close_buckets(self, events: Ints) -> tuple[Ints, Ints]:
-        """Further buckets for these events, of those so alike that even a long list should pair them."""
-        return np.zeros(0, np.int64), np.zeros(0, np.int64)
-
-    def gains(self, blocks: Ints) -> Floats:
-        """About log(Q_B / ∏ Q_j) for each row B, where Q is the probability that nothing occurs."""
-        return self.gains_from(self.union(blocks), self.log_survival[blocks].sum(axis=1), blocks.shape[1])
-
-    @staticmethod
-    def gains_from(unions: Floats, apart: Floats, terms: int) -> Floats:
-        """The gains of blocks over the sum of their events' `log_survival`, or 0 if lost in rounding."""
-        gains = arrays.log_survival(unions) - apart
-        return np.where(gains > -apart * terms * 8 * EPS, gains, 0.0)
-
-    @cached_property
-    def log_survival(self) -> Floats:
-        return arrays.log_survival(self.table)
+    def gains(self, pairs: Ints) -> Floats:
+        """About log(Q_ij / (Q_i Q_j)) for each pair. It only guides choices."""
+        apart = arrays.log_survival(self.table)[pairs].sum(axis=1)
+        gains = arrays.log_survival(self.either(pairs)) - apart
+        return np.where(gains > -apart * 16 * EPS, gains, 0.0)
 
     @cached_property
     def ranking(self) -> Ints:

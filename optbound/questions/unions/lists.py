@@ -1,9 +1,10 @@
 """The events whose union a method bounds: a question's cuts, its paths, or its own events."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from types import SimpleNamespace
 from typing import Any, TypeGuard
 
 from optbound.model.dependence import Dependence
@@ -18,7 +19,7 @@ from optbound.questions.unions.labels import Labels
 from optbound.questions.unions.sets import SetFamily
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
-from optbound.runtime.once import Shared
+from optbound.runtime.once import once
 
 Asked = BinaryQuestion | EventQuestion
 
@@ -106,38 +107,39 @@ class WholeList(Lists):
         return [Labels(len(self.sets), self.sets, self.question.names)]
 
     def families(self, upper: bool, unions: list[Bounds], budget: Budget) -> Iterator[Family]:
-        yield shared_family(self.question, (self, upper), lambda: self._family(upper, budget), budget)
+        yield _family(family_store(self.question), self, upper, budget)
         unions.append(unions[-1].plus_at_most(self.rest))
 
     def to_json(self, choices: Sequence[Choice]) -> Choice:
         limit = {"limit": self.limit} if self.rest or self.limit > LIMITS[0] else {}
         return limit | {"sets": len(self.labels[0])} | ({"rest": self.rest} if self.rest else {}) | choices[0]
 
-    def _family(self, upper: bool, budget: Budget) -> Family:
-        question = self.question
-        if isinstance(question, EventQuestion):
-            return event_family(question)
-        marginals = question.table if self.side == "cuts" else arrays.complement(question.table)
-        dependence = Dependence() if question.assumption == "independent" else question.dependence
-        return SetFamily(self.sets, marginals, question.names, dependence, upper, budget)
-
 
 @cached("question")
-def whole_list(question: Asked, side: str, limit: int, budget: Budget) -> WholeList:
+def whole_list(question: Asked, limit: int, side: str, budget: Budget) -> WholeList:
     if isinstance(question, EventQuestion):
         return WholeList(question, side, limit)
     return WholeList(question, side, limit, *listed(question, side, limit, budget))
 
 
-def shared_family(question: Asked, key: Hashable, make: Callable[[], Family], budget: Budget) -> Family:
-    """A family that all methods share. Families are large, so only those of the latest question are kept."""
-    latest = _latest(question)
-    if (kept := latest.get("families")) is None or kept[0] != question.key("question"):
-        kept = latest["families"] = question.key("question"), Shared()
-    family: Family = kept[1].get(key, make, budget)
-    return family
+@once
+def _family(store: object, whole: WholeList, upper: bool, budget: Budget) -> Family:
+    question = whole.question
+    if isinstance(question, EventQuestion):
+        return event_family(question)
+    marginals = question.table if whole.side == "cuts" else arrays.complement(question.table)
+    dependence = Dependence() if question.assumption == "independent" else question.dependence
+    return SetFamily(whole.sets, marginals, dependence, upper, budget)
+
+
+def family_store(question: Asked) -> object:
+    """What keeps the families that all methods share. They are large, so only the latest question has one."""
+    stores, key = _stores(question), question.key("question")
+    if key not in stores:
+        stores.clear()
+    return stores.setdefault(key, SimpleNamespace())
 
 
 @cached("structure")
-def _latest(question: Asked) -> dict[str, Any]:
+def _stores(question: Asked) -> dict[Hashable, object]:
     return {}

@@ -14,13 +14,13 @@ For paths, read "works" for "fails" and "up" for "down" throughout.
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from optbound.diagrams.bdd.truncated import BddRecord, BoundingBdd
+from optbound.diagrams.bdd.truncated import BddRecord
 from optbound.diagrams.cases import FEW_SETS, Case, Fixed, sets_in_case
 from optbound.errors import InfeasibleChoice
 from optbound.model.dependence import Dependence
@@ -31,11 +31,12 @@ from optbound.numerics.interval_arrays import Q_HI
 from optbound.questions.question import Choice
 from optbound.questions.unions.family import Family
 from optbound.questions.unions.labels import Labels
-from optbound.questions.unions.lists import LIMITS, Asked, Lists, has_modules, shared_family
+from optbound.questions.unions.lists import LIMITS, Asked, Lists, family_store, has_modules
 from optbound.questions.unions.sets import SetFamily
 from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
+from optbound.runtime.once import once
 from optbound.structure.circuit import Circuit
 
 
@@ -54,10 +55,6 @@ class Module:
     circuit: Circuit
     exactly: Callable[[Iterator[Bounds]], Bounds] | None
 
-    def worked_out(self, table: Floats) -> Bounds:
-        assert self.exactly
-        return self.exactly(map(Bounds._make, table[self.inputs].tolist()))
-
 
 class ModularSide(NamedTuple):
     """A row of Bounds for each node, and the modules whose rows are still unknown, children first."""
@@ -65,6 +62,14 @@ class ModularSide(NamedTuple):
     table: Floats
     modules: list[Module]
     top: int
+
+    def to_list(self, table: Floats) -> Iterator[Module]:
+        """The modules that need lists. The caller fills in their rows of `table`, and this the others'."""
+        for module in self.modules:
+            if module.exactly:
+                table[module.row] = module.exactly(_rows(table, module.inputs))
+            else:
+                yield module
 
 
 @cached("question")
@@ -77,9 +82,8 @@ def modular_side(question: Asked, side: str, budget: Budget) -> ModularSide:
     table = np.tile(np.array(UNKNOWN), (len(nodes), 1))
     table[0] = ALWAYS if (tree.root == 1) != dual else NEVER
     leaves = {row: node for row, node in enumerate(nodes) if isinstance(node, int)}
-    table[list(leaves)] = (arrays.complement(question.table) if dual else question.table)[
-        list(leaves.values())
-    ]
+    marginals = question.table[list(leaves.values())]
+    table[list(leaves)] = arrays.complement(marginals) if dual else marginals
     names = {row: question.names[component] for row, component in leaves.items()}
     first, sizes, unknown = dict(names), dict.fromkeys(leaves, 1), dict[int, Module]()
     for number, (row, circuit) in enumerate(budget.checking(tree.modules.items()), 1):
@@ -93,34 +97,25 @@ def modular_side(question: Asked, side: str, budget: Budget) -> ModularSide:
             Gate(k, tuple(x ^ (x < 2 * count and flips[x >> 1]) for x in own)) for k, own in circuit.gates
         ]
         top = Gate(1, (2 * (count + len(gates) - 1) + negated,))
-        plain = len(gates) == 1 and gates[0].least == len(gates[0].inputs) == count
-        exactly = (any_of if negated else all_of) if plain else None
+        exactly = (any_of if negated else all_of) if circuit.is_product else None
         own = Circuit(inputs, (*gates, top))
         if any(sign != Polarity.POSITIVE for sign in own.signs):
             raise InfeasibleChoice("a module is not coherent")
-        module = Module(names[row], row, np.array(inputs), [names[each] for each in inputs], own, exactly)
-        if plain and unknown.keys().isdisjoint(inputs):
-            table[row] = module.worked_out(table)
+        if exactly and unknown.keys().isdisjoint(inputs):
+            table[row] = exactly(_rows(table, np.array(inputs)))
         else:
-            unknown[row] = module
+            unknown[row] = Module(names[row], row, np.array(inputs), [names[x] for x in inputs], own, exactly)
     return ModularSide(table, list(unknown.values()), tree.root >> 1)
 
 
-class Listed(NamedTuple):
-    """A module's lists, from one BDD. The sets were weighed with `ceilings`, which bound its inputs."""
-
-    bdd: BoundingBdd
-    ceilings: Floats
-    cases: Sequence[Case]
-
-
-Lister = Callable[[Module, Floats], tuple[BoundingBdd, Sequence[Case]]]
+Lister = Callable[[Module, Floats], Sequence[Case]]
 
 
 class ModuleLists(Lists):
     """One list for each case of each module. They serve for an `upper` bound, or else for a lower one.
 
-    `lister` gives a module's BDD and cases from a table of its inputs.
+    `lister` gives a module's cases from a table of its inputs. There a module below has its *ceiling*, the
+    sum over its sets, since the method's own bound on it is not yet known.
     """
 
     def __init__(
@@ -128,18 +123,15 @@ class ModuleLists(Lists):
     ) -> None:
         self.question, self.side, self._upper, self._limit = question, side, upper, limit
         self._modular = modular_side(question, side, budget)
-        self.listed: dict[Module, Listed] = {}
+        self._cases: dict[Module, Sequence[Case]] = {}
         table = self._modular.table.copy()
-        for module in self._modular.modules:
-            if module.exactly:
-                table[module.row] = module.worked_out(table)
-                continue
+        for module in self._modular.to_list(table):
             rows = table[module.inputs]
-            bdd, cases = lister(module, rows)
-            _check(module, bdd, cases, rows, upper)
-            self.listed[module] = Listed(bdd, rows[:, Q_HI], cases)
-            table[module.row] = Bounds.of(q_hi=arrays.sum_up(_weighed_sum(case, rows) for case in cases))
-        self._pieces = [(module, case) for module, own in self.listed.items() for case in own.cases]
+            self._cases[module] = cases = lister(module, rows)
+            _check(module, cases, rows, upper)
+            sums = (_probability(case.fixed, rows).q * min(1.0, case.total) for case in cases)
+            table[module.row] = Bounds.of(q_hi=arrays.sum_up(each.upper for each in sums))
+        self._pieces = [(module, case) for module, cases in self._cases.items() for case in cases]
         self.final = all(c.bdd.exact and len(c.sets) <= FEW_SETS and not c.unlisted for _, c in self._pieces)
 
     @cached_property
@@ -150,29 +142,21 @@ class ModuleLists(Lists):
         if upper != self._upper:
             raise InfeasibleChoice("these lists serve for the other end")
         table = self._modular.table.copy()
-        for module in self._modular.modules:
-            if module.exactly:
-                table[module.row] = module.worked_out(table)
-                continue
+        for module in self._modular.to_list(table):
+            rows, cases = table[module.inputs], self._cases[module]
+            if upper:  # what a list leaves out was weighed with the ceilings
+                rows = arrays.meet(rows, arrays.table_of(q_hi=cases[0].weights))
             # The module fails more often as its inputs do, so one corner of their ranges gives each end.
-            rows, (_, ceilings, cases) = table[module.inputs], self.listed[module]
-            rows = arrays.corner(arrays.meet(rows, arrays.table_of(q_hi=ceilings)) if upper else rows, upper)
-            q = p = Interval.of(0.0)
+            point, q, p = arrays.corner(rows, upper), Interval.of(0.0), Interval.of(0.0)
             for case in cases:
-                make = partial(self._family, case, rows)
-                yield shared_family(self.question, (case, rows.tobytes()), make, budget)
+                yield _family(family_store(self.question), case, point, self._limit, budget)
                 # The unlisted sets are associated with the listed ones, as in Esary and Proschan's bound.
                 union = any_of([unions[-1], Bounds.of(q_hi=case.unlisted if upper else 1.0)])
-                weight = _probability(case.fixed, rows).q
+                weight = _probability(case.fixed, point).q
                 q, p = q + weight * union.q, p + weight * union.p
             found = Bounds.of(q.lower, q.upper, p.lower, p.upper)
             table[module.row] = found.upper_only() if upper else found.lower_only()
         unions.append(Bounds(*table[self._modular.top].tolist()))
-
-    def _family(self, case: Case, rows: Floats) -> Family:
-        family = SetFamily(case.sets, rows, (), Dependence(), self._upper)
-        family.brief = self._limit <= LIMITS[1]
-        return family
 
     def to_json(self, choices: Sequence[Choice]) -> Choice:
         """The longest list stands where a whole system's would, and the others under `modules`."""
@@ -184,11 +168,18 @@ class ModuleLists(Lists):
                 entry["given"] = {module.input_names[x]: states[occurs] for x, occurs in case.fixed}
             if case.unlisted and self._upper:
                 entry["rest"] = case.unlisted
-            if case is self.listed[module].cases[0]:
-                entry["diagram"] = self.listed[module].bdd.record.to_json()
+            if case is self._cases[module][0]:
+                entry["diagram"] = case.bdd.record.to_json()
             entries.append(entry | choice)
         main = entries.pop(max(range(len(entries)), key=lambda k: entries[k]["sets"])) if entries else {}
         return {"limit": self._limit} | main | {"modules": entries}
+
+
+@once
+def _family(store: object, case: Case, point: Floats, limit: int, budget: Budget) -> Family:
+    family = SetFamily(case.sets, point, Dependence(), upper=True)  # a point is its own corner
+    family.brief = limit <= LIMITS[1]
+    return family
 
 
 def read_lists(
@@ -203,7 +194,7 @@ def read_lists(
         by_module.setdefault(str(entry.get("module")), []).append(entry)
     choices: list[Choice] = []
 
-    def lister(module: Module, rows: Floats) -> tuple[BoundingBdd, list[Case]]:
+    def lister(module: Module, rows: Floats) -> list[Case]:
         entries = by_module.get(module.name, [])
         record = next((entry["diagram"] for entry in entries if "diagram" in entry), None)
         bdd = BddRecord.from_json(record, upper).rebuild(module.circuit, Dependence(), Budget())
@@ -212,7 +203,7 @@ def read_lists(
         cases = [sets_in_case(bdd, fixed, rows[:, Q_HI], limit, Budget()) for fixed in given]
         if None in cases:
             raise InfeasibleChoice(f"{module.name} has too many sets to list")
-        return bdd, [case for case in cases if case]
+        return [case for case in cases if case]
 
     return ModuleLists(question, side, upper, limit, lister, Budget()), choices
 
@@ -224,12 +215,16 @@ def _read_fixed(module: Module, side: str, given: Any) -> Fixed:
     return tuple((index[name], (state == "down") == (side == "cuts")) for name, state in given.items())
 
 
-def _check(module: Module, bdd: BoundingBdd, cases: Sequence[Case], rows: Floats, upper: bool) -> None:
-    """The BDD must err in the right direction only, and each state must lie in exactly one case."""
-    if bdd.circuit is not module.circuit or bdd.slack or not (bdd.exact or bdd.settings.upward == upper):
-        raise InfeasibleChoice(f"the diagram does not bound {module.name} from this side")
-    if any(case.bdd is not bdd or not np.array_equal(case.weights, rows[:, Q_HI]) for case in cases):
-        raise InfeasibleChoice(f"a list of {module.name} comes from another diagram or other probabilities")
+def _check(module: Module, cases: Sequence[Case], rows: Floats, upper: bool) -> None:
+    """Each BDD must err in the right direction only, and each state must lie in exactly one case."""
+    for case in cases:
+        bdd = case.bdd
+        if bdd.circuit is not module.circuit or bdd.slack or not (bdd.exact or bdd.settings.upward == upper):
+            raise InfeasibleChoice(f"the diagram does not bound {module.name} from this side")
+        if bdd is not cases[0].bdd or not np.array_equal(case.weights, rows[:, Q_HI]):
+            raise InfeasibleChoice(
+                f"a list of {module.name} comes from another diagram or other probabilities"
+            )
     states = [dict(case.fixed) for case in cases]
     disjoint = all(any(b.get(x, a[x]) != a[x] for x in a) for a, b in combinations(states, 2))
     repeats = any(len(own) < len(case.fixed) for own, case in zip(states, cases, strict=True))
@@ -242,5 +237,5 @@ def _probability(fixed: Fixed, rows: Floats) -> Bounds:
     return all_of(row if occurs else row.complement() for row, occurs in states)
 
 
-def _weighed_sum(case: Case, rows: Floats) -> float:
-    return (_probability(case.fixed, rows).q * min(1.0, case.total)).upper
+def _rows(table: Floats, rows: Ints) -> Iterator[Bounds]:
+    return map(Bounds._make, table[rows].tolist())

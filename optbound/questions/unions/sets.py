@@ -1,24 +1,23 @@
 """The family of events "all of this cut is down", or "all of this path is up"."""
 
 import itertools
-from collections.abc import Sequence
-from functools import cached_property
+from typing import TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.model.dependence import Dependence
+from optbound.model.dependence import ASSUMPTIONS, Dependence
+from optbound.model.systems import Sets
 from optbound.numerics import interval_arrays as arrays
-from optbound.numerics.interval import ALWAYS, TINY, UNKNOWN, Bounds
+from optbound.numerics.interval import ALWAYS
 from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO
 from optbound.questions.unions.family import Family
-from optbound.runtime import clock
 from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
+from optbound.structure.set_arrays import SetArray
 
-_FREE, _ASSOCIATED, _ARBITRARY = range(3)  # as in ASSUMPTIONS
-_LONGEST = 10  # Tuning: members of a set in the sequential bound, which looks at all its parts
-_KINDS = {"independent": _FREE, "associated": _ASSOCIATED, "none": _ARBITRARY}
+_KINDS = {assumption: kind for kind, assumption in enumerate(ASSUMPTIONS)}  # the weaker, the greater
+_FREE, _ARBITRARY = _KINDS["independent"], _KINDS["none"]
 
 
 class SetFamily(Family):
@@ -30,86 +29,43 @@ class SetFamily(Family):
 
     A set's probability is a product over independent groups. Inside a group it is at most the least marginal,
     and at least the product (associated) or Fréchet's bound (arbitrary).
+
+    In `sets`, a member is its index in `rows`. They are numbered group by group, and each set is sorted.
     """
 
     def __init__(
-        self,
-        sets: Sequence[Sequence[int]],
-        marginals: Floats,
-        names: Sequence[str],
-        dependence: Dependence,
-        upper: bool,
-        budget: Budget | None = None,
+        self, sets: Sets, marginals: Floats, dependence: Dependence, upper: bool, budget: Budget | None = None
     ) -> None:
-        # The member -1 always occurs. It stands in for nothing, so that no run is empty.
-        sets = sets if all(sets) else [members or (-1,) for members in sets]
-        self._lengths = np.fromiter(map(len, sets), np.int64, len(sets))
-        mentions = np.fromiter(itertools.chain.from_iterable(sets), np.int64, self._lengths.sum())
-        used = np.flatnonzero(np.bincount(mentions + 1)) - 1
-        rows = np.tile(np.array(ALWAYS), (len(used), 1))
-        rows[used >= 0] = arrays.corner(marginals[used[used >= 0]], upper)
+        # One more member, which always occurs, stands in for nothing, so that no set is empty.
+        given = SetArray.of(sets if all(sets) else [members or (len(marginals),) for members in sets])
+        used = np.flatnonzero(np.bincount(given.members))
         groups, kinds = _groups(used, dependence)
-        order = np.argsort(groups, kind="stable")  # so that within a set, each group is one run
-        self._rows, self._groups, self._kinds = rows[order], groups[order], kinds[order]
-        place = np.zeros(len(marginals) + 1, np.int64)
-        place[used[order]] = np.arange(len(used))
-        self._owners = np.repeat(np.arange(len(sets)), self._lengths)
-        offsets = self._owners * len(used)
-        self._members = np.sort(offsets + place[mentions], kind="stable") - offsets
-        self._starts = np.cumsum(self._lengths) - self._lengths
+        order = np.argsort(groups, kind="stable")
+        self.rows = arrays.corner(np.vstack([marginals, ALWAYS])[used[order]], upper)
+        self._groups, self._kinds = groups[order], kinds[order]
+        row_of, offsets = np.zeros(len(marginals) + 1, np.int64), given.owners * len(used)
+        row_of[used[order]] = np.arange(len(used))
+        self.sets = SetArray(np.sort(offsets + row_of[given.members], kind="stable") - offsets, given.starts)
         self.independent = not kinds.any()
         self.apart_independent = self.independent or dependence.assumption == "independent"
-        self.width = max(1, len(mentions) // max(1, len(sets))) * (1 if self.independent else 4)
+        self.width = max(1, len(given.members) // max(1, len(sets))) * (1 if self.independent else 4)
         table = self.scan(self._intersection, np.arange(len(sets))[:, None], budget or Budget())
         super().__init__(table, associated=not np.any(kinds == _ARBITRARY))
 
     def buckets(self) -> tuple[Ints, Ints]:
         if self.independent or not self.apart_independent:
-            return self._owners, self._members
-        groups = self._groups[self._members]
-        first = np.diff(self._owners * len(self._rows) + groups, prepend=-1) > 0
-        return self._owners[first], groups[first]
-
-    def close_buckets(self, events: Ints) -> tuple[Ints, Ints]:
-        """Sets that are the same but for one member, found by hashing what is left."""
-        events = events[self._lengths[events] > 2]
-        places, starts = arrays.spans(self._starts[events], lengths := self._lengths[events])
-        codes = np.random.default_rng(0).integers(2**63, size=len(self._rows))[self._members[places]]
-        hashes = np.bitwise_xor.reduceat(codes, starts).repeat(lengths) ^ codes
-        _, buckets, sizes = np.unique(hashes, return_inverse=True, return_counts=True)
-        return events.repeat(lengths)[sizes[buckets] > 1], buckets[sizes[buckets] > 1]
+            return self.sets.owners, self.sets.members
+        first = self._first_of_group(self.sets)
+        return self.sets.owners[first], self._groups[self.sets.members[first]]
 
     def joint(self, pairs: Ints) -> Floats:
         if not self.independent:
             return self._intersection(pairs)[:, :2]
-        members, starts, shared = self._compare(pairs[:, 1], pairs[:, 0])
-        factors = np.where(shared[:, None], 1.0, self._rows[members, :2])
-        both = self.table[pairs[:, 0], :2] * np.multiply.reduceat(factors, starts)
-        steps = int(self._lengths[pairs[:, 1]].max(initial=0))
-        most = self.table[pairs, Q_HI].min(axis=1)
-        return np.column_stack(
-            [
-                arrays.below(both[:, 0], steps),
-                np.minimum(arrays.above(both[:, 1], steps), most),
-            ]
-        )
-
-    def sequential(self, count: int) -> Bounds:
-        with clock.start_up():
-            from optbound.questions.unions.sequential import sequential_bound
-
-        events = self.ranking[:count]
-        events = events[self._lengths[events] <= _LONGEST]  # a lower bound holds for any part of the list
-        if not self.independent or not len(events):
-            return UNKNOWN
-        members = self._members[arrays.spans(self._starts[events], self._lengths[events])[0]]
-        most = np.ascontiguousarray(self._rows[:, Q_HI])
-        return sequential_bound(members, self._lengths[events], most, self.table[events, Q_LO])
-
-    def sequential_reach(self, work: int) -> int:
-        lengths = self._lengths[self.ranking]
-        parts = np.cumsum(np.where(lengths <= _LONGEST, 1 << np.minimum(lengths, _LONGEST), 0))
-        return int(np.searchsorted(parts, work, "right")) if self.independent else 0
+        second, shared = self.compare(pairs[:, 1], pairs[:, 0])
+        factors = np.where(shared[:, None], 1.0, self.rows[second.members, :2])
+        lower, upper = (self.table[pairs[:, 0], :2] * np.multiply.reduceat(factors, second.firsts)).T
+        steps, most = int(second.sizes.max(initial=0)), self.table[pairs, Q_HI].min(axis=1)
+        return np.column_stack([arrays.below(lower, steps), np.minimum(arrays.above(upper, steps), most)])
 
     def either(self, pairs: Ints) -> Floats:
         """With the shared independent members factored out, nothing is subtracted."""
@@ -117,13 +73,13 @@ class SetFamily(Family):
             return super().either(pairs)
         rests = []
         for own, other in (pairs.T, pairs.T[::-1]):
-            members, starts, shared = self._compare(own, other)
-            common = (shared & (self._kinds[members] == _FREE))[:, None]
-            rests.append(self._all(members, starts, np.where(common, ALWAYS, self._rows[members])))
-        factor = arrays.all_of(np.where(common, self._rows[members], ALWAYS), starts)
+            sets, shared = self.compare(own, other)
+            common = shared & (self._kinds[sets.members] == _FREE)
+            rests.append(self._all(sets, without=common))
+        factor = arrays.all_of(np.where(common[:, None], self.rows[sets.members], ALWAYS), sets.firsts)
         union = arrays.all_of(*arrays.side_by_side(factor, arrays.any_of(*arrays.side_by_side(*rests))))
         if not self.independent:
-            core = self._all(members, starts, np.where(shared[:, None], self._rows[members], ALWAYS))
+            core = self._all(sets, without=~shared)
             union = arrays.meet(arrays.meet(union, core), super().either(pairs))
         return arrays.table_of(q_hi=union[:, Q_HI], p_lo=union[:, P_LO])
 
@@ -132,85 +88,52 @@ class SetFamily(Family):
         size = blocks.shape[1]
         if size == 2:
             return self.either(blocks)
-        if not self.independent:
-            return arrays.meet(super().union(blocks), self._core(blocks))
+        if not self.independent:  # no set of a row occurs unless the members common to all of them do
+            merged, holders = self._merged(blocks)
+            core = self._all(merged, without=holders < size)
+            return arrays.meet(super().union(blocks), arrays.table_of(q_hi=core[:, Q_HI], p_lo=core[:, P_LO]))
         added, taken = self.table[blocks, Q_HI].sum(axis=1), np.zeros(len(blocks))
         for order in range(2, size + 1):
             subsets = list(itertools.combinations(range(size), order))
-            members, starts = self._merged(blocks[:, subsets].reshape(-1, order))
-            terms = np.multiply.reduceat(self._rows[members, Q_HI if order % 2 else Q_LO], starts)
+            merged, _ = self._merged(blocks[:, subsets].reshape(-1, order))
+            terms = merged.reduce(np.multiply, self.rows[:, Q_HI if order % 2 else Q_LO])
             (added if order % 2 else taken)[:] += terms.reshape(-1, len(subsets)).sum(axis=1)
-        steps = 2**size * (1 + int(self._lengths[blocks].sum(axis=1).max(initial=0)))
+        steps = 2**size * (1 + int(self.sets.sizes[blocks].sum(axis=1).max(initial=0)))
         return arrays.table_of(q_hi=arrays.difference_up(added, taken, steps))
 
-    def gains(self, blocks: Ints) -> Floats:
-        """For a pair, log(1 + covariance / (Q_i Q_j)), in logarithms so that 1e-20 keeps its digits."""
-        if not self.independent or blocks.shape[1] > 2:
-            return super().gains(blocks)
-        members, starts, shared = self._compare(blocks[:, 1], blocks[:, 0])
-        log_shared = np.add.reduceat(np.where(shared, self._log_members[members], 0.0), starts)
-        with np.errstate(divide="ignore"):
-            log_ratio = self._log_odds[blocks].sum(axis=1) - log_shared + np.log(0.0 - np.expm1(log_shared))
-        gains: Floats = np.logaddexp(0.0, log_ratio)
-        return gains
+    def compare(self, own: Ints, other: Ints) -> tuple[SetArray, NDArray[np.bool_]]:
+        """The sets `own`, and for each of their members whether the matching set of `other` has it."""
+        sets, others = self.sets.take(own), self.sets.take(other)
+        keys, known = (each.owners * len(self.rows) + each.members for each in (sets, others))
+        return sets, known.take(np.searchsorted(known, keys), mode="clip") == keys
 
-    @cached_property
-    def _log_members(self) -> Floats:
-        return np.maximum(arrays.log_survival(arrays.complement(self._rows)), np.log(TINY))
-
-    @cached_property
-    def _log_odds(self) -> Floats:
-        odds = np.add.reduceat(self._log_members[self._members], self._starts) - self.log_survival
-        return np.where((self.table[:, Q_HI] > 0) & (self.table[:, P_HI] > 0), odds, -np.inf)
-
-    def _compare(self, own: Ints, other: Ints) -> tuple[Ints, Ints, NDArray[np.bool_]]:
-        """The members of the sets `own` in runs, and whether the matching set of `other` has each."""
-        places, starts = arrays.spans(self._starts[own], self._lengths[own])
-        members = self._members[places]
-        keys = np.repeat(np.arange(len(own)) * len(self._rows), self._lengths[own]) + members
-        others = self._mentions(other[:, None])
-        return members, starts, others.take(np.searchsorted(others, keys), mode="clip") == keys
-
-    def _mentions(self, blocks: Ints) -> Ints:
-        """The sorted keys (row, member), once for each set of the row that has the member."""
-        lengths = self._lengths[blocks]
-        places, _ = arrays.spans(self._starts[blocks.ravel()], lengths.ravel())
-        offsets = np.repeat(np.arange(len(blocks)) * len(self._rows), lengths.sum(axis=1))
-        keys: Ints = offsets + self._members[places]
-        return keys if blocks.shape[1] == 1 else np.sort(keys)
-
-    def _runs(self, keys: Ints) -> tuple[Ints, Ints]:
-        rows, members = np.divmod(keys, len(self._rows))
-        return members, np.flatnonzero(np.diff(rows, prepend=-1))
-
-    def _merged(self, blocks: Ints) -> tuple[Ints, Ints]:
-        keys = self._mentions(blocks)
-        return self._runs(keys[np.diff(keys, prepend=-1) > 0])
+    def _merged(self, blocks: Ints) -> tuple[SetArray, Ints]:
+        """For each row the members of its sets, and for each of those how many of the sets have it."""
+        sets = self.sets.take(blocks.ravel())
+        keys = np.sort(sets.owners // blocks.shape[1] * len(self.rows) + sets.members)
+        distinct = np.flatnonzero(np.diff(keys, prepend=-1))
+        owners, members = np.divmod(keys[distinct], len(self.rows))
+        return SetArray.sized(members, np.bincount(owners)), np.diff(distinct, append=len(keys))
 
     def _intersection(self, blocks: Ints) -> Floats:
-        members, starts = self._merged(blocks)
-        return self._all(members, starts, self._rows[members])
+        return self._all(self.sets.take(blocks[:, 0]) if blocks.shape[1] == 1 else self._merged(blocks)[0])
 
-    def _core(self, blocks: Ints) -> Floats:
-        """No set of a row occurs unless the members common to all of them do."""
-        keys, counts = np.unique(self._mentions(blocks), return_counts=True)
-        members, starts = self._runs(keys)
-        core = self._all(
-            members, starts, np.where((counts == blocks.shape[1])[:, None], self._rows[members], ALWAYS)
-        )
-        return arrays.table_of(q_hi=core[:, Q_HI], p_lo=core[:, P_LO])
+    def _first_of_group(self, sets: SetArray) -> Ints:
+        """The places in `sets.members` at which a set or a group begins."""
+        return np.flatnonzero(np.diff(sets.owners * len(self.rows) + self._groups[sets.members], prepend=-1))
 
-    def _all(self, members: Ints, starts: Ints, rows: Floats) -> Floats:
-        """The intersection of each run of members, whose probabilities are `rows`."""
+    def _all(self, sets: SetArray, without: NDArray[np.bool_] | None = None) -> Floats:
+        """For each set, that all its members occur, apart from the entries marked in `without`."""
+        rows = self.rows[sets.members]
+        if without is not None:
+            rows[without] = ALWAYS
         if self.independent:
-            return arrays.all_of(rows, starts)
-        first = np.diff(self._groups[members], prepend=-1) != 0
-        first[starts] = True
-        runs = np.flatnonzero(first)
-        lengths = np.diff(runs, append=len(members))
+            return arrays.all_of(rows, sets.firsts)
+        runs = self._first_of_group(sets)
+        lengths = np.diff(runs, append=len(rows))
         product = arrays.all_of(rows, runs)
         misses = np.add.reduceat(rows[:, P_HI], runs)
-        arbitrary = (self._kinds[members[runs]] == _ARBITRARY) & (lengths > 1)
+        arbitrary = (self._kinds[sets.members[runs]] == _ARBITRARY) & (lengths > 1)
         frechet = np.where(misses > 0, arrays.above(misses, int(lengths.max(initial=0))), 0.0)
         inside = arrays.table_of(
             np.where(arbitrary, 0.0, product[:, Q_LO]),
@@ -218,11 +141,15 @@ class SetFamily(Family):
             np.maximum.reduceat(rows[:, P_LO], runs),
             np.where(arbitrary, frechet, product[:, P_HI]),
         )
-        return arrays.all_of(inside, np.searchsorted(runs, starts))
+        return arrays.all_of(inside, np.searchsorted(runs, sets.firsts))
+
+
+def has_independent_members(family: Family) -> TypeGuard[SetFamily]:
+    return isinstance(family, SetFamily) and family.independent
 
 
 def _groups(used: Ints, dependence: Dependence) -> tuple[Ints, Ints]:
-    """For each member its kind, after a number below their count that only its own group shares."""
+    """For each member the number of its group, and the kind of that. A free member is a group by itself."""
     if dependence.assumption != "independent":
         weakest = max([_KINDS[dependence.assumption], *(_KINDS[g.assumption] for g in dependence.groups)])
         labels, kinds = np.zeros(len(used), np.int64), np.full(len(used), weakest)

@@ -1,25 +1,24 @@
 """The choice of `blocks`: small connected blocks, grown one event at a time, and parts of Hunter's tree."""
 
-from __future__ import annotations
-
 from collections.abc import Generator, Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from optbound.numerics import interval_arrays as arrays
+from optbound.numerics.index_arrays import spans
+from optbound.questions.unions.family import Family
 from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.selection.unions.candidates import rounds, solver_share
-from optbound.solvers import backends
+from optbound.selection.unions.gains import gains_from, gains_of
+from optbound.solvers import backends, greedy
 from optbound.solvers.packing import Core, Packing
 from optbound.solvers.problems import Matching, SolverStats
 from optbound.solvers.spanning_tree import heaviest_forest
 from optbound.structure.connected import piece_of
-
-if TYPE_CHECKING:
-    from optbound.questions.unions.family import Family
+from optbound.structure.set_arrays import SetArray
 
 # Tuning, from benchmarks/choices.py.
 _LEVELS = (0.5, 0.75, 0.9, 1.0)  # shares of the tree's edges, heaviest first, whose pieces are offered
@@ -39,9 +38,8 @@ class BlockSearch:
         self._trees = np.arange(len(trees))
         self._packing = trees + Layer(self._links.edges, self._links.weights).packing(len(family))
         self._matching = backends.solve(self._links, solver_share(family, budget))
-        self.start = self._packing.swap_in(
-            len(trees) + np.array(self._matching.chosen, np.int64), self._trees
-        )
+        pairs = len(trees) + np.array(self._matching.chosen, np.int64)
+        self.start = self._packing.swap_in(pairs, self._trees)
 
     def packings(self, budget: Budget, backend: str | None) -> Iterator[tuple[Ints, SolverStats] | None]:
         """The start, and then the backend's choice among larger blocks."""
@@ -52,7 +50,7 @@ class BlockSearch:
             return
         scores, late = yield from self.enlarge(budget, guided=backend != "greedy")
         if backend == "greedy":
-            chosen = self._packing.best_of(self.start, self._packing.greedy(self._packing.gains))
+            chosen = self._packing.best_of(self.start, greedy.pack(self._packing.sets, self._packing.gains))
             yield chosen, SolverStats(backend, False, len(self._packing), len(self._family))
             return
         core = self.core(scores)
@@ -64,23 +62,22 @@ class BlockSearch:
     def enlarge(self, budget: Budget, guided: bool) -> Generator[None, None, tuple[Floats, bool]]:
         """Add the blocks of 3 to 5 events. Returns every candidate's score, and whether the time ran out."""
         family, layer = self._family, Layer(self._links.edges, self._links.weights)
+        events = min(max(1000, len(family)), 10_000)
         scores = self._packing.promise(budget)
         for most in _CANDIDATES:
             yield None
             share = budget.within(0.6 * budget.remaining())
             try:
                 own = scores[len(scores) - len(layer.gains) :]
-                layer, cut = grow(
-                    family, layer, own, self._links, most * min(max(1000, len(family)), 10_000) // 1000, share
-                )
+                layer, cut = grow(family, layer, own, self._links, most * events // 1000, share)
                 packing = self._packing + layer.packing(len(family))
                 self._packing, scores, self.thinned = packing, packing.promise(share), self.thinned or cut
             except OutOfTime:
                 self.thinned = True
                 return scores, True
             if guided:
-                chosen = packing.swap_in(packing.greedy(scores * packing.gains / packing.sizes), self._trees)
-                self.start = packing.best_of(self.start, chosen)
+                chosen = greedy.pack(packing.sets, scores * packing.gains / packing.sets.sizes)
+                self.start = packing.best_of(self.start, packing.swap_in(chosen, self._trees))
         return scores, False
 
     def core(self, scores: Floats) -> Core:
@@ -90,10 +87,10 @@ class BlockSearch:
 
     def arranged(self, chosen: Ints) -> tuple[tuple[Ints, ...], Ints]:
         """The chosen small blocks by size, and the edges of the chosen subtrees."""
-        packing, small = self._packing, chosen >= len(self._trees)
-        holder, sizes = packing.holders(chosen[~small])[self._forest], packing.sizes[chosen[small]]
-        starts = packing.starts[chosen[small]]
-        layers = tuple(packing.items[starts[sizes == k, None] + np.arange(k)] for k in np.unique(sizes))
+        is_tree, sets = chosen < len(self._trees), self._packing.sets
+        small, holder = chosen[~is_tree], self._packing.holders(chosen[is_tree])[self._forest]
+        sizes = sets.sizes[small]
+        layers = tuple(sets.take(small[sizes == k]).members.reshape(-1, k) for k in np.unique(sizes))
         return layers, self._forest[(holder[:, 0] == holder[:, 1]) & (holder[:, 0] >= 0)]
 
 
@@ -104,7 +101,7 @@ class Layer(NamedTuple):
     gains: Floats
 
     def packing(self, count: int) -> Packing:
-        return Packing(count, self.blocks.ravel(), np.full(len(self.gains), self.blocks.shape[1]), self.gains)
+        return Packing(count, SetArray.of_rows(self.blocks), self.gains)
 
 
 def grow(
@@ -121,12 +118,12 @@ def grow(
     if thinned:
         blocks = blocks[np.argsort(-scores, kind="stable")[: max(len(family) // 2, most // 16)]]
         reach = np.minimum(degrees[blocks], max(1, most // blocks.size))
-    places, _ = arrays.spans(starts[blocks].ravel(), reach.ravel())
+    places = spans(starts[blocks].ravel(), reach.ravel())
     grown = np.sort(np.column_stack([blocks.repeat(reach.sum(axis=1), axis=0), tails[order[places] ^ 1]]))
     grown = grown[(np.diff(grown) > 0).all(axis=1)]
     grown = grown[np.lexsort(grown.T)]
     grown = grown[np.diff(grown, axis=0, prepend=-1).any(axis=1)]
-    gains = family.scan(family.gains, grown, budget)
+    gains = gains_of(family, grown, budget)
     return Layer(grown[gains > 0], gains[gains > 0]), thinned
 
 
@@ -135,7 +132,7 @@ def clusters(family: Family, pairs: Ints, overlaps: Floats, budget: Budget) -> t
     count = len(family)
     taken = heaviest_forest(pairs, overlaps, count, budget)
     forest, saved = pairs[taken], overlaps[taken]
-    found = Layer(arrays.no_pairs(), np.zeros(0)).packing(count)
+    found = Packing(count, SetArray.of(()), np.zeros(0))
     before = np.full(count, 2)
     for level in _LEVELS:
         edges = forest[: round(level * len(forest))]
@@ -143,9 +140,9 @@ def clusters(family: Family, pairs: Ints, overlaps: Floats, budget: Budget) -> t
         sizes = np.bincount(piece, minlength=count)
         added = arrays.totals(piece, family.table[:, arrays.Q_HI], count)
         unions = arrays.table_of(q_hi=added - arrays.totals(piece[edges[:, 0]], saved[: len(edges)], count))
-        gains = family.gains_from(unions, arrays.totals(piece, family.log_survival, count), 2)
+        gains = gains_from(unions, arrays.totals(piece, arrays.log_survival(family.table), count), 2)
         new = (sizes > before) & (gains > 0) & (unions[:, arrays.Q_HI] < 1)
         members = np.argsort(piece, kind="stable")
-        found += Packing(count, members[new[piece[members]]], sizes[new], gains[new])
+        found += Packing(count, SetArray.sized(members[new[piece[members]]], sizes[new]), gains[new])
         before = np.maximum(before, sizes)
     return found, forest

@@ -1,21 +1,17 @@
 """Which pairs of events are offered to a matching or a spanning tree, and what they weigh."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from optbound.numerics import interval_arrays as arrays
+from optbound.numerics.index_arrays import all_pairs, distinct_pairs, no_pairs, pair_count, pairs_within
+from optbound.questions.unions.family import Family
+from optbound.questions.unions.sets import SetFamily
 from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget, OutOfTime
-from optbound.runtime.once import Shared
+from optbound.runtime.once import once
+from optbound.selection.unions.gains import gains_of
 from optbound.solvers.problems import Matching
-
-if TYPE_CHECKING:
-    from optbound.questions.unions.family import Family
 
 # Tuning, from benchmarks/pairing.py.
 _ROUNDS = (300_000, 6_000_000)  # pairs times their width
@@ -34,22 +30,20 @@ class Candidates:
     """
 
     def __init__(self, family: Family, most: int, budget: Budget) -> None:
-        self._family, self._weights, count = family, Shared(), len(family)
+        self._family, count = family, len(family)
         events, buckets = family.buckets()
-        related, self._heads = arrays.pair_count(buckets), arrays.no_pairs()
+        related, self._heads = pair_count(buckets), no_pairs()
         self.thinned = min(related, count * (count - 1) // 2) > most
         if related > most and not self.thinned:
-            self.pairs = arrays.all_pairs(count)
+            self.pairs = all_pairs(count)
             return
         if self.thinned:
             sizes = np.bincount(events, minlength=count)[family.ranking]
             likeliest = family.ranking[np.cumsum(sizes) <= 2 * most]
             kept = np.isin(events, likeliest, kind="table")
-            close, labels = family.close_buckets(likeliest)
-            events, buckets = (
-                np.append(events[kept], close),
-                np.append(buckets[kept], labels + buckets.max() + 1),
-            )
+            close, labels = _close_buckets(family, likeliest)
+            events = np.append(events[kept], close)
+            buckets = np.append(buckets[kept], labels + buckets.max() + 1)
         budget.check()
         # Each event is linked to as many next likeliest in its buckets as `most` allows.
         buckets, ranks = family.by_rank(events, buckets)
@@ -58,48 +52,58 @@ class Candidates:
         ends = np.cumsum(sizes := np.bincount(buckets))[buckets]
         following = np.bincount(ends - 1 - np.arange(len(events)))
         window = np.searchsorted(np.cumsum(len(events) - np.cumsum(following)), most, "right")
-        self.pairs = arrays.pairs_within(events, buckets, count, max(1, int(window)))
+        self.pairs = pairs_within(events, buckets, count, max(1, int(window)))
         if self.thinned:
             self._heads = np.column_stack([events[ends - sizes[buckets]], events])
 
+    @once
     def matching(self, budget: Budget) -> Matching:
         """The pairs that gain, with their gains."""
+        gains = gains_of(self._family, self.pairs, budget)
+        return Matching(self.pairs[gains > 0], gains[gains > 0])
 
-        def weigh() -> Matching:
-            gains = self._family.scan(self._family.gains, self.pairs, budget)
-            return Matching(self.pairs[gains > 0], gains[gains > 0])
-
-        return self._weights.get("gains", weigh, budget)
-
+    @once
     def overlaps(self, budget: Budget) -> tuple[Ints, Floats, bool]:
         """The edges for a tree, their joint probabilities, and whether the best tree may need others."""
         family, count = self._family, len(self._family)
+        edges, thinned = all_pairs(min(count, _FEW)), False
+        if count > _FEW:
+            # An event tends to overlap most with the likeliest of a bucket, and an unrelated one always
+            # does with the likeliest of all, except in an arbitrary group.
+            star = np.column_stack([np.full(count, family.ranking[0]), np.arange(count)])
+            edges = distinct_pairs(np.concatenate([self.pairs, self._heads, star]), count)
+            thinned = self.thinned or (family.apart_independent and not family.associated)
+        weights = family.scan(family.joint, edges, budget)[:, 0]
+        return edges[weights > 0], weights[weights > 0], thinned
 
-        def weigh() -> tuple[Ints, Floats, bool]:
-            edges, thinned = arrays.all_pairs(min(count, _FEW)), False
-            if count > _FEW:
-                # An event tends to overlap most with the likeliest of a bucket, and an unrelated one always
-                # does with the likeliest of all, except in an arbitrary group.
-                star = np.column_stack([np.full(count, family.ranking[0]), np.arange(count)])
-                edges = arrays.distinct_pairs(np.concatenate([self.pairs, self._heads, star]), count)
-                thinned = self.thinned or (family.apart_independent and not family.associated)
-            weights = family.scan(family.joint, edges, budget)[:, 0]
-            return edges[weights > 0], weights[weights > 0], thinned
 
-        return self._weights.get("overlaps", weigh, budget)
+def _close_buckets(family: Family, events: Ints) -> tuple[Ints, Ints]:
+    """Further buckets, of sets that are the same but for one member. They are found by hashing the rest."""
+    if not isinstance(family, SetFamily):
+        return events[:0], events[:0]
+    sets = family.sets.take(events := events[family.sets.sizes[events] > 2])
+    codes = np.random.default_rng(0).integers(2**63, size=len(family.rows))[sets.members]
+    hashes = np.bitwise_xor.reduceat(codes, sets.firsts)[sets.owners] ^ codes
+    _, buckets, sizes = np.unique(hashes, return_inverse=True, return_counts=True)
+    return events[sets.owners[sizes[buckets] > 1]], buckets[sizes[buckets] > 1]
 
 
 def rounds(family: Family, budget: Budget) -> Iterator[Candidates]:
     """All related pairs if they are few. Otherwise a thinned choice of them, and then a larger one."""
     few, many = (work // family.width for work in _ROUNDS)
-    related = min(arrays.pair_count(family.buckets()[1]), len(family) * (len(family) - 1) // 2)
+    related = min(pair_count(family.buckets()[1]), len(family) * (len(family) - 1) // 2)
     sparse = _SPARSE * len(family)
     sizes = [few] * (related > max(2 * few, min(sparse, many))) + [max(many, sparse)]
     for most in [max(few // BRIEF, sparse // 2)] if family.brief else sizes:
-        if most not in family.shared:
-            require(_pass_seconds(family), budget)
-            afford(min(related, most) - few, budget)
-        yield family.shared.get(most, partial(Candidates, family, most, budget), budget)
+        yield _candidates(family, most, min(related, most) - few, budget)
+
+
+@once
+def _candidates(family: Family, most: int, extra: int, budget: Budget) -> Candidates:
+    """`extra` counts the pairs beyond those of a first round, which is always afforded."""
+    require(_pass_seconds(family), budget)
+    afford(extra, budget)
+    return Candidates(family, most, budget)
 
 
 def core(problem: Matching, greedy: list[int]) -> tuple[Matching, Ints]:
@@ -108,7 +112,7 @@ def core(problem: Matching, greedy: list[int]) -> tuple[Matching, Ints]:
     The other greedy edges stay as they are, and are returned beside it.
     """
     if len(problem.weights) <= _MOST_EDGES:
-        return problem, arrays.no_pairs()
+        return problem, no_pairs()
     kept, met = np.zeros(len(problem.weights), bool), np.zeros(problem.edges.max() + 1, bool)
     kept[np.argpartition(-problem.weights, _MOST_EDGES)[:_MOST_EDGES]] = True
     met[problem.edges[kept]] = True

@@ -1,70 +1,117 @@
-"""Which BDD a module's sets are listed from, and into which cases the module is split."""
+"""The rising effort with which a large fault tree is listed: from which BDDs, and in how many cases."""
 
-from functools import partial, reduce
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
 from optbound.diagrams.bdd.truncated import BoundingBdd
 from optbound.diagrams.cases import FEW_SETS, Case, Fixed, sets_in_case
+from optbound.errors import Declined
 from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.numerics.interval_arrays import P_LO, Q_HI, corner
+from optbound.questions.unions.lists import Asked
+from optbound.questions.unions.modules import Module, ModuleLists
 from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
-from optbound.runtime.once import Shared
+from optbound.runtime.cache import cached
+from optbound.runtime.once import once
 from optbound.selection.bdd.driver import BddSearch
-from optbound.selection.unions.stages import Stage
 from optbound.structure.circuit import Circuit
 from optbound.structure.set_arrays import SetArray
 
+
+class Stage(NamedTuple):
+    """The most sets in a list and cases in a module, from BDDs within this gap or of this much work."""
+
+    limit: int
+    cases: int
+    gap: float
+    work: int
+
+
+# Tuning, from benchmarks/classical.py.
+STAGES = (
+    Stage(200, 1, 0.3, 1 << 16),
+    Stage(2000, 1, 0.1, 1 << 20),
+    Stage(2000, 4, 0.05, 1 << 20),
+    Stage(2000, 16, 0.02, 1 << 20),
+    Stage(20000, 1, 0.0, 1 << 22),
+    Stage(2000, 64, 0.005, 1 << 22),
+)
 _LEAST_WORK = 1 << 14  # Tuning: of the first diagrams, a millisecond or two
+
+
+@cached("question")
+def module_lists(question: Asked, upper: bool, stage: Stage, side: str, budget: Budget) -> ModuleLists | None:
+    """None if some module has no diagram, or too many sets, within this stage's work."""
+
+    def lister(module: Module, rows: Floats) -> list[Case]:
+        return _search_of(module).cases(rows, upper, stage, budget)
+
+    with suppress(Declined):
+        return ModuleLists(question, side, upper, stage.limit, lister, budget)
+    return None
 
 
 class CaseSearch:
     """The lists of one module. It keeps its diagrams and its cases, for all methods and later stages."""
 
     def __init__(self, circuit: Circuit) -> None:
-        self._search, self._made = BddSearch(circuit), Shared()
-        self._cases: list[Fixed] = [()]
+        self._search = BddSearch(circuit)
+        self._finest: list[Fixed] = [()]
 
-    def lists(
-        self, rows: Floats, upper: bool, stage: Stage, budget: Budget
-    ) -> tuple[BoundingBdd, list[Case]] | None:
-        """A diagram and its cases, or None if the stage's work does not suffice."""
-        point, weights, (limit, cases, _, _) = corner(rows, True), rows[:, Q_HI], stage
-        if (bdd := self._diagram(point, upper, stage, budget)) is None:
-            return None
+    def cases(self, rows: Floats, upper: bool, stage: Stage, budget: Budget) -> list[Case]:
+        """Split the case whose sets overlap most, until there are enough. Declines if the work runs out."""
+        point, weights = corner(rows, True), rows[:, Q_HI]
+        bdd = self._diagram(point, upper, stage, budget)
+        start = self._finest if len(self._finest) <= stage.cases else [()]
+        found = [_listed(bdd, fixed, weights, stage.limit, budget) for fixed in start]
+        while len(found) < stage.cases:
+            worst = max(found, key=lambda case: _pivot(case, point))
+            overlap, variable = _pivot(worst, point)
+            if not overlap > 0:
+                break
+            found.remove(worst)
+            for true in (False, True):
+                found.append(_listed(bdd, (*worst.fixed, (variable, true)), weights, stage.limit, budget))
+        self._finest = max(self._finest, [case.fixed for case in found], key=len)
+        return found
 
-        def listed(fixed: Fixed) -> Case | None:
-            key = bdd, fixed, limit, weights.tobytes()
-            return self._made.get(key, lambda: sets_in_case(bdd, fixed, weights, limit, budget), budget)
-
-        def overlap(case: Case) -> tuple[float, int]:
-            return self._made.get(case, partial(_pivot, case, point), budget)
-
-        pending, found = self._cases if len(self._cases) <= cases else [()], list[Case]()
-        while pending:
-            for fixed in pending:
-                if (case := listed(fixed)) is None:
-                    return None
-                found.append(case)
-            pending = []
-            if len(found) < cases and overlap(worst := max(found, key=overlap))[0] > 0:
-                found.remove(worst)
-                pending = [(*worst.fixed, (overlap(worst)[1], true)) for true in (False, True)]
-        self._cases = max(self._cases, [case.fixed for case in found], key=len)
-        return bdd, found
-
-    def _diagram(self, point: Floats, upper: bool, stage: Stage, budget: Budget) -> BoundingBdd | None:
+    def _diagram(self, point: Floats, upper: bool, stage: Stage, budget: Budget) -> BoundingBdd:
         """Listing takes far longer than building, so this is the first diagram that is close enough."""
         work = _LEAST_WORK
         while True:
-            ends = self._made.get(work, partial(self._search.bracket, point, work, budget), budget)
+            ends = self._bracket(work, budget, point=point)
             found = reduce(Bounds.meet, (bdd.bound(point) for bdd in ends if bdd), UNKNOWN)
-            if work >= stage.work or (ends[upper] and found.gap <= stage.gap):
-                return ends[upper]
+            if (bdd := ends[upper]) and (work >= stage.work or found.gap <= stage.gap):
+                return bdd
+            if work >= stage.work:
+                raise Declined
             work *= 4
 
+    @once
+    def _bracket(self, work: int, budget: Budget, point: Floats) -> Sequence[BoundingBdd | None]:
+        return self._search.bracket(point, work, budget)
 
+
+@once
+def _search_of(module: Module) -> CaseSearch:
+    return CaseSearch(module.circuit)
+
+
+_sets_in_case = once(sets_in_case)
+
+
+def _listed(bdd: BoundingBdd, fixed: Fixed, weights: Floats, limit: int, budget: Budget) -> Case:
+    if (case := _sets_in_case(bdd, fixed, weights, limit, budget)) is None:
+        raise Declined
+    return case
+
+
+@once
 def _pivot(case: Case, point: Floats) -> tuple[float, int]:
     """The variable behind most of the covariance between the sets, and about how much that is."""
     if len(case.sets) <= FEW_SETS:

@@ -6,18 +6,18 @@ Then all but the last digits of the solution are fixed, and the rest is solved a
 Gleixner, Steffy and Wolter, Iterative refinement for linear programming, INFORMS J. Computing 28 (2016).
 """
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from optbound.numerics.interval_arrays import P_HI, Q_HI, exact_upper_ends
+from optbound.questions.unions.implicants import Implicant, Implicants, Weights
 from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget, OutOfTime
+from optbound.selection.selected import Selected, notes
 from optbound.solvers import backends
 from optbound.solvers.problems import (
     ChoiceProblem,
@@ -27,9 +27,7 @@ from optbound.solvers.problems import (
     SolverStats,
     rescaled,
 )
-
-if TYPE_CHECKING:
-    from optbound.bounds.unions.hailperin.implicants import Implicant, Implicants
+from optbound.structure.set_arrays import SetArray
 
 # Tuning: a wrong value costs time or tightness only.
 _SCALE = 1024  # the solver's figure for one unit, the most that any column can take
@@ -43,38 +41,32 @@ _BITS = 40  # of a weight
 _COMMON = 720720  # a multiple of every denominator up to 16
 
 
-def generate(
-    ways: Implicants,
-    table: Floats,
-    score: Callable[[Floats, Ints, int | None], Fraction],
-    budget: Budget,
-    backend: str | None,
-    posed: Callable[[ChoiceProblem[Ints]], None],
-) -> Iterator[tuple[Ints, SolverStats]]:
-    """The weights of each round. `score` gives their bound from the weight of the lightest implicant.
+Round = tuple[Selected[Weights], ChoiceProblem[Weights] | None]  # with its program, if it has one to compare
 
-    `posed` is told of each program that is solved.
-    """
+
+def generate(ways: Implicants, table: Floats, budget: Budget, backend: str | None) -> Iterator[Round]:
+    """The weights of each round."""
+    noted = notes(not ways.exact)
     capacities = table[:, [Q_HI, P_HI]].ravel()
     # The first columns are the likeliest implicants.
     weights = np.rint(-np.log(np.maximum(capacities, 1e-320)) * 2**20).astype(np.int64)
     found, least = ways.lightest(weights, budget)
     columns, stats = dict.fromkeys(found), SolverStats(backend or backends.LINEAR[0], False)
     if least is None or () in columns:
-        yield 0 * weights, replace(stats, optimal=True)
+        yield Selected(Weights(0 * weights), replace(stats, optimal=True), noted), None
         return
     # The duals leave most of a large system unweighted, and then bound nothing. Searching between them and
     # the best weights so far gives a bound in every round, and better columns.
     centre, best, weights = ways.cover(capacities, budget), Fraction(1), 0 * weights
     if centre is not None:
         weights = integer_weights(centre)
-        best = score(table, weights, ways.lightest(weights, budget)[1])
-        yield weights, stats
+        best = ways.markov_bound(table, weights, budget)
+        yield Selected(Weights(weights), stats, noted), None
     while True:
-        duals, total, unit, outcome = pack(list(columns), table, budget, backend, posed)
+        duals, total, unit, outcome, problem = pack(list(columns), table, budget, backend)
         stats = replace(outcome.stats, seconds=stats.seconds + outcome.seconds)
         if duals is None or best - total <= _ROUNDING * unit:
-            yield weights, stats
+            yield Selected(Weights(weights), stats, noted), problem
             if outcome.late:
                 raise OutOfTime
             return
@@ -82,11 +74,11 @@ def generate(
             weights = integer_weights(point)
             found, least = ways.lightest(weights, budget)
             fresh = [way for way in found if duals[list(way)].sum() < 1 - _TOLERANCE and way not in columns]
-            if least and (most := score(table, weights, least)) < best:
+            if least and (most := ways.markov_bound(table, weights, budget)) < best:
                 centre, best = weights / least, most
             done = point is duals and not fresh
             proven = done and best - total <= _TOLERANCE * unit + _SHORTFALL * min(total, 1 - total)
-            yield weights, replace(stats, optimal=proven)
+            yield Selected(Weights(weights), replace(stats, optimal=proven), noted), problem
             if done:
                 return
             if fresh:
@@ -110,18 +102,12 @@ class Packed(NamedTuple):
     total: Fraction
     unit: float
     outcome: Outcome
+    problem: ChoiceProblem[Weights]
 
 
-def pack(
-    columns: list[Implicant],
-    table: Floats,
-    budget: Budget,
-    backend: str | None,
-    posed: Callable[[ChoiceProblem[Ints]], None],
-) -> Packed:
-    lengths, entries = np.array(list(map(len, columns))), np.concatenate(columns)
-    rows = Constraints.packing(entries, np.arange(len(columns)).repeat(lengths))
-    literals, starts = np.unique(entries), np.cumsum(lengths) - lengths
+def pack(columns: list[Implicant], table: Floats, budget: Budget, backend: str | None) -> Packed:
+    sets = SetArray.of(columns)
+    rows, literals = Constraints.packing(sets), np.unique(sets.members)
     room = table[:, [Q_HI, P_HI]].ravel()[literals]
     ends = table[literals >> 1]
     finest = ends[ends > 0].min()
@@ -136,14 +122,14 @@ def pack(
 
     for _ in range(_PASSES):
         # In these units the optimum lies between 1 and the number of rows.
-        unit = float(np.minimum.reduceat(room[rows.rows], starts).max()) or 5e-324
+        unit = float(np.minimum.reduceat(room[rows.rows], sets.firsts).max()) or 5e-324
         upper = np.minimum(room, 2 * len(literals) * unit) / unit * _SCALE
         program = LinearProgram(np.ones(len(columns)), replace(rows, upper=upper))
-        posed(ChoiceProblem(program, lambda outcome: integer_weights(duals_of(outcome))))
+        problem = ChoiceProblem(program, lambda outcome: Weights(integer_weights(duals_of(outcome))))
         outcome = backends.solve(program, budget.within(0.9 * budget.remaining()), backend)
         outcome = replace(outcome, seconds=(seconds := seconds + outcome.seconds))
         if outcome.duals is None or outcome.values is None or not outcome.optimal:
-            return Packed(None, fixed, 0.0, replace(outcome, optimal=False))
+            return Packed(None, fixed, 0.0, replace(outcome, optimal=False), problem)
         shares = outcome.values / _SCALE
         total = fixed + Fraction(shares.sum()) * Fraction(unit)
         if max(abs(1 - total), finest) >= _RESOLVED * unit:
@@ -155,4 +141,4 @@ def pack(
             for literal in columns[column]:
                 left[literal] -= taken
         room = np.maximum(0.0, list(map(float, left.values())))
-    return Packed(duals_of(outcome), total, unit, outcome)
+    return Packed(duals_of(outcome), total, unit, outcome, problem)

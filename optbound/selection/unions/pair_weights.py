@@ -3,16 +3,18 @@
 A column is a state of the events, as a bit mask. A row says that the states add up to one joint probability.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from optbound.numerics.interval_arrays import quadratic_values
+from optbound.numerics.index_arrays import quadratic_values
+from optbound.questions.unions.implicants import Weights
 from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget, OutOfTime
-from optbound.selection.unions.literal_weights import integer_weights
+from optbound.selection.selected import Selected, notes
+from optbound.selection.unions.literal_weights import Round, integer_weights
 from optbound.solvers import backends
 from optbound.solvers.problems import (
     ChoiceProblem,
@@ -31,19 +33,14 @@ _TOLERANCE = 1e-7
 
 
 def generate(
-    joint: tuple[Floats, Floats],
-    ranking: Ints,
-    end: str,
-    budget: Budget,
-    backend: str | None,
-    posed: Callable[[ChoiceProblem[tuple[Ints, Ints]]], None],
-) -> Iterator[tuple[tuple[Ints, Ints], SolverStats]]:
-    """Ever more of the likeliest events, with the weights of each round. `posed` is told of each program."""
+    joint: tuple[Floats, Floats], ranking: Ints, end: str, budget: Budget, backend: str | None
+) -> Iterator[Round]:
+    """Ever more of the likeliest events, with the weights of each round."""
 
-    def choice(events: Ints, outcome: Outcome) -> tuple[Ints, Ints]:
+    def choice(events: Ints, outcome: Outcome) -> Weights:
         if outcome.duals is None:
-            return events[:0], events[:0]
-        return events, integer_weights(outcome.duals if end == "upper" else -outcome.duals)
+            return Weights(events[:0])
+        return Weights(integer_weights(outcome.duals if end == "upper" else -outcome.duals), events)
 
     states, stats = np.zeros(0, np.int64), SolverStats()
     for size in sorted({min(size, len(ranking)) for size in _SIZES}):
@@ -53,9 +50,9 @@ def generate(
         for sense in (1,) if end == "upper" else (-1, 0):
             for program, outcome, used in _rounds(targets, size, sense, states, budget, backend):
                 states, stats = used, outcome.stats if sense else stats
-                if sense:
-                    posed(ChoiceProblem(program, partial(choice, events)))
-                yield choice(events, outcome), stats
+                weights = choice(events, outcome)
+                selected = Selected(weights, stats, notes(len(weights.events) < len(ranking)))
+                yield selected, ChoiceProblem(program, partial(choice, events)) if sense else None
             if outcome.values is None:
                 return
             # If every probability was met, there is no need to look for a proof that they cannot be.
@@ -89,12 +86,11 @@ def _rounds(
         yield program, replace(outcome, optimal=not len(fresh)), used
         if not len(fresh):
             return
-        spared = np.argsort(own, kind="stable")[: 5 * _COLUMNS]
-        states = (
-            np.union1d(np.append(states[spared], used), fresh)
-            if len(states) > 8 * _COLUMNS
-            else np.append(states, fresh)
-        )
+        if len(states) > 8 * _COLUMNS:
+            spared = states[np.argsort(own, kind="stable")[: 5 * _COLUMNS]]
+            states = np.union1d(np.append(spared, used), fresh)
+        else:
+            states = np.append(states, fresh)
 
 
 def _program(targets: Floats, size: int, sense: int, states: Ints) -> LinearProgram:

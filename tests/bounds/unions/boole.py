@@ -1,11 +1,11 @@
 """All that a new bound on a union takes."""
 
-from optbound.bounds.unions.method import NoChoice, UnionMethod
+from optbound.bounds.unions.method import UnionChoice, UnionMethod
 from optbound.numerics.interval import Bounds
 from optbound.numerics.interval_arrays import Q_HI, sum_up
 
 
-class Boole(UnionMethod[NoChoice]):
+class Boole(UnionMethod[UnionChoice]):
     """Pr(∪ A_j) ≤ Σ Pr(A_j), under any dependence."""
 
     name, assumes = "boole", "a coherent system"

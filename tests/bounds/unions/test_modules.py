@@ -7,13 +7,13 @@ from fractions import Fraction
 import pytest
 
 import optbound
-from optbound.bounds.unions import search, second_order
+from optbound.bounds.unions import second_order
 from optbound.errors import InfeasibleChoice
 from optbound.questions.pose import pose
 from optbound.questions.unions import modules
 from optbound.runtime.budget import Budget
-from optbound.selection.unions import cases
-from optbound.selection.unions.stages import Stage
+from optbound.selection.unions import cases, search
+from optbound.selection.unions.cases import Stage
 from tests.bounds.unions.helpers import METHODS
 from tests.bounds.unions.test_truth import ROUNDS, mutated
 from tests.oracle import check_method, holds, random_case
@@ -25,7 +25,7 @@ NAMES = ["esary-proschan", "pairing", "hunter", "second-order", "blocks"]
 def tiny(monkeypatch):
     for module, constant, value in [
         (search, "FEW_COMPONENTS", 0),
-        (search, "STAGES", (Stage(2, 1, 1, 4), Stage(2, 3, 0.5, 64), Stage(50, 5, 0, 1 << 14))),
+        (cases, "STAGES", (Stage(2, 1, 1, 4), Stage(2, 3, 0.5, 64), Stage(50, 5, 0, 1 << 14))),
         (search, "_ONE_SIDE", 0),
         (modules, "FEW_SETS", 1),
         (cases, "FEW_SETS", 1),

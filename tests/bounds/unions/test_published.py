@@ -10,6 +10,7 @@ from optbound.model.dependence import Dependence
 from optbound.numerics.interval import Bounds
 from optbound.questions.unions.sets import SetFamily
 from optbound.runtime.budget import Budget
+from optbound.selection.unions.gains import gains_of
 from tests.bounds.unions.helpers import cut_model, event_model, last_finding
 
 BRIDGE = [[1, 2], [4, 5], [1, 3, 5], [2, 3, 4]]
@@ -29,7 +30,7 @@ def reliability(name, model, **keywords):
 
 def family_of(cuts, q, upper):
     table = np.array([Bounds.from_q(x, x) for x in [0.0, *q]])
-    return SetFamily(cuts, table, list(map(str, range(len(table)))), Dependence(), upper)
+    return SetFamily(cuts, table, Dependence(), upper)
 
 
 @pytest.mark.parametrize(
@@ -105,7 +106,9 @@ def test_independent_and_identical_events(n, p):
 
 def test_a_tiny_gain_keeps_its_digits():
     family = family_of([[1, 2, 3], [2, 3, 4]], [1e-5] * 4, upper=True)
-    assert family.gains(np.array([[0, 1]]))[0] == pytest.approx(9.999999999000024e-21, rel=1e-13, abs=0)
+    assert gains_of(family, np.array([[0, 1]]), Budget())[0] == pytest.approx(
+        9.999999999000024e-21, rel=1e-13, abs=0
+    )
 
 
 def test_the_choice_lists_the_pairs():

@@ -5,7 +5,8 @@ import random
 import numpy as np
 import pytest
 
-from optbound.questions.unions.sequential import sequential_bound
+from optbound.bounds.unions.sequential import sequential_bound
+from optbound.structure.set_arrays import SetArray
 from tests.bounds.unions.helpers import any_down
 
 
@@ -28,9 +29,7 @@ def test_the_kernel_against_its_plain_twin_and_the_truth():
             rng.choice([0.0, 1.0, 0.5, rng.randint(1, 255) / 256, rng.randint(1, 9) / 256]) for _ in range(8)
         ]
         sets = [set(rng.sample(range(8), rng.randint(1, 5))) for _ in range(rng.randint(1, 6))]
-        members, lengths = np.array([c for own in sets for c in own]), np.array(list(map(len, sets)))
-        found = sequential_bound(
-            members, lengths, np.array(q), np.array([math.prod(q[c] for c in own) for own in sets])
-        )
+        least = np.array([math.prod(q[c] for c in own) for own in sets])
+        found = sequential_bound(SetArray.of(sets), np.array(q), least)
         assert found.q_lo == pytest.approx(plain_sequential(sets, q), rel=1e-9, abs=1e-13)
         assert found.q_lo <= any_down([[c + 1 for c in own] for own in sets], q)

@@ -10,14 +10,13 @@ from fractions import Fraction
 import pytest
 
 import optbound
-from optbound.bounds.unions import method, pairing, search, second_order
-from optbound.bounds.unions.hailperin import implicants
+from optbound.bounds.unions import method, pairing, second_order
 from optbound.errors import InfeasibleChoice
 from optbound.questions.pose import pose
-from optbound.questions.unions import family, labels, lists
+from optbound.questions.unions import family, implicants, labels, lists
 from optbound.runtime.budget import Budget, OutOfTime
-from optbound.selection.unions import blocks, candidates
-from optbound.solvers import packing, subset
+from optbound.selection.unions import blocks, candidates, search, subsets
+from optbound.solvers import packing
 from tests.bounds.unions.helpers import METHODS, any_down, cut_model, event_model, last_finding
 from tests.oracle import SETTINGS, check_method, holds, random_case, random_law
 
@@ -67,7 +66,7 @@ def test_as_if_the_system_were_large(name, setting, monkeypatch):
         (search, "LIMITS", (2, 5)),
         (second_order, "_SHORT", 0),
         (second_order, "_ROUNDS", (6, 24)),
-        (subset, "ENUMERATED", 1),
+        (subsets, "ENUMERATED", 1),
         (blocks, "_CANDIDATES", (3, 2, 2)),
         (packing, "_CORE_ITEMS", 3),
         (implicants, "_ENUMERATED", 0),

@@ -17,19 +17,23 @@ That counts each term once, and some smaller ones too. A set of k members costs 
 import numpy as np
 
 from optbound.numerics import interval_arrays as arrays
-from optbound.numerics.interval import EPS, TINY, Bounds
-from optbound.runtime.jit import Floats, Ints, kernel
+from optbound.numerics.interval import EPS, TINY, UNKNOWN, Bounds
+from optbound.runtime.arrays import Floats, Ints
+from optbound.runtime.jit import kernel
+from optbound.structure.set_arrays import SetArray
 
 
-def sequential_bound(members: Ints, lengths: Ints, most: Floats, least: Floats) -> Bounds:
-    """`members` lists the sets end to end. `most` is above each member, and `least` below each set."""
-    longest, slots = int(lengths.max(initial=0)), 2 << int((1 << lengths).sum()).bit_length()
+def sequential_bound(sets: SetArray, most: Floats, least: Floats) -> Bounds:
+    """`most` is above the probability of each member, and `least` below that of each set."""
+    if not len(sets):
+        return UNKNOWN
+    longest, slots = int(sets.sizes.max()), 2 << int((1 << sets.sizes).sum()).bit_length()
     codes = np.random.default_rng(0).integers(2**63, size=len(most))
-    hazards, parts = np.zeros(len(lengths)), np.zeros(1 << longest, np.int64)
+    hazards, parts = np.zeros(len(sets)), np.zeros(1 << longest, np.int64)
     table = np.zeros(slots, np.int64), np.zeros(slots)
-    _hazards(members, lengths, most, codes, *table, parts, np.ones(1 << longest), hazards)
+    _hazards(sets.members, sets.starts, most.copy(), codes, *table, parts, np.ones(1 << longest), hazards)
     # Proof: a term goes through one addition for each set and one for each part, after one logarithm.
-    hazards = arrays.above(hazards, len(lengths) + (1 << longest) + arrays.LIBM)
+    hazards = arrays.above(hazards, len(sets) + (1 << longest) + arrays.LIBM)
     terms = arrays.below(least * arrays.below(np.exp(-hazards), arrays.LIBM), 1)
     return Bounds(*arrays.any_of(arrays.table_of(q_lo=terms), arrays.ONE_RUN)[0].tolist()).lower_only()
 
@@ -37,7 +41,7 @@ def sequential_bound(members: Ints, lengths: Ints, most: Floats, least: Floats) 
 @kernel
 def _hazards(
     members: Ints,
-    lengths: Ints,
+    starts: Ints,
     most: Floats,
     codes: Ints,
     keys: Ints,
@@ -51,15 +55,14 @@ def _hazards(
     If two parts had the same key they would share an entry, which could only add to H. Each is looked up
     before any is entered. `parts` and `products` are indexed by the bit mask of a part.
     """
-    start, mask = 0, len(keys) - 1
-    for row in range(len(lengths)):
+    mask = len(keys) - 1
+    for row in range(len(hazards)):
         size, parts[0] = 1, 0
-        for member in members[start : start + lengths[row]]:
+        for member in members[starts[row] : starts[row + 1]]:
             for part in range(size):
                 parts[size + part] = parts[part] ^ codes[member]
                 products[size + part] = products[part] * most[member] * (1 + 2 * EPS) + TINY
             size *= 2
-        start += lengths[row]
         for part in range(1, size):
             key, slot = parts[part] | 1, (parts[part] >> 1) & mask
             while keys[slot] and keys[slot] != key:

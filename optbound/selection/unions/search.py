@@ -1,20 +1,16 @@
-"""The search of a union method: on which lists it chooses, in which order, and for how long.
-
-No bound rests on this file. It only hands choices to the method's `bound`.
-"""
+"""The search of a union method: on which lists it chooses, in which order, and for how long."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from optbound.bounds.unions.parts import Parts, bounds_of
 from optbound.errors import Declined
 from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.questions.events import EventQuestion
-from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Choice
 from optbound.questions.unions.lists import (
     FEW_COMPONENTS,
@@ -29,17 +25,12 @@ from optbound.questions.unions.lists import (
     whole_list,
 )
 from optbound.runtime import clock
-from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget, OutOfTime
-from optbound.runtime.cache import cached
-from optbound.selection.selected import Selected, notes
-from optbound.selection.unions.stages import STAGES, Stage
+from optbound.selection.selected import Parts, Selected, notes
 from optbound.solvers.problems import ChoiceProblem, SolverStats
 
 if TYPE_CHECKING:
     from optbound.bounds.unions.method import UnionMethod
-    from optbound.questions.unions.modules import Module
-    from optbound.selection.unions.cases import CaseSearch
 
 
 # Tuning, from benchmarks/classical.py.
@@ -61,7 +52,7 @@ class UnionSearch:
         """Ever longer lists, on each side that is worth them."""
         method, question, late = self._method, self._question, False
         unfinished = sides_of(question)
-        for stage in range(len(STAGES if self._modular else LIMITS))[:stages]:
+        for stage, lists_of in enumerate(self._stages()[:stages]):
             for side in list(unfinished):
                 if self._needless(side, slow=stage > 0 and bool(method.backends)):
                     unfinished.remove(side)
@@ -69,14 +60,13 @@ class UnionSearch:
                 leaves_time = side != unfinished[-1] and not self._large
                 share = budget.within(budget.remaining() * (0.8 if leaves_time else 1))
                 try:
-                    lists = self._lists(side, stage, share)
+                    lists = lists_of(side, share)
                     for selected in self._choose(lists, share) if lists else ():
                         same = side in self.best and self.best[side].choice.lists is lists
-                        yield (
-                            method.improved(question, self.best, side, selected, budget, same)
-                            if selected
-                            else None
-                        )
+                        if selected is None:
+                            yield None
+                        else:
+                            yield method.improved(question, self.best, side, selected, budget, same)
                     if lists and self._suffices(lists, stage):
                         unfinished.remove(side)
                 except OutOfTime:
@@ -99,9 +89,8 @@ class UnionSearch:
         side = min(self.best, key=self._likelihood)
         made, unions, problem = self.best[side].choice, list[Bounds](), None
         sizes = list(map(len, made.lists.labels))
-        for family, choice in zip(
-            made.lists.families(method.upper, unions, budget), made.choices, strict=False
-        ):
+        families = made.lists.families(method.upper, unions, budget)
+        for family, choice in zip(families, made.choices, strict=False):
             if len(family) == max(sizes):
                 problem = method.pose_union(family, budget) if len(family) else None
                 break
@@ -114,18 +103,22 @@ class UnionSearch:
 
         return [problem.then(saved)] if problem else []
 
-    def _lists(self, side: str, stage: int, budget: Budget) -> Lists | None:
-        if self._modular:
-            return _module_lists(self._question, side, self._method.upper, STAGES[stage], budget)
-        return whole_list(self._question, side, LIMITS[stage], budget)
+    def _stages(self) -> Sequence[Callable[[str, Budget], Lists | None]]:
+        """What gives the lists of a side, at each stage."""
+        if not self._modular:
+            return [partial(whole_list, self._question, limit) for limit in LIMITS]
+        with clock.start_up():
+            from optbound.selection.unions.cases import STAGES, module_lists
+
+        return [partial(module_lists, self._question, self._method.upper, stage) for stage in STAGES]
 
     def _choose(self, lists: Lists, budget: Budget) -> Iterator[Selected[OnLists] | None]:
         """The final choice on each list, but every choice on the last list."""
         method, count = self._method, len(lists.labels)
         if isinstance(lists, WholeList) and lists.rest >= 1 and (method.upper or not lists.sets):
             return
-        plain = OnLists(lists, (method.choice_type(),) * count)
-        naive = bounds_of(self._question, method, lists.side, plain, budget) if method.naive else UNKNOWN
+        plain = Selected(OnLists(lists, (method.choice_type(),) * count))
+        naive = method.bound(self._question, {lists.side: plain}, budget) if method.naive else UNKNOWN
         made: list[Selected[Any]] = []
         unions: list[Bounds] = []
 
@@ -137,10 +130,9 @@ class UnionSearch:
         for family in lists.families(method.upper, unions, budget):
             left, latest = count - len(made), Selected(method.choice_type())
             share = budget.within(2 * budget.remaining() / (left + 1))
+            steps = method.select_union(family, share, self._backend) if len(family) else [latest]
             try:
-                for selected in (
-                    method.select_union(family, share, self._backend) if len(family) else [latest]
-                ):
+                for selected in steps:
                     latest = selected or latest
                     yield together(*made, selected) if selected and left == 1 else None
             except OutOfTime:
@@ -172,29 +164,6 @@ class UnionSearch:
 
     def _likelihood(self, side: str) -> float:
         """The method's best bound on the union of this side."""
-        found = bounds_of(self._question, self._method, side, self.best[side].choice, Budget())
+        found = self._method.bound(self._question, {side: self.best[side]}, Budget())
         union = found.complement() if side == "paths" else found
         return union.q_hi if self._method.upper else union.q_lo
-
-
-@cached("question")
-def _module_lists(question: Any, side: str, upper: bool, stage: Stage, budget: Budget) -> Lists | None:
-    """None if some module has no diagram, or too many sets, within this stage's work."""
-    with clock.start_up():
-        from optbound.questions.unions.modules import ModuleLists
-        from optbound.selection.unions.cases import CaseSearch
-
-    def lister(module: Module, rows: Floats) -> Any:
-        search = _searches(question).setdefault(module, CaseSearch(module.circuit))
-        if found := search.lists(rows, upper, stage, budget):
-            return found
-        raise Declined
-
-    with suppress(Declined):
-        return ModuleLists(question, side, upper, stage.limit, lister, budget)
-    return None
-
-
-@cached("question")
-def _searches(question: GateQuestion) -> dict[Module, CaseSearch]:
-    return {}

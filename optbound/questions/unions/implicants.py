@@ -3,16 +3,19 @@
 An implicant is a set of literals: 2c says that component c is down, and 2c + 1 that it is up.
 """
 
-import itertools
 import math
+import operator
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
 
 import numpy as np
 
 from optbound.errors import Declined
-from optbound.model.gates import GateBuilder, StructureFunction
+from optbound.model.gates import GateBuilder
 from optbound.numerics.interval import EPS
+from optbound.numerics.interval_arrays import exact_upper_ends
 from optbound.questions.events import EventQuestion
 from optbound.questions.gates import GateQuestion
 from optbound.questions.unions.lists import LIMITS, Asked, listed
@@ -20,14 +23,22 @@ from optbound.runtime import clock
 from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
-from optbound.solvers.problems import indicator
 from optbound.structure.evaluate import down_in, lightest_by_gate
+from optbound.structure.set_arrays import SetArray
 
 Implicant = tuple[int, ...]
-Lightest = tuple[list[Implicant], int | None]
+Lightest = tuple[Sequence[Implicant], int | None]
 
 _ENUMERATED = 16  # Tuning: up to this many components, all states are tried
 _FOUND = 1000  # Tuning: the implicants that one search returns
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """The choice of `lp`: a whole weight for each literal, or for each pair i ≤ j of `events`, row by row."""
+
+    values: Ints
+    events: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
 
 
 class Implicants(ABC):
@@ -44,11 +55,19 @@ class Implicants(ABC):
         """Some of the lightest, and a lower bound on the weight of any; None if there is none."""
         latest = self._latest  # the selection and the bound ask about the same weights in turn
         if latest is None or latest[0] != weights.tobytes():
-            latest = self._latest = weights.tobytes(), self._search(weights, _FOUND, budget)
+            latest = self._latest = weights.tobytes(), self._search(weights, budget)
         return latest[1]
 
+    def markov_bound(self, table: Floats, weights: Ints, budget: Budget) -> Fraction:
+        """If none weighs less than W, one occurs with a probability of at most Σ w · Pr(literal) / W."""
+        if not (least := self.lightest(weights, budget)[1]):
+            return Fraction(least is not None)
+        literals = np.flatnonzero(weights)
+        terms = map(operator.mul, weights[literals].tolist(), exact_upper_ends(table, literals))
+        return min(sum(terms, Fraction(0)) / least, Fraction(1))
+
     @abstractmethod
-    def _search(self, weights: Ints, count: int, budget: Budget) -> Lightest: ...
+    def _search(self, weights: Ints, budget: Budget) -> Lightest: ...
 
     def cover(self, costs: Floats, budget: Budget) -> Floats | None:
         """Cheap weights under which no implicant is lighter than 1, if some are at hand."""
@@ -56,40 +75,38 @@ class Implicants(ABC):
 
 
 class _Listed(Implicants):
-    """Implicants that are written out, end to end."""
+    """Implicants that are written out."""
 
-    def __init__(self, literals: Ints, lengths: Ints, rest: float = 0.0) -> None:
-        self._literals, self._ends = literals, np.append(0, np.cumsum(lengths))
-        self.rest, self.exact = rest, not rest
+    def __init__(self, literals: SetArray, rest: float = 0.0) -> None:
+        self._literals, self.rest, self.exact = literals, rest, not rest
 
-    def _search(self, weights: Ints, count: int, budget: Budget) -> Lightest:
+    def _search(self, weights: Ints, budget: Budget) -> Lightest:
         # The running sum may wrap round, which the differences undo.
-        loads = np.diff(np.append(0, np.cumsum(weights[self._literals]))[self._ends])
+        loads = np.diff(np.append(0, np.cumsum(weights[self._literals.members]))[self._literals.starts])
         shuffled = np.random.default_rng(0).permutation(len(loads))  # equals should not all be alike
-        order = shuffled[np.argsort(loads[shuffled], kind="stable")[:count]].tolist()
-        found = [tuple(self._literals[self._ends[k] : self._ends[k + 1]].tolist()) for k in order]
-        return found, int(loads[order[0]]) if order else None
+        order = shuffled[np.argsort(loads[shuffled], kind="stable")[:_FOUND]]
+        return self._literals.take(order).tuples(), int(loads[order[0]]) if len(order) else None
 
 
 class _InGraph(Implicants):
     """The minimal cuts of the graph in which each literal is a component of its own, never listed in full."""
 
-    def __init__(self, question: GateQuestion, goal: StructureFunction) -> None:
-        builder = GateBuilder()
+    def __init__(self, question: GateQuestion, failure: bool) -> None:
+        builder, goal = GateBuilder(), question.structure if failure else question.structure.negated()
         root = goal.copy_to(builder, lambda component, negated: builder.component(2 * component + negated))
         self._structure = builder.structure(root)
         self.exact = question.coherent  # otherwise a cut may hold a literal and its negation
 
     def cover(self, costs: Floats, budget: Budget) -> Floats | None:
         path = lightest_by_gate(self._structure.negated(), dict(enumerate(costs.tolist())), budget)
-        return None if path is None else indicator(path, len(costs))
+        return None if path is None else np.isin(np.arange(len(costs)), path).astype(np.float64)
 
-    def _search(self, weights: Ints, count: int, budget: Budget) -> Lightest:
+    def _search(self, weights: Ints, budget: Budget) -> Lightest:
         with clock.start_up():
             from optbound.diagrams.cut_sets import SetFinder
 
         unit = max(1, int(weights.max(initial=0))) / 4
-        listing = SetFinder(self._structure, np.exp(-weights / unit), False).heaviest(count, budget)
+        listing = SetFinder(self._structure, np.exp(-weights / unit), False).heaviest(_FOUND, budget)
         if not listing.sets:
             if listing.count == 0:
                 return [], None
@@ -97,7 +114,7 @@ class _InGraph(Implicants):
         # Proof: the search compares products of at most len(weights) rounded factors, each within 64 EPS,
         # and cannot order those that underflow, which takes a weight of more than 600 units.
         load = min(*(int(weights[list(found)].sum()) for found in listing.sets), math.floor(600 * unit))
-        return list(listing.sets), max(0, load - math.floor(unit * (len(weights) + 100) * 64 * EPS))
+        return listing.sets, max(0, load - math.floor(unit * (len(weights) + 100) * 64 * EPS))
 
 
 @cached("question")
@@ -112,7 +129,7 @@ def implicants_of(question: Asked, failure: bool, budget: Budget) -> Implicants:
             return _from_sets(given, failure)
         if len(question.support) <= _ENUMERATED:
             return _states(question, failure, budget)
-        return _InGraph(question, question.structure if failure else question.structure.negated())
+        return _InGraph(question, failure)
     if not question.coherent:
         raise Declined("needs cuts and paths, or a gate graph")
     sets, rest = listed(question, "cuts" if failure else "paths", LIMITS[1], budget)
@@ -122,8 +139,8 @@ def implicants_of(question: Asked, failure: bool, budget: Budget) -> Implicants:
 
 
 def _from_sets(sets: Sequence[Sequence[int]], down: bool, rest: float = 0.0) -> Implicants:
-    members = np.fromiter(itertools.chain.from_iterable(sets), np.int64)
-    return _Listed(2 * members + (not down), np.array(list(map(len, sets)), np.int64), rest)
+    flat = SetArray.of(sets)
+    return _Listed(SetArray(2 * flat.members + (not down), flat.starts), rest)
 
 
 def _states(question: GateQuestion, failure: bool, budget: Budget) -> Implicants:
@@ -138,4 +155,4 @@ def _states(question: GateQuestion, failure: bool, budget: Budget) -> Implicants
         for bit, has in enumerate(needed):
             kept &= ~(has & true[states ^ (1 << bit)])
     literals = 2 * np.array(support, np.int64)[:, None] + ~down[:, kept]
-    return _Listed(literals.T[needed[:, kept].T], needed[:, kept].sum(axis=0))
+    return _Listed(SetArray.sized(literals.T[needed[:, kept].T], needed[:, kept].sum(axis=0)))
