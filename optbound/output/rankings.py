@@ -18,6 +18,7 @@ _MOST_SUBJECTS = 8  # Tuning: totals and results
 
 
 def cut_blocks(document: Json, verbose: bool = False) -> Iterator[Block]:
+    """All the cuts in the document, which holds fewer without `verbose`."""
     yield what_was_read(document)
     for result in document["results"]:
         yield Heading(wording.heading(result))
@@ -76,6 +77,7 @@ def _labelled(name: str, labels: Mapping[str, str]) -> str:
 
 
 def served_blocks(document: Json, verbose: bool = False) -> Iterator[Block]:
+    """`--limit` has chosen the nodes, so `verbose` has nothing to add."""
     yield what_was_read(document)
     labels = document.get("labels", {})
     for result in document["results"]:

@@ -198,7 +198,8 @@ def _cuts(extras: Extras) -> list[str]:
 def _served(served: Json | None) -> list[str]:
     if served is None:
         return []
-    return [svg(charts.of_nodes(served["results"][0])), blocks_html(list(rankings.served_blocks(served))[1:])]
+    _, *blocks = rankings.served_blocks(served)  # the page has said what was read
+    return [svg(charts.of_nodes(served["results"][0])), blocks_html(blocks)]
 
 
 def _all_results(solution: Json) -> list[str]:
