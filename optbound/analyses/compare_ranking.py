@@ -111,7 +111,7 @@ class Tournament:
 
 
 def _ranking(problems: list[list[Json]]) -> list[Json]:
-    """Most proofs first, then the least mean excess, then the least mean time."""
+    """Each backend's counts and means over the problems, best first."""
     rows, wins = defaultdict(list), defaultdict[str, int](int)
     for problem in problems:
         wins[min((row for row in problem if row["excess"] is not None), key=_place)["backend"]] += 1
@@ -129,7 +129,13 @@ def _ranking(problems: list[list[Json]]) -> list[Json]:
                 "mean_excess": fmean(excesses) if excesses else None,
             }
         )
-    return sorted(ranking, key=lambda row: (-row["optimal"], row["mean_excess"] or 0.0, row["mean_seconds"]))
+    return sorted(ranking, key=_overall_place)
+
+
+def _overall_place(backend: Json) -> tuple[int, float, float]:
+    """Most proofs first, then the least mean excess, then the least mean time. No answer is the worst."""
+    excess = math.inf if backend["mean_excess"] is None else backend["mean_excess"]
+    return -backend["optimal"], excess, backend["mean_seconds"]
 
 
 def _profile(problems: list[list[Json]]) -> list[Json]:

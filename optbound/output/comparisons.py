@@ -17,8 +17,9 @@ def comparison_blocks(document: Json, verbose: bool = False) -> Iterator[Block]:
         yield Heading(f"{wording.heading(result)}: {wording.quantities(result)[0]} {wording.bound(result)}")
         yield _winner_table(result)
         table = _backend_table(result, verbose)
-        yield table if table.rows else "No method had a choice to make."
-        if not table.rows:
+        yield table
+        if wording.ran(result) and not table.rows:
+            yield "No method had a choice to make."
             yield method_table(result)
         yield "Objectives are minimised, in the units of the exported problems." * bool(result["winners"])
         if verbose:

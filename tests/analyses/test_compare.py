@@ -163,15 +163,16 @@ def test_an_exported_problem_has_the_reported_objective(model, tmp_path):
         compare.compare(model, options, ["search"], export=tmp_path / "new folder" / rows[0]["mps"])
 
 
-def test_ranking_and_profile():
-    def document(problem, *rows):
-        keys = ("backend", "solver_status", "solve_seconds", "excess")
-        rows = [{"name": "m", "problem": problem} | dict(zip(keys, row, strict=True)) for row in rows]
-        return {
-            "warnings": [],
-            "results": [{"methods": rows, "winners": [{"method": "m", "problem": problem}]}],
-        }
+def document(problem, *rows):
+    keys = ("backend", "solver_status", "solve_seconds", "excess")
+    rows = [{"name": "m", "problem": problem} | dict(zip(keys, row, strict=True)) for row in rows]
+    return {
+        "warnings": [],
+        "results": [{"methods": rows, "winners": [{"method": "m", "problem": problem}]}],
+    }
 
+
+def test_ranking_and_profile():
     first = document("1", ("a", "optimal", 1, 0), ("b", "optimal", 3, 0), ("c", "heuristic", 0.1, 0))
     second = document("2", ("a", "timed_out", 9, 0.5), ("b", "optimal", 2, 0), ("c", "heuristic", 0.1, 0.2))
     found = Tournament(
@@ -185,3 +186,9 @@ def test_ranking_and_profile():
     curves = [(curve["ratios"], curve["shares"]) for curve in found["profile"][0]["curves"]]
     assert curves == [([1], [0.5]), ([1, 3], [0.5, 1]), ([1], [0])]
     assert found["warnings"] == ["z: unreadable"]
+
+
+def test_a_backend_that_never_answers_ranks_last():
+    rows = ("a", "optimal", 1, 0), ("silent", "timed_out", 1, None), ("rough", "heuristic", 2, 0.2)
+    (ranking,) = Tournament([("x", document("1", *rows))], Options()).to_dict()["ranking"]
+    assert [row["backend"] for row in ranking["backends"]] == ["a", "rough", "silent"]

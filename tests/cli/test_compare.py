@@ -34,3 +34,9 @@ def test_an_unusable_export_folder_is_refused_before_the_work(cli, instances, mo
     monkeypatch.setattr("optbound.analyses.compare._run", lambda *_: pytest.fail("it compared"))
     status, _, errors = cli("compare", instances / "bridge.toml", "--export", instances / "bridge.toml")
     assert status == 2 and "--export: cannot write" in errors
+
+
+def test_lack_of_time_is_not_called_lack_of_choice(cli, instances):
+    output = cli("compare", instances / "bridge.toml", "--time-limit", 1e-9)[1]
+    assert "the time ran out" in output and "No method had a choice" not in output
+    assert "No method had a choice" in cli("compare", instances / "bridge.toml", "--method", "frechet")[1]
