@@ -11,12 +11,11 @@ With repair it is the mean time until the system's Markov chain first reaches a 
 import heapq
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from optbound.analyses.claims import Verdict, apart, inside, judged
-from optbound.analyses.repeated import Solver
+from optbound.analyses.repeated import LEAST_GAP, Solver
 from optbound.bounds.repair.markov import Markov, absorption_times
 from optbound.engine.options import Options, json_number
 from optbound.engine.result import Status, checksum
@@ -31,8 +30,9 @@ from optbound.questions.question import BinaryQuestion
 from optbound.questions.survival import SurvivalQuestion, is_complete
 from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
 
+Settled = Callable[[Interval], bool]
+
 _POINTS = 7  # Tuning: of the Gauss rule
-_LEAST_GAP = 1e-12  # Tuning: rounding is reached about here
 _LATEST = 1e300  # Tuning: the tail is not divided beyond this time
 
 
@@ -51,11 +51,8 @@ class MeanTime:
 
     @property
     def gap(self) -> float:
-        return (
-            1 - self.interval.lower / self.interval.upper
-            if self.interval.lower < self.interval.upper
-            else 0.0
-        )
+        lower, upper = self.interval.lower, self.interval.upper
+        return 1 - lower / upper if lower < upper else 0.0
 
     def to_dict(self) -> dict[str, Any]:
         entry = {
@@ -74,42 +71,21 @@ def mean_times_to_failure(model: Model, options: Options, budget: Budget) -> lis
     """One for each target. After Ctrl-C, the last has the status "interrupted"."""
     targets, found = chosen_targets(model, options.targets), list[MeanTime]()
     for done, target in enumerate(targets):
-        found.append(
-            _search(model, target, options, budget.within(budget.remaining() / (len(targets) - done)))
-        )
+        share = budget.within(budget.remaining() / (len(targets) - done))
+        found.append(mean_time(model, target, options, share))
         if found[-1].status == "interrupted":
             break
     return found
 
 
-def prove_again(
-    saved: Mapping[str, Any], model: Model, options: Options, budget: Budget
-) -> tuple[Verdict, str]:
-    """Check a saved entry, by solving until the interval lies inside it."""
-    claim = MeanTime(saved["target"], Interval(float(saved["lower"]), float(saved["upper"])))
-    if saved["checksum"] != checksum(saved):
-        return "rejected", "the interval was altered"
-    if not saved["gap"] >= claim.gap or (saved["status"] == "converged" and claim.gap > options.gap):
-        return "rejected", "the gap is smaller than that of the interval"
-    for gap in (options.gap, min(options.gap, claim.gap) / 100):
-        found = _search(model, claim.target, options, replace(budget, gap=gap), claim.interval)
-        if saved["certified"] and not found.certified:
-            return "rejected", "it is wrongly called certified"
-        verdict = judged("it", found.interval, claim.interval)
-        if verdict[0] != "unconfirmed" or found.status != "exhausted":
-            break
-    return verdict
-
-
-def _search(
-    model: Model, target: str, options: Options, budget: Budget, claim: Interval | None = None
+def mean_time(
+    model: Model, target: str, options: Options, budget: Budget, settled: Settled | None = None
 ) -> MeanTime:
-    """Narrows the interval until it meets the gap or, given a claim, until it settles that."""
+    """Narrows the interval until it meets the gap or, if that is given, until `settled` holds of it."""
     [question] = pose(model, [target], [0.0], options.assume)
     found, curve = MeanTime(target, Interval(0.0, math.inf)), None
-    if not isinstance(question, BinaryQuestion | SurvivalQuestion) or not any(
-        c.timed for c in model.components
-    ):
+    timed = any(component.timed for component in model.components)
+    if not isinstance(question, BinaryQuestion | SurvivalQuestion) or not timed:
         raise ModelError("--mttf needs binary components with life laws")
     if not is_complete(question):
         raise ModelError("--mttf needs a complete list of cuts or paths")
@@ -122,14 +98,10 @@ def _search(
         intervals = absorption_times(question, budget)
     try:
         for found.interval in intervals:
-            if (
-                inside(found.interval, claim) or apart(found.interval, claim)
-                if claim
-                else found.gap <= budget.gap
-            ):
+            if settled(found.interval) if settled else found.gap <= budget.gap:
                 break
             budget.check()
-        found.status = "converged" if found.gap <= budget.gap and not claim else "exhausted"
+        found.status = "converged" if found.gap <= budget.gap else "exhausted"
     except Declined as why:
         raise ModelError(f"--mttf with repair: {why}") from None
     except OutOfTime:
@@ -154,7 +126,7 @@ def _without_repair(question: BinaryQuestion) -> BinaryQuestion:
 
 
 class Cell(NamedTuple):
-    """Cells sort by what refining them may gain, most first. The tail ends at infinity."""
+    """A stretch of time and R's integral over it. Cells sort by what refining may gain, most first."""
 
     minus_gain: float
     start: float
@@ -166,7 +138,7 @@ class _Curve:
     """The reliability at whichever times are asked for. All of them share their diagrams."""
 
     def __init__(self, question: BinaryQuestion, options: Options, budget: Budget) -> None:
-        self.question, self.budget, self.gap = question, budget, max(budget.gap / 4, _LEAST_GAP)
+        self.question, self.budget, self.gap = question, budget, max(budget.gap / 4, LEAST_GAP)
         self.solver = Solver(question, replace(options, methods=()), self.gap)
         self.values: dict[float, Interval] = {}
         parts = [as_process(question.model.components[c]) for c in question.support]
@@ -181,7 +153,7 @@ class _Curve:
             return
         squares = math.inf if lasting.upper else sum(n * life.mean_square for life, n in self.lives.items())
         self.squares = widen_up(squares, len(self.lives) + 1)
-        scale = float(next(iter(self.lives)).quartiles[1]) if self.lives else 1.0
+        scale = next(iter(self.lives)).median if self.lives else 1.0
         cells, known = sorted([self._cell(0.0, scale), self._cell(scale, math.inf)]), Interval(0.0, math.inf)
         while True:
             lower, upper = math.fsum(c.area.lower for c in cells), sum(c.area.upper for c in cells)
@@ -199,13 +171,11 @@ class _Curve:
     def _refined(self, cell: Cell, tolerance: float) -> list[Cell]:
         start, end, width = cell.start, cell.end, cell.end - cell.start
         if end < math.inf and (error := self._rule_error(start, end)) <= tolerance:
-            nodes, weights = gauss(_POINTS)
-            values = [
-                self._at(start + width * x) * w for x, w in zip(nodes.tolist(), weights.tolist(), strict=True)
-            ]
-            mean = sum(values, Interval.of(0)) / sum(weights.tolist(), Interval.of(0))
+            nodes, weights = (column.tolist() for column in gauss(_POINTS))
+            values = (self._at(start + width * x) * w for x, w in zip(nodes, weights, strict=True))
+            mean = sum(values, Interval.of(0)) / sum(weights, Interval.of(0))
             area = mean * (Interval.of(end) - start) + Interval(-error, error)
-            return [Cell(0.0, start, end, area.clip(cell.area.lower, cell.area.upper))]
+            return [Cell(0.0, start, end, area.meet(cell.area))]
         middle = 4 * start if end == math.inf else start + width / 2
         return [self._cell(start, middle), self._cell(middle, end)]
 
@@ -218,10 +188,8 @@ class _Curve:
             return Cell(-gain if start < _LATEST else 0.0, start, end, Interval(0.0, tail))
         last = self._at(end)
         area = Interval(min(last.lower, first.upper), first.upper) * (Interval.of(end) - start)
-        fall = (
-            max(first.lower - last.lower, first.upper - last.upper, 0.0) if end - start > 1e-9 * end else 0.0
-        )
-        return Cell(-fall * (end - start), start, end, area)
+        gain = max(first.lower - last.lower, first.upper - last.upper, 0.0) * (end - start)
+        return Cell(-gain if end - start > 1e-9 * end else 0.0, start, end, area)
 
     def _rule_error(self, start: float, end: float) -> float:
         """R is multilinear, so it moves by at most ∏ (1 + 2δ_i) − 1 on a disc where cdf i moves by δ_i."""
@@ -229,10 +197,9 @@ class _Curve:
             return math.inf
         width = end - start
         centre, radius = start + width / 2, (RADIUS + 4 * EPS * end / width) * width
-        try:
-            moves = math.expm1(
-                sum(n * math.log1p(2.1 * life.drift(centre, radius)) for life, n in self.lives.items())
-            )
+        try:  # Proof: 2.1 in place of 2 covers the rounding of the drifts
+            logs = (n * math.log1p(2.1 * life.drift(centre, radius)) for life, n in self.lives.items())
+            moves = math.expm1(sum(logs))
         except (OverflowError, ValueError):
             return math.inf
         rounded_nodes = 16 * EPS * end / width

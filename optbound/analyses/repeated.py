@@ -1,6 +1,7 @@
 """One target solved again and again: at other times, or with other probabilities."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -11,12 +12,12 @@ from optbound.engine.scheduler import run_until_done
 from optbound.model.components import Fixed
 from optbound.numerics.interval import EPS, TINY, UNKNOWN, Bounds
 from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO, table_of
-from optbound.questions.gates import GateQuestion
 from optbound.questions.question import BinaryQuestion, Question
 from optbound.runtime import clock
 from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
 
+LEAST_GAP = 1e-12  # Tuning: rounding is reached about here
 _SHARE = 1 / 40  # Tuning: of the remaining time, for one solve
 _LEAST_SHARE = 0.05  # Tuning: seconds
 _RETRY = 32  # Tuning: solves between two tries of all methods
@@ -26,7 +27,7 @@ _MOST_GATES = 5000  # Tuning: of a network as a gate graph; larger ones are swep
 
 
 class Solver:
-    """Solves questions on one structure. It tries the methods that have won before, and now and then all."""
+    """A solver of many questions on one structure. It tries past winners, and now and then all methods."""
 
     def __init__(self, question: BinaryQuestion, options: Options, gap: float) -> None:
         self.options = Options(gap=gap, methods=options.methods, backend=options.backend, threads=1)
@@ -69,14 +70,9 @@ class Vectors:
         self.question, self._solver, self._tree = question, Solver(question, options, gap), None
         if question.assumption == "independent" and set(options.methods) <= {"decomposition"}:
             share = budget.within(_PLANNING * budget.remaining())
-            try:
-                if isinstance(question, GateQuestion):
-                    gates = question.structure
-                else:
-                    gates = question.as_gates(share, _MOST_GATES)  # type: ignore[attr-defined]
+            with suppress(OutOfTime, OutOfMemory):
+                gates = question.as_gates(share, _MOST_GATES)
                 self._tree = many_vectors(gates, share, count) if gates else None
-            except (OutOfTime, OutOfMemory):
-                pass
         self.slow = self._tree is None
 
     def bounds(self, tables: Floats, budget: Budget) -> Floats:
@@ -90,9 +86,8 @@ class Vectors:
         p_lo, p_hi = (second, first) if self.question.coherent else (first, second)
         # Proof: a corner is within one rounding of a pair that sums to 1.
         error, lost = (self._tree.roundings + tables.shape[1] + 2) * EPS, self._tree.underflows * TINY + TINY
-        return table_of(
-            *(x * (1 + s * error) + s * lost for x, s in ((q_lo, -1), (q_hi, 1), (p_lo, -1), (p_hi, 1)))
-        )
+        less, more = 1 - error, 1 + error
+        return table_of(q_lo * less - lost, q_hi * more + lost, p_lo * less - lost, p_hi * more + lost)
 
     def values(self, q: Floats, budget: Budget) -> tuple[Floats, Floats]:
         """The target's probability for each row of q, and how far off it may be, rounding apart."""

@@ -13,17 +13,19 @@ digits.
 """
 
 import math
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from optbound.analyses.repeated import Vectors
+from optbound.analyses.repeated import LEAST_GAP, Vectors
 from optbound.engine.options import Options
 from optbound.errors import ModelError
-from optbound.model.laws.curves import Enclosure, curve_of
-from optbound.numerics.interval import ALWAYS, EPS, Bounds
+from optbound.model.expressions.built_ins import SAME_INSTANT
+from optbound.model.laws.curves import LOWER_ENDS, Enclosure, curve_of
+from optbound.numerics.interval import ALWAYS, EPS, Bounds, Interval, widen_down, widen_up
 from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO, above, below, meet, table_of
 from optbound.numerics.quadrature import gauss, gauss_error
 from optbound.questions.question import BinaryQuestion
@@ -34,7 +36,10 @@ POINTS = 9  # Tuning: of the Gauss rule, whose error is then about 1e-10 of the 
 NARROW = 1e-9  # Proof: in a cell narrower than this, relative to its end, a node could round to the end
 _MOST_GROWTH = 20.0  # Tuning: the logarithm of a ∏ (1 + 2δ_i) at which the rule is of no more use
 _ENTRIES = 1 << 21  # Tuning: components times vectors, evaluated at once
-_LEAST_GAP = 1e-12  # Tuning: rounding is reached about here
+USELESS = 1 / 50  # Tuning: dividing stops when it could gain less than this of the interval's width
+_FLOOR = 1e-290  # Tuning: underflow is reached about here
+_MOST_CELLS = 1 << 21  # Tuning: about 400 MB
+_PEAK_CELLS = 2000  # Tuning: that the peak may add, beside four times those of the mean
 
 
 class Cells(NamedTuple):
@@ -52,9 +57,13 @@ class Cells(NamedTuple):
     edges: Floats
 
     @property
+    def seen(self) -> NDArray[np.bool_]:
+        return self.gains < math.inf
+
+    @property
     def times(self) -> Floats:
         """Those of the `edges`."""
-        return edge_times(self.starts, self.ends)
+        return _edge_times(self.starts, self.ends)
 
 
 class Unavailability:
@@ -65,15 +74,12 @@ class Unavailability:
         self.question, components = question, [question.model.components[c] for c in question.support]
         ranks = {component: rank for rank, component in enumerate(dict.fromkeys(components))}
         self._columns = [ranks[component] for component in components]
-        self._names = {
-            rank: question.names[c] for rank, c in zip(self._columns, question.support, strict=True)
-        }
         self._curves = [curve_of(component, question.time, budget) for component in budget.checking(ranks)]
         self.estimated = any(curve.estimated for curve in self._curves)
         self.certified = not self.estimated and all(component.certified for component in ranks)
         jumps = np.concatenate([[0.0, question.time], *(curve.jumps for curve in self._curves)])
         self.jumps: Floats = np.unique(jumps.clip(0, question.time))
-        gap = max(budget.gap / 4, _LEAST_GAP)
+        gap = max(budget.gap / 4, LEAST_GAP)
         self.vectors = Vectors(question, options, gap, 4 * POINTS * (len(self.jumps) + 8), budget)
         per_cell = (POINTS + 4) * max(1, len(question.names))
         self.batch = 1 if self.vectors.slow or self.estimated else max(1, _ENTRIES // per_cell)  # cells
@@ -83,17 +89,15 @@ class Unavailability:
         rows = []
         for rank in range(len(self._curves)):
             table = self._over(rank, self.jumps[:-1], self.jumps[1:], budget).table
-            rows.append(np.where([True, False, True, False], table.min(axis=0), table.max(axis=0)))
+            rows.append(np.where(LOWER_ENDS, table.min(axis=0), table.max(axis=0)))
         tables = np.array(rows).reshape(1, -1, 4)[:, self._columns]
         found = Bounds(*self.vectors.bounds(tables, budget)[0].tolist())
-        if (
-            min(found.q_hi, found.p_hi) < 1e-290 and not self.vectors.slow
-        ):  # only a full solve can prove a zero
+        if min(found.q_hi, found.p_hi) < _FLOOR and not self.vectors.slow:  # only a solve can prove a zero
             found = found.meet(next(self.vectors.one_by_one(tables, budget)))
         return found
 
     def cells(self, starts: Floats, ends: Floats, budget: Budget) -> Cells:
-        times = edge_times(starts, ends)
+        times = _edge_times(starts, ends)
         edges = self.vectors.bounds(self._at(times, budget), budget).reshape(-1, 3, 4)
         ranges, [means], [gains] = self.means(starts, ends, [None], budget)
         gains = np.where(np.isnan(gains), _width(ranges) - _width(edges[:, 1]), gains)
@@ -114,33 +118,22 @@ class Unavailability:
         nodes = self._at(starts[smooth, None] + widths[smooth, None] * gauss(POINTS)[0], budget)
         drifts = drifts[smooth, :, None]
         moved = ((nodes[POINTS // 2 :: POINTS] + drifts) / (1 + 2 * drifts)).reshape(-1, 4)
-        moved = table_of(
-            below(moved[:, Q_LO], 3),
-            above(moved[:, Q_HI], 3),
-            below(moved[:, P_LO], 3),
-            above(moved[:, P_HI], 3),
-        )
+        moved = table_of(*np.where(LOWER_ENDS, below(moved, 3), above(moved, 3)).T)
         lanes = np.concatenate([tables, moved.reshape(len(drifts), len(self._columns), 4), nodes])
         # Proof: a node is off by a few roundings of the end, and Q′ is at most twice the size over the width.
-        rule = (
-            1.01 * np.exp(growth[smooth]) * (gauss_error(POINTS) + 16 * EPS * ends[smooth] / widths[smooth])
-        )
+        rounded_nodes = 16 * EPS * ends[smooth] / widths[smooth]
+        rule = 1.01 * np.exp(growth[smooth]) * (gauss_error(POINTS) + rounded_nodes)
         all_means, all_errors = [], []
         for place in held_down:
-            variant = (
-                lanes
-                if place is None
-                else np.where(np.arange(lanes.shape[1])[:, None] == place, ALWAYS, lanes)
-            )
-            rows = self.vectors.bounds(variant, budget)
+            held = np.arange(lanes.shape[1])[:, None] == place
+            rows = self.vectors.bounds(np.where(held, ALWAYS, lanes) if held.any() else lanes, budget)
             ranges, sizes, values = np.split(rows, [len(starts), len(starts) + len(rule)])
             means, errors = ranges.copy(), np.full(len(starts), np.nan)
             found, error = self._rule(values.reshape(-1, POINTS, 4), rule[:, None] * sizes[:, [Q_HI, P_HI]])
             both = meet(found, ranges[smooth])
-            usable = (both[:, Q_LO] <= both[:, Q_HI]) & (
-                both[:, P_LO] <= both[:, P_HI]
-            )  # estimates may clash
-            means[smooth] = np.where(usable[:, None], both, found)
+            # Estimates may clash.
+            usable = (both[:, LOWER_ENDS] <= both[:, ~LOWER_ENDS]).all(axis=1, keepdims=True)
+            means[smooth] = np.where(usable, both, found)
             errors[smooth] = np.minimum(2 * error, _width(means[smooth]))
             all_means.append(means)
             all_errors.append(errors)
@@ -165,9 +158,8 @@ class Unavailability:
         drifts = np.empty((len(starts), len(self._curves)))
         for rank in range(len(self._curves) if len(starts) else 0):
             tables[:, rank], drifts[:, rank] = self._over(rank, starts, ends, budget)
-        return tables[:, self._columns], np.nan_to_num(
-            drifts[:, self._columns], nan=math.inf, posinf=math.inf
-        )
+        drifts[np.isnan(drifts)] = math.inf
+        return tables[:, self._columns], drifts[:, self._columns]
 
     def _over(self, rank: int, starts: Floats, ends: Floats, budget: Budget) -> Enclosure:
         budget.check()
@@ -175,10 +167,103 @@ class Unavailability:
             with np.errstate(all="ignore"):
                 return self._curves[rank].over(starts, ends, budget)
         except ModelError as error:
-            raise ModelError(f"component {self._names[rank]!r}: {error}") from None
+            name = self.question.names[self.question.support[self._columns.index(rank)]]
+            raise ModelError(f"component {name!r}: {error}") from None
 
 
-def edge_times(starts: Floats, ends: Floats) -> Floats:
+class Division:
+    """Cells that cover the period, halved where that gains most.
+
+    They begin as those between the jumps. One not yet looked at has the bounds that hold throughout, and an
+    infinite gain.
+    """
+
+    def __init__(self, system: Unavailability, budget: Budget) -> None:
+        self.system, self.throughout = system, system.throughout(budget)
+        starts, count = system.jumps[:-1], len(system.jumps) - 1
+        rows, edges = np.tile(self.throughout, (count, 1)), np.tile(self.throughout, (count, 3, 1))
+        self.cells = Cells(starts, system.jumps[1:], rows, rows, np.full(count, math.inf), edges)
+
+    def mean(self, means: Floats | None = None) -> Bounds:
+        """Over the period, from the means over the cells."""
+        columns = (self.cells.means if means is None else means) * self._weights[:, None]
+        q_lo, q_hi, p_lo, p_hi = map(math.fsum, columns.T.tolist())
+        # Proof: a difference and a quotient for the weight, a product, and the sum.
+        down, up = (partial(widen, roundings=4, underflows=len(columns)) for widen in (widen_down, widen_up))
+        return Bounds.of(down(q_lo), up(q_hi), down(p_lo), up(p_hi))
+
+    def means_given(self, held_down: Sequence[int | None], budget: Budget) -> list[Bounds]:
+        """The mean over the period for each variant of `Unavailability.means`."""
+        starts, ends = self.cells.starts, self.cells.ends
+        budget.reserve(32 * len(starts) * len(held_down))
+        parts = [self.system.means(*some, held_down, budget)[1] for some in self._batches(starts, ends)]
+        return [self.mean(np.concatenate(means)) for means in zip(*parts, strict=True)]
+
+    def for_the_mean(self, budget: Budget, useless: float = USELESS) -> Iterator[Bounds]:
+        """Ever narrower means, for as long as dividing can gain."""
+        while True:
+            mean = self.mean()
+            known = mean.meet(self.throughout)
+            yield (mean := mean if known.empty else known)
+            side = mean.q if mean.q_hi < mean.p_hi else mean.p
+            gains = np.where(self._divisible, self.cells.gains, 0.0) * self._weights
+            gains[~self.cells.seen] = math.inf
+            enough = max(useless * (side.upper - side.lower), LEAST_GAP * side.upper / 100, _FLOOR)
+            if not gains.sum() > enough or len(gains) > _MOST_CELLS:
+                return
+            self._refine(gains, gains >= gains.mean() / 2, budget)
+
+    def for_the_peak(self, budget: Budget, useless: float) -> Iterator[tuple[Interval, float]]:
+        """Ever narrower peaks, each with a time at which its lower end is reached.
+
+        Jumps within rounding of each other count as one, so the cell between them is left out.
+        """
+        most = _PEAK_CELLS + 5 * len(self.cells.starts)
+        while True:
+            cells = self.cells
+            real = cells.ends - cells.starts > 4 * float(SAME_INSTANT) * cells.ends
+            lows = np.where(real[:, None], cells.edges[..., Q_LO], 0.0)
+            highs, lower = np.where(real, cells.ranges[:, Q_HI], 0.0), float(lows.max())
+            best = np.unravel_index(lows.argmax(), lows.shape)
+            time = cells.ends[best[0]] if best[1] == 2 else cells.times[best]
+            yield Interval(lower, max(lower, min(float(highs.max()), self.throughout.q_hi))), float(time)
+            # No division can bring the upper end below that of a single instant.
+            floor = float(cells.edges[real & cells.seen, :, Q_HI].max(initial=0.0))
+            excess = np.where(self._divisible | ~cells.seen, highs - floor, 0.0)
+            enough = max(useless * (floor - lower), LEAST_GAP * floor, _FLOOR)
+            if not excess.max() > enough or len(excess) > most:
+                return
+            self._refine(excess, excess >= excess.max() / 2, budget)
+
+    @property
+    def _weights(self) -> Floats:
+        return np.divide(self.cells.ends - self.cells.starts, self.system.jumps[-1:])
+
+    @property
+    def _divisible(self) -> NDArray[np.bool_]:
+        widths = self.cells.ends - self.cells.starts
+        return (widths > 4 * NARROW * self.cells.ends) & (widths > _FLOOR)
+
+    def _refine(self, ranks: Floats, wanted: NDArray[np.bool_], budget: Budget) -> None:
+        """Halve the wanted cells of the highest ranks, or look at them if they are new."""
+        cells, batch = self.cells, self.system.batch
+        chosen = np.flatnonzero(wanted)
+        chosen = chosen[np.argsort(-ranks[chosen], kind="stable")[: max(batch // 2, 1 + len(ranks) // 64)]]
+        starts, ends = cells.starts[chosen], cells.ends[chosen]
+        halved = cells.seen[chosen]
+        middles = starts + (ends - starts) / 2
+        starts = np.append(starts, middles[halved])
+        ends = np.append(np.where(halved, middles, ends), ends[halved])
+        parts = [Cells(*(np.delete(column, chosen, axis=0) for column in cells))]
+        parts += [self.system.cells(*some, budget) for some in self._batches(starts, ends)]
+        self.cells = Cells(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def _batches(self, starts: Floats, ends: Floats) -> Iterator[tuple[Floats, Floats]]:
+        for first in range(0, len(starts), size := self.system.batch):
+            yield starts[first : first + size], ends[first : first + size]
+
+
+def _edge_times(starts: Floats, ends: Floats) -> Floats:
     return np.column_stack([starts, starts + (ends - starts) / 2, np.nextafter(ends, 0)])
 
 
@@ -192,6 +277,5 @@ def crude_weights() -> Floats:
 
 def _width(rows: Floats) -> Floats:
     """Taken on the side that holds more digits."""
-    return np.where(
-        rows[:, Q_HI] < rows[:, P_HI], rows[:, Q_HI] - rows[:, Q_LO], rows[:, P_HI] - rows[:, P_LO]
-    )
+    q_lo, q_hi, p_lo, p_hi = rows.T
+    return np.asarray(np.where(q_hi < p_hi, q_hi - q_lo, p_hi - p_lo))

@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from optbound.analyses.average import Division
 from optbound.analyses.repeated import Vectors
-from optbound.analyses.unavailability import POINTS, Unavailability, crude_weights
+from optbound.analyses.unavailability import POINTS, Division, Unavailability, crude_weights
 from optbound.engine.options import Options
 from optbound.errors import ModelError
 from optbound.model.expressions.program import Frequency
@@ -25,11 +24,13 @@ from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
 from optbound.runtime.cache import cached
 
-LEVELS = (0.05, 0.5, 0.95)
+Known = dict[str, Vectors]  # by target, for all its times
+
+_LEVELS = (0.05, 0.5, 0.95)  # Tuning: of the quantiles, as the manual gives them
 _ENTRIES = 1 << 21  # Tuning: times × samples × components, evaluated at once
-_BATCH = 1024  # samples drawn at once; changing it changes what a seed gives
+_BATCH = 1024  # Tuning: samples drawn at once; changing it changes what a seed gives
 _GAP = 1e-4  # Tuning: for one sample, far below the sampling error
-_RANGE = 1e-3  # a component whose interval is wider than this, relative, is known only to lie in a range
+_RANGE = 1e-3  # Tuning: a component whose interval is wider than this, relative, has a range
 
 
 @dataclass
@@ -72,7 +73,7 @@ def statistics(values: Floats) -> dict[str, Any]:
     scale = float(values.max()) or 1.0  # the squares of tiny values would underflow
     deviation = float((values / scale).std(ddof=1)) * scale
     quantiles, errors = {}, {}
-    for level in LEVELS:
+    for level in _LEVELS:
         step = math.sqrt(level * (1 - level) / len(values))
         below, at, above = np.quantile(values, [max(level - step, 0), level, min(level + step, 1)]).tolist()
         quantiles[str(level)], errors[str(level)] = at, (above - below) / 2
@@ -88,12 +89,8 @@ def statistics(values: Floats) -> dict[str, Any]:
 def check_uncertain(model: Model, options: Options) -> list[BinaryQuestion]:
     """The questions to sample. Raises ModelError unless each sample gives each of them one value."""
     questions = options.questions(model)
-    for question in questions:
-        initiator, support = _initiator(question), getattr(question, "support", ())
-        if any(is_uncertain(model.components[c]) for c in support) or (
-            initiator and initiator.program.uncertain(initiator.operand)
-        ):
-            return list(map(_checked, questions))
+    if any(map(_is_uncertain, questions)):
+        return list(map(_checked, questions))
     raise ModelError(
         "--samples: nothing that the targets depend on is uncertain; give a value as a distribution, "
         "or in Open-PSA as a deviate"
@@ -106,48 +103,43 @@ def uncertainty(model: Model, options: Options, budget: Budget) -> list[Uncertai
     questions = check_uncertain(model, options)
     found = [Uncertainty(options.samples, options.seed) for _ in questions]
     with suppress(OutOfTime, OutOfMemory, KeyboardInterrupt):
-        samplers, vectors = [], dict[str, Vectors]()
-        for done, question in enumerate(questions):
+        samplers, vectors = [], Known()
+        for done, (question, each) in enumerate(zip(questions, found, strict=True)):
             share = replace(budget.within(budget.remaining() / (len(questions) - done)), gap=_GAP)
-            samplers.append(_Sampler(question, options, vectors, share))
+            samplers.append(_Sampler(question, each, options, vectors, share))
         for batch, first in enumerate(range(0, options.samples, _BATCH)):
             draws, count = Draws(_BATCH, options.seed, batch), min(_BATCH, options.samples - first)
             budget.reserve(24 * first * len(questions))
-            steps = [
-                sampler.steps(draws, count, each, budget)
-                for sampler, each in zip(samplers, found, strict=True)
-            ]
+            steps = [sampler.steps(draws, count, budget) for sampler in samplers]
             while steps:
                 steps = [step for step in steps if next(step, False)]
     return found
 
 
 class _Sampler:
-    """Evaluates one question on draws. A mean over time is a weighted sum over the nodes of Gauss rules."""
+    """The evaluator of one question on draws. A mean over time is a sum over the nodes of Gauss rules."""
 
     def __init__(
-        self, question: BinaryQuestion, options: Options, known: dict[str, Vectors], budget: Budget
+        self, question: BinaryQuestion, found: Uncertainty, options: Options, known: Known, budget: Budget
     ) -> None:
-        self.question, self.initiator = question, _initiator(question)
+        self.question, self.found, self.initiator = question, found, _initiator(question)
         self.times: tuple[Any, ...] = (question.time,)
         self.weights = self.crude = np.ones(1)
         if options.measure == "average":
             division = Division(Unavailability(question, options, budget), budget)
             next((mean for mean in division.for_the_mean(budget) if mean.gap <= _GAP), None)
-            starts, widths = (
-                division.cells.starts[:, None],
-                (division.cells.ends - division.cells.starts)[:, None],
-            )
-            real = widths[:, 0] > 1e-12 * division.cells.ends
-            self.times = tuple((starts + widths * gauss(POINTS)[0])[real].ravel().tolist())
-            shares = widths[real] / widths[real].sum()
+            starts, ends = division.cells.starts, division.cells.ends
+            real = ends - starts > 1e-12 * ends
+            starts, widths = starts[real, None], (ends - starts)[real, None]
+            self.times = tuple((starts + widths * gauss(POINTS)[0]).ravel().tolist())
+            shares = widths / widths.sum()
             self.weights, self.crude = (shares * gauss(POINTS)[1]).ravel(), (shares * crude_weights()).ravel()
         if question.target not in known:
-            count = (options.samples or 0) * len(self.times)
+            count = found.requested * len(self.times)
             known[question.target] = Vectors(question, options, _GAP, count, budget)
         self.vectors = known[question.target]
 
-    def steps(self, draws: Draws, count: int, found: Uncertainty, budget: Budget) -> Iterator[bool]:
+    def steps(self, draws: Draws, count: int, budget: Budget) -> Iterator[bool]:
         """Adds the first `count` of the draws to `found`, in steps that let other questions take a turn."""
         size = 1 if self.vectors.slow and len(self.times) == 1 else count
         together = max(1, _ENTRIES // (draws.count * max(1, len(self.question.support))))
@@ -163,30 +155,30 @@ class _Sampler:
             mean = values @ self.weights
             if self.initiator:
                 frequency = draws.value(self.initiator.program, self.initiator.operand, self.question.time)
-                found.frequencies.append(mean * frequency[some].clip(0))
-            found.errors.append(errors @ self.weights + np.abs(mean - values @ self.crude))
-            found.values.append(mean)
+                self.found.frequencies.append(mean * frequency[some].clip(0))
+            self.found.errors.append(errors @ self.weights + np.abs(mean - values @ self.crude))
+            self.found.values.append(mean)
             yield True
 
     def _table(self, draws: Draws, part: slice, budget: Budget) -> Floats:
         """The probability of being down, by time, by sample and by component of the support."""
-        question, times, columns = self.question, self.times[part], dict[int, Floats]()
-        table = np.empty((len(question.support), len(times), draws.count))
+        question, columns = self.question, dict[int, Floats]()
+        table = np.empty((len(question.support), len(self.times[part]), draws.count))
         for place, c in enumerate(question.support):
             component = question.model.components[c]
             try:
-                if id(component) in columns:
-                    pass
-                elif len(self.times) > 1 and not is_uncertain(component):
-                    columns[id(component)] = _centres(question, c, self.times, budget)[part, None]
-                else:
-                    columns[id(component)] = np.array(
-                        [draws.down(component, t) for t in budget.checking(times)]
-                    )
+                if id(component) not in columns:  # equal components can still differ in their deviates
+                    columns[id(component)] = self._column(c, draws, part, budget)
             except ModelError as error:
                 raise ModelError(f"component {question.names[c]!r}: {error}") from None
             table[place] = columns[id(component)]
         return table.transpose(1, 2, 0)
+
+    def _column(self, index: int, draws: Draws, part: slice, budget: Budget) -> Floats:
+        component = self.question.model.components[index]
+        if len(self.times) > 1 and not is_uncertain(component):
+            return _centres(self.question, index, self.times, budget)[part, None]
+        return np.array([draws.down(component, time) for time in budget.checking(self.times[part])])
 
 
 @cached("question")
@@ -194,6 +186,12 @@ def _centres(question: BinaryQuestion, index: int, times: tuple[float, ...], bud
     """The probability of a component that is not uncertain, at all these times at once."""
     curve = curve_of(question.model.components[index], question.time or 0.0, budget)
     return np.asarray(curve.over(np.array(times), np.array(times), budget).table[:, :2].mean(axis=1))
+
+
+def _is_uncertain(question: Question) -> bool:
+    if (initiator := _initiator(question)) and initiator.program.uncertain(initiator.operand):
+        return True
+    return any(is_uncertain(question.model.components[c]) for c in getattr(question, "support", ()))
 
 
 def _checked(question: Question) -> BinaryQuestion:
@@ -207,9 +205,8 @@ def _checked(question: Question) -> BinaryQuestion:
     for c in question.support:
         part = question.model.components[c]
         if not part.timed and (bounds := part.down(None)).gap > _RANGE and bounds.q_hi > 1e-290:
-            raise ModelError(
-                f"{one_value}, but {question.names[c]!r} has a range; make it a uniform distribution"
-            )
+            advice = "make it a uniform distribution"
+            raise ModelError(f"{one_value}, but {question.names[c]!r} has a range; {advice}")
     return question
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 from optbound.errors import ModelError
 from optbound.model.common_cause import HazardShare
@@ -22,9 +22,6 @@ from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
 from optbound.structure.series import in_series
 from optbound.structure.simplify import simplify
-
-if TYPE_CHECKING:
-    from optbound.questions.network import NetworkQuestion
 
 Change = Callable[[Component], Component]
 
@@ -127,9 +124,7 @@ class SurvivalQuestion(Question):
     @cached("target")
     def structure(self, budget: Budget) -> StructureFunction | None:
         """The target as a gate graph, unless a network's would be too large."""
-        if self.instant.kind != "network":
-            return simplify(self._given(), budget)
-        gates = cast("NetworkQuestion", self.instant).as_gates(budget, _MOST_GATES)
+        gates = self.instant.as_gates(budget, _MOST_GATES)
         return gates and simplify(gates, budget)
 
     @cached("structure")
@@ -183,10 +178,6 @@ class SurvivalQuestion(Question):
     def answer(self, found: Bounds) -> Bounds:
         return beyond_one_instant(self.instant, found)
 
-    def _given(self) -> StructureFunction:
-        assert isinstance(self.model.system, GateSystem)
-        return self.model.system.structure(self.target)
-
     @cached("curve")
     def _variant(self, change: Change, upper: bool) -> Model:
         return self._changed(change, upper)
@@ -197,9 +188,9 @@ class SurvivalQuestion(Question):
     @cached("target")
     def _envelope(self, upper: bool) -> System:
         """A coherent system that is down whenever the target is (`upper`), or only when it is."""
-        if self.instant.coherent:
-            return self.model.system
-        return GateSystem.of(self._given().envelope(upper), self.target)
+        if not isinstance(system := self.model.system, GateSystem) or self.instant.coherent:
+            return system
+        return GateSystem.of(system.structure(self.target).envelope(upper), self.target)
 
 
 def over_a_period(question: BinaryQuestion) -> Question:

@@ -1,11 +1,12 @@
 """When a saved interval follows from one that was proved here."""
 
-from optbound.numerics.interval import Bounds, add_down, add_up
-from optbound.questions.question import ENDS, End
+from optbound.numerics.interval import Bounds, Interval, add_down, add_up
+from optbound.questions.question import ENDS, Question
 from optbound.verification.verdicts import Json, require
 
 # No allowance is part of a proof: where one is needed, the verdict gives the end that was proved.
 OTHER_MACHINE = 1e-12  # Tuning: relative; exp, log and matrix products differ by less between machines.
+OTHER_VERSION = 1e-10  # Tuning: relative; another order of operations moves the last digits by less.
 
 
 def read(entry: Json) -> Bounds:
@@ -16,8 +17,17 @@ def read(entry: Json) -> Bounds:
     return Bounds(*sides)
 
 
-def one_end(bounds: Bounds, end: End) -> Bounds:
-    return bounds.lower_only() if end == "lower" else bounds.upper_only()
+def check_derived_figures(question: Question, result: Json, initiator: Interval | None, gap: float) -> None:
+    """What a result states beside its interval must follow from that interval and the question."""
+    claim = read(result)
+    require(result["dependence"] == question.dependence.label, "the stated dependence is not the one used")
+    require(not Bounds.of(*claim).empty, "the unreliability and the reliability contradict each other")
+    require(result["gap"] >= claim.gap, "the gap is smaller than that of the interval")
+    require(result["status"] != "converged" or claim.gap <= gap, "it is wrongly called converged")
+    if "frequency" in result:
+        needed, stated = initiator and initiator * claim.q, result["frequency"]
+        fits = needed and stated["lower"] <= needed.lower and needed.upper <= stated["upper"]
+        require(bool(fits), "the frequency does not follow from the interval")
 
 
 def follows(claim: Bounds, proven: Bounds, allowance: float = 0.0) -> bool:

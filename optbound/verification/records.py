@@ -2,13 +2,12 @@
 
 from typing import NamedTuple
 
-from optbound.analyses.claims import OTHER_VERSION
 from optbound.bounds.registry import methods_for
 from optbound.engine.result import checksum, interval_checksum
 from optbound.errors import Declined, InfeasibleChoice
 from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.questions.question import Question
-from optbound.verification.claims import OTHER_MACHINE, follows, read
+from optbound.verification.claims import OTHER_MACHINE, OTHER_VERSION, follows, read
 from optbound.verification.verdicts import Json, Rejected, require
 
 

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from optbound.analyses.claims import OTHER_VERSION
 from optbound.bounds.registry import automatic_names
 from optbound.engine.options import Options
 from optbound.engine.race import Race
@@ -13,14 +12,10 @@ from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.questions.question import Question
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget
-from optbound.verification.claims import follows
+from optbound.verification.claims import OTHER_VERSION, follows
 
-_NARROWER = (
-    0.1,
-    1e-3,
-    1e-6,
-    0.0,
-)  # Tuning: gaps to aim at, against the saved one. The truth may be near an end.
+# Tuning: gaps to aim at, against the saved one. The truth may be near an end.
+_NARROWER = (0.1, 1e-3, 1e-6, 0.0)
 
 
 class _Decided(Exception):
@@ -40,8 +35,7 @@ def prove_again(
         nonlocal proven
         for end, best in races[0].question.best.items():
             if best.certified or not certified:
-                found = best.bounds.lower_only() if end == "lower" else best.bounds.upper_only()
-                proven = proven.meet(question.answer(found))
+                proven = proven.meet(question.answer(best.bounds.only(end)))
         if follows(claim, proven, OTHER_VERSION) or proven.meet(claim).empty:
             raise _Decided
 

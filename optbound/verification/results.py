@@ -1,13 +1,13 @@
 """Checks one saved result: the interval for one target at one time."""
 
-from optbound.analyses.claims import OTHER_VERSION
 from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import ENDS, End, Question
 from optbound.runtime.budget import Budget
 from optbound.verification import cross_checks
-from optbound.verification.claims import follows, one_end, read
+from optbound.verification.claims import OTHER_VERSION, check_derived_figures, follows, read
 from optbound.verification.records import Evaluated, evaluate_row
+from optbound.verification.reprove import prove_again
 from optbound.verification.verdicts import Check, Json, require
 
 
@@ -15,7 +15,6 @@ def check_result(
     question: Question, result: Json, subject: str, other_version: bool, budget: Budget
 ) -> list[Check]:
     """One check for each end, and one for each other row that no longer replays. May raise Rejected."""
-    require(result["dependence"] == question.dependence.label, "the stated dependence is not the one used")
     require(question.certified or not result["certified"], "it is called certified, but its inputs are not")
     chosen, claim = result["chosen"], read(result)
     rows = [
@@ -24,7 +23,7 @@ def check_result(
         if row["status"] == "ran"
     ]
     holders = {end: _holder(question, result, end, rows) for end in ENDS}
-    _check_derived_figures(question, result, claim, budget.gap)
+    check_derived_figures(question, result, question.frequency, budget.gap)
     stale = any(row.stale for row in holders.values())
     gates = getattr(question, "instant", question)  # a question about a period rests on one about an instant
     if isinstance(gates, GateQuestion) and (stale or any(row.replayed for row in rows)):
@@ -35,7 +34,7 @@ def check_result(
     _require_overlap(claim, plain or UNKNOWN, "a plain evaluator")
     checks = {}
     for end, row in holders.items():
-        own = one_end(claim, end)
+        own = claim.only(end)
         if plain and row.name and follows(own, plain, OTHER_VERSION):
             checks[end] = _confirmed(own, row, plain, end)
         elif not row.stale:
@@ -51,23 +50,13 @@ def check_result(
 
 def _holder(question: Question, result: Json, end: End, rows: list[Evaluated]) -> Evaluated:
     """The row from which an end follows. `compare` gives a method several rows."""
-    name, claim, nothing = result["chosen"][end], one_end(read(result), end), question.answer(UNKNOWN)
+    name, claim, nothing = result["chosen"][end], read(result).only(end), question.answer(UNKNOWN)
     own = [row for row in rows if row.name == name] or [Evaluated(name or "", nothing, nothing, True)]
     own = [row for row in own if follows(claim, row.claimed) or follows(claim, row.proven)]
     require(bool(own), f"the {end} end is tighter than {name or 'any method'} gives")
     own = [row for row in own if row.certified or not result["certified"]]
     require(bool(own), "it is wrongly called certified")
     return min(own, key=lambda row: bool(row.stale))
-
-
-def _check_derived_figures(question: Question, result: Json, claim: Bounds, gap: float) -> None:
-    require(not Bounds.of(*claim).empty, "the unreliability and the reliability contradict each other")
-    require(result["gap"] >= claim.gap, "the gap is smaller than that of the interval")
-    require(result["status"] != "converged" or claim.gap <= gap, "it is wrongly called converged")
-    if "frequency" in result:
-        needed, stated = question.frequency and question.frequency * claim.q, result["frequency"]
-        fits = needed and stated["lower"] <= needed.lower and needed.upper <= stated["upper"]
-        require(bool(fits), "the frequency does not follow from the interval")
 
 
 def _from_record(claim: Bounds, row: Evaluated, end: End) -> Check:
@@ -80,9 +69,8 @@ def _from_record(claim: Bounds, row: Evaluated, end: End) -> Check:
 def _confirmed(claim: Bounds, row: Evaluated, plain: Bounds, end: End) -> Check:
     words = "checked independently, by a plain evaluator on the model's own gates"
     if row.stale:
-        return Check(
-            "", "reproved", f"{row.name}'s record no longer replays; {words}{_rounding(claim, plain, end)}"
-        )
+        remark = f"{row.name}'s record no longer replays; {words}{_rounding(claim, plain, end)}"
+        return Check("", "reproved", remark)
     remark = f"{row.name}; {words}{_rounding(claim, row.proven, end)}"
     return Check("", "replayed" if row.replayed else "recomputed", remark)
 
@@ -95,16 +83,14 @@ def _require_overlap(claim: Bounds, proven: Bounds, source: str) -> None:
 def _reproved(
     question: Question, result: Json, holders: dict[End, Evaluated], budget: Budget
 ) -> dict[End, Check]:
-    from optbound.verification.reprove import prove_again
-
     stale, claim = list(holders), read(result)
-    wanted = claim if len(stale) == 2 else one_end(claim, stale[0])
+    wanted = claim if len(stale) == 2 else claim.only(stale[0])
     named = [row["name"] for row in result["methods"] if row["status"] == "ran"]
     proven = prove_again(question, wanted, result["certified"], named, budget)
     _require_overlap(claim, proven, "solving it again")
     checks = {}
     for end in stale:
-        own = one_end(claim, end)
+        own = claim.only(end)
         if follows(own, proven, OTHER_VERSION):
             remark = f"{holders[end].name}'s record no longer replays, so it was solved again"
             checks[end] = Check("", "reproved", remark + _rounding(own, proven, end))
@@ -117,8 +103,6 @@ def _reproved(
 
 
 def _rounding(claim: Bounds, proven: Bounds, end: End) -> str:
-    return (
-        ""
-        if follows(claim, proven)
-        else f"; this run rounds differently, and proves {getattr(proven.q, end)!r}"
-    )
+    if follows(claim, proven):
+        return ""
+    return f"; this run rounds differently, and proves {getattr(proven.q, end)!r}"

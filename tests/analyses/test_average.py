@@ -1,6 +1,5 @@
 """The mean, the peak and the frequency of failures hold their closed forms."""
 
-import copy
 import itertools
 import json
 import math
@@ -14,8 +13,7 @@ import pytest
 from scipy import integrate, stats
 
 import optbound
-from optbound.analyses.average import _SAVED, prove_again
-from optbound.engine.options import Options
+from optbound.analyses.average import SAVED
 from optbound.engine.result import checksum
 from optbound.errors import ModelError
 from optbound.model.components import Fixed
@@ -27,6 +25,7 @@ from optbound.model.systems import GateSystem
 from optbound.numerics.interval import Bounds
 from optbound.numerics.rationals import Real
 from optbound.runtime.budget import Budget
+from optbound.verification.document import verify
 from tests.bounds.repair.chains import cut_system, exponential, repaired
 from tests.oracle import fails, random_formula, result_holds
 
@@ -338,10 +337,12 @@ def scale(key, end, factor):
     ],
 )
 def test_a_saved_average_is_proved_again_even_with_its_checksum_redone(edit, verdict):
-    saved = copy.deepcopy(solved(PAIR, 8760))
+    model = optbound.build(PAIR)
+    document = optbound.solve(model, times=[8760], measure="average", time_limit=600).to_dict()
+    [saved] = document["results"]
     edit(saved)
-    saved["checksum"] = checksum(saved, _SAVED)
-    assert prove_again(saved, optbound.build(PAIR), Options(measure="average"), Budget())[0] == verdict
+    saved["checksum"] = checksum(saved, SAVED)
+    assert [check.verdict for check in verify(document, model, 600)] == [verdict]
 
 
 def test_the_commands(cli, tmp_path):

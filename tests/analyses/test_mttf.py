@@ -8,11 +8,10 @@ from fractions import Fraction
 import pytest
 
 import optbound
-from optbound.analyses.mttf import prove_again
 from optbound.bounds.repair import markov
 from optbound.engine.options import Options
 from optbound.engine.result import checksum
-from optbound.runtime.budget import Budget
+from optbound.verification.document import verify
 from tests.bounds.repair.chains import Process, cut_system, exponential, random_system, repaired
 
 
@@ -78,9 +77,12 @@ def test_a_large_chain_is_cut_short():
 @pytest.mark.parametrize("spec", [repaired(0.1, 1), {"life": exponential(0.1)}])
 def test_a_saved_mean_time_is_proved_again(spec):
     data = cut_system(dict.fromkeys("ab", spec), [["a", "b"]])
-    saved, model = mean_time(data), optbound.build(data)
-    assert prove_again(saved, model, Options(), Budget())[0] == "reproved"
+    model = optbound.build(data)
+    document = optbound.solve(model, mttf=True, time_limit=600).to_dict()
+    [saved] = document["mean_time_to_failure"]
+    assert [check.verdict for check in verify(document, model, 600)] == ["reproved"]
     saved |= {"lower": 1.01 * saved["lower"], "upper": 1.01 * saved["upper"], "gap": 1}
-    assert "altered" in prove_again(saved, model, Options(), Budget())[1]
-    verdict, remark = prove_again(saved | {"checksum": checksum(saved)}, model, Options(), Budget())
-    assert verdict == "rejected" and "outside" in remark
+    assert "altered" in verify(document, model, 600)[0].remark
+    saved["checksum"] = checksum(saved)
+    [check] = verify(document, model, 600)
+    assert check.verdict == "rejected" and "outside" in check.remark

@@ -27,7 +27,7 @@ from optbound.runtime.recursion import Step, descend
 
 MOST_TESTS = 100_000  # Tuning: of one component within the period
 _LIBM = 8  # Proof: roundings allowed to NumPy's exp, expm1, log and log1p, which err by up to 4 ulps
-_LOWER = np.array([True, False, True, False])  # the columns of a table that are lower ends
+LOWER_ENDS = np.array([True, False, True, False])  # the columns of a table that are lower ends
 _ZERO = Interval.of(0)
 
 
@@ -140,7 +140,7 @@ class _Stretches(Curve):
         decays = (_from_hazards(speed[0] * x, speed[1] * x) for x in (early, late))
         kept, lost = [P_LO, P_HI] * 2, [Q_LO, Q_HI] * 2
         table = _hull(*(start * decay[:, kept] + self.steady * decay[:, lost] for decay in decays))
-        table = np.where(_LOWER, below(table, 2), above(table, 2))
+        table = np.where(LOWER_ENDS, below(table, 2), above(table, 2))
         centre, radius = (early + late) / 2, _radius(starts, ends)
         # Both q0 − q∞ and p∞ − p0 are the factor of e^(−sx).
         factor = np.minimum(*np.maximum(start, self.steady)[:, [Q_HI, P_HI]].T)
@@ -150,7 +150,7 @@ class _Stretches(Curve):
             least, most = self._mended(early, late)
             least, most = below(share[0] * least, 1), above(share[1] * most, 1)
             table = table + np.stack([-most, -least, least, most], axis=1)
-            table = np.nextafter(table, np.where(_LOWER, -np.inf, np.inf))
+            table = np.nextafter(table, np.where(LOWER_ENDS, -np.inf, np.inf))
             drift = drift + np.where(share[1] > 0, share[1] * self._mended_drift(centre, radius), 0.0)
         return Enclosure(table_of(*table.T), drift)
 
@@ -394,14 +394,14 @@ def _radius(starts: Floats, ends: Floats) -> Floats:
 
 def _hull(first: Floats, second: Floats) -> Floats:
     """The rows of Bounds that hold both."""
-    return np.where(_LOWER, np.minimum(first, second), np.maximum(first, second))
+    return np.where(LOWER_ENDS, np.minimum(first, second), np.maximum(first, second))
 
 
 def _from_hazards(least: Floats, most: Floats) -> Floats:
     """Rows of bounds on q = 1 − e^(−H) and on p, for H between two products that were each rounded once."""
     least, most = below(least, 1), above(most, 1)
     table = np.stack([-np.expm1(-least), -np.expm1(-most), np.exp(-most), np.exp(-least)], axis=1)
-    return np.where(_LOWER, below(table, _LIBM), above(table, _LIBM))
+    return np.where(LOWER_ENDS, below(table, _LIBM), above(table, _LIBM))
 
 
 def _drift(rate: Floats, centre: Floats, radius: Floats) -> Floats:
