@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -14,8 +13,9 @@ from optbound.bounds.repair.markov import small_union
 from optbound.errors import Declined
 from optbound.model.laws.processes import Repairable
 from optbound.model.systems import Sets
+from optbound.numerics.index_arrays import no_pairs
 from optbound.numerics.interval import UNKNOWN, Bounds, add_up, any_of, mul_up
-from optbound.numerics.interval_arrays import no_pairs, product_bound
+from optbound.numerics.interval_arrays import product_bound
 from optbound.questions.question import Choice
 from optbound.questions.survival import SurvivalQuestion
 from optbound.questions.unions.family import Family
@@ -24,8 +24,10 @@ from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
 from optbound.selection.selected import Selected
+from optbound.selection.unions.gains import gains_of
 from optbound.solvers import backends
 from optbound.solvers.problems import ChoiceProblem, Matching, Outcome
+from optbound.structure.set_arrays import SetArray
 
 _LISTED = (1000, 100_000)  # Tuning: limits on the number of cuts
 _SOLVED = (16, 64, 512)  # Tuning: of the riskiest cuts, as Markov chains
@@ -42,8 +44,8 @@ class CutRisks(Family):
         super().__init__(table, associated=True)
 
     def buckets(self) -> tuple[Ints, Ints]:
-        events = np.repeat(np.arange(len(self)), list(map(len, self.cuts)))
-        return events, np.fromiter(chain.from_iterable(self.cuts), np.int64)
+        cuts = SetArray.of(self.cuts)
+        return cuts.owners, cuts.members
 
     def either(self, pairs: Ints) -> Floats:
         rows = []
@@ -139,7 +141,7 @@ def _matching(family: CutRisks, solved: int) -> tuple[Matching, bool]:
         raise Declined("the joint survival of two cuts is known only for independent components")
     related = family.related(np.arange(min(solved, len(family))))
     pairs = related[np.argsort(related.sum(axis=1), kind="stable")[: _PAIRS_PER_CUT * solved]]
-    gains = family.gains(pairs)
+    gains = gains_of(family, pairs, family.budget)
     useful = (gains > 0) & np.isfinite(gains)
     return Matching(pairs[useful], gains[useful]), solved < len(family) or len(pairs) < len(related)
 
