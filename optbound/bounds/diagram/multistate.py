@@ -18,7 +18,7 @@ from optbound.structure.multistate import independent_modules
 
 # Tuning: benchmarks/diagrams.py and multistate.py.
 _EFFORTS = [2**16 * 3**k for k in range(10)]  # in step with the rounds of the race of orders
-_EXACT_SHARE = 27  # after the first round, a try for an exact diagram gets the effort divided by this
+_EXACT_SHARE = 27  # a try for an exact diagram gets the effort divided by this, or that of the first round
 _MANY, _WORTHWHILE = 200, 100  # among so many modules, one needs so many inputs to be worth its own diagrams
 
 
@@ -58,9 +58,8 @@ def by_treatments(
 ) -> Generator[None, None, tuple[Finding, bool]]:
     """Carry out the plan in which every level takes the first treatment that serves, or else Fréchet's."""
     plan = LevelPlan(modules, lambda *_: (*tries, Treatment("frechet")), tries[-1].effort)
-    return carry_out(
-        question, plan, _stages(question, question.dependence, tuple(modules), tries[0].method), budget
-    )
+    known = _stages(question, question.dependence, tuple(modules), tries[0].method)
+    return carry_out(question, plan, known, budget)
 
 
 @cached("model")

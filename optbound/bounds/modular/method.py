@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Iterator
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -64,9 +63,8 @@ class Modular(ReplayedMethod[GateQuestion]):
                 continue
             found = yield from evaluator.carry_out(plan_of(selection.options), budget)
             sharp = selection.exact and evaluator.tree.coherent and question.assumption == "independent"
-            yield replace(
-                found, choice=partial(_saved, selection, found, notes), stats=selection.stats, sharp=sharp
-            )
+            saved = partial(_saved, selection, found, notes)
+            yield Finding(found.bounds, saved, stats=selection.stats, sharp=sharp)
             if not selection.allowance:
                 ends = {"lower": found.bounds.q_lo, "upper": found.bounds.q_hi}
                 notes = {"naive": {"what": "one pass over each module's gates"} | ends}

@@ -164,7 +164,9 @@ class Module:
         gates = (Gate(least, tuple(x + 2 for x in inputs)) for least, inputs in self.circuit.gates)
         graph = GateGraph((Gate(1, ()), *range(len(self.circuit.variables)), *gates))
         top = StructureFunction(graph, 2 * len(graph.nodes) - 2)
-        return GateSystem.of(top, cuts=self._sets(cuts=True), paths=self._sets(cuts=False))
+        if not self.coherent or not self.circuit.variables:
+            return GateSystem.of(top)
+        return GateSystem.of(top, cuts=_written_sets(top, cuts=True), paths=_written_sets(top, cuts=False))
 
     @cached_property
     def list_methods(self) -> list[UnionMethod[Any]]:
@@ -249,27 +251,26 @@ class Module:
         budget.check()
         return found
 
-    def _sets(self, cuts: bool) -> Sets | None:
-        """The cuts or paths of a circuit that is written out as them."""
-        first_gate = 2 * len(self.circuit.variables)
-        if not self.coherent or not first_gate:
-            return None
-        sets = []
-        for term in self._spread(first_gate + 2 * len(self.circuit.gates) - 2, conjunction=not cuts):
-            sets.append([literal >> 1 for literal in self._spread(term, conjunction=cuts)])
-            if not sets[-1] or 2 * max(sets[-1]) >= first_gate:
-                return None
-        return absorb(sets)
 
-    def _spread(self, top: int, conjunction: bool) -> list[int]:
-        """The literals whose AND, or OR, a literal is."""
-        count, found, seen, pending = len(self.circuit.variables), [], {top}, [top]
-        for literal in pending:
-            least, inputs = self.circuit.gates[(literal >> 1) - count] if literal >> 1 >= count else (-1, ())
-            if least != (len(inputs) if conjunction != literal & 1 else 1):
-                found.append(literal)
-                continue
-            fresh = [x ^ (literal & 1) for x in inputs if x ^ (literal & 1) not in seen]
-            seen.update(fresh)
-            pending += fresh
-        return found
+def _written_sets(structure: StructureFunction, cuts: bool) -> Sets | None:
+    """The cuts of a coherent structure that is an OR of ANDs of components, or dually its paths."""
+    sets = []
+    for term in _operands(structure, structure.root, conjunction=not cuts):
+        members = [structure.node(literal) for literal in _operands(structure, term, conjunction=cuts)]
+        sets.append([member for member in members if isinstance(member, int)])
+        if not members or len(sets[-1]) < len(members):
+            return None
+    return absorb(sets)
+
+
+def _operands(structure: StructureFunction, top: int, conjunction: bool) -> list[int]:
+    """The literals whose AND, or else whose OR, a literal is, through nested gates of that kind."""
+    found, seen, pending = [], {top}, [top]
+    for literal in pending:
+        node = structure.node(literal)
+        if isinstance(node, int) or node.least != (len(node.inputs) if conjunction else 1):
+            found.append(literal)
+        else:
+            pending += [x for x in node.inputs if x not in seen]
+            seen.update(node.inputs)
+    return found

@@ -112,13 +112,13 @@ class Evaluator:
         return (yield from self.tree.modules[module].diagrams.exact_steps(effort, budget, table)) is not None
 
     def _step(
-        self, node: int, merged: Nodes, how: Treatment, known: Values, end: End, budget: Budget
+        self, node: int, flattened: Nodes, how: Treatment, values: Values, end: End, budget: Budget
     ) -> Step:
         """Fréchet's bound stands in if the treatment finds nothing."""
-        inputs = self._inputs(node, merged, known, end)
-        if (key := (node, merged, how, inputs.bounds, end)) not in self._known:
+        inputs = self._inputs(node, flattened, values, end)
+        if (key := (node, flattened, how, inputs.bounds, end)) not in self._known:
             budget.check()
-            module = self.tree.module(node, merged)
+            module = self.tree.module(node, flattened)
             steps = (module.bound(each, inputs, end, budget) for each in (how, Treatment("frechet")))
             self._known[key] = next(filter(None, steps))
         return self._known[key]

@@ -92,8 +92,8 @@ class Tree:
 
 
 def tree_of(question: GateQuestion, budget: Budget) -> Generator[None, None, Tree]:
-    """In steps, the one tree that serves every mission time, with the diagrams that its modules keep."""
-    if not (kept := _kept(question)):
+    """In steps, the one tree that serves for all probabilities, with the diagrams that its modules keep."""
+    if not (kept := _kept(question, question.dependence)):
         cuts, paths = question.system.cuts, question.system.paths
         if sets := cuts or paths:
             structure = yield from decompose(sets, budget, paths=not cuts)
@@ -107,8 +107,8 @@ def tree_of(question: GateQuestion, budget: Budget) -> Generator[None, None, Tre
     return kept[0]
 
 
-@cached("curve")
-def _kept(question: GateQuestion) -> list[Tree]:
+@cached("target")
+def _kept(question: GateQuestion, dependence: Dependence) -> list[Tree]:
     return []
 
 

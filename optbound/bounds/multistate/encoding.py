@@ -7,7 +7,7 @@ component, in a group with those that it depends on.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optbound.bounds.modular.module import Inputs, Module, restricted, with_top_gate
-from optbound.model.dependence import Dependence, Group
+from optbound.model.dependence import Assumption, Dependence, Group
 from optbound.model.gates import FALSE, TRUE, GateBuilder
 from optbound.model.multistate import Atom, Law, Order, SetKind, members
 from optbound.numerics.interval import Bounds
@@ -58,6 +58,9 @@ def encode(
     assumption, groups = among.assumption, list(among.groups)  # by place, for all the splits of a leaf
     builder, literals, splits = GateBuilder(), dict[Atom, int](), list[Split]()
 
+    def law_of(variable: int) -> Law:
+        return laws.get(variable) or system.laws[variable]
+
     def component(variable: int, down: int, up: int, shown: int) -> int:
         splits.append(Split(variable, down, up, shown))
         return builder.component(len(splits) - 1)
@@ -76,23 +79,21 @@ def encode(
                     step = component(variable, own, larger ^ own, own)
                     literal = literals[variable, own] = builder.all((literal, step)) if literal else step
         elif free and side is None:  # the state is the first whose component is down
-            none, states = TRUE, []
+            no_earlier, states = TRUE, []
             for state in range(len(order.names)):
-                step = component(variable, 1 << state, everything >> state + 1 << state + 1, 1 << state)
-                states.append(builder.all((none, step)))
-                none = builder.all((none, step ^ 1))
+                step = component(variable, 1 << state, everything & ~((2 << state) - 1), 1 << state)
+                states.append(builder.all((no_earlier, step)))
+                no_earlier = builder.all((no_earlier, step ^ 1))
             literals |= {(variable, own): builder.any(states[s] for s in members(own)) for own in sets}
         else:
             literals |= {(variable, own): component(variable, own, everything ^ own, own) for own in sets}
-            associated = order.total or is_associated(order, system.laws[variable])
+            kind: Assumption = "associated" if is_associated(order, law_of(variable)) else "none"
             if free:
-                groups.append(
-                    Group(question.name(variable), "associated" if associated else "none", (place,))
-                )
-            elif not associated and (home := among.group_of.get(place)) is not None:
-                groups[home] = replace(groups[home], assumption="none")
-            elif not associated:
-                assumption = "none"
+                groups.append(Group(question.name(variable), kind, (place,)))
+            elif kind == "none" and (home := among.group_of.get(place)) is not None:
+                groups[home] = replace(groups[home], assumption=kind)
+            elif kind == "none":
+                assumption = kind
     top = with_top_gate(builder.structure(formula.build(builder, literals)))
     budget.check()
     circuit = cut_out(top.graph.nodes, top.root >> 1)
@@ -102,12 +103,9 @@ def encode(
     module = _modules(question).setdefault((len(used), circuit.gates, inside), Module(circuit, inside))
 
     def names() -> tuple[str, ...]:
-        return tuple(
-            question.name(s.variable) + _label(system.orders[s.variable], s.shown, side) for s in used
-        )
+        return tuple(question.name(v) + _label(system.orders[v], shown, side) for v, _, _, shown in used)
 
-    bounds = _bounds(used, [laws.get(s.variable) or system.laws[s.variable] for s in used])
-    return module, Inputs(bounds, names)
+    return module, Inputs(_bounds(used, law_of), names)
 
 
 @cached("structure")
@@ -115,13 +113,14 @@ def _modules(question: MultistateQuestion) -> dict[object, Module]:
     return {}
 
 
-def _bounds(splits: list[Split], laws: list[Law]) -> tuple[Bounds, ...]:
-    weights = [(_weight(law, s.down), _weight(law, s.up)) for s, law in zip(splits, laws, strict=True)]
-    down, up = np.array(weights).reshape(-1, 2).T
-    up[(down == 0) & (up == 0)] = 1.0
+def _bounds(splits: list[Split], law_of: Callable[[int], Law]) -> tuple[Bounds, ...]:
+    down = np.array([_weight(law_of(split.variable), split.down) for split in splits])
+    up = np.array([_weight(law_of(split.variable), split.up) for split in splits])
+    up[(down == 0) & (up == 0)] = 1.0  # its condition never holds, so any probability will do
+    q, p = down / (down + up), up / (down + up)
     # Proof: four roundings, in a law's weights, in their sum, in adding the two sums, and in the quotient.
-    ends = [(below(x, 4), np.where(w > 0, above(x, 4), 0.0)) for w in (down, up) for x in [w / (down + up)]]
-    return tuple(map(Bounds._make, table_of(*ends[0], *ends[1]).tolist()))
+    table = table_of(below(q, 4), above(q, 4) * (down > 0), below(p, 4), above(p, 4) * (up > 0))
+    return tuple(map(Bounds._make, table.tolist()))
 
 
 def _weight(law: Law, states: int) -> float:

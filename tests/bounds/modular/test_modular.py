@@ -126,6 +126,15 @@ def test_a_hard_module_is_never_evaluated_exactly_on_a_small_allowance():
     assert MODULAR.evaluate(question, finding.choice) == finding.bounds
 
 
+def test_other_probabilities_share_the_tree_and_other_groups_do_not():
+    (question,) = pose(optbound.build(nested_modules()))
+    tree, last = finish(tree_of(question, Budget())), len(question.names) - 1
+    changed = question.with_components({0: question.model.components[last]})
+    grouped = question.derived(dependence=Dependence("independent", (Group("g", "none", (0, last)),)))
+    assert finish(tree_of(changed, Budget())) is tree
+    assert len(finish(tree_of(grouped, Budget())).modules) < len(tree.modules)
+
+
 def test_altered_choices_are_refused():
     data = nested_modules(depth=1)
     data["groups"] = {"g": {"members": list(data["components"])[:3], "dependence": "none"}}

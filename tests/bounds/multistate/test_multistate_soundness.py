@@ -8,6 +8,8 @@ import pytest
 
 import optbound
 from benchmarks.families import multistate
+from optbound.bounds.diagram import multistate as diagram_method
+from optbound.bounds.multistate import stages
 from optbound.bounds.registry import methods_for
 from optbound.errors import InfeasibleChoice
 from optbound.questions.pose import pose
@@ -64,6 +66,21 @@ def test_modules_and_flat_evaluation_agree(form):
         flat = diagram.evaluate(question, {"modules": [{"name": "system", "lower": step, "upper": step}]})
         assert not flat.meet(finding.bounds).empty
         assert max(flat.gap, finding.bounds.gap) < 1e-12
+
+
+def test_levels_that_share_truncated_modules_hold_the_truth_and_replay(monkeypatch):
+    model = optbound.build(multistate(24, 3, 2))
+    searches = (BY_NAME["diagram"].search(question, Budget(), None) for question in pose(model))
+    exact = [list(filter(None, search))[-1].bounds for search in searches]
+    monkeypatch.setattr(diagram_method, "_EFFORTS", [30, 60, 120, 10**6])
+    monkeypatch.setattr(stages, "_EFFORT_PER_INPUT", 0)
+    for question, truth in zip(pose(model), exact, strict=True):  # the second finds the first one's stages
+        findings = list(filter(None, BY_NAME["diagram"].search(question, Budget(), None)))
+        for found in findings:
+            assert not found.bounds.meet(truth).empty
+            assert BY_NAME["diagram"].evaluate(question, found.choice) == found.bounds
+        assert findings[-1].sharp and findings[-1].bounds.gap < 1e-12
+        assert question.target == "2" or findings[0].bounds.gap > 1e-3
 
 
 def test_a_group_gives_a_tighter_interval_than_association_throughout():
