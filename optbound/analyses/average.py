@@ -23,8 +23,10 @@ from optbound.engine.options import Options, json_number
 from optbound.engine.result import Result, Status, checksum, ends
 from optbound.errors import ModelError
 from optbound.model.components import Component
+from optbound.model.expressions.program import Frequency
 from optbound.model.laws.curves import failure_rate
 from optbound.model.model import Model
+from optbound.model.systems import GateSystem
 from optbound.numerics.interval import UNKNOWN, Bounds, Interval
 from optbound.numerics.interval_arrays import Q_HI, Q_LO
 from optbound.questions.question import BinaryQuestion, Question
@@ -212,7 +214,14 @@ def safety_levels(mean: Bounds) -> dict[str, int]:
 
 def initiating_frequency(question: Question) -> Interval | None:
     """That of a sequence. One that changes with time cannot be taken out of the mean."""
-    return question.frequency if question.frequency == question.at(0.0).frequency else None
+    given = frequency_expression(question)
+    return None if given and given.program.timed(given.operand) else question.frequency
+
+
+def frequency_expression(question: Question) -> Frequency | None:
+    system = question.model.system
+    given = system.frequencies.get(question.target) if isinstance(system, GateSystem) else None
+    return given if isinstance(given, Frequency) else None
 
 
 def _rise(before: Bounds, after: Bounds) -> Interval:

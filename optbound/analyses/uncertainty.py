@@ -8,15 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from optbound.analyses.average import frequency_expression, initiating_frequency
 from optbound.analyses.repeated import Vectors
 from optbound.analyses.unavailability import POINTS, Division, Unavailability, crude_weights
 from optbound.engine.options import Options
 from optbound.errors import ModelError
-from optbound.model.expressions.program import Frequency
 from optbound.model.expressions.sampling import Draws, is_uncertain
 from optbound.model.laws.curves import curve_of
 from optbound.model.model import Model
-from optbound.model.systems import GateSystem
 from optbound.numerics.quadrature import gauss
 from optbound.questions.question import BinaryQuestion, Question
 from optbound.questions.survival import is_complete
@@ -122,10 +121,11 @@ class _Sampler:
     def __init__(
         self, question: BinaryQuestion, found: Uncertainty, options: Options, known: Known, budget: Budget
     ) -> None:
-        self.question, self.found, self.initiator = question, found, _initiator(question)
+        self.question, self.found, self.initiator = question, found, frequency_expression(question)
         self.times: tuple[Any, ...] = (question.time,)
         self.weights = self.crude = np.ones(1)
         if options.measure == "average":
+            self.initiator = self.initiator if initiating_frequency(question) else None
             division = Division(Unavailability(question, options, budget), budget)
             next((mean for mean in division.for_the_mean(budget) if mean.gap <= _GAP), None)
             starts, ends = division.cells.starts, division.cells.ends
@@ -189,7 +189,7 @@ def _centres(question: BinaryQuestion, index: int, times: tuple[float, ...], bud
 
 
 def _is_uncertain(question: Question) -> bool:
-    if (initiator := _initiator(question)) and initiator.program.uncertain(initiator.operand):
+    if (initiator := frequency_expression(question)) and initiator.program.uncertain(initiator.operand):
         return True
     return any(is_uncertain(question.model.components[c]) for c in getattr(question, "support", ()))
 
@@ -208,9 +208,3 @@ def _checked(question: Question) -> BinaryQuestion:
             advice = "make it a uniform distribution"
             raise ModelError(f"{one_value}, but {question.names[c]!r} has a range; {advice}")
     return question
-
-
-def _initiator(question: Question) -> Frequency | None:
-    system = question.model.system
-    given = system.frequencies.get(question.target) if isinstance(system, GateSystem) else None
-    return given if isinstance(given, Frequency) else None

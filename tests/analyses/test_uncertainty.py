@@ -196,3 +196,19 @@ def test_deviates_of_factors_and_frequencies_reach_sequences_and_totals(tmp_path
     assert agrees(lost, stats.uniform(1e-7, 2e-7))
     assert abs(lost["frequency"]["mean"] - 4e-7) < 4 * lost["frequency"]["mean_error"] < 2e-8
     assert agrees(solution["totals"][0]["uncertainty"]["frequency"], stats.uniform(1, 2))
+
+
+@pytest.mark.parametrize(
+    "frequency",
+    [
+        '<div><float value="1"/>{t}</div>',  # undefined at time 0
+        '<add><float value="1"/><mul>{t}<sub><float value="10"/>{t}</sub></mul></add>',  # 1 at both ends
+    ],
+)
+def test_an_average_takes_no_frequency_that_changes_with_time(frequency, tmp_path):
+    text = PLANT.replace(uniform(1, 3), frequency.format(t="<system-mission-time/>"))
+    (file := tmp_path / "plant.xml").write_text(text)
+    solution = optbound.solve(optbound.load(file), times=[10], measure="average", samples=10, time_limit=600)
+    for result in solution.to_dict()["results"]:
+        assert "frequency" not in result and "frequency" not in result["uncertainty"]
+        assert result["uncertainty"]["samples"] == 10
