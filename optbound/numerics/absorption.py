@@ -5,6 +5,7 @@ moves and never a difference, so nothing cancels and the rounding error is relat
 """
 
 import math
+import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,8 @@ def absorption(
     The time is infinite if the chain can reach states from which it is never absorbed.
     """
     size, (sources, targets, rates) = len(start), moves
+    if any(0 < probability < sys.float_info.min for probability in start[absorbing:]):
+        return None
     budget.reserve(16 * size**2)
     # The last row is the start. The last two columns are the time spent, and the state of being stuck.
     flow = np.zeros((size + 1, size + 2))

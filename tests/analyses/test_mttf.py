@@ -67,6 +67,11 @@ def test_a_very_reliable_pair_keeps_its_digits():
     assert entry["lower"] <= (3 * rate + 1) / (2 * rate**2) <= entry["upper"] and entry["gap"] < 1e-12
 
 
+def test_a_start_too_unlikely_for_a_double_still_counts():
+    components = {"a": repaired(1, 1), "b": {"p": 1e-200}, "c": {"p": 1e-200}}
+    assert mean_time(cut_system(components, [["a", "b"], ["a", "c"]]))["upper"] == "inf"  # if b and c are up
+
+
 def test_a_large_chain_is_cut_short():
     names = [f"c{i}" for i in range(20)]
     data = cut_system(dict.fromkeys(names, repaired(1e-4, 1)), [names[i : i + 2] for i in range(19)])

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from optbound.model.components import Component, Fixed
 from optbound.model.gates import StructureFunction
 from optbound.model.laws.processes import Phases, Repairable, Unrepaired
-from optbound.numerics.interval import EPS, Bounds
+from optbound.numerics.interval import EPS, TINY, Bounds
 from optbound.numerics.uniformisation import Chain
 from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
@@ -160,7 +160,8 @@ class Explorer:
         states, probabilities = [], []
         for picks in product(*options):
             states.append((int.from_bytes(bytes(phase for phase, _ in picks), "little"), tuple(queue)))
-            probabilities.append(math.prod(probability for _, probability in picks))
+            # One that underflows must not pass for impossible: it can decide a mean time.
+            probabilities.append(max(math.prod(probability for _, probability in picks), TINY))
         return states, probabilities
 
     def _moves(self, state: State) -> list[tuple[State, float]]:
