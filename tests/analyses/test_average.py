@@ -14,6 +14,7 @@ from scipy import integrate, stats
 
 import optbound
 from optbound.analyses.average import SAVED
+from optbound.bounds.repair.abe import expected_failures
 from optbound.engine.result import checksum
 from optbound.errors import ModelError
 from optbound.model.components import Fixed
@@ -26,7 +27,7 @@ from optbound.numerics.interval import Bounds
 from optbound.numerics.rationals import Real
 from optbound.runtime.budget import Budget
 from optbound.verification.document import verify
-from tests.bounds.repair.chains import cut_system, exponential, repaired
+from tests.bounds.repair.chains import cut_system, exponential, question_of, repaired
 from tests.oracle import fails, random_formula, result_holds
 
 D = Decimal
@@ -289,6 +290,22 @@ def test_general_repair_is_estimated():
             and truth * (1 - 1e-8) <= result[key]["upper"] < truth * 1.002
         )
     assert not result["certified"] and result["failure_frequency"]["certified"]
+
+
+def test_a_count_of_failures_that_rests_on_a_trusted_law_is_not_certified():
+    spec = {"life": stats.uniform(1, 1e-7), "repair": exponential(1)}  # too narrow for any lattice
+    question = question_of(cut_system({"a": spec, "b": spec}, [["a", "b"]]), 1 + 1e-8)
+    [(count, certified)] = expected_failures(question, Budget())
+    assert 0.01 <= count.upper < 0.02 and not certified
+
+
+def test_two_exponential_hazards_fail_at_one_rate():
+    twofold = {"life": exponential(0.25), "second_hazard": exponential(0.5)}
+    results = [
+        solved(cut_system({"a": spec, "b": proof_tested(1, 1)}, [["a", "b"]]), 2)
+        for spec in (twofold, {"life": exponential(0.75)})
+    ]
+    assert results[0]["failure_frequency"] == pytest.approx(results[1]["failure_frequency"])
 
 
 def test_a_network_and_a_partial_list():

@@ -75,7 +75,7 @@ def expected_failures(question: SurvivalQuestion, budget: Budget) -> Iterator[tu
     if structure := question.structure(budget):
         for effort in range(MOST_EFFORT + 1):
             found = first_moment(question, structure, effort, budget)
-            yield found.moments[0], found.certified
+            yield found.moments[0], found.certified and question.certified
             if found.final:
                 return
 
