@@ -78,15 +78,13 @@ def _compare(parser: ArgumentParser) -> None:
     folders = "; a folder's files are models of their own, to rank the backends over"
     _add_files_and_output(parser, "FILE|FOLDER", folders)
     add = parser.add_argument
-    add(
-        "--csv", nargs="?", const="-", metavar="FILE", help="print CSV instead of a table, or save it in FILE"
-    )
+    about = "print CSV instead of a table, or save it in FILE"
+    add("--csv", nargs="?", const="-", metavar="FILE", help=about)
     add("--repeat", type=int, default=1, metavar="N", help="run each entry N times and give the median times")
     add("--export", metavar="FOLDER", help="write each choice problem there, as an .mps file")
     _add_question(parser)
-    _add_methods(
-        parser, action="append", default=[], dest="backends", help="a solver to compare (repeatable)"
-    )
+    about = "a solver to compare (repeatable)"
+    _add_methods(parser, action="append", default=[], dest="backends", help=about)
     _add_reading(parser)
 
 
@@ -101,12 +99,8 @@ def _verify(parser: ArgumentParser) -> None:
 def _batch(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="+", metavar="PATH", help="model files, and folders to search for them")
-    add(
-        "-o",
-        "--output",
-        metavar="FILE",
-        help="save a table (.csv, .xlsx), or else JSON Lines; a rerun resumes",
-    )
+    about = "save a table (.csv, .xlsx), or else JSON Lines; a rerun resumes"
+    add("-o", "--output", metavar="FILE", help=about)
     printed = parser.add_mutually_exclusive_group()
     printed.add_argument("--json", action="store_true", help="print JSON Lines instead of a table")
     printed.add_argument("--csv", action="store_true", help="print CSV instead of a table")
