@@ -38,9 +38,16 @@ def swap_listing_orders(monkeypatch):
     monkeypatch.setattr(cut_sets, "most_shared_first", heaviest)
 
 
-def test_harmless_changes_reject_no_saved_result(monkeypatch):
+def all_three(monkeypatch):
     for change in (halve_the_easy_work, swap_simplifier_rules, swap_listing_orders):
         change(monkeypatch)
+
+
+@pytest.mark.parametrize(
+    "change", [halve_the_easy_work, swap_simplifier_rules, swap_listing_orders, all_three]
+)
+def test_harmless_changes_reject_no_saved_result(change, monkeypatch):
+    change(monkeypatch)
     outcomes = {name: verify(saved, model, time_limit=600) for name, saved, model in saved_results()}
     assert {name: checks for name, checks in outcomes.items() if not accepted(checks)} == {}
     assert any(check.verdict == "reproved" for checks in outcomes.values() for check in checks)
