@@ -173,6 +173,8 @@ class Race:
         bounds = question.answer(self.bounds)
         status = self._status(bounds, interrupted)
         why_not = _WHY_NOT["exhausted" if self.settled and status != "converged" else status]
+        if status == "converged" and not self.settled:  # the gap was met, but that stopped no method
+            why_not = _WHY_NOT["interrupted" if interrupted else "time_limit"]
         rows = list(self.refused)
         for run in self._runs or ():
             run.stop()

@@ -95,6 +95,20 @@ def test_a_run_that_is_cut_short_keeps_its_best_interval(solve, ending, status):
     assert (result["status"], result["unreliability"]) == (status, {"lower": 0.1, "upper": 0.5})
 
 
+def test_a_named_method_that_gets_no_turn_is_not_called_needless(solve):
+    first = scripted("diagram", (0.2, 0.2), KeyboardInterrupt(), anytime=False)
+    _, result, rows = solve(first, scripted("lp", (0.0, 1.0), cost=9), methods=["diagram", "lp"])
+    assert (result["status"], rows["lp"]["reason"]) == ("converged", "the run was interrupted")
+
+
+def test_a_curve_starts_each_time_with_the_method_that_settled_the_last(solve, monkeypatch):
+    monkeypatch.setattr("optbound.engine.scheduler._SLICE", 600)  # each time is settled before the next
+    cheap, dear = scripted("frechet", (0.0, 0.9)), scripted("lp", (0.2, 0.2), cost=1e-3)
+    solution, *_ = solve(cheap, dear, model="ageing-bridge.toml", times=[1, 2, 3], time_limit=600)
+    ran = [[row["name"] for row in each["methods"] if row["status"] == "ran"] for each in solution["results"]]
+    assert ran[0] == ["frechet", "lp"] and ran[-1] == ["lp"]
+
+
 def test_the_widest_target_gets_most_of_the_time_but_not_all(solve, monkeypatch):
     ticks = itertools.count()
     monkeypatch.setattr(clock, "now", lambda: next(ticks) / 1000)
