@@ -38,7 +38,8 @@ class Intervals:
 
     def __mul__(self, other: Intervals) -> Intervals:
         if (self.lower >= 0).all() and (other.lower >= 0).all():
-            return Intervals(-_product_up(-self.lower, other.lower), _product_up(self.upper, other.upper))
+            lower = 0.0 - _product_up(-self.lower, other.lower)
+            return Intervals(lower, _product_up(self.upper, other.upper))
         pairs = [(a, b) for a in (self.lower, self.upper) for b in (other.lower, other.upper)]
         lower = 0.0 - np.maximum.reduce([_product_up(-a, b) for a, b in pairs])
         return Intervals(lower, np.maximum.reduce([_product_up(a, b) for a, b in pairs]))
@@ -127,10 +128,8 @@ class Conditionals(NamedTuple):
         rising, falling = (P_HI, Q_LO) if complement else (Q_HI, P_LO)
         tables = self.down.copy(), self.up.copy()
         for table, rest in zip(tables, (down, up), strict=True):
-            table[:, rising], table[:, falling] = (
-                _sum_up(table[:, rising], rest),
-                -_sum_up(-table[:, falling], rest),
-            )
+            table[:, rising] = _sum_up(table[:, rising], rest)
+            table[:, falling] = -_sum_up(-table[:, falling], rest)
         return Conditionals.of(*tables)
 
     def overall(self, table: Floats) -> Bounds:
