@@ -10,7 +10,7 @@ from optbound.formats.common.names import look_alikes
 from optbound.formats.common.numbers import parse_number, parse_probability
 from optbound.formats.common.options import LoadOptions
 from optbound.formats.common.wording import at, quoted, some
-from optbound.formats.instance.reader import read_component
+from optbound.formats.instance.components import read_component
 from optbound.model.components import Component, Fixed
 from optbound.model.laws.lives import Exponential
 from optbound.model.laws.processes import Repairable, Unrepaired
@@ -126,9 +126,8 @@ def _attributes(tokens: list[str]) -> dict[str, float]:
     numbers = {}
     for key, text in zip(map(str.lower, tokens[::3]), tokens[2::3], strict=True):
         if key not in _ATTRIBUTES or key in numbers:
-            raise ModelError(
-                f"the attribute {quoted(key)} is {'repeated' if key in numbers else 'not supported'}"
-            )
+            fault = "repeated" if key in numbers else "not supported"
+            raise ModelError(f"the attribute {quoted(key)} is {fault}")
         with at(key):
             numbers[key] = (parse_probability if key == "prob" else parse_number)(text.strip('"'))
             if key != "mean" and not 0 <= numbers[key] <= 1e100:
@@ -153,9 +152,9 @@ def _basic_event(numbers: dict[str, float]) -> Component:
         )
     if keys in _LAWS:
         law, names = _LAWS[keys]
-        table = {"life": {"law": law, **{names[key]: numbers[key] for key in keys}}}
-        return read_component(
-            table | ({"repair": {"law": "exponential", "rate": repair}} if repair else {}), ()
-        )
+        table: dict[str, object] = {"life": {"law": law, **{names[key]: numbers[key] for key in keys}}}
+        if repair:
+            table["repair"] = {"law": "exponential", "rate": repair}
+        return read_component(table, ())
     life = Exponential(Interval.of(numbers["lambda"]))
     return Repairable(life, Exponential(Interval.of(repair))) if repair else Unrepaired(life)

@@ -68,18 +68,10 @@ def load(
     """
     if not paths:
         raise ModelError("no model file was given")
-    options = LoadOptions(
-        as_terminals(terminals),
-        directed,
-        p,
-        complete,
-        dropped,
-        undirected or None,
-        as_terminals(sources),
-        probabilities,
-    )
+    terminals, sources, undirected = as_terminals(terminals), as_terminals(sources), undirected or None
+    options = LoadOptions(terminals, directed, p, complete, dropped, undirected, sources, probabilities)
     distinct = {os.path.realpath(path): Path(path) for path in paths}
-    return _load(list(distinct.values()), Files(advice=industry.BINARY), options)
+    return _load(list(distinct.values()), Files(), options)
 
 
 def is_model_file(path: Path) -> bool:
@@ -137,7 +129,7 @@ def _format(source: Source) -> str:
 def _read(sources: Sequence[Source], files: Files, options: LoadOptions) -> Model:
     # Each reader is imported on use, so that none pays for the libraries of another.
     first = sources[0]
-    if native := next(filter(None, map(_industrial, sources)), None):
+    if native := next(filter(None, map(industry.recognise, sources)), None):
         model = industry.read(native, sources, files, Draft(options))
     elif (kind := _shared_format(sources)) == "xml":
         from optbound.formats.open_psa.reader import read_open_psa
@@ -157,12 +149,6 @@ def _read(sources: Sequence[Source], files: Files, options: LoadOptions) -> Mode
     with at(first.name):
         ignored = options.unused(network=isinstance(system, Network), listed=listed)
     return replace(model, warnings=(*ignored, *model.warnings))
-
-
-def _industrial(source: Source) -> str | None:
-    """OpenFTA's trees have a suffix that SAPHIRE uses too."""
-    openfta = source.suffix == ".fta" and unread_text(source.text, "")
-    return None if openfta else industry.recognise(source)
 
 
 def _shared_format(sources: Sequence[Source]) -> str:

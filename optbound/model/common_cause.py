@@ -15,8 +15,7 @@ class Share(Component):
 
     def down(self, time: float | None) -> Bounds:
         whole = self.whole.down(time)
-        q, p = self.fraction * whole.q, (1 - self.fraction) + self.fraction * whole.p
-        return Bounds.of(q.lower, q.upper, p.lower, p.upper)
+        return Bounds.from_sides(self.fraction * whole.q, (1 - self.fraction) + self.fraction * whole.p)
 
     @property
     def timed(self) -> bool:
@@ -36,10 +35,4 @@ class HazardShare(Share):
     """An event with `fraction` of the failure rate of `whole`, so it survives with p to that power."""
 
     def down(self, time: float | None) -> Bounds:
-        whole = self.whole.down(time)
-        if whole.p_hi == 0 and self.fraction.lower > 0:
-            return whole
-        log_p = (-whole.q).log1p() if whole.q_hi < 0.5 else whole.p.log()
-        exponent = (self.fraction * log_p).clip(-float("inf"), 0)
-        q, p = -exponent.expm1(), exponent.exp()
-        return Bounds.of(q.lower, q.upper, p.lower, p.upper)
+        return self.whole.down(time).power(self.fraction)

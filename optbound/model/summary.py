@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -44,7 +43,7 @@ class Meaning(NamedTuple):
 
 def summarise(model: Model) -> Summary:
     counts = {**_counts(model), **model.counts}
-    counts["common_cause_groups"] = len(model.common_cause) or counts.get("common_cause_groups", 0)
+    counts["common_cause_groups"] = len(model.common_cause)
     counts |= {"dependence_groups": len(model.dependence.groups), "without_probability": len(model.missing)}
     counts = {key: count for key, count in counts.items() if count}
     inner = {key for details in _DETAILS.values() for key in details}
@@ -94,17 +93,13 @@ def _counts(model: Model) -> dict[str, int]:
         return {"events": events, "joint_pairs": events * (events - 1) // 2 if system.joint else 0}
     if not isinstance(system, GateSystem):
         return {"components": len(model.names), "levels": len(system.default_targets)}
-    counts = Counter(events=len(model.names))
-    for group in model.common_cause:
-        counts["events"] += len(group.members) - len(group.events)
-    sequences = len(system.sequences or system.frequencies)
-    listed = system.cuts is not None or system.paths is not None
-    counts["gates"] = 0 if listed else len(system.literals.keys() - {*system.sequences, *system.frequencies})
+    expanded = sum(len(group.events) - len(group.members) for group in model.common_cause)
     return {
-        **counts,
+        "events": len(model.names) - expanded,
+        "gates": 0,  # only the reader knows which of them have names
         "cuts": len(system.cuts or ()),
         "paths": len(system.paths or ()),
-        "sequences": sequences,
+        "sequences": len(system.sequences),
     }
 
 

@@ -63,12 +63,10 @@ class Attributes:
         self._unread = {heading: None for heading in columns if not self._applies(heading)}
         self._given = self._headed(*fields.PROBABILITIES, *fields.TIMED)
         self.gives_failures = any(map(fields.gives_failures, self._given))
-        self._percent = {
-            heading: self._in_percent(heading) for heading in self._headed(*fields.PROBABILITIES)
-        }
+        self._percent = {h: self._in_percent(h) for h in self._headed(*fields.PROBABILITIES)}
         self.components = self._plain_numbers() or self._each(self._given, self._component)
         for row, table in (laws or {}).items():
-            from optbound.formats.instance.reader import read_component
+            from optbound.formats.instance.components import read_component
 
             with at(place(row)):
                 self.components[row] = read_component(table, ())
@@ -109,9 +107,7 @@ class Attributes:
         """The label of each row that has one, by these names of the rows."""
         for heading in self._headed("label")[-1:]:
             pairs = zip(names, self._columns[heading], strict=True)
-            return {
-                name: label for name, label in pairs if isinstance(label, str) and label not in ("", name)
-            }
+            return {name: text for name, text in pairs if isinstance(text, str) and text not in ("", name)}
         return {}
 
     def _applies(self, heading: str) -> bool:
@@ -155,7 +151,7 @@ class Attributes:
         for heading in self._columns:  # as Gephi writes it
             if self._owner == "link" and not headings and folded(heading) == "type":
                 kinds = {str(value).lower() for value in set(self._columns[heading])}
-                headings += [heading] * (kinds <= {"directed", "undirected", ""})
+                headings = [heading] if kinds <= {"directed", "undirected", ""} else []
         return sorted(headings, key=lambda heading: heading != "directed")
 
     def _in_percent(self, heading: str) -> bool:
@@ -239,9 +235,8 @@ class Attributes:
         name, about_failure = folded(heading), _ABOUT_FAILURE.search(folded(heading)) or role(heading)
         # r is a reliability, unless it is red or a resistance.
         colour = name == "r" and not {"x", "g", "b"}.isdisjoint(map(folded, self._columns))
-        if not about_failure and (
-            not bare or colour or _ABOUT_SIZE.search(name) or _ABOUT_SERVICE.fullmatch(name)
-        ):
+        explained = colour or _ABOUT_SIZE.search(name) or _ABOUT_SERVICE.fullmatch(name)
+        if not about_failure and (explained or not bare):
             return False
         values = {str(value) for value in set(self._columns[heading]) if not _is_blank(value)}
         if about_failure:
@@ -285,9 +280,8 @@ def _rates(row: Mapping[str, Value], units: dict[bool, str]) -> tuple[Fraction, 
             if not is_number(ungrouped(number)) and (quantity := _QUANTITY.fullmatch(number.strip())):
                 number, unit = quantity[1], fields.squeezed(quantity[2])
             is_rate = role(heading) in ("rate", "repair_rate")
-            amount = Fraction(parse_number(ungrouped(number))) * (
-                fields.in_hours(unit, is_rate) if unit else 1
-            )
+            amount = Fraction(parse_number(ungrouped(number)))
+            amount *= fields.in_hours(unit, is_rate) if unit else 1
             if "%" in number or not (1e-100 <= amount <= 1e100 or (is_rate and amount == 0)):
                 raise ModelError(f"must be a number from 1e-100 to 1e100, not {quoted(value)}")
         units.setdefault(bool(unit), heading)

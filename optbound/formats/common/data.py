@@ -144,7 +144,6 @@ def _describe(value: Any) -> object:
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     table = dict(pairs)
     if len(table) < len(pairs):
-        raise ModelError(
-            f"the key {quoted(Counter(key for key, _ in pairs).most_common(1)[0][0])} is given twice"
-        )
+        repeated = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise ModelError(f"the key {quoted(repeated)} is given twice")
     return table

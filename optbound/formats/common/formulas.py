@@ -63,10 +63,16 @@ def _vote(builder: GateBuilder, least: int, inputs: Sequence[int]) -> int:
     return builder.at_least(least, inputs)
 
 
-def gate_system(draft: Draft, gates: Mapping[str, Formula], tops: Sequence[str] = ()) -> GateSystem:
-    """Resolve `gates` over the declared names. The roots are `tops`, or else the unused gates."""
+def gate_system(
+    draft: Draft, gates: Mapping[str, Formula], tops: Sequence[str] = (), noun: str = "gates"
+) -> GateSystem:
+    """Resolve `gates` over the declared names. The roots are `tops`, or else the unused gates.
+
+    `noun` is what the summary calls them.
+    """
     used = dict.fromkeys(names_used(gates.values()))
     draft.used.update(used, tops)
+    draft.counts[noun] = len(gates)
     for name in used | dict.fromkeys(tops) if draft.unquantified else ():
         if name not in gates:
             draft.declare(name, MISSING)

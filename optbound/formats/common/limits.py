@@ -1,5 +1,6 @@
 """How much a model may ask of the readers. docs/limits.md lists these."""
 
+# Tuning: each lies well above real models.
 FILE_BYTES = 256 * 2**20
 INCLUDES = 10_000  # XInclude elements in one model
 DATA_DEPTH = 200  # lists and tables inside each other in TOML, JSON and GML

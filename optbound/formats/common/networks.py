@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cache, partial
 from itertools import chain
 from typing import cast
@@ -49,7 +49,7 @@ def terminal_names(terminals: Terminals, nodes: Collection[str]) -> list[str]:
 
 
 class NetworkBuilder:
-    """Collects the nodes and links of a network.
+    """The nodes and links of a network, as a reader adds them.
 
     A link or node fails with a component of its own, or with a named one that others may share.
     """
@@ -83,10 +83,8 @@ class NetworkBuilder:
         self._tails += ends[::2]
         self._heads += ends[1::2]
         self._directed += directed
-        names = [
-            f"{a}->{b}" if one_way else f"{a}--{b}"
-            for a, b, one_way in zip(tails, heads, directed, strict=True)
-        ]
+        arrows = ("->" if one_way else "--" for one_way in directed)
+        names = list(map("".join, zip(tails, arrows, heads, strict=True)))
         known = [component or self._default for component in components]
         if not any(shared) and all(known):  # the bulk of a large network
             self._causes += self.draft.add_all(names, cast(list[Component], known))
@@ -99,7 +97,10 @@ class NetworkBuilder:
     def read_links(
         self, tails: Sequence[str], heads: Sequence[str], rows: Attributes, directed: bool, lines: bool = True
     ) -> None:
-        """The links of a table or graph. `directed` holds for those that do not say."""
+        """The links of a table, whose `lines` are named in messages, or of a graph.
+
+        `directed` holds for those that do not say.
+        """
         one_way = [directed if stated is None else stated for stated in rows.one_way]
         self.add_links(tails, heads, one_way, rows.components, rows.shared, rows.place if lines else None)
         self.draft.labels |= rows.labels(
@@ -170,6 +171,9 @@ class NetworkBuilder:
             )
         return self._default or MISSING
 
+    def _rows(self) -> Iterator[tuple[int, int, bool, str | int]]:
+        return zip(self._tails, self._heads, self._directed, self._causes, strict=True)
+
     def _indices(self, cause: str | int) -> Sequence[int]:
         return (cause,) if isinstance(cause, int) else self.draft.causes[cause]
 
@@ -185,9 +189,7 @@ class NetworkBuilder:
             own = [c if isinstance(c, int) else self.draft.causes[c][0] for c in self._causes]
             return Links(self._tails, self._heads, own, self._directed)
         links = Links([], [], [], [])
-        for tail, head, one_way, cause in zip(
-            self._tails, self._heads, self._directed, self._causes, strict=True
-        ):
+        for tail, head, one_way, cause in self._rows():
             causes = self._indices(cause)
             between = range(len(names), len(names) + len(causes) - 1)
             names += map(self._fresh_node, between)
@@ -255,9 +257,7 @@ class NetworkBuilder:
         size = len(names)
         pairs = [
             2 * (tail * size + head) + one_way if one_way or tail < head else 2 * (head * size + tail)
-            for tail, head, one_way, cause in zip(
-                self._tails, self._heads, self._directed, self._causes, strict=True
-            )
+            for tail, head, one_way, cause in self._rows()
             if tail != head and isinstance(cause, int)
         ]
         if len(set(pairs)) == len(pairs):

@@ -1,10 +1,26 @@
-"""Explains a network that fails even when everything works, as a file with a stray node gives."""
+"""What can be reached in a graph, and the warning for a network that fails even when everything works."""
 
 from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
 from itertools import compress
+from typing import TypeVar
 
 from optbound.formats.common.wording import some
 from optbound.model.systems import Links, Network
+
+T = TypeVar("T", bound=Hashable)
+
+
+def reachable(starts: Iterable[T], onward: Callable[[T], Iterable[T]]) -> dict[T, None]:
+    """The starts and all that they lead to, the nearest first."""
+    seen = dict.fromkeys(starts)
+    queue = list(seen)
+    for here in queue:
+        for there in onward(here):
+            if there not in seen:
+                seen[there] = None
+                queue.append(there)
+    return seen
 
 
 def out_of_reach(network: Network, links: Links) -> list[str]:
@@ -38,10 +54,5 @@ def _unreached(network: Network, links: Links, directed: list[bool]) -> list[int
     onward = defaultdict(list)
     for tail, head in compress(zip(links.tails, links.heads, strict=True), directed):
         onward[piece[tail]].append(piece[head])
-    pending = [piece[node] for node in network.terminals[: network.sources]]
-    reached = set()
-    while pending:
-        if (here := pending.pop()) not in reached:
-            reached.add(here)
-            pending += onward.get(here, ())
+    reached = reachable((piece[node] for node in network.terminals[: network.sources]), onward.__getitem__)
     return [node for node in network.terminals if piece[node] not in reached]

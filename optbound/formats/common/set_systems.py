@@ -31,7 +31,7 @@ def set_system(draft: Draft, sets: Sequence[Sequence[str]], *, paths: bool, rest
     builder = GateBuilder()
     down = {name: builder.any(map(builder.component, indices)) for name, indices in causes.items()}
     top = builder.any([builder.all([down[name] for name in names]) for names in sets])
-    draft.counts |= {"cuts": len(sets), "gates": 0}
+    draft.counts["cuts"] = len(sets)
     return GateSystem(builder.graph(), {"top": top}, ("top",), unlisted=rest)
 
 

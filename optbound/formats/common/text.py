@@ -1,16 +1,19 @@
 """The one place where files are opened and decoded."""
 
 import codecs
+import gzip
+import io
 import re
 import stat
 import unicodedata
-from collections.abc import Iterable, Mapping
+import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from optbound.errors import ModelError
 from optbound.formats.common import limits
-from optbound.formats.common.unread import unread_bytes
+from optbound.formats.common.unread import PROJECTS, unread_bytes
 from optbound.formats.common.wording import at, quoted
 
 _MARKS = (  # the UTF-32 marks begin like the UTF-16 ones
@@ -50,18 +53,14 @@ def unpacked_name(path: Path) -> Path:
 
 
 class Files:
-    """Opens the files of one model, and keeps what was read and what the user should be told.
+    """The files of one model: those `opened`, and the `warnings` on them. The `known` are not read again."""
 
-    A file among the `known` is not read again. `advice` says, by suffix, what to do with a binary file.
-    """
-
-    def __init__(self, known: Iterable[Source] = (), advice: Mapping[str, str] | None = None) -> None:
+    def __init__(self, known: Iterable[Source] = ()) -> None:
         self.opened: list[Source] = []
         self.warnings: list[str] = []
         self._known: dict[Path, dict[str, Source]] = {}
         for source in known:
             self._known.setdefault(source.path, {})[source.sheet] = source
-        self._advice = advice or {}
         self._spare_bytes = limits.FILE_BYTES
 
     def open(self, path: Path) -> Source:
@@ -83,11 +82,11 @@ class Files:
         if data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data:
             sources = self._sheets(path, name, data)
         else:
-            binary = self._advice.get(path.suffix.lower())
+            binary = PROJECTS.get(path.suffix.lower())
             if refusal := unread_bytes(data):
                 raise ModelError(f"{name}: {binary or refusal}")
             text = self._decode(data, name)
-            if "\0" in text:
+            if "\0" in text or path.suffix.lower() == ".rsa":  # that is text, but of no published form
                 self.warnings.clear()
                 raise ModelError(f"{name}: {binary or 'this is neither a text file nor an .xlsx workbook'}")
             text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
@@ -153,10 +152,6 @@ class Files:
 
 
 def _gunzip(data: bytes, most: int, name: str) -> bytes:
-    import gzip
-    import io
-    import zlib
-
     try:
         return gzip.GzipFile(fileobj=io.BytesIO(data)).read(most)
     except (OSError, EOFError, zlib.error):

@@ -62,6 +62,19 @@ _BINARIES = {
     b"\x89PNG": ("a picture", "export the model itself"),
     b"\xff\xd8\xff": ("a picture", "export the model itself"),
 }
+_EXPORT_FTP = "export the tree from CAFTA as an FTREX .ftp file"
+_EXPORT_MARD = "this is part of a SAPHIRE project's database; export the project as MAR-D"
+PROJECTS = {  # the files of programs for plant models, which have no mark of their own
+    ".caf": f"this is a CAFTA fault tree; {_EXPORT_FTP}",
+    ".rr": f"this is a CAFTA database; {_EXPORT_FTP}",
+    ".eta": f"this is a CAFTA event tree; convert it to a fault tree, and {_EXPORT_FTP}",
+    ".cut": "these are CAFTA's cut sets; save them as a cut list in CSV",
+    ".raw": "these may be FTREX's cut sets; save them as a cut list in CSV",
+    ".rsa": "this is a RiskSpectrum export; export Open-PSA if you can, or save a cut list in CSV",
+    ".rpp": "this is a RiskSpectrum project; export Open-PSA if you can, or save a cut list in CSV",
+    ".rsr": "these are RiskSpectrum's results; save them as a cut list in CSV",
+    **dict.fromkeys((".sra", ".dat", ".idx", ".blk"), _EXPORT_MARD),
+}
 _START = 100_000  # Tuning: characters in which a format shows itself
 
 
@@ -73,7 +86,7 @@ def unread_text(text: str, suffix: str) -> str | None:
 
 
 def unread_bytes(data: bytes) -> str | None:
-    """The same for a file that is not text."""
+    """The refusal of a file that is not text, if its first bytes tell its format."""
     if data.startswith(b"PK\x03\x04"):
         sheet = b"opendocument.spreadsheet" in data[:200]
         return _refusal("an OpenDocument spreadsheet", _XLSX) if sheet else _refusal("a zip archive", _UNPACK)

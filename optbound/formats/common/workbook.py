@@ -41,6 +41,8 @@ def _check_members(archive: zipfile.ZipFile, most_bytes: int) -> None:
 
 
 class _Book:
+    """An open workbook, with how many more cells and bytes of it may be read."""
+
     def __init__(self, data: bytes, archive: zipfile.ZipFile, most_bytes: int) -> None:
         self._data, self._archive = data, archive
         self._spare_cells, self._spare_bytes = limits.CELLS, most_bytes
@@ -119,12 +121,8 @@ def _shown(cell: Any) -> str:
     """A cell as text, with all the digits of its number. A percentage keeps its sign."""
     value = cell.value
     if isinstance(value, str):
-        return (
-            re.sub(r"(?<=[,;*])\s+", " ", value.strip())
-            .replace("\r", "")
-            .replace("\t", " ")
-            .replace("\n", "; ")
-        )
+        text = re.sub(r"(?<=[,;*])\s+", " ", value.strip())
+        return text.replace("\r", "").replace("\t", " ").replace("\n", "; ")
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else str(value)
     if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):

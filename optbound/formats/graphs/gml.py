@@ -47,9 +47,8 @@ def parse_gml(text: str) -> Graph:
         for end in (edge["source"], edge["target"]):
             if end not in name_of:
                 raise ModelError(f"an edge ends at {quoted(end)}, which is the id of no node")
-        if (
-            isinstance(drawn := edge.get("graphics"), dict) and "yFiles" in text[:100]
-        ):  # as yEd draws the link
+        drawn = edge.get("graphics")
+        if isinstance(drawn, dict) and "yFiles" in text[:100]:  # as yEd draws the link
             heads = [drawn.get(f"{end}Arrow", "none") != "none" for end in ("source", "target")]
             graph.misdrawn += heads != [False, True] if graph.directed else heads[0] != heads[1]
         graph.links.append((name_of[edge.pop("source")], name_of[edge.pop("target")], edge))

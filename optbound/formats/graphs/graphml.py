@@ -24,22 +24,17 @@ def parse_graphml(text: str) -> Graph:
 
     names = {key: key.get("attr.name") or required(key, "id") for key in root.findall("key")}
     by_id = {required(key, "id"): name for key, name in names.items()}
-    defaults = {
-        kind: {
-            name: default.strip()
-            for key, name in names.items()
-            if key.get("for", "all") in (kind, "all") and (default := key.findtext("default"))
-        }
-        for kind in ("graph", "node", "edge")
-    }
-    defaults["graph"] = {
-        name: value for name, value in defaults["graph"].items() if name not in defaults["edge"]
-    }
+    defaults: dict[str, dict[str, str]] = {"graph": {}, "node": {}, "edge": {}}
+    for key, name in names.items():
+        for kind, values in defaults.items():
+            if key.get("for", "all") in (kind, "all") and (default := key.findtext("default")):
+                values[name] = default.strip()
+    for name in defaults["edge"]:
+        defaults["graph"].pop(name, None)
 
     def attributes(element: Element) -> dict[str, str]:
-        own = {
-            key: value for key, value in element.items() if key not in _STRUCTURE
-        }  # some editors write these
+        # Some editors write their data as attributes of the element.
+        own = {key: value for key, value in element.items() if key not in _STRUCTURE}
         values = defaults[element.tag] | own
         for data in element.findall("data"):
             key = required(data, "key")
@@ -60,12 +55,10 @@ def parse_graphml(text: str) -> Graph:
         for element in inner:
             if element.tag == "node":
                 node, values = required(element, "id"), attributes(element)
+                own = values.items() - defaults["node"].items()
                 if element.find("graph") is None or node in linked:  # a mere group is no terminal
                     graph.nodes.append((node, values))
-                elif any(
-                    gives_failures(k) and not is_blank(v)
-                    for k, v in values.items() - defaults["node"].items()
-                ):
+                elif any(gives_failures(heading) and not is_blank(value) for heading, value in own):
                     failing_groups.append(node)
                 drawn = element.findtext("data/*/NodeLabel") or values.get("mainText")
                 for label in filter(None, (drawn, values.get("name"), values.get("label"))):
@@ -77,10 +70,8 @@ def parse_graphml(text: str) -> Graph:
                     values["directed"] = stated
                 if (arrows := element.find("data/*/Arrows")) is not None:  # as yEd draws the link
                     heads = [arrows.get(end, "none") != "none" for end in ("source", "target")]
-                    one_way_link = (
-                        graph.directed if not stated else stated.lower() in ("true", "directed", "1")
-                    )
-                    graph.misdrawn += heads != [False, True] if one_way_link else heads[0] != heads[1]
+                    directed = stated.lower() in ("true", "directed", "1") if stated else graph.directed
+                    graph.misdrawn += heads != [False, True] if directed else heads[0] != heads[1]
                 graph.links.append((required(element, "source"), required(element, "target"), values))
             elif element.tag not in ("data", "desc"):
                 raise error(element, f"{quoted(element.tag)} does not belong in a <graph>")

@@ -13,13 +13,14 @@ from optbound.formats.common.draft import Draft
 from optbound.formats.common.numbers import parse_number
 from optbound.formats.common.text import Source
 from optbound.formats.common.wording import at, quoted
-from optbound.formats.industry.plant import Event, Gate, Input, Key, Plant, Target, valued, vote
-from optbound.formats.industry.saphire import CONSTANTS, Top, add_sequence
+from optbound.formats.industry.plant import Event, Gate, Input, Key, Plant, Target, valued
+from optbound.formats.industry.saphire import CONSTANTS, Top, add_sequence, gate_type
 from optbound.model.model import Model
 
 Record = dict[str, Any]
 
-# An entry of a sequence packs the tree's id, the phase, which is always 1, and whether the system succeeded.
+# Proof: SAPHIRE packs an entry of a sequence from the tree's id in the low 18 bits, the phase, which is
+# always 1, above them, and in the top bit whether the system succeeded.
 _TREE, _PHASE, _SUCCESS = (1 << 18) - 1, 1 << 18, 1 << 31
 _INPUTS = {"gateinput": False, "compgateinput": True, "eventinput": False, "compeventinput": True}
 
@@ -123,13 +124,12 @@ def _add_gate(plant: Plant, tree: int, top: Top, record: Record, transfers: dict
         if "numinputs" in record and _id(record, "numinputs") != len(inputs):
             raise ModelError(f"'numinputs' is {record['numinputs']}, but {len(inputs)} inputs are listed")
         kind = _text(record, "gatetype").lower()
-        least = None if kind in ("and", "or") else vote(kind, len(inputs))
-        if least is None and kind not in ("and", "or", "nand", "nor"):
+        connective, least = gate_type(kind, len(inputs))
+        if not connective:
             refusal = f"{plant.file}: {quoted(name)} has the unknown type {quoted(kind)}"
         if not inputs:
             refusal = f"{plant.file}: {quoted(name)} has no inputs"
-        gate = Gate(name, kind if least is None else "atleast", inputs, plant.file, least or 0, refusal)
-        plant.define((tree, number), gate)
+        plant.define((tree, number), Gate(name, connective or kind, inputs, plant.file, least, refusal))
 
 
 def _add_sequence(plant: Plant, record: Record, tops: dict[int, Top]) -> None:

@@ -13,8 +13,8 @@ from optbound.formats.common.wording import at, quoted, some
 from optbound.formats.industry.event_table import read_event_table
 from optbound.formats.industry.mard_events import Entry, read_entry
 from optbound.formats.industry.mard_files import Project, Row
-from optbound.formats.industry.plant import Event, Gate, Key, Plant, Target, vote
-from optbound.formats.industry.saphire import CONSTANTS, Top, add_sequence
+from optbound.formats.industry.plant import Event, Gate, Key, Plant, Target
+from optbound.formats.industry.saphire import CONSTANTS, Top, add_sequence, gate_type
 from optbound.model.model import Model
 from optbound.numerics.interval import Bounds
 
@@ -64,19 +64,19 @@ def _read_gates(plant: Plant, project: Project) -> None:
     for place, (name, kind, *inputs) in _statements(project):
         signed = [(word.removeprefix("/").upper(), word.startswith("/")) for word in inputs]
         with at(place):
-            least, refusal = vote(kind, len(inputs)), ""
+            connective, least = gate_type(kind.lower(), len(inputs))
             if kind == "TRAN" and inputs:
                 raise ModelError("a transfer has no inputs")
         if kind == "TRAN":
             why = f"{place}: the transfer {quoted(name)} leads to a tree that the export does not have"
             transfers.setdefault(name.upper(), Gate(name, "or", (), place, refusal=why))
             continue
-        if least is None and kind not in ("AND", "OR", "NAND", "NOR"):
+        refusal = ""
+        if not connective:
             refusal = f"{place}: {quoted(name)} has the gate type {quoted(kind)}, which is not read"
         elif not inputs:
             refusal = f"{place}: the gate {quoted(name)} has no inputs"
-        connective = kind.lower() if least is None else "atleast"
-        plant.define(name.upper(), Gate(name, connective, signed, place, least or 0, refusal))
+        plant.define(name.upper(), Gate(name, connective or kind, signed, place, least, refusal))
     for key, gate in plant.gates.items():
         plant.offer(gate.name, Target(key))
     for place, names, rows in project.sections(".ftl"):
@@ -128,9 +128,7 @@ def _mark_trees(plant: Plant, project: Project, entries: dict[str, Entry]) -> di
 
 
 def _read_sequences(plant: Plant, project: Project, tops: dict[Key, Top], entries: dict[str, Entry]) -> None:
-    initiators = {
-        cells[0].upper(): cells[1].upper() for row in project.rows(".eta") if (cells := row.cells)[1:]
-    }
+    initiators = {row.cells[0].upper(): row.cells[1].upper() for row in project.rows(".eta") if row.cells[1:]}
     attributes = {
         (section.names[0].upper(), row.cells[0].upper()): row
         for section in project.sections(".sqa")
@@ -162,9 +160,8 @@ def _read_sequences(plant: Plant, project: Project, tops: dict[Key, Top], entrie
 
 def _flag_set(row: Row, suffix: str) -> str:
     name = next((cell for cell in row.cells[_FLAG_SETS[suffix]] if cell.strip("-E")), "")
-    return (
-        name and f"{row.place}: {quoted(row.cells[0])} uses the flag set {quoted(name)}, which is not applied"
-    )
+    refusal = f"{row.place}: {quoted(row.cells[0])} uses the flag set {quoted(name)}, which is not applied"
+    return refusal if name else ""
 
 
 def _rules(project: Project, suffix: str) -> dict[tuple[str, ...], str]:

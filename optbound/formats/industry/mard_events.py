@@ -9,7 +9,7 @@ from optbound.formats.common.wording import quoted
 from optbound.formats.industry.plant import Event, valued
 from optbound.numerics.interval import Bounds, Interval
 
-_COLUMNS = 12  # in version 7; later ones add more
+_COLUMNS = 12  # Proof: a row has so many in SAPHIRE 7; later versions add more
 _ENTERED = ("1", "N")
 _FORMULAS = {"2": "3", "3": "3", "4": "5", "5": "5", "6": "7", "7": "7"}  # older types by their successors
 _COMPUTED = ("C", "R", "S")  # by a plug-in, a common-cause model, or the tree of that name

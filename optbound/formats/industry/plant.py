@@ -4,7 +4,6 @@ Whatever cannot be read without a guess is marked with a refusal. The mark passe
 it costs only the targets above it.
 """
 
-import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -67,7 +66,7 @@ class Target(NamedTuple):
 
 @dataclass
 class Plant:
-    """What a reader collects. A key is looked up among the gates first.
+    """The gates, events and targets that a reader collects. A key is looked up among the gates first.
 
     `program` made the files, and `advice` tells how to supply probabilities that they lack.
     """
@@ -117,14 +116,6 @@ def valued(name: str, value: float, place: str, initiator: bool = False) -> Even
     return Event(name, Bounds.from_q(value, value))
 
 
-def vote(kind: str, inputs: int) -> int | None:
-    """The k of a gate type "k/n", or None for another type."""
-    match = re.fullmatch(r"([0-9]{1,9})/([0-9]{1,9})", kind)
-    if match and int(match[2]) != inputs:
-        raise ModelError(f"a {kind} gate cannot have {inputs} inputs")
-    return int(match[1]) if match else None
-
-
 def _shape(gate: Gate) -> object:
     return gate.connective, gate.least, sorted(gate.inputs, key=repr)
 
@@ -138,7 +129,7 @@ class _Node(NamedTuple):
 
 
 class _Translation:
-    """Turns the targets of a plant into literals, frequencies and refusals."""
+    """The literals, frequencies and refusals into which the targets of a plant are turned."""
 
     def __init__(self, plant: Plant) -> None:
         self._plant, self._draft, self._builder = plant, plant.draft, GateBuilder()

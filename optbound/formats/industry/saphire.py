@@ -1,5 +1,6 @@
-"""What SAPHIRE's two exports have in common: how a sequence is made of fault trees."""
+"""What SAPHIRE's two exports have in common: their gates, and how a sequence is made of fault trees."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -30,6 +31,15 @@ class Top(NamedTuple):
         return (
             f"{plant.file}: {quoted(self.name)} has the process flag {quoted(self.flag)}, which is not read"
         )
+
+
+def gate_type(kind: str, inputs: int) -> tuple[str, int]:
+    """The connective of a type of gate, or "" if it is unknown, and the k of a type "k/n"."""
+    if not (vote := re.fullmatch(r"([0-9]{1,9})/([0-9]{1,9})", kind)):
+        return kind if kind in ("and", "or", "nand", "nor") else "", 0
+    if int(vote[2]) != inputs:
+        raise ModelError(f"a {kind} gate cannot have {inputs} inputs")
+    return "atleast", int(vote[1])
 
 
 def add_sequence(

@@ -127,11 +127,8 @@ class LifeSpec(Table):
 
     def component(self) -> Component:
         if self.idle is not None or self.needed is not None:
-            if (
-                self.idle is None
-                or self.needed is None
-                or self.model_fields_set - {"idle", "needed", "start"}
-            ):
+            others = self.model_fields_set - {"idle", "needed", "start"}
+            if self.idle is None or self.needed is None or others:
                 raise ModelError("a duty cycle takes both idle and needed, and no other key but start")
             idle, needed = _law(self.idle), _law(self.needed)
             if (0.0,) in (idle.stages, needed.stages):
@@ -159,9 +156,8 @@ class LifeSpec(Table):
         assert self.test is not None
         given = {key: value for key, value in self if value not in _DEFAULTS}
         given = {k: v.model_dump(exclude_none=True) if isinstance(v, Table) else v for k, v in given.items()}
-        if not all(
-            key == "test" or (key in ("life", "repair") and _is_exponential(given[key])) for key in given
-        ):
+        laws = given.keys() - {"test"}
+        if not laws <= {"life", "repair"} or not all(_is_exponential(given[key]) for key in laws):
             raise ModelError("test: it takes an exponential life, and no other key but an exponential repair")
         if self.test.duration > self.test.interval:
             raise ModelError("test: the duration cannot be longer than the interval")

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import product
 
 from optbound.errors import ModelError, suggest
@@ -127,10 +128,8 @@ def _from_vectors(
             raise ModelError(f"{key}: {quoted(name)} is the worst state, which is always reached")
         vectors[level] = []
         for position, given in enumerate(specs):
-            try:
+            with at(partial(dotted, (key, name, position))):
                 vectors[level].append(_vector(given, columns, variables))
-            except ModelError as error:
-                raise ModelError(f"{dotted((key, name, position))}: {error}") from None
     if missing := [order.names[level] for level in order.levels if level not in vectors]:
         raise ModelError(f"{key}: the level {quoted(missing[0])} is missing")
     terms = {level: tuple(variables.term(side, v) for v in vectors[level]) for level in order.levels}
@@ -178,9 +177,8 @@ def _check_single_valued(
         missed = [level for level, shortfall in rule.items() if shortfall.occurs(vector)]
         if state_of(order, missed) is None:
             best = order.maximal(order.everything & ~sum(1 << level for level in missed))
-            reaches = (
-                f"{some(order.names[state] for state in best)} but nothing above" if best else "no level"
-            )
+            named = some(order.names[state] for state in best)
+            reaches = f"{named} but nothing above" if best else "no level"
             raise ModelError(f"{variables.show(vector)} has no state: it reaches {reaches}")
 
 

@@ -19,6 +19,8 @@ VectorSpec = list[Name] | dict[Name, Name]
 
 
 class OrderSpec(Table):
+    """The states of a component or module, and their order."""
+
     states: Annotated[Count, Field(ge=2, le=MOST_STATES)] | States | None = Field(
         None, description="Their number, or their names with the worst first."
     )

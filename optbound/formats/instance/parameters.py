@@ -1,7 +1,7 @@
 """Named and uncertain values in an instance file."""
 
 import math
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from optbound.errors import ModelError, suggest
 from optbound.formats.common.wording import at, quoted
+from optbound.formats.instance.components import read_component
 from optbound.formats.instance.validation import Number, Table, dotted, validate
 from optbound.model.components import Component, Fixed, Nominal
 from optbound.model.expressions.program import Computed, Operand, Program
@@ -78,12 +79,10 @@ class Parameters:
                 raise ModelError(f"{dotted(('parameters', name))}: must be {wanted}, not {quoted(given)}")
             self._operands[name] = self._operand(given, ("parameters", name))
 
-    def component(
-        self, spec: object, place: Sequence[str], read: Callable[[object, Sequence[str]], Component]
-    ) -> Component:
-        """What `read` makes of a component's table with each value at its mean, and the way to draw it."""
+    def component(self, spec: object, place: Sequence[str]) -> Component:
+        """The component of a table with each value at its mean, and with the way to draw it."""
         if not isinstance(spec, dict) or not (places := _values_to_resolve(spec)):
-            return read(spec, place)
+            return read_component(spec, place)
         from optbound.formats.instance.laws import down_probability
 
         plain, drawn = ({k: dict(v) if isinstance(v, dict) else v for k, v in spec.items()} for _ in range(2))
@@ -94,7 +93,7 @@ class Parameters:
             (plain[table[0]] if table else plain)[key] = float((mean.lower + mean.upper) / 2)
             (drawn[table[0]] if table else drawn)[key] = mean
             uncertain |= self.program.uncertain(operand)
-        component = read(plain, place)
+        component = read_component(plain, place)
         if not uncertain:
             return component
         with at(dotted(place)):

@@ -16,14 +16,15 @@ from optbound.formats.common.options import LoadOptions
 from optbound.formats.common.times import parse_times
 from optbound.formats.common.wording import at, quoted, some
 from optbound.formats.instance import schema
+from optbound.formats.instance.components import plain_number
 from optbound.formats.instance.parameters import Parameters
 from optbound.formats.instance.systems import read_system
-from optbound.formats.instance.validation import dotted, refuse_unknown, validate
+from optbound.formats.instance.validation import dotted, validate
 from optbound.model.common_cause import HazardShare, Share
-from optbound.model.components import Component, Fixed
+from optbound.model.components import Component
 from optbound.model.dependence import Assumption, Dependence, Group
 from optbound.model.model import Model
-from optbound.numerics.interval import Bounds, Interval
+from optbound.numerics.interval import Interval
 
 _KINDS = (*schema.SYSTEMS, "multistate")
 
@@ -118,7 +119,7 @@ def _declare_components(file: schema.InstanceFile, parameters: Parameters, draft
     declared = {
         name: MISSING
         if optional and spec == {}
-        else _plain_number(spec) or parameters.component(spec, ("components", name), read_component)
+        else plain_number(spec) or parameters.component(spec, ("components", name))
         for name, spec in file.components.items()
     }
     members = {member for group in file.common_cause.values() for member in group.members}
@@ -151,38 +152,6 @@ def _alike(members: Sequence[str], declared: Mapping[str, Component], specs: Map
         if declared[member].timed and not specs[member].keys() <= allowed:
             raise ModelError(f"a member has only q, p or life, or is tested, but {quoted(member)} has more")
     return declared[first]
-
-
-def _plain_number(spec: object) -> Fixed | None:
-    """The component of a table with only a number for q or p. These are the bulk of a large model."""
-    if type(spec) is dict and len(spec) == 1:
-        if type(q := spec.get("q")) is float and 0 < q < 1:
-            return Fixed(Bounds.from_q(q, q))
-        if type(p := spec.get("p")) is float and 0 < p < 1:
-            return Fixed(Bounds.from_p(p, p))
-    return None
-
-
-def read_component(spec: object, place: Sequence[str]) -> Component:
-    """A component from its table, such as {"q": 0.1}."""
-    if not isinstance(spec, dict):
-        raise ModelError(f"{dotted(place)}: must be a table such as {{ q = 0.1 }}, not {quoted(spec)}")
-    if plain_number := _plain_number(spec):
-        return plain_number
-    if spec.keys() <= {"q", "p"}:
-        fixed = validate(schema.FixedSpec, spec, place)
-        given = fixed.q if fixed.p is None else fixed.p
-        ends: Any = given if isinstance(given, list) else (given, given)
-        return Fixed(Bounds.from_q(*ends) if fixed.p is None else Bounds.from_p(*ends))
-    from optbound.formats.instance.laws import LifeSpec  # brings in the laws, which most models do not need
-
-    with at(dotted(place)):
-        refuse_unknown(spec, ["q", "p", *LifeSpec.model_fields])
-        if fixed_keys := spec.keys() & {"q", "p"}:
-            raise ModelError(f"{min(fixed_keys)} does not go with {min(spec.keys() - fixed_keys)}")
-    life = validate(LifeSpec, spec, place)
-    with at(dotted(place)):
-        return life.component()
 
 
 def _dependence(assumption: Assumption, specs: Mapping[str, schema.GroupSpec], draft: Draft) -> Dependence:

@@ -50,6 +50,8 @@ class CommonCauseSpec(Table):
 
 
 class SetsSpec(Table):
+    """A list of cuts or paths, which may be partial."""
+
     complete: Flag | None = Field(None, description="False if sets are missing from the list.")
     dropped: Probability | None = Field(None, description="Bounds the probability of the missing sets.")
 

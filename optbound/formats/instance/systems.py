@@ -63,8 +63,7 @@ def _gates(spec: schema.FaultTreeSpec | schema.BlocksSpec, draft: Draft) -> Gate
         return Formula("atleast", below, place, least if key == "gates" else len(below) - least + 1)
 
     gates = {name: formula(junction, dotted(("system", key, name))) for name, junction in named.items()}
-    draft.counts |= {"gates": 0, key: len(gates)}
-    return gate_system(draft, gates, [spec.top] if isinstance(spec.top, str) else spec.top or ())
+    return gate_system(draft, gates, [spec.top] if isinstance(spec.top, str) else spec.top or (), key)
 
 
 def _network(spec: schema.NetworkSpec, draft: Draft) -> Network:

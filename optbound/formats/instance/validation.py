@@ -129,10 +129,8 @@ def _cause(fault: ErrorDetails) -> str:
     if kind in ("too_short", "string_too_short") and context["min_length"] == 1:
         return "must not be empty"
     if kind in ("too_short", "too_long"):
-        side, count = (
-            ("least", context["min_length"]) if kind == "too_short" else ("most", context["max_length"])
-        )
-        return f"must have at {side} {count:,} items"
+        side, limit = ("least", "min_length") if kind == "too_short" else ("most", "max_length")
+        return f"must have at {side} {context[limit]:,} items"
     for comparison, words in _COMPARISONS.items():
         if comparison in context:
             return f"must be {words} {context[comparison]:g}, not {quoted(given)}"

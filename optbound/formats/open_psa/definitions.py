@@ -131,13 +131,8 @@ class Definitions:
         """A group may be all that defines its members, and those of a private group are private."""
         name = self.document.attribute(member)
         other = next(self._candidates("event", name, group.scope), None)
-        if (
-            other
-            and group.private
-            and other.scope != group.scope
-            and "." not in name
-            and content(other.element)
-        ):
+        outside = other and other.scope != group.scope and content(other.element)
+        if outside and group.private and "." not in name:
             self.document.warn(
                 f"the member {quoted(name)} of the private group {quoted(group.name)} is taken as "
                 f"{quoted(group.scope + name)}, and not as the {quoted(name)} that is defined outside"

@@ -39,7 +39,6 @@ class Document:
         self._roots: list[Element] = []
         self._parsed: list[tuple[Source, list[Element]]] = []
         self._included: Counter[str] = Counter()
-        self._includes = 0
         self._numbers: dict[Element, int] = {}
 
     def read(self, source: Source) -> Element:
@@ -143,10 +142,8 @@ class Document:
         href = self.attribute(element, "file" if "file" in element.attrib else "href")
         relative = (href if "file" in element.attrib else unquote(href)).replace("\\", "/")
         path = source.path.parent / relative
-        real = (
-            "" if "\0" in relative or re.match(r"[A-Za-z][\w+.-]+:|//", relative) else os.path.realpath(path)
-        )
-        if not real or not Path(real).is_relative_to(folder):
+        no_path = "\0" in relative or re.match(r"[A-Za-z][\w+.-]+:|//", relative)  # such as a URL
+        if no_path or not Path(real := os.path.realpath(path)).is_relative_to(folder):
             raise self.error(
                 element, f"cannot include {quoted(href)}: only files under the model's folder are read"
             )
@@ -157,8 +154,7 @@ class Document:
         if element.get("parse", "xml") != "xml":
             raise self.error(element, "only XML can be included")
         self._included[real] += 1
-        self._includes += 1
-        if self._includes > limits.INCLUDES or self._included[real] > limits.INCLUDES_OF_ONE_FILE:
+        if self._included.total() > limits.INCLUDES or self._included[real] > limits.INCLUDES_OF_ONE_FILE:
             raise self.error(
                 element,
                 f"a model may have {limits.INCLUDES:,} includes, {limits.INCLUDES_OF_ONE_FILE} of one file",

@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 
 from optbound.errors import suggest
 from optbound.formats.common import limits
+from optbound.formats.common.reach import reachable
 from optbound.formats.common.wording import quoted
 from optbound.formats.open_psa.context import BranchContext, Setting, State
 from optbound.formats.open_psa.definitions import TESTS, Definition, Definitions
@@ -61,12 +62,9 @@ class Walker:
         self._document.spend(0, tree.element, foreseen=descend(self._least_steps(self._start(tree), tree)))
         states = frozenset((name, "") for name in initiators)
         descend(self._tree(tree, Path(self._context(settings, states, tree.element), (start,))))
-        trees = dict.fromkeys([tree, *(end.tree for end in self._ends)])
-        defined = (
-            SequenceEnd(tree, *item)
-            for tree in trees
-            for item in self._parts[tree]["define-sequence"].items()
-        )
+        trees = [tree, *(end.tree for end in self._ends)]
+        sequences = {home: self._parts[home]["define-sequence"] for home in trees}
+        defined = (SequenceEnd(home, *item) for home, own in sequences.items() for item in own.items())
         return {end: self._ends[end] for end in defined if end in self._ends}
 
     def _start(self, tree: Definition) -> Element:
@@ -124,12 +122,8 @@ class Walker:
         self._document.spend(len(settings) // 8, at)
         if key not in self._contexts:
             users = self._definitions.users
-            affected = {*settings, *(users.get(None, ()) if states else ())}
-            pending = list(affected)
-            while pending:
-                fresh = set(users.get(pending.pop(), ())) - affected
-                affected |= fresh
-                pending += fresh
+            changed = [*settings, *(users.get(None, ()) if states else ())]
+            affected = reachable(changed, lambda item: users.get(item, ()))
             self._document.spend(len(affected), at)
             self._contexts[key] = BranchContext(settings, states, frozenset(affected))
         return self._contexts[key]
@@ -241,9 +235,9 @@ class Walker:
 
     def _set(self, instruction: Element, path: Path) -> BranchContext:
         document = self._document
-        if (direction := instruction.get("direction", "forward").strip()) != "forward":
+        if (way := instruction.get("direction", "forward").strip()) != "forward":
             raise document.error(
-                instruction, f"{tag(instruction)} with direction {quoted(direction)} is not applied"
+                instruction, f"{tag(instruction)} with direction {quoted(way)} is not applied"
             )
         target = self._definitions.find(instruction, kind=instruction.tag.removeprefix("set-"))
         body = document.only_child(instruction, "value")
@@ -252,8 +246,8 @@ class Walker:
             setting = document.boolean(body)
         elif target.kind != "gate":
             setting = self._operand(body, path)
-        elif any(
-            self._definitions.find(item) is target for item in body.iter() if item.tag in ("gate", "event")
+        elif target in (
+            self._definitions.find(item) for item in body.iter() if item.tag in ("gate", "event")
         ):
             earlier = path.context.settings.get(target)
             setting = (*(earlier if isinstance(earlier, tuple) else (None,)), body)

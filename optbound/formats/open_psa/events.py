@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from typing import cast
 from xml.etree.ElementTree import Element
 
 from optbound.errors import suggest
-from optbound.formats.common.common_cause import CAUSE_MODELS, Expander, first_level, fractions
+from optbound.formats.common.common_cause import CAUSE_MODELS, CauseModel, Expander, first_level, fractions
 from optbound.formats.common.draft import MISSING
 from optbound.formats.common.formulas import CONNECTIVES, connect
 from optbound.formats.common.numbers import parse_probability
@@ -61,15 +62,12 @@ class Events:
     def formula(self, element: Element, context: BranchContext) -> int:
         return descend(self._formula(element, "", context))
 
-    def gate(self, gate: Definition) -> int:
-        known = self.plain.literals.get(gate)
-        return descend(self._gate(gate, self.plain)) if known is None else known
-
-    def leaf(self, event: Definition) -> int:
-        """The literal of a basic event outside any event tree."""
-        if event not in self.plain.literals:
-            self.plain.literals[event] = self._leaf(event, self.plain)
-        return self.plain.literals[event]
+    def literal(self, event: Definition) -> int:
+        """The literal of a gate or event outside any event tree."""
+        if event not in (known := self.plain.literals):
+            gate = event.kind == "gate"
+            known[event] = descend(self._gate(event, self.plain)) if gate else self._leaf(event, self.plain)
+        return known[event]
 
     def fresh(self, name: str, component: Component, event: Definition | None = None) -> int:
         """The literal of a new component, which may stand for a basic event."""
@@ -79,8 +77,7 @@ class Events:
         return self.builder.component(index)
 
     def expression_of(self, event: Definition, context: BranchContext) -> Operand:
-        setting = self.expressions.setting(event, context)
-        if setting is not None and not isinstance(setting, tuple):
+        if isinstance(setting := self.expressions.setting(event, context), Operand):
             return setting
         if not content(event.element):
             raise self.document.error(
@@ -153,9 +150,8 @@ class Events:
         if isinstance(setting, bool):
             return TRUE if setting else FALSE
         if event.kind == "house-event":
-            return (
-                TRUE if body and document.boolean(document.only_child(event.element, "constant")) else FALSE
-            )
+            value = body and document.boolean(document.only_child(event.element, "constant"))
+            return TRUE if value else FALSE
         if event in self.groups:
             if context is not self.plain:
                 cause = f"an event tree changes the probability of its member {quoted(event.name)}"
@@ -175,7 +171,7 @@ class Events:
     def _variant(self, event: Definition, operand: Operand) -> int:
         """With another probability, a basic event is another component."""
         if event not in self.variants:
-            self.variants[event] = {self.expression_of(event, self.plain): self.leaf(event)}
+            self.variants[event] = {self.expression_of(event, self.plain): self.literal(event)}
         if operand not in self.variants[event]:
             self.variants[event][operand] = self._computed(event, operand)
         return self.variants[event][operand]
@@ -192,15 +188,10 @@ class Events:
     def _expand(self, group: Definition) -> None:
         document, expressions = self.document, self.expressions
         sections = self._sections(group)
-        model = next((m for m in CAUSE_MODELS if m == document.attribute(group.element, "model")), None)
-        if model is None:
-            known = ", ".join(CAUSE_MODELS)
-            raise document.error(
-                group.element, f"the model {quoted(group.element.get('model'))} is none of {known}"
-            )
-        members = [
-            self._definitions.find(member, group.scope, "basic-event") for member in sections["members"]
-        ]
+        if (model := cast(CauseModel, document.attribute(group.element, "model"))) not in CAUSE_MODELS:
+            given = quoted(group.element.get("model"))
+            raise document.error(group.element, f"the model {given} is none of {', '.join(CAUSE_MODELS)}")
+        members = [self._definitions.find(item, group.scope, "basic-event") for item in sections["members"]]
         if len(members) < 2:
             raise document.error(group.element, "a common-cause group needs at least two members")
         if own := [member.name for member in members if content(member.element)]:

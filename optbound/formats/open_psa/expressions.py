@@ -33,7 +33,7 @@ _NOTES = {
 
 
 class Expressions:
-    """Compiles the expressions of one phase. `plain` is the context outside any event tree.
+    """The expressions of one phase, compiled into `program`. `plain` is the context outside any event tree.
 
     `values` replace parameters, house events and basic events by name, and the phase's changes act on top.
     """
@@ -56,10 +56,10 @@ class Expressions:
         }
         _refuse_namesakes(self._replaced)
         for item, body in phase.changes:
-            house = item.kind == "house-event"
-            self._replaced[item] = (
-                self._document.boolean(body) if house else self.operand(body, "", self.plain)
-            )
+            if item.kind == "house-event":
+                self._replaced[item] = self._document.boolean(body)
+            else:
+                self._replaced[item] = self.operand(body, "", self.plain)
             self.plain.operands.clear()
 
     def setting(self, item: Definition, context: BranchContext) -> Setting | None:
@@ -146,14 +146,12 @@ class Expressions:
     def _parameter(self, parameter: Definition, context: BranchContext) -> Step[Operand]:
         if parameter not in context.affected:
             context = self.plain
-        setting = self.setting(parameter, context)
-        if setting is not None and not isinstance(setting, tuple):
+        if isinstance(setting := self.setting(parameter, context), Operand):
             return setting
         if parameter not in context.operands:
             if parameter in context.trail:
-                loop = cycle(
-                    (item.name for item in context.trail if item.kind == "parameter"), parameter.name
-                )
+                above = (item.name for item in context.trail if item.kind == "parameter")
+                loop = cycle(above, parameter.name)
                 raise self._document.error(parameter.element, f"there is a cycle of parameters: {loop}")
             self._note_unit(parameter.element)
             context.trail[parameter] = None

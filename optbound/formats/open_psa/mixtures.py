@@ -38,7 +38,7 @@ def apart(some: Sequence[Collected], others: Sequence[Collected]) -> bool:
 
 @dataclass
 class Mixture:
-    """Builds the event for a sum. `event` makes a new event of a probability, and `spend` counts steps."""
+    """A builder of such events. `event` makes a new event of a probability, and `spend` counts steps."""
 
     builder: GateBuilder
     program: Program
@@ -53,8 +53,6 @@ class Mixture:
         return descend(self._exclusive(terms))
 
     def _exclusive(self, terms: Sequence[Term]) -> Step[list[Term]]:
-        if len(terms) < 2:
-            return list(terms)
         if all(self._apart(a, b) for a, b in combinations(terms, 2)):
             return list(terms)
         total = self.program.call("add", [term.weight for term in terms])

@@ -63,7 +63,7 @@ class _Reader:
         expressions = Expressions(definitions, self._program, self._file, options.values, phase)
         events = Events(definitions, expressions, self._builder, add, options.probabilities)
         gates = definitions.of_kind["gate"]
-        literals = {gate.name: events.gate(gate) for gate in gates}
+        literals = {gate.name: events.literal(gate) for gate in gates}
         sequences = Sequences(definitions, events, phase.share)
         self._sequences += [name + suffix for name in sequences.literals]
         for name, members in read_consequences(definitions, sequences).items():

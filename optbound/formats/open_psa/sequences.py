@@ -7,6 +7,7 @@ from itertools import chain, combinations, product
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
+from optbound.formats.common.reach import reachable
 from optbound.formats.common.wording import quoted
 from optbound.formats.open_psa.context import Setting
 from optbound.formats.open_psa.definitions import Definition, Definitions
@@ -18,7 +19,7 @@ from optbound.model.expressions.program import Frequency, Operand
 from optbound.model.gates import FALSE, TRUE, Gate
 from optbound.numerics.rationals import ONE, ZERO, Real
 
-MISSION_TIME = 8760.0  # a year in hours
+MISSION_TIME = 8760.0  # Proof: 365 × 24, the year in hours that the manual gives as the default
 
 
 class Start(NamedTuple):
@@ -62,16 +63,7 @@ class Sequences:
             paths = [self._paths[name][1] for name in own]
             few = (count := sum(map(len, paths))) <= MOST_COMPARED
             self._document.spend(count**2 // 16 if few and own[1:] else count, group.element)
-            additive = (
-                few
-                and own[0] in self.frequencies
-                and all(
-                    a.factors != b.factors or apart([frozenset(a.formulas)], [frozenset(b.formulas)])
-                    for some, others in combinations(paths, 2)
-                    for a, b in product(some, others)
-                )
-            )
-            if additive or len(own) == 1:
+            if len(own) == 1 or (few and own[0] in self.frequencies and _additive(paths)):
                 summands += own
                 continue
             summands.append(name := f"{initiator}/{group.name}")
@@ -94,10 +86,7 @@ class Sequences:
                 holders[self._definitions.find(member)].append(group)
         entered = {link.get("name", "").strip() for link in document.every("event-tree")}
         for initiator in kinds["initiating-event"]:
-            family, seen = [initiator], {initiator}
-            for item in family:
-                family += [group for group in dict.fromkeys(holders[item]) if group not in seen]
-                seen.update(holders[item])
+            family = reachable([initiator], holders.__getitem__)
             self._document.spend(len(family), initiator.element)
             trees = {tree for item in family if (tree := self._tree_of(item))}
             if len(trees) > 1:
@@ -220,23 +209,27 @@ class Sequences:
 
     def _refuse_two_probabilities(self, name: str, paths: Sequence[Path], tree: Element) -> None:
         """One path cannot see a basic event both before and after its probability was set."""
-        events, nodes = self._events, self._events.builder.nodes
+        nodes, variants = self._events.builder.nodes, self._events.variants
         owners = {
-            x >> 1: event
-            for event, known in events.variants.items()
-            if len(known) > 1
-            for x in known.values()
+            x >> 1: event for event, known in variants.items() if len(known) > 1 for x in known.values()
         }
+
+        def inputs(index: int) -> list[int]:
+            return [x >> 1 for x in node.inputs] if isinstance(node := nodes[index], Gate) else []
+
         for path in paths if owners else ():
-            seen = {literal >> 1 for literal in path.formulas}
-            pending = list(seen)
-            while pending:
-                if isinstance(node := nodes[pending.pop()], Gate):
-                    fresh = {literal >> 1 for literal in node.inputs} - seen
-                    seen |= fresh
-                    pending += fresh
+            seen = reachable((x >> 1 for x in path.formulas), inputs).keys()
             self._document.spend(len(seen) // 16, tree)
-            for event, count in Counter(owners[node] for node in sorted(seen & owners.keys())).items():
+            for event, count in Counter(owners[node] for node in sorted(seen & owners)).items():
                 if count > 1:
                     cause = f"{quoted(name)} collects {quoted(event.name)} with two different probabilities"
                     raise self._document.error(tree, cause)
+
+
+def _additive(sequences: Sequence[Sequence[Path]]) -> bool:
+    """Whether the sequences' probabilities add. Paths with the same factors must exclude each other."""
+    return all(
+        a.factors != b.factors or apart([frozenset(a.formulas)], [frozenset(b.formulas)])
+        for some, others in combinations(sequences, 2)
+        for a, b in product(some, others)
+    )

@@ -89,9 +89,7 @@ def _rule(definitions: Definitions, element: Element, scope: str) -> Rule:
         return document.error(element, f"{subject} {cause}")
 
     def basic_events(references: Sequence[Element], part: str) -> frozenset[Definition]:
-        if not references or any(
-            item.tag not in ("basic-event", "event") or len(item) for item in references
-        ):
+        if not references or any(x.tag not in ("basic-event", "event") or len(x) for x in references):
             joined = ", under one <and> or <or> at most" * (part == "hypothesis")
             raise refuse(f"needs basic events, and nothing else, in its {part}{joined}")
         found = frozenset(definitions.find(item, scope, "basic-event") for item in references)
@@ -99,11 +97,8 @@ def _rule(definitions: Definitions, element: Element, scope: str) -> Rule:
             raise refuse(f"names an event twice in its {part}")
         return found
 
-    parts = {child.tag: child for child in content(element)}
-    if [child.tag for child in content(element)] not in (
-        ["hypothesis", "target"],
-        ["hypothesis", "source", "target"],
-    ):
+    tags, parts = [child.tag for child in content(element)], {child.tag: child for child in content(element)}
+    if tags not in (["hypothesis", "target"], ["hypothesis", "source", "target"]):
         raise refuse("needs a <hypothesis>, perhaps a <source>, and a <target>")
     formula = document.only_child(parts["hypothesis"], "formula")
     source = basic_events(content(parts["source"]), "source") if "source" in parts else frozenset()
@@ -150,15 +145,15 @@ class Substitutions:
             return constrained
         if self._steps > limits.EVENT_TREE_STEPS:
             return "listing the cuts of the targets before it for substitutions reached the reader's limit"
-        graph = builder.graph()
-        support = set(StructureFunction(graph, constrained).support)
-        self._steps += len(graph.nodes) // 100 + len(support)
+        structure = builder.structure(constrained)
+        support = set(structure.support)
+        self._steps += len(builder.nodes) // 100 + len(support)
         rewrites = [rule for rule in self._rewrites if len(rule.hypothesis & support) >= rule.least]
         if not rewrites:
             return constrained
-        if not StructureFunction(graph, literal).coherent:
+        if not StructureFunction(structure.graph, literal).coherent:
             return "it has negations, so substitutions with a source have no minimal cuts to rewrite"
-        cuts, complete = self._minimal_cuts(constrained, default)
+        cuts, complete = self._minimal_cuts(structure, default)
         if not (complete or default):
             return "it has too many cuts to rewrite; substitutions are applied to such gates at the top only"
         self._steps += len(cuts) * (1 + len(rewrites) // 20)
@@ -171,14 +166,13 @@ class Substitutions:
             )
         return builder.any(terms)
 
-    def _minimal_cuts(self, literal: int, search: bool) -> tuple[Sets, bool]:
+    def _minimal_cuts(self, structure: StructureFunction, search: bool) -> tuple[Sets, bool]:
         """The likeliest minimal cuts, and whether they are all."""
         import numpy as np
 
         from optbound.diagrams.cut_sets import SetFinder
         from optbound.runtime.budget import Budget
 
-        structure = self._events.builder.structure(literal)
         weights = np.zeros(len(self._draft.components))
         for index in structure.support:
             weights[index] = self._draft.components[index].down(MISSION_TIME).q_hi
@@ -204,7 +198,7 @@ class Substitutions:
             raise events.document.error(rule.element, f"{rule.subject} names {quoted(event.name)}, {cause}")
 
     def _literals(self, events: frozenset[Definition]) -> list[int]:
-        return [self._events.leaf(event) for event in sorted(events, key=lambda event: event.name)]
+        return [self._events.literal(event) for event in sorted(events, key=lambda event: event.name)]
 
     def _components(self, events: frozenset[Definition]) -> frozenset[int]:
         nodes = (self._events.builder.nodes[literal >> 1] for literal in self._literals(events))

@@ -121,13 +121,10 @@ def _columns(headings: Sequence[str]) -> tuple[int, int, list[int]] | None:
 
 def _names(cell: str, known: Collection[str]) -> list[str]:
     """The names in a cell. They may hold spaces if a mark parts them."""
-    parts = (
-        [cell] if cell in known else [part.strip(" '\"") for part in re.split("[,;|\n]", cell.strip("[]{}"))]
-    )
-    whole = len(parts) > 1
-    return [
-        name for part in filter(None, parts) for name in ([part] if whole or part in known else part.split())
-    ]
+    if cell in known:
+        return [cell]
+    parts = [part.strip(" '\"") for part in re.split("[,;|\n]", cell.strip("[]{}"))]
+    return list(filter(None, parts)) if parts[1:] or parts[0] in known else parts[0].split()
 
 
 def _connective(kind: str, least: str, count: int) -> tuple[str, int]:

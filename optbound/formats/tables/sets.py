@@ -35,7 +35,7 @@ class Listed(NamedTuple):
 
 
 class Numbering(dict[str, int]):
-    """Gives each of the `events` a number when it is first looked up."""
+    """The numbers of the `events`. Each gets its own when it is first looked up."""
 
     def __init__(self, events: Collection[str]) -> None:
         self.events = events
