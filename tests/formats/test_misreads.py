@@ -262,3 +262,38 @@ def test_a_column_that_negates_inputs_is_refused(read, refused):
     table = "gate,type,input,negated,q\ntop,AND,a,no,\ntop,AND,b,{},\na,basic,,,0.1\nb,basic,,,0.1\n"
     assert "the column 'negated' is not read" in refused("m.csv", table.format("yes"))
     assert read("m.csv", table.format("")).names == ("a", "b")
+
+
+@pytest.mark.parametrize(
+    ("heading", "plain", "marked"), [("negated", "no", "x"), ("state", "failed", "success")]
+)
+def test_a_list_whose_column_negates_a_member_is_refused(read, refused, heading, plain, marked):
+    cuts, events = f"cut,event,{heading}\n1,a,{plain}\n1,b,", ("e.csv", "event,q\na,0.1\nb,0.2\n")
+    assert "negated events need a fault tree" in refused("c.csv", cuts + marked, *events)
+    assert read("c.csv", cuts + plain, *events).system.cuts == ((0, 1),)
+
+
+@pytest.mark.parametrize(
+    ("kind", "k", "cause"), [("2/3", 3, "cannot have k = 3"), ("KooN", 1, "write 3/3 for the first")]
+)
+def test_a_column_k_must_leave_no_doubt(read, refused, kind, k, cause):
+    gates, events = "gate,type,k,inputs\nt,{},{},a b c\n", ("e.csv", "event,q\na,0.1\nb,0.2\nc,0.3\n")
+    assert cause in refused("g.csv", gates.format(kind, k), *events)
+    assert read("g.csv", gates.format(kind, 2), *events).system.graph.nodes[-1].least == 2
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "warned"),
+    [
+        ("mtbf,mtbf unit,mttr,mttr unit", "2,years,4,h", ["mtbf unit", "mttr unit"]),
+        ("failure rate,unit", "200,FIT", ["unit"]),
+        ("failure rate,Rate units", "0.2,1/yr", ["Rate units"]),
+        ("q,unit", "0.2,%", ["unit"]),
+        ("q,unit", "0.2,2", []),
+        ("q,unit", "0.2,A", []),
+        ("q,length unit", "0.2,km", []),
+    ],
+)
+def test_a_column_of_units_gets_a_warning(read, headings, cells, warned):
+    model = read("m.csv", f"source,target,{headings}\na,b,{cells}\n", terminals="a,b")
+    assert [text.split("'")[2] for text in model.warnings if "put a unit" in text] == warned

@@ -30,6 +30,7 @@ _ABOUT_FAILURE = re.compile(
     "|^(life|spares|pf|pof|for|sla)$|missiontime|testinterval"
 )
 _ABOUT_DIRECTION = re.compile("direct(ion|ed)|twoway|oneway")
+_ABOUT_UNIT = re.compile("(mt..|.*(rate|time|repair|value)|lambda)?units?|uom")
 _ABOUT_SERVICE = re.compile("(br|link|line)?status|inservice|enabled|active|online|closed")
 _ABOUT_SIZE = re.compile(
     "^([xyzgb]|lat|lon|lng|no|key|cap)$|id$|index|number|unnamed|latitude|longitude|coord|^pos|elev|size|width"
@@ -227,6 +228,12 @@ class Attributes:
             states = values if _ABOUT_SERVICE.fullmatch(name) else ()
             if out := sum(str(state).lower() in _OUT_OF_SERVICE for state in states):
                 warn(f"{whose} {quoted(heading)} is ignored, but may put {out:,} out of use")
+            if (
+                self._given
+                and _ABOUT_UNIT.fullmatch(name)
+                and any(fields.is_unit(str(v)) for v in set(values))
+            ):
+                warn(f"{whose} {quoted(heading)} is ignored; put a unit in the heading or cell of its number")
             if self._owner == "link" and _ABOUT_DIRECTION.search(name) and not all(map(_is_blank, values)):
                 warn(f"{whose} {quoted(heading)} is ignored; one-way links are marked by 'directed'")
 

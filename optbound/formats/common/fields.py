@@ -109,6 +109,16 @@ def in_hours(unit: str, rate: bool) -> Fraction:
     raise ModelError(f"the unit {quoted(unit)} is not known; use {known}")
 
 
+def is_unit(text: str) -> bool:
+    """Whether a value is the unit of a time or a rate, or the sign of a percentage."""
+    words = "|".join([*_HOURS, *_NAMED_RATES])
+    if text in ("A", "D", "H"):  # more likely the name of a plant's unit
+        return False
+    return (
+        re.fullmatch(rf"%|percent|(.*(per|/).*?)?({words})(\^?[-⁻−][1¹])?", squeezed(text[:50])) is not None
+    )
+
+
 def squeezed(text: str) -> str:
     """A heading or unit in lower case, without spaces and brackets."""
     return re.sub(r"[\s_.,:;()\[\]]", "", text.casefold())

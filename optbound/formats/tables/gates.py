@@ -17,7 +17,6 @@ _NAME = "gate(name|id)?|parent|output|name|id|event|node"
 _TYPE = "(gate)?(type|logic|kind)|operator|gate"
 _INPUTS = r"(gate)?(inputs?|child(ren)?)\d*"
 _LEAST = "k|m|min|atleast|votes?|threshold"
-_NEGATED = "not|(is)?(negat(ed?|ion)|complement(ed)?|invert(ed)?)"
 _CONNECTIVES = ("and", "or", "not", "xor", "nand", "nor")
 _VOTES = ("atleast", "vote", "voting", "vot", "kofn", "kn", "koon", "moon", "koutofn", "comb", "combination")
 _LEAVES = ("basic", "basicevent", "be", "event", "undeveloped", "component")
@@ -52,14 +51,7 @@ class Gates:
         width = len(sheet.headings)
         if inputs[-1] < width - 1:  # otherwise the inputs may run on past the last heading
             sheet.checked_rows()
-        for column in matching(sheet.headings, _NEGATED):
-            if any(
-                cell.lower() not in ("no", "false", "0") and not is_blank(cell)
-                for cell in sheet.column(column)
-            ):
-                raise ModelError(
-                    f"the column {quoted(sheet.headings[column])} is not read; use gates of type NOT"
-                )
+        sheet.refuse_negations("use gates of type NOT")
         least = matching(sheet.headings, _LEAST)[:1]
         labels = [column for column, heading in enumerate(sheet.headings) if role(heading) == "label"][-1:]
         leaves, name = [], ""
@@ -139,11 +131,8 @@ def _connective(kind: str, least: str, count: int) -> tuple[str, int]:
         if vote[3] not in (None, "n") and int(vote[3]) != count:
             raise ModelError(f"a {kind} gate cannot have {count} inputs")
         failing = int(vote[1])
-        if vote[2] == "oo" and 2 * failing != count + 1:
-            raise ModelError(
-                f"{kind} may count the inputs that must work or those that must fail; "
-                f"write {count - failing + 1}/{count} for the first, or {failing}/{count} for the second"
-            )
+        if least.isdecimal() and least.lstrip("0") not in ("", str(failing)):
+            raise ModelError(f"a {kind} gate cannot have k = {least}")
     elif word in _VOTES:
         if not re.fullmatch("[0-9]{1,9}", least):
             raise ModelError(f"{quoted(kind)} needs its number, as in 2/3 or in a column k")
@@ -154,6 +143,11 @@ def _connective(kind: str, least: str, count: int) -> tuple[str, int]:
             "a spreadsheet has made a date of it; write 2 of 3" if dated else "use AND, OR, NOT, XOR or 2/3"
         )
         raise ModelError(f"{quoted(kind)} is not a type of gate; {hint}")
+    if (word in ("koon", "moon") or (vote and vote[2] == "oo")) and 2 * failing != count + 1:
+        raise ModelError(
+            f"{kind} may count the inputs that must work or those that must fail; "
+            f"write {count - failing + 1}/{count} for the first, or {failing}/{count} for the second"
+        )
     if not failing:
         raise ModelError("a vote needs at least 1 input to fail")
     return "atleast", failing

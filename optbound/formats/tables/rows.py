@@ -14,10 +14,15 @@ from optbound.formats.common.draft import Draft
 from optbound.formats.common.fields import folded, is_blank, role
 from optbound.formats.common.numbers import is_number
 from optbound.formats.common.text import canonical
+from optbound.formats.common.wording import quoted
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")  # commas late, since they may be decimal
 _COMMENT = re.compile(r"^ *(?:#(?:[ #].*)?|//.*|sep=.)$", re.MULTILINE)
 _QUOTED = re.compile(r'"[^"\n]*"')
+_NEGATIONS = {  # headings, and the cells under them that negate an event
+    "not|(is)?(negat(ed?|ion)|complement(ed)?|invert(ed)?)": r"(?!(no?|false|0|0\.0)$).+",
+    "(event)?state": "success|works|working|up|not",
+}
 _HEADER_WITHIN = 50  # Tuning: rows, more than any title takes
 _HEAD = 100_000  # Tuning: characters that show the delimiter and the header
 
@@ -89,6 +94,14 @@ class Sheet(NamedTuple):
                         f"line {row.line}: 0,{row.cell(column + 1)} may be one number or two cells; "
                         "write probabilities with a decimal point, even 0.0"
                     )
+
+    def refuse_negations(self, advice: str) -> None:
+        """A column that marks some events as negated, or as working, must not be passed over."""
+        for heading, marks in _NEGATIONS.items():
+            for column in matching(self.headings, heading):
+                cells = {cell.lower() for cell in self.column(column)}
+                if any(re.fullmatch(marks, cell) and not is_blank(cell) for cell in cells):
+                    raise ModelError(f"the column {quoted(self.headings[column])} is not read; {advice}")
 
     def checked_rows(self) -> list[Row]:
         """The rows, none wider than the header: an unquoted comma would shift cells unnoticed."""

@@ -124,6 +124,7 @@ def _members(sheet: Sheet, events: Collection[str]) -> Iterator[Row]:
     headings = sheet.headings
     rows = [row for row in sheet.without_repeated_header().rows if not _is_total(row, events)]
     sheet = sheet._replace(rows=rows)
+    sheet.refuse_negations("negated events need a fault tree instead of a list")
     members = sorted({*matching(headings, _MEMBERS), *repeated_events(headings)})
     single = [] if members else matching(headings, EVENT)[:1]
     chosen = members or single or matching(headings, SET)[-1:]
