@@ -1,6 +1,6 @@
 """What the names and shell patterns of `--target` and `--total` stand for."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from fnmatch import fnmatchcase
 
 from optbound.errors import ModelError, suggest
@@ -12,19 +12,19 @@ def select_targets(system: System, names: Iterable[str]) -> list[str]:
 
     A name is a target, one of the model's totals, a target that has phases, or else a pattern.
     """
-    known = dict.fromkeys(system.all_targets)
     gates = system if isinstance(system, GateSystem) else None
     refusals = gates.refusals if gates else {}
+    known = dict.fromkeys([*system.all_targets, *refusals])
     chosen: dict[str, None] = {}
     for name in names:
-        found = [name] if name in known or name in refusals else _members(gates, name) if gates else []
-        found = found or _matching([*known, *refusals], name)
+        found = [name] if name in known else _members(gates, name) if gates else []
+        found = found or _matching(known, name)
         if not found:
-            raise ModelError(f"--target: the model has no target {name!r}{_hint(name, [*known, *refusals])}")
-        _check_solvable(system, found, "--target")
+            raise ModelError(f"--target: the model has no target {name!r}{_hint(name, known)}")
+        _check_solvable(refusals, found, "--target")
         chosen.update(dict.fromkeys(found))
-    if not chosen and not system.default_targets and refusals:
-        _check_solvable(system, [*(gates.sequences if gates else ()), *refusals], "nothing is left to solve")
+    if not chosen and not system.default_targets and gates:
+        _check_solvable(refusals, [*gates.sequences, *refusals], "nothing is left to solve")
     return list(chosen or system.default_targets)
 
 
@@ -37,7 +37,7 @@ def select_sequences(system: System, pattern: str) -> list[str]:
         hint = _hint(pattern, [*system.sequences, *system.totals])
         cause = f"no sequence matches {pattern!r}{hint}" if system.sequences else "the model has no sequences"
         raise ModelError(f"--total: {cause}")
-    _check_solvable(system, found, "--total")
+    _check_solvable(system.refusals, found, "--total")
     for name in found:
         if name not in system.frequencies:
             raise ModelError(f"--total: {name!r} has no frequency, because no initiating event gives it one")
@@ -66,13 +66,12 @@ def _members(system: GateSystem, name: str) -> list[str]:
     return [*system.totals.get(name, ())] or [target for target, _ in system.phases.get(name, ())]
 
 
-def _check_solvable(system: System, names: Iterable[str], option: str) -> None:
-    refusals = system.refusals if isinstance(system, GateSystem) else {}
+def _check_solvable(refusals: Mapping[str, str], names: Iterable[str], option: str) -> None:
     for name in names:
         if name in refusals:
             raise ModelError(f"{option}: {name!r} cannot be solved: {refusals[name]}")
 
 
-def _hint(name: str, known: list[str]) -> str:
+def _hint(name: str, known: Collection[str]) -> str:
     longer = sorted(other for other in known if other.endswith((f".{name}", f"/{name}")))
     return f"; did you mean {' or '.join(map(repr, longer[:3]))}?" if longer else suggest(name, known)

@@ -36,8 +36,8 @@ def read(kind: str, sources: Sequence[Source], files: Files, draft: Draft) -> Mo
     """One model from files of one kind. Files of no kind are tables of probabilities."""
     own = [source for source in sources if recognise(source) == kind]
     tables = [source for source in sources if recognise(source) is None and kind != "jsinp"]
-    whole = [source for source in own if kind != "mard" or source.suffix == ".mard"]
-    if strays := whole[1:] or [source for source in sources if source not in own and source not in tables]:
+    models = [source for source in own if kind != "mard" or source.suffix == ".mard"]
+    if strays := models[1:] or [s for s in sources if s not in own and s not in tables]:
         raise ModelError(
             f"{own[0].name} and {strays[0].name} cannot make one model; "
             "`optbound batch` solves each on its own, and adds up their totals"

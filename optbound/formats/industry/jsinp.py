@@ -13,7 +13,7 @@ from optbound.formats.common.draft import Draft
 from optbound.formats.common.numbers import parse_number
 from optbound.formats.common.text import Source
 from optbound.formats.common.wording import at, quoted
-from optbound.formats.industry.plant import Event, Gate, Input, Key, Plant, Target, valued
+from optbound.formats.industry.plant import Event, Gate, Input, Plant, Target, valued
 from optbound.formats.industry.saphire import CONSTANTS, Top, add_sequence, gate_type
 from optbound.model.model import Model
 
@@ -50,16 +50,14 @@ def _add_event(plant: Plant, record: Record) -> None:
     with at(f"event {key}"):
         if key in plant.events or not name:
             raise ModelError("its id is given twice" if name else "it has no name")
-        kind = _text(record, "calctype").upper()
+        kind, subject = _text(record, "calctype").upper(), f"{plant.file}: {quoted(name)}"
         if name in CONSTANTS:
             plant.gates[key] = Gate(name, CONSTANTS[name], (), plant.file)
             event = Event(name, None)
         elif record.get("evworkspacepair") not in (None, {"ph": 1, "mt": 1}):
-            event = Event(name, None, f"{plant.file}: {quoted(name)} is of another phase or model type")
+            event = Event(name, None, f"{subject} is of another phase or model type")
         elif kind == "I":
-            event = Event(
-                name, None, f"{plant.file}: {quoted(name)} has the calculation type I, to ignore it"
-            )
+            event = Event(name, None, f"{subject} has the calculation type I, to ignore it")
         elif kind in ("T", "F"):
             event = Event(name, kind == "T")
         elif record.get("value") is None:
@@ -89,9 +87,7 @@ def _add_trees(plant: Plant, job: Record) -> dict[int, Top]:
                 raise ModelError(f"its event {tops[tree].event} is not in 'eventlist'")
     # The event that stands for a tree holds a placeholder, so a gate that names it means the tree.
     stand_ins = {_id(r, "id") for r in _records(job, "eventlist") if r.get("corrgate") not in (None, 0, "0")}
-    transfers: dict[Key, Top] = {
-        top.event: top for top in tops.values() if top.logic and top.event in stand_ins
-    }
+    transfers = {top.event: top for top in tops.values() if top.logic and top.event in stand_ins}
     for tree, top in tops.items():
         for record in gates[tree]:
             _add_gate(plant, tree, top, record, transfers)
@@ -107,7 +103,7 @@ def _add_trees(plant: Plant, job: Record) -> dict[int, Top]:
     return tops
 
 
-def _add_gate(plant: Plant, tree: int, top: Top, record: Record, transfers: dict[Key, Top]) -> None:
+def _add_gate(plant: Plant, tree: int, top: Top, record: Record, transfers: dict[int, Top]) -> None:
     number = _id(record, "gateid")
     name, refusal = f"{top.name}, gate {number}", ""
     with at(name):

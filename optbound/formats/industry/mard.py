@@ -81,9 +81,8 @@ def _read_gates(plant: Plant, project: Project) -> None:
         plant.offer(gate.name, Target(key))
     for place, names, rows in project.sections(".ftl"):
         if rows and names and (key := names[0].upper()) not in plant.gates:  # its event is only a placeholder
-            plant.events[key] = Event(
-                names[0], None, f"{place}: the tree {quoted(key)} has no gate of its name"
-            )
+            why = f"{place}: the tree {quoted(key)} has no gate of its name"
+            plant.events[key] = Event(names[0], None, why)
     used = plant.used()
     constants = {name: Gate(name, value, (), plant.file) for name, value in CONSTANTS.items()}
     for key, gate in (transfers | constants).items():
@@ -194,9 +193,8 @@ def _warn(plant: Plant, project: Project, entries: dict[str, Entry]) -> None:
             caveats[entry.caveat].append(entry.event.name)
     warn(*(caveat.format(some(names)) for caveat, names in caveats.items()))
     trees = {row.cells[0].upper() for row in project.rows(".ftd")}
-    trees.update(
-        str(top) for key, gate in plant.gates.items() if isinstance(key, Target) for top, _ in gate.inputs
-    )
+    sequences = (gate for key, gate in plant.gates.items() if isinstance(key, Target))
+    trees.update(str(top) for sequence in sequences for top, _ in sequence.inputs)
     bare = (plant.events.get(key) for key in sorted(trees & used - plant.gates.keys()))
     if certain := [event.name for event in bare if event and event.value == Bounds.from_q(1, 1)]:
         warn(f"the export has no logic for {some(certain)}, and gives the probability 1 instead")

@@ -152,14 +152,7 @@ class _Translation:
             raise ModelError(f"{plant.file}: there is no gate or sequence to solve")
         if self._refusals.keys() >= set(wanted) and all(x <= TRUE for x in self._literals.values()):
             raise ModelError(self._refusals[wanted[0]])
-        sequences = [
-            name
-            for name in wanted
-            if name in self._frequencies
-            or name not in plant.targets
-            or plant.targets[name].sequence
-            or self._nodes[plant.targets[name].key].initiators
-        ]
+        sequences = [name for name in wanted if self._is_sequence(name)]
         system = GateSystem(
             self._builder.graph(),
             self._literals,
@@ -177,6 +170,11 @@ class _Translation:
         named = (gate for key, gate in plant.gates.items() if not isinstance(key, Target))
         self._draft.counts["gates"] = sum(bool(gate.inputs) for gate in named)
         return self._draft.model(plant.name, system, settings=self._houses)
+
+    def _is_sequence(self, name: str) -> bool:
+        """A gate above an initiator counts as a sequence, and so does each part into which one is split."""
+        target = self._plant.targets.get(name)
+        return target is None or target.sequence or bool(self._nodes[target.key].initiators)
 
     def _add(self, name: str, target: Target, default: bool) -> None:
         """Give a target its literal, which is conditional on the initiator if there is one."""

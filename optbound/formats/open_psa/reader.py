@@ -75,9 +75,8 @@ class _Reader:
         defaults = dict.fromkeys([*sequences.literals, *(g.name for g in gates if g not in events.used)])
         literals |= sequences.literals
         substitutions = Substitutions(self._rules, events, self._draft)
-        found = {
-            name: substitutions.apply(name, literals[name], name in defaults) for name in defaults | literals
-        }
+        order = defaults | literals  # the default targets first, as the work on substitutions is limited
+        found = {name: substitutions.apply(name, literals[name], name in defaults) for name in order}
         labels = {gate.name: label(gate.element) for gate in gates} | sequences.labels
         for name in literals:
             if isinstance(outcome := found[name], str):
@@ -126,9 +125,8 @@ class _Reader:
             refusals=self._refusals,
             phases={target: tuple(shares) for target, shares in self._shares.items()},
         )
-        timed = any(component.timed for component in draft.components) or any(
-            self._program.timed(frequency.operand) for frequency in self._frequencies.values()
-        )
+        operands = (frequency.operand for frequency in self._frequencies.values())
+        timed = any(part.timed for part in draft.components) or any(map(self._program.timed, operands))
         draft.groups = list(self._groups.values())
         draft.counts = {
             "gates": len(kinds["gate"]),
