@@ -37,6 +37,12 @@ class MultistateDiagram(ReplayedMethod[MultistateQuestion]):
     def cost(self, question: MultistateQuestion) -> float:
         return 1e-5 * question.system.size
 
+    def postponement(self, question: MultistateQuestion) -> float:
+        """While the modules come out exact, no pass over the whole system would give a first bound sooner."""
+        modules = tuple(_worthwhile_modules(question, question.dependence))
+        stages = list(_stages(question, question.dependence, modules, "exact").values())
+        return -1.0 if stages and stages[-1].exact and not question.best else 0.0
+
     def search(
         self, question: MultistateQuestion, budget: Budget, backend: str | None
     ) -> Iterator[Finding | None]:

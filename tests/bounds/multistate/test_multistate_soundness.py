@@ -83,6 +83,16 @@ def test_levels_that_share_truncated_modules_hold_the_truth_and_replay(monkeypat
         assert question.target == "2" or findings[0].bounds.gap > 1e-3
 
 
+@pytest.mark.parametrize(("effort", "keeps"), [(10**6, True), (30, False)])
+def test_diagram_keeps_the_machine_only_while_its_modules_are_exact(effort, keeps, monkeypatch):
+    monkeypatch.setattr(diagram_method, "_EFFORTS", [effort])
+    monkeypatch.setattr(stages, "_EFFORT_PER_INPUT", 0)
+    question, diagram = pose(optbound.build(multistate(24, 3, 2)))[0], BY_NAME["diagram"]
+    assert diagram.postponement(question) == 0
+    assert next(diagram.search(question, Budget(), None)) is None
+    assert (diagram.postponement(question) < 0) == keeps
+
+
 def test_a_group_gives_a_tighter_interval_than_association_throughout():
     data = multistate(18, 3, 2) | {"groups": {"g": {"members": ["c1", "c15"], "dependence": "associated"}}}
     model = optbound.build(data)
