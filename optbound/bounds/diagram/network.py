@@ -1,6 +1,5 @@
 """`diagram` for networks."""
 
-import math
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -13,15 +12,15 @@ from optbound.diagrams.frontier.local import local_bounds
 from optbound.diagrams.frontier.passes import Layout, Minor, Pass
 from optbound.diagrams.frontier.reduced import Reduced
 from optbound.diagrams.frontier.sweep import Sweep, TooWide
-from optbound.errors import Declined, InfeasibleChoice
+from optbound.errors import InfeasibleChoice
 from optbound.model.dependence import Dependence
 from optbound.numerics.interval import ALWAYS, UNKNOWN, Bounds, any_of
 from optbound.questions.network import NetworkQuestion
 from optbound.questions.question import Choice
 from optbound.runtime.arrays import Floats, Ints
-from optbound.runtime.budget import Budget, Flag, OutOfMemory, OutOfTime
+from optbound.runtime.budget import Budget, Flag
 from optbound.runtime.cache import cached
-from optbound.selection.frontier.refine import Progress, Refinement, run_round
+from optbound.selection.frontier.refine import Progress, Refinement, rounds
 from optbound.structure.network.core import Core
 from optbound.structure.network.opposite import made_two_way, opposite_pairs
 from optbound.structure.network.relevant import cut_off
@@ -61,36 +60,23 @@ class Diagram(ReplayedMethod[NetworkQuestion]):
         parts = [Refinement(progress, table) for progress in _progress(question, reduced)]
         local: dict[int, Bounds] = {}
 
-        def finding() -> Finding | None:
+        def known() -> Bounds:
+            swept = [(at, done.bounds) for at, part in enumerate(parts) for done in part.best]
+            return _together(settled, len(parts), [*local.items(), *swept])
+
+        def finding() -> Finding:
             passes = [(at, done) for at, part in enumerate(parts) for done in part.best]
-            each = [*local.items(), *((at, done.bounds) for at, done in passes)]
-            if (bounds := _together(settled, len(parts), each)) == UNKNOWN and not all(p.best for p in parts):
-                return None
             sharp = question.assumption == "independent" and all(part.exact for part in parts)
-            return Finding(bounds, partial(_to_json, question, [*local], passes), sharp=sharp)
+            return Finding(known(), partial(_to_json, question, [*local], passes), sharp=sharp)
 
         for at, part in enumerate(parts):
             if question.size > _SLOW and not part.few_terminals:
                 (local[at],) = budget.run([partial(local_bounds, part.core, table)])
-        if local or (settled.q_lo and question.size > _SLOW):
+        if not parts or local or (settled.q_lo and question.size > _SLOW):
             yield finding()
-        shortfall = math.inf
-        while True:
-            try:
-                run_round(parts, shortfall, budget)
-            except (OutOfTime, OutOfMemory):
-                yield finding()
-                raise
-            yield (found := finding())
-            if all(part.done for part in parts):
-                break
-            budget.check()
-            gap = found.bounds.gap if found else 1.0
-            shortfall = max(1.0, gap / budget.gap) if budget.gap else math.inf
-        if any(part.whole and part.whole.full for part in parts):
-            raise OutOfMemory
-        if not all(part.best for part in parts):
-            raise Declined("no order of the links has a frontier narrow enough")
+        for _ in rounds(parts, known, budget):
+            found = finding()
+            yield found if found.bounds != UNKNOWN or all(part.best for part in parts) else None
 
     def evaluate(self, question: NetworkQuestion, choice: Choice) -> Bounds:
         if cut_off(question.network):

@@ -17,10 +17,14 @@ _SAFE = 1e-100  # Proof: no product of three numbers this large underflows
 def forward_and_back(
     sweep: Sweep, table: Floats, cap: int, budget: Budget
 ) -> tuple[Floats, Floats, Floats, bool]:
-    """Rows of Bounds: one for the core, and one for each step with its element down, and up. And if exact.
+    """A row of Bounds for the core; one for each step with its element down, and up; and if all are exact.
 
-    A layer keeps the `cap` states that add most to all those rows together. The others count as failed on
-    the worse side and as working on the better. Detours are not used, as forcing a link would break them.
+    Forward, each layer's masses and its children's rows are kept. Backward, each state gets its probability
+    of failing and of working. A step's forced value is then the sum of masses times the children's values.
+
+    A layer keeps the `cap` states with the highest `guide`, their mass summed over all the forced cases. The
+    others count as failed on the worse side and as working on the better. Detours are not used, as forcing a
+    link would break them.
     """
     (states, scratch), masses, guide = sweep.start(), np.ones((1, 2)), np.ones(1)
     layers, decided, work, unpruned = [], np.zeros(4), 0, True
@@ -34,17 +38,14 @@ def forward_and_back(
         # Only the equal children are wanted of `gather`. With these masses it drops none.
         states, index = np.empty_like(children), np.empty(6 * count + 4, np.int32)
         before, even, after = np.ones((count, 4)), np.full(4, 0.5), np.ones((2 * count, 4))
-        rows = layer.gather(
-            *room, before, even, states, after, index, np.zeros((2, 2)), np.zeros(1, np.int64)
-        )[0]
+        unused = np.zeros((2, 2)), np.zeros(1, np.int64)
+        rows = layer.gather(*room, before, even, states, after, index, *unused)[0]
         fates[1::2] = np.where(fates[1::2] == layer.SAME, fates[::2], fates[1::2])
         given = masses[:, None] * branches
         guides = guide[:, None] * branches.max(axis=1) + masses.max(axis=1)[:, None]
-        sums = [
-            totals(fates.astype(np.int64) + 3, part.ravel(), rows + 3)
-            for part in (*given.T.swapaxes(1, 2), guides)
-        ]
-        after, guide, states = np.column_stack(sums[:2]), sums[2][3:], states[:rows]
+        targets = fates.astype(np.int64) + 3  # the three decided fates come first
+        after = np.column_stack([totals(targets, given[:, :, side].ravel(), rows + 3) for side in (0, 1)])
+        guide, states = totals(targets, guides.ravel(), rows + 3)[3:], states[:rows]
         layers.append((masses, fates, decided))
         ends, masses, unpruned = after[:3], after[3:], unpruned and rows <= cap and layer.LOST not in fates
         if rows > cap:

@@ -17,7 +17,7 @@ _BITS = 63  # Proof: a path asks for its shared components in one signed word
 
 
 class Detours:
-    """Searches for paths to each of the `goals`. The other arrays have one entry for each goal too.
+    """The detours to each of the `goals`. `begin`, `end`, `low` and `high` may differ from goal to goal.
 
     A path runs over the core's edges after the number `end`. It may start at any other node that has an edge
     from `begin` to `end`, or whose rank is at least `low` and below `high`. Ranks are by node, and default to

@@ -18,10 +18,11 @@ from optbound.structure.network.relevant import network_of
 
 
 class Spread:
-    """For a network with one source and independent components, whose `marginals` are rows of Bounds.
+    """A graph in which distances bound the probability that each node of a network is cut off.
 
     A node is fed if a neighbour is, and some detour from that neighbour is up. By Harris's inequality both
     are at least as likely as if they were independent. So −log of the probabilities adds up along a path.
+    The network has one source and independent components, whose `marginals` are rows of Bounds.
     """
 
     def __init__(self, network: Network, marginals: Floats, stop: Flag) -> None:
@@ -35,7 +36,7 @@ class Spread:
         self._lengths = _length(downs.prod(axis=1))
         self._has_way_round = np.zeros(size, np.bool_)
         self._has_way_round[self._heads[downs[:, 1] < 1]] = True
-        self._before = np.full(size + 1, size)
+        self._before = np.full(size + 1, size)  # on the latest paths, which all start at one more node
 
     def upper_ends(self, known: dict[int, float]) -> Floats:
         """For each node, from upper ends for the `known` nodes."""

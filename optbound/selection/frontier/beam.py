@@ -31,7 +31,7 @@ class Order(NamedTuple):
 
 
 class Orderer:
-    """Searches a connected core's orders, with directions ignored and with no regard to the clock."""
+    """The prices of a connected core's orders, and two searches for cheap ones. Directions are ignored."""
 
     def __init__(self, core: Core) -> None:
         self._core, count = core, len(core.nodes)

@@ -28,7 +28,7 @@ _LOOKS = 3  # at an edge, for the effort of one state
 
 
 class Sampler:
-    """Grows the corridor of a core, or its `cuts`."""
+    """A simulation that grows the edges to keep of a core: its corridor, or else its `cuts`."""
 
     def __init__(self, core: Core, table: Floats, cuts: bool) -> None:
         self._core, self._cuts = core, cuts

@@ -1,12 +1,14 @@
 """Chooses the passes over one core: finer ones, in better layouts, on the whole core or on its minors."""
 
+import math
+from collections.abc import Callable, Iterator
 from functools import partial, reduce
 
 from optbound.diagrams.frontier.passes import Minor, Pass
-from optbound.errors import InfeasibleChoice
+from optbound.errors import Declined, InfeasibleChoice
 from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.runtime.arrays import Floats
-from optbound.runtime.budget import Budget, Flag
+from optbound.runtime.budget import Budget, Flag, OutOfMemory, OutOfTime
 from optbound.selection.frontier.effort import GROWTH, RETURN, STEP_EFFORT, effort_of, fixed_effort, log_gap
 from optbound.selection.frontier.layouts import LayoutSearch, layout_search
 from optbound.selection.frontier.minors import Sampler
@@ -102,7 +104,7 @@ class Refinement:
         return bool(self.whole.last and self.whole.last.swept.unpruned) or not self._minors_pay
 
     def jobs(self, shortfall: float, budget: Budget) -> list[Job]:
-        """The next round, for two threads."""
+        """The next round, for two threads. `shortfall` is the factor by which the log gap has yet to fall."""
         wanted = log_gap(self.bounds) / shortfall
         if self._minors_pay and self._minors_are_due():
             return self._on_minors(wanted / 1.5, budget)
@@ -142,6 +144,7 @@ class Refinement:
         return share < GROWTH / _EXPLORING
 
     def _begin(self, budget: Budget, stop: Flag) -> None:
+        budget.check()  # a network may have thousands of cores, each with a job that is waiting
         progress = self._progress
         progress.search = progress.search or layout_search(Minor(self.core), self._table, budget, stop)
         self.whole = SweepSchedule(progress.search, self._table, progress.cheap_level)
@@ -168,17 +171,25 @@ class Refinement:
         return jobs
 
 
-def run_round(parts: list[Refinement], shortfall: float, budget: Budget) -> None:
-    """Refine the cores with the widest gaps. `shortfall` is the factor by which those have yet to fall.
-
-    A job that runs out of time or memory does not cost the others their passes.
-    """
-    unfinished = [part for part in parts if not part.done]
-    worst = max((log_gap(part.bounds) for part in unfinished), default=0.0)
-    chosen = [part for part in unfinished if _LAGGING * log_gap(part.bounds) >= worst]
-    try:
-        if jobs := [job for part in chosen for job in part.jobs(shortfall, budget)]:
-            budget.run(jobs)
-    finally:
+def rounds(parts: list[Refinement], known: Callable[[], Bounds], budget: Budget) -> Iterator[None]:
+    """Refine the cores with the widest gaps, and yield after each round. `known` bounds the whole network."""
+    shortfall = math.inf
+    while unfinished := [part for part in parts if not part.done]:
+        worst = max(log_gap(part.bounds) for part in unfinished)
+        chosen, ending = [part for part in unfinished if _LAGGING * log_gap(part.bounds) >= worst], None
+        try:
+            budget.run([job for part in chosen for job in part.jobs(shortfall, budget)])
+        except (OutOfTime, OutOfMemory) as error:  # which must not cost the other jobs their passes
+            ending = error
         for part in chosen:
             part.collect()
+        yield
+        if ending:
+            raise ending
+        if not all(part.done for part in parts):
+            budget.check()
+        shortfall = max(1.0, known().gap / budget.gap) if budget.gap else math.inf
+    if any(part.whole and part.whole.full for part in parts):
+        raise OutOfMemory
+    if not all(part.best for part in parts):
+        raise Declined("no order of the links has a frontier narrow enough")

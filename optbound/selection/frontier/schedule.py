@@ -57,6 +57,7 @@ class SweepSchedule:
         """Make a pass of about GROWTH times the last effort, or one to reach the `wanted` log gap."""
         if self.done or not (layout := self._layout):
             return
+        budget.check()
         if last := self.last:
             excess = log_gap(last.swept.bounds) / wanted if wanted else math.inf
             enough = math.log2(max(excess, 1)) / RETURN + 0.5

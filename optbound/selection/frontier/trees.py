@@ -26,12 +26,12 @@ _FACTORS = 2.0 ** (np.maximum(np.arange(_STRONGEST + 1) / 6.6, 0.8) ** -0.6)
 _SETTLED = 3  # Tuning: subtrees whose boundaries all have at most this many nodes are not annealed
 _HOT, _COLD = 2.0, 30.0  # Tuning: a move is taken with probability (old price / new price) to this power
 _ROOM = 2**24  # Tuning: boundary entries for all edges together, so a huge core gets only narrow trees
-_NODE = 32  # a boundary entry holds its node above this bit, and the strength below
+_NODE = 32  # Tuning: a boundary entry holds its node above this bit, and the strength below
 _STRENGTH = (1 << _NODE) - 1
 
 
 class Tree(NamedTuple):
-    """`movable` counts the joins that one pass of annealing visits."""
+    """A tree with its price. `movable` counts the joins that one pass of annealing visits."""
 
     price: float
     movable: int
@@ -39,7 +39,7 @@ class Tree(NamedTuple):
 
 
 class TreeSearch:
-    """Builds and improves trees for a plain core whose edges are down with the probabilities `downs`."""
+    """The search for the trees of a plain core whose edges are down with the probabilities `downs`."""
 
     def __init__(self, core: Core, downs: Floats) -> None:
         self.core = core

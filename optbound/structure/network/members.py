@@ -33,7 +33,7 @@ def completed(dag: Dag, node: int, members: Sequence[Member]) -> list[Member]:
 
 
 class Leads:
-    """Tells whether nodes lead to one node. With its visits spent it says yes, which only costs atoms."""
+    """A test of whether a node leads to the `goal`. Out of `visits` it says yes, so a member is refused."""
 
     def __init__(self, dag: Dag, goal: int, visits: float = math.inf) -> None:
         self.dag, self.goal, self.visits = dag, goal, visits

@@ -103,6 +103,7 @@ def _cores(graph: Core, sources: int, origin: int) -> list[Core]:
     """
     size, (edges, cells) = len(graph.nodes), np.nonzero(graph.shared != NONE)
     components, which = np.unique(graph.shared[edges, cells], return_inverse=True)
+    # A group is what hangs together by edges or, as further nodes, by shared components.
     ties = np.concatenate([graph.ends, np.column_stack([graph.ends[edges, 0], size + which])])
     label = piece_of(ties, size + len(components))[:size]
     labels, leaders = np.unique(label[graph.terminals[:sources]], return_index=True)
@@ -112,6 +113,7 @@ def _cores(graph: Core, sources: int, origin: int) -> list[Core]:
     names = graph.nodes.copy()
     names[merged[merged != np.arange(size)]] = origin
     graph = replace(graph, nodes=names, ends=merged[graph.ends])
+    # Number each group's nodes from 0, its source first.
     kept = np.append(source, np.setdiff1d(np.arange(size), graph.terminals[:sources], assume_unique=True))
     (node_starts, members), number = grouped(group[kept], len(labels)), np.zeros(size, np.int64)
     nodes = kept[members]
