@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optbound.numerics.interval_arrays import distinct_pairs
+from optbound.numerics.index_arrays import distinct_pairs
 from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Flag, OutOfTime
 from optbound.runtime.jit import kernel
