@@ -71,6 +71,8 @@ class Attributes:
 
             with at(place(row)):
                 self.components[row] = read_component(table, ())
+            if beside := [heading for heading in self._given if not _is_blank(columns[heading][row])]:
+                draft.warn(f"{some(beside)} is ignored on each {owner} that has a life law")
         self.shared = self._each(self._headed("component")[-1:], _name)
         self.one_way = self._each(self._directions(), _direction)
         self._warn_of_unread()

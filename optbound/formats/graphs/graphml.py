@@ -3,7 +3,7 @@
 from xml.etree.ElementTree import Element
 
 from optbound.errors import ModelError
-from optbound.formats.common.fields import gives_failures, is_blank, one_way
+from optbound.formats.common.fields import gives_failures, is_blank, one_way, role
 from optbound.formats.common.wording import quoted, some
 from optbound.formats.common.xml import element_lines, parse_xml
 from optbound.formats.graphs.reader import Graph
@@ -31,15 +31,19 @@ def parse_graphml(text: str) -> Graph:
                 values[name] = default.strip()
     for name in defaults["edge"]:
         defaults["graph"].pop(name, None)
+    repeated: set[str] = set()
 
     def attributes(element: Element) -> dict[str, str]:
         # Some editors write their data as attributes of the element.
         own = {key: value for key, value in element.items() if key not in _STRUCTURE}
-        values = defaults[element.tag] | own
+        stated: dict[str, str] = {}
         for data in element.findall("data"):
-            key = required(data, "key")
-            values[by_id.get(key, key)] = (data.text or "").strip()
-        return values
+            key, value = required(data, "key"), (data.text or "").strip()
+            name = by_id.get(key, key)
+            if stated.get(name, value) != value and role(name):
+                repeated.add(name)
+            stated[name] = value
+        return defaults[element.tag] | own | stated
 
     graphs = root.findall("graph")
     if root.tag != "graphml" or len(graphs) != 1:
@@ -75,6 +79,8 @@ def parse_graphml(text: str) -> Graph:
                 graph.links.append((required(element, "source"), required(element, "target"), values))
             elif element.tag not in ("data", "desc"):
                 raise error(element, f"{quoted(element.tag)} does not belong in a <graph>")
+    if repeated:
+        graph.warnings.append(f"{some(sorted(repeated))} has two values on one element; the last is used")
     if failing_groups:
         graph.warnings.append(
             f"the probabilities of the groups {some(failing_groups)} are ignored, as no link touches them; "

@@ -4,7 +4,7 @@ import math
 import networkx as nx
 import pytest
 
-from optbound import ModelError, from_networkx
+from optbound import ModelError, from_networkx, load
 from tests.formats.exact import close
 
 WRITERS = {
@@ -80,3 +80,22 @@ def test_networkx_nodes_may_be_any_object_and_links_may_have_lives():
 @pytest.mark.parametrize("name", WRITERS)
 def test_the_nodes_of_a_grid_can_be_named_in_one_text(read, name):
     assert close(read(name, WRITERS[name](nx.grid_2d_graph(1, 3)), terminals="(0,0),(0, 2)", p=0.5), 0.75)
+
+
+def test_a_probability_that_a_law_overrides_is_pointed_out():
+    graph = nx.Graph([("s", "t", {"life": {"law": "exponential", "rate": 1e-3}}), ("t", "u", {"p": 0.9})])
+    assert not from_networkx(graph, terminals=["s", "u"]).warnings
+    graph.edges["s", "t"]["availability"] = 0.9
+    [warning] = from_networkx(graph, terminals=["s", "u"]).warnings
+    assert warning == "'availability' is ignored on each link that has a life law"
+
+
+@pytest.mark.parametrize(("second", "warned"), [("0.9", False), ("0.5", True)])
+def test_two_values_for_one_graphml_key_are_pointed_out(second, warned, tmp_path):
+    (path := tmp_path / "twice.graphml").write_text(
+        '<graphml><key id="k" for="edge" attr.name="p"/><graph edgedefault="undirected">'
+        '<node id="s"/><node id="t"/><edge source="s" target="t">'
+        f'<data key="k">0.9</data><data key="k">{second}</data></edge></graph></graphml>'
+    )
+    warnings = load(path, terminals=["s", "t"]).warnings
+    assert any("two values" in warning for warning in warnings) == warned
