@@ -176,7 +176,7 @@ class Average:
             last = found
 
     def _by_moments(self, budget: Budget) -> None:
-        from optbound.bounds.repair.abe import expected_failures  # it brings in numba
+        from optbound.bounds.repair.subsystem import expected_failures  # it brings in numba
 
         period = SurvivalQuestion.of(self.question)
         for count, certified in expected_failures(period, budget):

@@ -13,6 +13,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, NamedTuple
 
 from optbound.analyses.repeated import LEAST_GAP, Solver
@@ -110,7 +111,9 @@ def mean_time(
         found.status = "memory_limit"
     except KeyboardInterrupt:
         found.status = "interrupted"
-    return replace(found, certified=curve.solver.certified, points=len(curve.values)) if curve else found
+    if curve:
+        found.certified, found.points = curve.solver.certified, curve.at.cache_info().currsize
+    return found
 
 
 def _without_repair(question: BinaryQuestion) -> BinaryQuestion:
@@ -140,7 +143,7 @@ class _Curve:
     def __init__(self, question: BinaryQuestion, options: Options, budget: Budget) -> None:
         self.question, self.budget, self.gap = question, budget, max(budget.gap / 4, LEAST_GAP)
         self.solver = Solver(question, replace(options, methods=()), self.gap)
-        self.values: dict[float, Interval] = {}
+        self.at = cache(self._solve)
         parts = [as_process(question.model.components[c]) for c in question.support]
         self.lives = Counter(p.life for p in parts if isinstance(p, Unrepaired) and not p.life.endless)
         self.all_known = all(isinstance(part, Fixed | Unrepaired) for part in parts)
@@ -172,7 +175,7 @@ class _Curve:
         start, end, width = cell.start, cell.end, cell.end - cell.start
         if end < math.inf and (error := self._rule_error(start, end)) <= tolerance:
             nodes, weights = (column.tolist() for column in gauss(_POINTS))
-            values = (self._at(start + width * x) * w for x, w in zip(nodes, weights, strict=True))
+            values = (self.at(start + width * x) * w for x, w in zip(nodes, weights, strict=True))
             mean = sum(values, Interval.of(0)) / sum(weights, Interval.of(0))
             area = mean * (Interval.of(end) - start) + Interval(-error, error)
             return [Cell(0.0, start, end, area.meet(cell.area))]
@@ -180,13 +183,13 @@ class _Curve:
         return [self._cell(start, middle), self._cell(middle, end)]
 
     def _cell(self, start: float, end: float) -> Cell:
-        first = self._at(start)
+        first = self.at(start)
         if end == math.inf:
             # The integral of min(R(start), squares / t²).
             tail = 2 * up(math.sqrt(mul_up(self.squares, first.upper))) if first.upper else 0.0
             gain = tail if self.squares < math.inf else first.lower * start
             return Cell(-gain if start < _LATEST else 0.0, start, end, Interval(0.0, tail))
-        last = self._at(end)
+        last = self.at(end)
         area = Interval(min(last.lower, first.upper), first.upper) * (Interval.of(end) - start)
         gain = max(first.lower - last.lower, first.upper - last.upper, 0.0) * (end - start)
         return Cell(-gain if end - start > 1e-9 * end else 0.0, start, end, area)
@@ -197,18 +200,11 @@ class _Curve:
             return math.inf
         width = end - start
         centre, radius = start + width / 2, (RADIUS + 4 * EPS * end / width) * width
-        try:  # Proof: 2.1 in place of 2 covers the rounding of the drifts
-            logs = (n * math.log1p(2.1 * life.drift(centre, radius)) for life, n in self.lives.items())
-            moves = math.expm1(sum(logs))
-        except (OverflowError, ValueError):
-            return math.inf
+        # Proof: 2.1 in place of 2 covers the rounding of the drifts.
+        growth = sum(n * math.log1p(2.1 * life.drift(centre, radius)) for life, n in self.lives.items())
+        moves = math.expm1(growth) if growth < 700 else math.inf
         rounded_nodes = 16 * EPS * end / width
         return width * (moves + 1e-300) * (gauss_error(_POINTS) + rounded_nodes)
-
-    def _at(self, time: float) -> Interval:
-        if time not in self.values:
-            self.values[time] = self._solve(time)
-        return self.values[time]
 
     def _solve(self, time: float) -> Interval:
         return self.solver.solve(self.question.at(time), self.budget).p

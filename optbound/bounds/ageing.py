@@ -67,7 +67,7 @@ class TimeTransfer(ReplayedMethod[Question]):
 
 
 class Monotone(TimeTransfer):
-    """The probability of having failed cannot fall with time."""
+    """A transfer that rests on this alone: the probability of having failed cannot fall with time."""
 
     name, assumes = "monotone", "a coherent system without repair, or survival over a period"
 
@@ -81,7 +81,7 @@ class Monotone(TimeTransfer):
 
 
 class Ifra(TimeTransfer):
-    """R(t) ≥ L^(t/t0) for t ≤ t0, and R(t) ≤ U^(t/t0) for t ≥ t0, given L ≤ R(t0) ≤ U.
+    """A transfer for ageing systems: if L ≤ R(t0) ≤ U, then R(t) ≥ L^(t/t0) before t0, and ≤ U^(t/t0) after.
 
     A coherent system of independent components whose failure rates increase on average has such a rate too,
     which means that R(t)^(1/t) cannot rise.

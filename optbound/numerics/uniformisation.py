@@ -44,6 +44,8 @@ class Chain:
         self.exits = np.bincount(sources, rates, self.size) if exits is None else exits
         self.speed = 1.25 * float(self.exits.max()) or 1.0  # the margin keeps 1 − exit/Λ accurate
         out_degree, in_degree = (int(np.bincount(ends, minlength=1).max()) for ends in (sources, targets))
+        # Proof: 1 − exit/Λ ≥ 1/5 magnifies the error of the exit rate, a sum of rates, fourfold. A state's
+        # next value is a sum over its arrivals. The rest is for the rates themselves and the weight.
         self._step_roundings = 5 * out_degree + in_degree + 64
         self._lock = threading.Lock()  # two methods may share the steps
         self._vector = start

@@ -19,7 +19,7 @@ _NARROWER = (0.1, 1e-3, 1e-6, 0.0)
 
 
 class _Decided(Exception):
-    pass
+    """The claim is proved or refuted, so the race may end."""
 
 
 def prove_again(

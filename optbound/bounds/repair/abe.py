@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from optbound.bounds.method import Finding, ReplayedMethod
 from optbound.bounds.reductions import integer_in
-from optbound.bounds.repair.subsystem import MomentBounds, failure, first_moment
+from optbound.bounds.repair.subsystem import MOST_EFFORT, MomentBounds, failure
 from optbound.bounds.repair.triplets import triplets
 from optbound.model.components import Fixed
 from optbound.model.gates import StructureFunction
@@ -20,7 +20,6 @@ from optbound.runtime.cache import cached
 from optbound.solvers.problems import SolverStats
 from optbound.structure.simplify import simplify
 
-MOST_EFFORT = 8  # Tuning: benchmarks/over_time.py
 _CUT_COUNTS = (4, 16, 64, 256, 4096)  # Tuning: of the likeliest cuts, for a lower end
 _CLOSE = 1e-6  # Tuning: the gap at which no more cuts are tried
 _MOST_SHOWN = 20  # Tuning: subsystems in a choice, and components of each
@@ -28,7 +27,7 @@ _NOTHING = MomentBounds(UNKNOWN, [], final=False)  # of a network that is too la
 
 
 class Abe(ReplayedMethod[SurvivalQuestion]):
-    """π1 − π2 ≤ Pr(a failure by t) ≤ π1 − π2 + π3, and their moment-optimal forms.
+    """Abe's bounds π1 − π2 ≤ Pr(a failure by t) ≤ π1 − π2 + π3, and their moment-optimal forms.
 
     π_k = E[C(M, k)], where M counts the system's failures in (0, t]. For independent components that
     alternate between life and repair and never wait for a crew. Independent subsystems in series are
@@ -68,16 +67,6 @@ class Abe(ReplayedMethod[SurvivalQuestion]):
 
     def certifies(self, question: SurvivalQuestion, choice: Choice) -> bool:
         return _bound(question, integer_in(choice, "effort", 0, MOST_EFFORT), Budget()).certified
-
-
-def expected_failures(question: SurvivalQuestion, budget: Budget) -> Iterator[tuple[Interval, bool]]:
-    """Ever narrower intervals for π1 of a whole coherent system, each with whether it is certified."""
-    if structure := question.structure(budget):
-        for effort in range(MOST_EFFORT + 1):
-            found = first_moment(question, structure, effort, budget)
-            yield found.moments[0], found.certified and question.certified
-            if found.final:
-                return
 
 
 class _Result(NamedTuple):

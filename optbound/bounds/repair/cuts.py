@@ -65,7 +65,7 @@ class Factors:
 
 
 class EsaryProschan(ChoiceMethod[SurvivalQuestion, Factors]):
-    """R(t) ≥ ∏_cuts Pr(the cut is never all down in [0, t]), for time-associated components.
+    """The bound R(t) ≥ ∏_cuts Pr(the cut is never all down in [0, t]), for time-associated components.
 
     Costs one pass over the cuts, and a small Markov chain for each of the riskiest.
     """

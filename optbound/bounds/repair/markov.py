@@ -74,7 +74,7 @@ class Markov(ReplayedMethod[SurvivalQuestion]):
 
 
 class OverThePeriod(Reduction[BinaryQuestion]):
-    """For a coherent system whose components stay down, being down at t is having failed by t."""
+    """The question about the period. If the system is coherent and nothing comes back up, the two are one."""
 
     def objection(self, question: BinaryQuestion) -> str | None:
         if question.time is None:

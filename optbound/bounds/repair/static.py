@@ -60,8 +60,9 @@ class Event(Reduction[SurvivalQuestion]):
 
 
 class Static(ReplayedMethod[SurvivalQuestion]):
-    """Pr(down at 0 or at t) ≤ Pr(a failure by t) ≤ Σ_windows Pr(down, if no repair ends within the window).
+    """Bounds on a period from questions about one instant.
 
+    Pr(down at 0 or at t) ≤ Pr(a failure by t) ≤ Σ_windows Pr(down, if no repair ends within the window).
     With one window it is true for any laws, dependence and number of crews, so there is always an answer.
     Windows about as long as an exponential repair overstate a rare failure by a factor of 2 or 3 only. It
     costs a few runs of the quick methods for one instant.

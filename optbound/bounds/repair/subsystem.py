@@ -1,7 +1,7 @@
 """Abe's bounds for one subsystem: as many moments as the effort pays for."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -30,6 +30,7 @@ from optbound.structure.circuit import Circuit, whole_circuit
 from optbound.structure.evaluate import down_in
 
 # Tuning: benchmarks/over_time.py. Each further effort allows four times the work of the last.
+MOST_EFFORT = 8
 _FIRST_WORK = 3e7  # nanoseconds for one moment at effort 0
 _FIRST_STATES, _MOST_STATES = 32, 4096
 _FIRST_DIAGRAM, _MOST_DIAGRAM = 1 << 15, 1 << 25
@@ -49,6 +50,7 @@ class MomentBounds(NamedTuple):
 
     @property
     def two_sided(self) -> bool:
+        """Whether it has a lower end of some use, or never will."""
         return self.final or self.bounds.gap < 0.5 or any(moment.lower > 0 for moment in self.moments[1:])
 
 
@@ -71,13 +73,16 @@ def failure(
     return MomentBounds(Bounds.between(bounds[0], bounds[-1]), moments[-1], all(certified), all(final))
 
 
-def first_moment(
-    question: SurvivalQuestion, structure: StructureFunction, effort: int, budget: Budget
-) -> MomentBounds:
-    """The same with π1 alone, the expected number of failures. It is not monotone, so ranges give nothing."""
+def expected_failures(question: SurvivalQuestion, budget: Budget) -> Iterator[tuple[Interval, bool]]:
+    """Ever narrower intervals for π1 of a whole coherent system, each with whether it is certified."""
+    if (structure := question.structure(budget)) is None:
+        return
     corner, *others = corners({c: question.parts[c] for c in structure.support})
-    found = None if others else _Subsystem(question, structure, 0, corner, effort, budget).outcome(orders=1)
-    return found if found and found.moments else MomentBounds(UNKNOWN, [ANY])
+    for effort in () if others else range(MOST_EFFORT + 1):  # π1 is not monotone, so ranges give nothing
+        found = _Subsystem(question, structure, 0, corner, effort, budget).outcome(orders=1)
+        yield found.moments[0] if found.moments else ANY, found.certified and question.certified
+        if found.final or not found.moments:
+            return
 
 
 @dataclass(eq=False)
@@ -106,6 +111,7 @@ class _Subsystem:
         return self.structure, scope != "structure" and (self.corner, self.question.key(scope))
 
     def outcome(self, orders: int = 3) -> MomentBounds:
+        """From a Markov chain if one is cheap. Otherwise Theorem 5.3, improved one moment at a time."""
         if not self.time or not self.repairable:
             return MomentBounds(self._down_at(self.time), [], final=self.exact)
         if watched := self._by_chain():
@@ -140,6 +146,7 @@ class _Subsystem:
         return explorer.space(_MOST_STATES, self.budget).moment_chain()
 
     def _by_chain(self) -> list[Interval] | None:
+        """The probability of being down at the start, and three moments."""
         if state_count(self.parts) > min(_FIRST_STATES * 4**self.effort, _MOST_STATES):
             return None
         chain = self._chain()

@@ -54,8 +54,10 @@ def periodic_test(*arguments: Real) -> Real:
 
 @dataclass(frozen=True)
 class PeriodicTest:
-    """The specification's multi-phase Markov chain. What a test finds goes to repair when the test ends.
+    """A tested component, as Open-PSA's Markov chain. What a test finds goes to repair when the test ends.
 
+    A test breaks it with the probability `shock`, finds a failure with the probability `coverage`, and keeps
+    it down unless it is `available`. A repair leaves it failed with the probability `botched`.
     With `renews`, tests and repairs take no time. At the instant of such a test, the value is that before it.
     """
 

@@ -19,6 +19,8 @@ _SEVERAL = range(1, sys.maxsize)
 
 
 class Operator(NamedTuple):
+    """The numbers of operands that an operator may have, and the enclosure of its value."""
+
     arities: Container[int]
     function: Callable[..., Real]
 

@@ -53,7 +53,7 @@ class Hazards(Law):
         (q1, p1), (q2, p2) = self.first.sample(times), self.second.sample(times)
         return q1 + p1 * q2, p1 * p2
 
-    def drift(self, time: float, radius: float) -> float:
+    def _drift(self, time: float, radius: float) -> float:
         first, second = self.first.drift(time, radius), self.second.drift(time, radius)
         return first + second + first * second
 
@@ -93,6 +93,12 @@ class Thinned(Law):
         cdf, rest = self.base.sample(times)
         hazard = -self.fraction.upper * np.where(cdf < 0.5, np.log1p(-cdf), np.log(rest + 1e-300))
         return -np.expm1(-hazard), np.exp(-hazard)
+
+    def _drift(self, time: float, radius: float) -> float:
+        """The derivative of p^f is at most f / |p| in size while |p| ≤ 1, and at most f beyond."""
+        drift = self.base.drift(time, radius)
+        room = self.base.ended(time).p_lo - 1.1 * drift  # Proof: with room for the drift's own rounding
+        return self.fraction.upper * drift / room if room > 0 else math.inf
 
 
 @dataclass(frozen=True)

@@ -87,6 +87,8 @@ def failure_rate(component: Component, horizon: float, budget: Budget) -> Interv
 
 @dataclass
 class _Constant(Curve):
+    """The curve of a component that never changes."""
+
     bounds: Bounds
 
     def over(self, starts: Floats, ends: Floats, budget: Budget) -> Enclosure:
@@ -178,7 +180,7 @@ class _Stretches(Curve):
 
 
 class _Pointwise(Curve):
-    """A component of which only the values at single times are known.
+    """The curve of a component of which only the values at single times are known.
 
     A life cannot fall, so the values at a cell's ends enclose it. With repair they are taken to, with a
     margin, once the cell is short beside the laws. That is an estimate.
@@ -225,16 +227,12 @@ class _Pointwise(Curve):
     def _drift(self, start: float, end: float, radius: float) -> float:
         if self.estimated:
             return 0.0 if self._is_short(start, end) else math.inf
-        if not isinstance(self.component, Unrepaired):
-            return math.inf
-        try:
-            return self.component.life.drift(start + (end - start) / 2, radius)
-        except (OverflowError, ValueError):
-            return math.inf
+        part, centre = self.component, start + (end - start) / 2
+        return part.life.drift(centre, radius) if isinstance(part, Unrepaired) else math.inf
 
 
 class _Shared(Curve):
-    """An event of a common-cause group: f·q, or with a share of the failure rate 1 − p^f."""
+    """The curve of an event of a common-cause group: f·q, or for a share f of the failure rate 1 − p^f."""
 
     def __init__(self, whole: Curve, share: Share) -> None:
         self.whole, self.share = whole, share
@@ -261,7 +259,7 @@ class _Range(NamedTuple):
 
 
 class _Expression(Curve):
-    """An expression in the time. Sums and products of the built-in laws are analytic between their jumps."""
+    """The curve of an expression. Sums and products of the built-in laws are analytic between their jumps."""
 
     def __init__(self, component: Computed, horizon: float, budget: Budget) -> None:
         self.component, self.program = component, component.program

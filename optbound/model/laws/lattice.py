@@ -17,7 +17,7 @@ from optbound.runtime.budget import Budget
 class Course(NamedTuple):
     """A component's future, jointly with its *marks*: that it was down, or failing, at some earlier steps."""
 
-    weight: float  # of the marks alone
+    weight: float  # the probability of the marks alone
     pending: Floats  # after step j, still in the repair that was under way at the last mark
     first: Floats  # the next cycle starts in step j
     fails: Floats  # in step j

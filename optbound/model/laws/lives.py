@@ -11,17 +11,7 @@ from typing import Any
 import numpy as np
 
 from optbound.numerics.convolution import LEAST_WIDTH, Cdf
-from optbound.numerics.interval import (
-    ALWAYS,
-    EPS,
-    LIBM_ULPS,
-    NEVER,
-    TINY,
-    Bounds,
-    Interval,
-    down,
-    up,
-)
+from optbound.numerics.interval import ALWAYS, EPS, LIBM_ULPS, NEVER, TINY, Bounds, Interval, down, up
 from optbound.numerics.quadrature import gauss, integral, octaves
 from optbound.numerics.special import gamma_cdf, log_gamma, normal_cdf
 from optbound.runtime import clock
@@ -89,11 +79,18 @@ class Law(ABC):
         """The cdf and its complement at positive times, in plain floating point."""
 
     def drift(self, time: float, radius: float) -> float:
-        """How far the cdf moves on the complex disc about `time`, up to rounding. May overflow."""
-        if not (rate := self.constant_rate):
+        """How far the cdf moves on the complex disc about `time`, up to rounding. Infinite if unknown."""
+        try:
+            if rate := self.constant_rate:
+                exponent = max(rate.lower * (radius - time), rate.upper * (radius - time))
+                return math.exp(exponent) * -math.expm1(-rate.upper * radius)
+            return self._drift(time, radius) if radius < time else math.inf
+        except (OverflowError, ValueError):
             return math.inf
-        exponent = max(rate.lower * (radius - time), rate.upper * (radius - time))
-        return math.exp(exponent) * -math.expm1(-rate.upper * radius)
+
+    def _drift(self, time: float, radius: float) -> float:
+        """The same for a disc that keeps clear of 0, where other laws are not analytic."""
+        return math.inf
 
     @cached_property
     def quartiles(self) -> Floats:
@@ -140,7 +137,7 @@ class Law(ABC):
 
 @dataclass(frozen=True)
 class Exponential(Law):
-    """p(t) = exp(−rate·t). With a rate of 0 the duration never ends."""
+    """The exponential law, p(t) = exp(−rate·t). With a rate of 0 the duration never ends."""
 
     rate: Interval
     ages = True
@@ -162,7 +159,7 @@ class Exponential(Law):
 
 @dataclass(frozen=True)
 class Weibull(Law):
-    """p(t) = exp(−(t/scale)^shape)."""
+    """The Weibull law, p(t) = exp(−(t/scale)^shape)."""
 
     shape: float
     scale: float
@@ -187,9 +184,8 @@ class Weibull(Law):
         hazard = (times / self.scale) ** self.shape
         return -np.expm1(-hazard), np.exp(-hazard)
 
-    def drift(self, time: float, radius: float) -> float:
-        if radius >= time:
-            return math.inf
+    def _drift(self, time: float, radius: float) -> float:
+        """The hazard H moves by at most H·((1 − radius/time)^−shape − 1)."""
         hazard = math.pow(time / self.scale, self.shape)
         change = math.pow((time / (time - radius)) * (time / self.scale), self.shape) - hazard
         return math.exp(change - hazard) * -math.expm1(-change)
@@ -197,7 +193,7 @@ class Weibull(Law):
 
 @dataclass(frozen=True)
 class Gamma(Law):
-    """p(t) = Γ(shape, rate·t) / Γ(shape)."""
+    """The gamma law, p(t) = Γ(shape, rate·t) / Γ(shape)."""
 
     shape: Interval
     rate: Interval
@@ -229,10 +225,8 @@ class Gamma(Law):
         shape, x = self.shape.upper, times * self.rate.upper
         return np.asarray(gammainc(shape, x), float), np.asarray(gammaincc(shape, x), float)
 
-    def drift(self, time: float, radius: float) -> float:
+    def _drift(self, time: float, radius: float) -> float:
         """The radius times the greatest size of the density."""
-        if radius >= time:
-            return math.inf
         shape, rate = self.shape.upper, self.rate.upper
         power = max((shape - 1) * math.log(rate * x) for x in (time - radius, time + radius))
         return radius * rate * math.exp(power - rate * (time - radius) - math.lgamma(shape))
@@ -240,7 +234,7 @@ class Gamma(Law):
 
 @dataclass(frozen=True)
 class Lognormal(Law):
-    """p(t) = Φ((mu − ln t) / sigma)."""
+    """The lognormal law, p(t) = Φ((mu − ln t) / sigma)."""
 
     mu: Interval
     sigma: float
@@ -262,9 +256,8 @@ class Lognormal(Law):
         z = (np.log(times) - self.mu.upper) / self.sigma
         return ndtr(z), ndtr(-z)
 
-    def drift(self, time: float, radius: float) -> float:
-        if radius >= time:
-            return math.inf
+    def _drift(self, time: float, radius: float) -> float:
+        """How far the argument of Φ moves, times the greatest size of Φ′."""
         z, change = abs(math.log(time) - self.mu.upper) / self.sigma, -math.log1p(-radius / time) / self.sigma
         return change * math.exp(z * change + (change * change - z * z) / 2) / math.sqrt(math.tau)
 
