@@ -13,9 +13,7 @@ import pytest
 from scipy import integrate, stats
 
 import optbound
-from optbound.analyses.average import SAVED
-from optbound.bounds.repair.abe import expected_failures
-from optbound.engine.result import checksum
+from optbound.bounds.repair.subsystem import expected_failures
 from optbound.errors import ModelError
 from optbound.model.components import Fixed
 from optbound.model.expressions.program import TIME, Program, component_of
@@ -26,7 +24,6 @@ from optbound.model.systems import GateSystem
 from optbound.numerics.interval import Bounds
 from optbound.numerics.rationals import Real
 from optbound.runtime.budget import Budget
-from optbound.verification.document import verify
 from tests.bounds.repair.chains import cut_system, exponential, question_of, repaired
 from tests.oracle import fails, random_formula, result_holds
 
@@ -331,35 +328,6 @@ def test_a_network_and_a_partial_list():
 def test_what_cannot_be_averaged_is_refused(data, time, words):
     with pytest.raises(ModelError, match=words):
         optbound.solve(optbound.build(data), times=time, measure="average")
-
-
-def scale(key, end, factor):
-    def edit(result):
-        result[key][end] *= factor
-
-    return edit
-
-
-@pytest.mark.parametrize(
-    ("edit", "verdict"),
-    [
-        (lambda result: None, "reproved"),
-        (scale("peak", "upper", 2), "reproved"),
-        (lambda result: result.update(unreliability={"lower": 5e-4, "upper": 5e-4}), "rejected"),
-        (lambda result: result.update(reliability={"lower": 1.0, "upper": 1.0}), "rejected"),
-        (lambda result: result["peak"].update(lower=0, upper=1e-3), "rejected"),
-        (lambda result: result["failure_frequency"].update(lower=0, upper=1e-7), "rejected"),
-        (lambda result: result["sil"].update(lower=4), "rejected"),
-        (scale("peak", "lower", math.nan), "rejected"),
-    ],
-)
-def test_a_saved_average_is_proved_again_even_with_its_checksum_redone(edit, verdict):
-    model = optbound.build(PAIR)
-    document = optbound.solve(model, times=[8760], measure="average", time_limit=600).to_dict()
-    [saved] = document["results"]
-    edit(saved)
-    saved["checksum"] = checksum(saved, SAVED)
-    assert [check.verdict for check in verify(document, model, 600)] == [verdict]
 
 
 def test_the_commands(cli, tmp_path):

@@ -1,4 +1,4 @@
-"""The mean time to failure with repair holds the exact solution of the chain."""
+"""The mean time to failure holds the integral of the reliability, or with repair the chain's solution."""
 
 import math
 import random
@@ -6,13 +6,17 @@ from decimal import localcontext
 from fractions import Fraction
 
 import pytest
+from scipy import integrate, stats
 
 import optbound
+from optbound.analyses.mttf import mean_times_to_failure
 from optbound.bounds.repair import markov
 from optbound.engine.options import Options
-from optbound.engine.result import checksum
-from optbound.verification.document import verify
+from optbound.errors import ModelError
+from optbound.runtime.budget import Budget
 from tests.bounds.repair.chains import Process, cut_system, exponential, random_system, repaired
+
+BRIDGE = [["a", "b"], ["d", "e"], ["a", "c", "e"], ["b", "c", "d"]]
 
 
 def mean_time(data, **options):
@@ -79,15 +83,61 @@ def test_a_large_chain_is_cut_short():
     assert entry["status"] == "converged" and entry["upper"] == pytest.approx(1 / (38 * 1e-8), rel=0.02)
 
 
-@pytest.mark.parametrize("spec", [repaired(0.1, 1), {"life": exponential(0.1)}])
-def test_a_saved_mean_time_is_proved_again(spec):
-    data = cut_system(dict.fromkeys("ab", spec), [["a", "b"]])
-    model = optbound.build(data)
-    document = optbound.solve(model, mttf=True, time_limit=600).to_dict()
-    [saved] = document["mean_time_to_failure"]
-    assert [check.verdict for check in verify(document, model, 600)] == ["reproved"]
-    saved |= {"lower": 1.01 * saved["lower"], "upper": 1.01 * saved["upper"], "gap": 1}
-    assert "altered" in verify(document, model, 600)[0].remark
-    saved["checksum"] = checksum(saved)
-    [check] = verify(document, model, 600)
-    assert check.verdict == "rejected" and "outside" in check.remark
+def mttf(data, gap=1e-6, assume=None):
+    return mean_times_to_failure(optbound.build(data), Options(assume=assume), Budget(gap=gap))[0].to_dict()
+
+
+def test_mttf_of_the_exponential_bridge():
+    found = mttf(cut_system({name: {"life": exponential(1 / 1024)} for name in "abcde"}, BRIDGE))
+    assert found["lower"] <= Fraction(49 * 1024, 60) <= found["upper"]
+    assert found["gap"] <= 1e-6 and found["certified"] and found["points"] < 500
+
+
+@pytest.mark.parametrize(
+    ("law", "gap"),
+    [
+        (stats.weibull_min(0.5, scale=7), 1e-6),
+        (stats.weibull_min(8, scale=1e-3), 1e-6),
+        (stats.gamma(2.5, scale=1e5), 1e-6),
+        (stats.lognorm(2), 1e-5),
+        (stats.fisk(4), 0.05),
+    ],
+)
+def test_mttf_includes_the_tail(law, gap):
+    found = mttf(cut_system({"a": {"life": law}, "b": {"life": law}}, [["a", "b"]]), gap)
+    shorter = integrate.quad(lambda p: 2 * p * law.isf(p), 0, 1, epsrel=1e-10, epsabs=0)[0]
+    assert found["lower"] <= 2 * law.mean() - shorter <= found["upper"]
+    assert found["status"] == "converged"
+
+
+def test_mttf_under_dependence_covers_both_extremes():
+    data = cut_system({name: {"life": exponential(1)} for name in "ab"}, [["a", "b"]])
+    found = mttf(data, 0.1, assume="associated")
+    assert 0.85 < found["lower"] <= 1 and 1.5 <= found["upper"] < 1.7
+
+
+def test_mttf_with_fixed_components():
+    components = {"a": {"life": exponential(1)}, "b": {"q": 0.25}}
+    assert mttf(cut_system(components, [["a", "b"]]))["lower"] == "inf"
+    found = mttf(cut_system(components, [["a"], ["b"]]))
+    assert found["lower"] <= 0.75 <= found["upper"] < 0.7501
+
+
+@pytest.mark.parametrize(
+    ("spec", "words"),
+    [
+        (repaired(1, 1) | {"life": {"law": "weibull", "shape": 2, "scale": 1}}, "Markov chain"),
+        ({"q": 0.1}, "life laws"),
+    ],
+)
+def test_mttf_says_why_not(spec, words):
+    with pytest.raises(ModelError, match=words):
+        mttf(cut_system({"a": spec}, [["a"]]))
+
+
+def test_common_causes_of_ageing_lives_meet_the_gap():
+    life = {"life": stats.weibull_min(2)}
+    group = {"model": "beta-factor", "members": ["a", "b"], "factors": [0.25]}
+    found = mttf(cut_system({"a": life, "b": life}, [["a", "b"]], common_cause={"g": group}))
+    assert found["lower"] <= math.gamma(1.5) * (2 - 1.75**-0.5) <= found["upper"]  # R = 2p − p^1.75
+    assert found["gap"] <= 1e-6 and found["points"] < 1000

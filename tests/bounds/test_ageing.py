@@ -1,4 +1,4 @@
-"""Bounds carried between times and hazards, and the mean time to failure."""
+"""Bounds carried between times and hazards."""
 
 import itertools
 import math
@@ -7,13 +7,11 @@ from decimal import Decimal, localcontext
 from fractions import Fraction
 
 import pytest
-from scipy import integrate, stats
 
 import optbound
-from optbound.analyses.mttf import mean_times_to_failure
 from optbound.bounds.registry import methods_for
 from optbound.engine.options import Options
-from optbound.errors import InfeasibleChoice, ModelError
+from optbound.errors import InfeasibleChoice
 from optbound.questions.question import BestBound
 from optbound.runtime.budget import Budget
 from tests.bounds.repair.chains import cut_system, exact_failure, exponential, question_of, repaired
@@ -101,55 +99,3 @@ def test_survival_is_carried_but_availability_is_not():
         [finding] = check_method(monotone, question, exact_failure(data, {"a", "b"}.issubset, question.time))
         assert finding.choice["time"] == 2 and finding.bounds.q_hi - finding.bounds.q_lo < 0.6
     assert "stay down" in monotone.objection(question_of(data, 1, measure="availability"))
-
-
-def mttf(data, gap=1e-6, assume=None):
-    return mean_times_to_failure(optbound.build(data), Options(assume=assume), Budget(gap=gap))[0].to_dict()
-
-
-def test_mttf_of_the_exponential_bridge():
-    found = mttf(cut_system({name: {"life": exponential(1 / 1024)} for name in "abcde"}, BRIDGE))
-    assert found["lower"] <= Fraction(49 * 1024, 60) <= found["upper"]
-    assert found["gap"] <= 1e-6 and found["certified"] and found["points"] < 500
-
-
-@pytest.mark.parametrize(
-    ("law", "gap"),
-    [
-        (stats.weibull_min(0.5, scale=7), 1e-6),
-        (stats.weibull_min(8, scale=1e-3), 1e-6),
-        (stats.gamma(2.5, scale=1e5), 1e-6),
-        (stats.lognorm(2), 1e-5),
-        (stats.fisk(4), 0.05),
-    ],
-)
-def test_mttf_includes_the_tail(law, gap):
-    found = mttf(cut_system({"a": {"life": law}, "b": {"life": law}}, [["a", "b"]]), gap)
-    shorter = integrate.quad(lambda p: 2 * p * law.isf(p), 0, 1, epsrel=1e-10, epsabs=0)[0]
-    assert found["lower"] <= 2 * law.mean() - shorter <= found["upper"]
-    assert found["status"] == "converged"
-
-
-def test_mttf_under_dependence_covers_both_extremes():
-    data = cut_system({name: {"life": exponential(1)} for name in "ab"}, [["a", "b"]])
-    found = mttf(data, 0.1, assume="associated")
-    assert 0.85 < found["lower"] <= 1 and 1.5 <= found["upper"] < 1.7
-
-
-def test_mttf_with_fixed_components():
-    components = {"a": {"life": exponential(1)}, "b": {"q": 0.25}}
-    assert mttf(cut_system(components, [["a", "b"]]))["lower"] == "inf"
-    found = mttf(cut_system(components, [["a"], ["b"]]))
-    assert found["lower"] <= 0.75 <= found["upper"] < 0.7501
-
-
-@pytest.mark.parametrize(
-    ("spec", "words"),
-    [
-        (repaired(1, 1) | {"life": {"law": "weibull", "shape": 2, "scale": 1}}, "Markov chain"),
-        ({"q": 0.1}, "life laws"),
-    ],
-)
-def test_mttf_says_why_not(spec, words):
-    with pytest.raises(ModelError, match=words):
-        mttf(cut_system({"a": spec}, [["a"]]))
