@@ -13,7 +13,7 @@ from optbound.questions.question import Question
 from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
 
 _MOST_COMPONENTS = 1000  # Tuning: the cuts of a larger tree are seldom found quickly
-_FEW_COMPONENTS = 64  # up to here a cut fits in one word, and a first try needs no compiled kernel
+_FEW_COMPONENTS = 64  # Proof: a cut then fits in one word, and a first try needs no compiled kernel
 _MOST_STEPS = 5_000_000  # Tuning: comparisons of two cuts in that try; some milliseconds
 _MOST_LISTED = 20_000  # Tuning: cuts of a model that is a list of them
 _TAKEN_APART = 20  # Tuning: the likeliest cuts, on which the series below would be slow

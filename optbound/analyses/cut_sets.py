@@ -8,14 +8,12 @@
 - with negations, as in a sequence, the probability of "the target and no listed cut", solved as a question.
 """
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from optbound.analyses import cut_table
 from optbound.analyses.totals import plan_totals
 from optbound.engine.options import Options, json_number
 from optbound.engine.race import Race
@@ -32,22 +30,22 @@ from optbound.questions.gates import GateQuestion
 from optbound.questions.question import BinaryQuestion, Question
 from optbound.questions.unions.sets import SetFamily
 from optbound.runtime import clock
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
 from optbound.structure.set_arrays import SetArray
 
 if TYPE_CHECKING:
-    from optbound.diagrams.cut_sets import SetDiagram, SetFinder
-    from optbound.runtime.jit import Floats
+    from optbound.diagrams.cut_sets import SetDiagram
 
 Status = Literal["complete", "limit", "cutoff", "partial", "search_limit", "time_limit", "memory_limit"]
 
-MOST_CUTS = 10_000_000
-_DEFAULT_LIMIT = 20
+_MOST_CUTS = 10_000_000  # Tuning: they take about a gigabyte
+_DEFAULT_LIMIT = 20  # Tuning: one screen
 _ENOUGH = 1e-3  # Tuning: the gap to which a target is bounded, since that only serves the shares and the rest
 _ROUGH = 0.05  # Tuning: the gap that is enough for a rest, and the widest that still gives shares
 _LONG = 5_000  # Tuning: cuts; a longer list is not made into a question, and is searched for in one go
 _MOST_WORK = 1 << 28  # Tuning: of one BDD; memory runs out about here
-_AT_THE_CUTOFF = 1 - 1e-12  # a product of decimals that equals the cutoff may round to just under it
+_AT_THE_CUTOFF = 1 - 1e-12  # Tuning: a product of decimals that equals the cutoff may round to just under it
 _NOMINAL = Fixed(Bounds.from_q(0.01, 0.01))  # in place of a missing probability, it puts small cuts first
 _REASONS: dict[Status, str] = {
     "partial": "the model's own list of cuts is partial",
@@ -75,8 +73,8 @@ class CutList:
 
     question: BinaryQuestion
     sets: SetArray
-    lower: "Floats"
-    upper: "Floats"
+    lower: Floats
+    upper: Floats
     count: int | None
     rest: float
     unreliability: Bounds
@@ -84,7 +82,7 @@ class CutList:
     cutoff: float | None
 
     @property
-    def shares(self) -> "Floats | None":
+    def shares(self) -> Floats | None:
         """Each cut's probability over the target's, if that is known well enough."""
         total = self.unreliability
         known = total.q_hi > 0 and total.q_lo >= (1 - _ROUGH) * total.q_hi
@@ -131,16 +129,6 @@ class CutSets:
         results = [result.to_dict(most) for result in self.results]
         return heading(self.model, self.options, self.warnings) | {"results": results}
 
-    @property
-    def header(self) -> list[str]:
-        return cut_table.header(self.results)
-
-    def rows(self) -> Iterator[list[Any]]:
-        return cut_table.rows(self.results)
-
-    def csv_chunks(self, safe: cut_table.Safe) -> Iterator[bytes]:
-        return cut_table.csv_chunks(self.results, safe)
-
 
 def cut_sets(
     model: Model, options: Options, limit: int | None = None, cutoff: float | None = None
@@ -150,7 +138,7 @@ def cut_sets(
         raise ModelError(f"--limit must be at least 1, not {limit}")
     if cutoff is not None and not 0 <= cutoff <= 1:
         raise ModelError(f"--cutoff must be a probability from 0 to 1, not {cutoff}")
-    limit = min(limit or (_DEFAULT_LIMIT if cutoff is None else MOST_CUTS), MOST_CUTS)
+    limit = min(limit or (_DEFAULT_LIMIT if cutoff is None else _MOST_CUTS), _MOST_CUTS)
     asked, targets = options, plan_totals(model, options.targets, options.totals).targets
     options = replace(options, measure="availability", methods=(), targets=targets, totals=())
     options = replace(options, gap=max(options.gap, _ENOUGH))
@@ -249,7 +237,6 @@ def _derive(question: GateQuestion, limit: int, floor: float, found: _Found, bud
     if question.system.unlisted:
         raise ModelError("the cuts of a system cannot be derived from a partial list of its paths")
     finder = question.finder(budget)
-    from optbound.diagrams.cut_sets import MOST_WORK
 
     def take(diagram: "SetDiagram | None") -> bool:
         """Keep the cuts of a diagram, and tell whether they are all that were asked for."""
@@ -264,32 +251,20 @@ def _derive(question: GateQuestion, limit: int, floor: float, found: _Found, bud
 
     if take(finder.quick_diagram(budget)):
         return
-    last = floor * (1 - 1e-6)
+    least = floor * (1 - 1e-6)
     if floor or limit > _LONG:
         with suppress(OutOfTime, OutOfMemory):
-            if take(_patiently(finder, last, MOST_WORK, budget.within(budget.remaining() * 0.6))):
+            if take(finder.diagram(least, budget.within(budget.remaining() * 0.6), _MOST_WORK)):
                 return
-    threshold = 0.1
-    while not take(diagram := _patiently(finder, max(threshold, last), MOST_WORK, budget)):
-        threshold *= 0.1 if len(found.sets) else 0.1 * threshold**0.1
-        if diagram is None or threshold < 1e-300:
-            found.stop = "search_limit"
-            break
+    if not any(map(take, finder.descend(budget, least, _MOST_WORK))):
+        found.stop = "search_limit"
     if found.diagram is None or found.diagram.floor is not None:  # the exact diagram would give the count
         with suppress(OutOfTime, OutOfMemory):
-            if take(finder.diagram(0.0, MOST_WORK, budget.within(budget.remaining() / 2))):
+            if take(finder.diagram(0.0, budget.within(budget.remaining() / 2))):
                 found.stop = None
 
 
-def _patiently(finder: "SetFinder", threshold: float, work: int, budget: Budget) -> "SetDiagram | None":
-    while work <= _MOST_WORK:
-        if diagram := finder.diagram(threshold, work, budget):
-            return diagram
-        work *= 4
-    return None
-
-
-def _probabilities(question: BinaryQuestion, sets: SetArray) -> tuple["Floats", "Floats"]:
+def _probabilities(question: BinaryQuestion, sets: SetArray) -> tuple[Floats, Floats]:
     table = question.table
     if question.assumption != "independent" and len(sets):
         lower, upper = np.empty((2, len(sets)))

@@ -3,24 +3,24 @@
 The CSV is put together with array operations, since it may have ten million rows.
 """
 
-from __future__ import annotations
-
 import csv
 import io
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from optbound.analyses.cut_sets import CutList
 from optbound.engine.options import json_number
+from optbound.runtime.arrays import Floats
 
-if TYPE_CHECKING:
-    from optbound.analyses.cut_sets import CutList
-
-Safe = Callable[[object], object]  # makes a cell harmless for a spreadsheet
-
-_FORMS = ((12, 0), (6, 0), (12, -1), (12, 1))  # the digits of each figure in the CSV, and its rounding
+_FORMS = (
+    (12, 0),
+    (6, 0),
+    (12, -1),
+    (12, 1),
+)  # Tuning: the digits of each figure in the CSV, and its rounding
 _SHIFT = 0.51  # Proof: past the half by more than the error of scaling, which is under 1e-14 of 1e12
 _POWERS = np.array([float(f"1e{power}") for power in (*range(200), *range(-200, 0))])
 _TRIPLES = np.array([list(b"%03d" % number) for number in range(1000)], np.uint8)
@@ -44,14 +44,14 @@ def rows(lists: Sequence[CutList]) -> Iterator[list[Any]]:
                 yield row + [None] * (width - len(row))
 
 
-def _figures(cuts: CutList) -> list[NDArray[np.float64] | None]:
+def _figures(cuts: CutList) -> list[Floats | None]:
     """The middle of each cut's interval, unless the model lacks probabilities; its share; and its ends."""
     middle = None if cuts.question.model.missing else (cuts.lower + cuts.upper) / 2
     return [middle, cuts.shares, cuts.lower, cuts.upper]
 
 
-def csv_chunks(lists: Sequence[CutList], safe: Safe) -> Iterator[bytes]:
-    """The same table as `rows`, after its header. The ends of the intervals are rounded outward."""
+def csv_chunks(lists: Sequence[CutList], safe: Callable[[object], object]) -> Iterator[bytes]:
+    """The same table as `rows`, after its header, with the ends rounded outward. `safe` escapes a name."""
     headings = header(lists)
     yield ",".join(headings).encode() + b"\n"
     width = sum(heading.startswith("component") for heading in headings)
@@ -84,7 +84,7 @@ def _cells(cells: Sequence[object]) -> bytes:
     return text.getvalue()[:-1].encode("utf-8", "backslashreplace")
 
 
-def _numbers(values: NDArray[np.float64], digits: int, direction: int) -> NDArray[np.uint8]:
+def _numbers(values: Floats, digits: int, direction: int) -> NDArray[np.uint8]:
     """A row of characters such as ",1.23456e-007" for each value, rounded down, to the nearest, or up.
 
     `digits` is a multiple of 3.

@@ -9,8 +9,8 @@ from optbound.diagrams.bdd.truncated import BoundingBdd
 from optbound.diagrams.cut_sets import SetDiagram
 from optbound.model.systems import Sets
 from optbound.numerics.interval import Interval, widen_up
+from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats
 
 Fixed = tuple[tuple[int, bool], ...]  # variables, each with whether it is true
 

@@ -12,14 +12,14 @@ from optbound.diagrams.bdd.diagram import Diagram, Truncation, build
 from optbound.model.gates import Gate, StructureFunction
 from optbound.model.systems import Sets
 from optbound.numerics.interval import Bounds, widen_up
+from optbound.runtime.arrays import Floats, Ints, Ints32
 from optbound.runtime.budget import Budget
-from optbound.runtime.jit import Floats, Ints, Ints32
 from optbound.structure.circuit import Circuit, whole_circuit
 from optbound.structure.orders import heaviest_first, most_shared_first
 from optbound.structure.set_arrays import SetArray
 from optbound.structure.simplify import simplify
 
-MOST_WORK = 2_000_000  # Tuning: pairs of BDD nodes, and rows of the ZDD; about a second
+_WORK = 2_000_000  # Tuning: pairs of BDD nodes, and rows of the ZDD; about a second
 _QUICK_SHARE = 32  # Tuning: a first try gets this much less work
 _MOST_FOR_CONTEXTS = 20_000  # Tuning: variables; their bit masks take quadratic memory
 _MOST_NEEDED = 16  # Tuning: variables of an AND that count towards the contexts of its other inputs
@@ -62,6 +62,11 @@ class SetDiagram:
         """The number of sets, exact up to 2**53."""
         return float(self._summary[self.root, zdd.COUNT])
 
+    @property
+    def has_sets(self) -> bool:
+        """Whether some set reaches the floor."""
+        return bool(self.root and self._summary[self.root, zdd.LARGEST] >= (self.floor or 0.0))
+
     def heaviest(self, limit: int, cutoff: float, budget: Budget) -> tuple[SetArray, float]:
         """Sets down to `cutoff` and the floor, heaviest first, and a bound on the weight of the others."""
         levels, starts, weights, rest, terms = zdd.heaviest(
@@ -101,30 +106,39 @@ class SetFinder:
         structure: StructureFunction,
         weights: Floats,
         dual: bool,
-        most_work: int = MOST_WORK,
+        work: int = _WORK,
         simplified: bool = False,
     ) -> None:
         self._structure, self._weights = structure, weights
-        self._dual, self._most_work, self._simplified = dual, most_work, simplified
+        self._dual, self._work, self._simplified = dual, work, simplified
         self._monotone = structure.coherent
 
     def heaviest(self, limit: int, budget: Budget) -> Listing:
         """The whole family if that can be had, else the sets above the lowest threshold that can."""
-        exact = self.quick_diagram(budget) or self.diagram(0.0, self._most_work, budget)
-        return exact.listing(limit, budget) if exact else [Listing(()), *self.descend(limit, budget)][-1]
+        exact, found = self.quick_diagram(budget) or self.diagram(0.0, budget), Listing(())
+        for diagram in [exact] if exact else self.descend(budget):
+            found = diagram.listing(limit, budget)
+            if found.count is not None or len(found.sets) >= limit:
+                break
+        return found
 
     def quick_diagram(self, budget: Budget) -> SetDiagram | None:
         """All the sets, if that takes little work."""
-        return self.diagram(0.0, self._most_work // _QUICK_SHARE, budget)
+        return self._build(0.0, self._work // _QUICK_SHARE, budget)
 
-    def descend(self, limit: int, budget: Budget) -> Iterator[Listing]:
-        """Ever longer lists, as the threshold falls."""
+    def diagram(self, threshold: float, budget: Budget, most_work: int = 0) -> SetDiagram | None:
+        """At least the sets above `threshold`, or None. Tries again with more work, up to `most_work`."""
+        work = self._work
+        while (found := self._build(threshold, work, budget)) is None and 4 * work <= most_work:
+            work *= 4
+        return found
+
+    def descend(self, budget: Budget, least: float = 0.0, most_work: int = 0) -> Iterator[SetDiagram]:
+        """The diagrams of a threshold that falls towards `least`, as long as the work suffices."""
         threshold = 0.1
-        while threshold > 1e-300 and (diagram := self.diagram(threshold, self._most_work, budget)):
-            yield (found := diagram.listing(limit, budget))
-            if found.count is not None or len(found.sets) >= limit:
-                return
-            threshold *= 0.1 if found.sets else 0.1 * threshold**0.1
+        while threshold > 1e-300 and (diagram := self.diagram(max(threshold, least), budget, most_work)):
+            yield diagram
+            threshold *= 0.1 if diagram.has_sets else 0.1 * threshold**0.1
 
     @cached_property
     def _whole(self) -> tuple[Circuit, Ints]:
@@ -151,16 +165,13 @@ class SetFinder:
         supports, contexts = circuit.supports(), [1e-300] * (count + len(circuit.gates) - 1) + [1.0]
         for node in range(len(contexts) - 1, count - 1, -1):
             least, inputs = circuit.gates[node - count]
-            needed = [x >> 1 for x in inputs if least == len(inputs) and x < 2 * count and not x & 1][
-                :_MOST_NEEDED
-            ]
+            needed = [x >> 1 for x in inputs if least == len(inputs) and x < 2 * count and not x & 1]
             for child in (x >> 1 for x in inputs if x >= 2 * count):
-                outside = math.prod(weights[v] for v in needed if not supports[child] >> v & 1)
+                outside = math.prod(weights[v] for v in needed[:_MOST_NEEDED] if not supports[child] >> v & 1)
                 contexts[child] = max(contexts[child], contexts[node] * outside)
         return np.array(contexts[count:])
 
-    def diagram(self, threshold: float, most_work: int, budget: Budget) -> SetDiagram | None:
-        """At least the sets above `threshold`, or None if that takes more work."""
+    def _build(self, threshold: float, most_work: int, budget: Budget) -> SetDiagram | None:
         if not self._simplified:
             self._structure = simplify(self._structure, budget)
             self._simplified = True
@@ -174,12 +185,11 @@ class SetFinder:
         truncation = Truncation(np.column_stack([weights, np.ones(len(weights))]), thresholds, heaviest=True)
         most_work += 8 * circuit.size
         for order in self._orders:
-            (built,) = budget.run(
-                [partial(build, circuit, order, truncation, most_work, budget.spare_memory())]
-            )
-            if built.diagram and (
-                family := zdd.minimal_sets(built.diagram, most_work, self._monotone, budget)
-            ):
+            job = partial(build, circuit, order, truncation, most_work, budget.spare_memory())
+            (built,) = budget.run([job])
+            if built.diagram is None:
+                continue
+            if family := zdd.minimal_sets(built.diagram, most_work, self._monotone, budget):
                 floor = None if built.exact else threshold * (1 + _MARGIN)
                 return SetDiagram(*family, components[order], weights[order], floor, built.diagram)
         return None

@@ -5,6 +5,7 @@ of f0 (Rauzy, 1993). If the function is monotone, containing one means being one
 A ZDD's rows are (level, without, with); row 0 is no set and row 1 the empty set.
 """
 
+import heapq
 from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
@@ -12,14 +13,15 @@ from typing import TypeVar
 import numpy as np
 
 from optbound.diagrams.bdd.diagram import Diagram
+from optbound.runtime.arrays import Floats, Ints, Ints32
 from optbound.runtime.budget import Budget, Flag, OutOfTime
-from optbound.runtime.jit import Floats, Ints, Ints32, inner, kernel
+from optbound.runtime.jit import inner, kernel
 
 T = TypeVar("T")
 
 COUNT, SUM, LARGEST = range(3)  # the columns of a summary
 
-_BYTES_PER_ROW = 160
+_BYTES_PER_ROW = 160  # Tuning: with its two hash tables
 _SMALL = 1 << 14  # Tuning: rows or sets; up to here a kernel is too quick to need stopping
 _TIE = 1e-12  # Tuning: weights this close may come in either order; it covers the rounding of a product
 
@@ -200,26 +202,6 @@ def summarise(rows: Ints32, weights: Floats) -> Floats:
     return summary
 
 
-@inner
-def _keep(heap: Floats, count: int, weight: float) -> None:
-    """Add a weight to a heap of `count` with the least first. In a full heap it replaces the least."""
-    if count < len(heap):
-        at = count
-        while at and heap[(at - 1) >> 1] > weight:
-            heap[at] = heap[(at - 1) >> 1]
-            at = (at - 1) >> 1
-    else:
-        at = 0
-        while 2 * at + 1 < count:
-            child = 2 * at + 1
-            child += child + 1 < count and heap[child + 1] < heap[child]
-            if heap[child] >= weight:
-                break
-            heap[at] = heap[child]
-            at = child
-    heap[at] = weight
-
-
 @kernel
 def _walk(
     rows: Ints32,
@@ -244,6 +226,7 @@ def _walk(
     A frame is a row, the size of the set chosen above it, and the level chosen last or -1.
     """
     collecting, count, rest, terms, top = len(starts) > 1, 0, 0.0, 0, 0
+    heap = [0.0 for _ in range(0)]  # numba needs its type
     stack[0, 0], stack[0, 1], stack[0, 2], above[0] = root, 0, -1, 1.0
     while top >= 0 and not stop[0]:
         row, size, weight = stack[top, 0], stack[top, 1], above[top]
@@ -264,10 +247,12 @@ def _walk(
                 ties -= weight <= ceiling
                 break
             if row == 1:
-                _keep(found, count, weight)
-                count = min(count + 1, len(found))
-                if count == len(found):
-                    ceiling = found[0] * (1 + _TIE / 2)
+                if len(heap) < len(found):
+                    heapq.heappush(heap, weight)
+                else:
+                    heapq.heapreplace(heap, weight)
+                if len(heap) == len(found):
+                    ceiling = heap[0] * (1 + _TIE / 2)
                 break
             # Go on with the branch that has the heaviest set, and leave the other for later.
             level, without, with_ = rows[row, 0], rows[row, 1], rows[row, 2]
@@ -279,4 +264,6 @@ def _walk(
                 stack[top, 0], stack[top, 1], stack[top, 2], above[top] = without, size, -1, weight
                 chosen[size], row = level, with_
                 size, weight = size + 1, weight * weights[level]
-    return count, rest, terms
+    for place, weight in enumerate(heap):
+        found[place] = weight
+    return count + len(heap), rest, terms

@@ -4,14 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from optbound.model.dependence import Assumption
 from optbound.model.systems import EventSystem
-from optbound.numerics.interval import EPS, TINY, Bounds
+from optbound.numerics.interval import EPS, TINY
+from optbound.numerics.interval_arrays import P_LO, Q_HI, table_of
 from optbound.questions.question import Question
-
-Floats = NDArray[np.float64]
+from optbound.runtime.arrays import Floats
 
 _SLACK = 8 * EPS  # Tuning: any widening is true; this much absorbs a user's own few roundings
 
@@ -42,8 +41,7 @@ class EventQuestion(Question):
     @cached_property
     def table(self) -> Floats:
         """The events' probabilities as rows of (q_lo, q_hi, p_lo, p_hi)."""
-        lower, upper = _widened(np.array(self.system.probabilities, np.float64))
-        return np.array(list(map(Bounds.from_q, lower.tolist(), upper.tolist()))).reshape(-1, 4)
+        return table_of(*_widened(np.array(self.system.probabilities, np.float64)))
 
     @cached_property
     def joint(self) -> tuple[Floats, Floats] | None:
@@ -51,7 +49,8 @@ class EventQuestion(Question):
         if self.system.joint is None:
             return None
         lower, upper = _widened(np.array(self.system.joint, np.float64))
-        return lower, np.maximum(upper, (self.table[:, [1]] - self.table[:, 2]) * (1 + _SLACK))
+        forced = self.table[:, [Q_HI]] - self.table[:, P_LO]  # any law has P_ij ≥ P_i + P_j − 1
+        return lower, np.maximum(upper, forced * (1 + _SLACK))
 
 
 def _widened(values: Floats) -> tuple[Floats, Floats]:

@@ -1,5 +1,6 @@
 """The backends by name, and `solve`, the one way to reach them."""
 
+import math
 from dataclasses import replace
 from importlib.util import find_spec
 from pkgutil import resolve_name
@@ -30,7 +31,7 @@ class Backend(NamedTuple):
         return f"{__package__}{self.function}" if self.function.startswith(".") else self.function
 
 
-_ALL = 2**60
+_ALL = 2**60  # Tuning: more edges than any problem has
 _PROGRAMS = (Matching, BinaryProgram)
 _BLOSSOM_WORK = 2_000_000  # Tuning: nodes times edges, up to which `blossom` takes under 0.1 s
 BACKENDS = {
@@ -80,8 +81,7 @@ def prepare(name: str | None) -> None:
 def automatic(problem: Problem) -> str:
     """The backend that did best on problems like this one; see docs/backends.md."""
     if isinstance(problem, Matching):  # a small one is not worth compiling `search` for
-        work = len(problem.weights) * np.count_nonzero(np.bincount(problem.edges.ravel()))
-        return "blossom" if work <= _BLOSSOM_WORK else "search"
+        return "blossom" if math.prod(_size(problem)) <= _BLOSSOM_WORK else "search"
     return "highs" if isinstance(problem, LinearProgram) else "scip"
 
 
@@ -96,25 +96,23 @@ def solve(problem: Problem, budget: Budget, backend: str | None = None) -> Outco
         raise ValueError(f"backend {name} does not take a {type(problem).__name__}")
     started = clock.now()
     if isinstance(problem, Matching):
-        size = len(problem.weights), int(np.count_nonzero(np.bincount(problem.edges.ravel())))
         outcome = _match(problem, budget, name)
+    elif isinstance(problem, BinaryProgram):
+        outcome = _choose(problem, budget, name)
     else:
-        size = len(problem.objective), len(problem.constraints)
-        if isinstance(problem, LinearProgram):
-            outcome = _call(problem, budget, name)
-        else:
-            outcome = _choose(problem, budget, name)
+        outcome = _call(problem, budget, name)
     late = not (outcome.optimal or outcome.infeasible or outcome.failed or name == "greedy")
     if backend is None and budget.expired():  # running out of time is no fault of a backend nobody asked for
         outcome = replace(outcome, warnings=())
-    return replace(
-        outcome,
-        late=late,
-        backend=name,
-        variables=size[0],
-        constraints=size[1],
-        seconds=clock.now() - started,
-    )
+    (columns, rows), seconds = _size(problem), clock.now() - started
+    return replace(outcome, late=late, backend=name, variables=columns, constraints=rows, seconds=seconds)
+
+
+def _size(problem: Problem) -> tuple[int, int]:
+    """Its variables and constraints; in a matching, the edges and the nodes."""
+    if isinstance(problem, Matching):
+        return len(problem.weights), int(np.count_nonzero(np.bincount(problem.edges.ravel())))
+    return len(problem.objective), len(problem.constraints)
 
 
 def _match(problem: Matching, budget: Budget, name: str) -> Outcome:
@@ -180,9 +178,8 @@ def _checked(program: BinaryProgram, outcome: Outcome, name: str) -> Outcome:
         return replace(outcome, values=start, infeasible=outcome.infeasible and start is None)
     values = (outcome.values > 0.5).astype(np.float64)
     if not program.constraints.met_by(values):
-        return Outcome(
-            start, failed=True, warnings=(f"backend {name} gave a choice that breaks a constraint",)
-        )
+        warning = f"backend {name} gave a choice that breaks a constraint"
+        return Outcome(start, failed=True, warnings=(warning,))
     if start is not None and (loss := float(program.objective @ (start - values))) > 0:
         within_rounding = loss <= 1e-9 * float(np.abs(program.objective) @ start)
         return replace(outcome, values=start, optimal=outcome.optimal and within_rounding)

@@ -5,7 +5,7 @@ import rustworkx
 
 from optbound.solvers.problems import Matching, Outcome, rescaled
 
-_BITS = 100  # it computes in 128 bits, and overflows silently
+_BITS = 100  # Tuning: it computes in 128 bits, and overflows silently
 
 
 def solve(problem: Matching, seconds: float) -> Outcome:

@@ -30,12 +30,8 @@ def solve(program: BinaryProgram | LinearProgram, seconds: float) -> Outcome:
             (folder / "start").write_text("Stopped on time - objective value 0\n" + "".join(start))
             command += ["-mips", "start"]
         if seconds < math.inf:
-            command += [
-                "-timeMode",
-                "elapsed",
-                "-sec",
-                f"{min(max(0.01, deadline - time.monotonic()), 1e8):f}",
-            ]
+            left = min(max(0.01, deadline - time.monotonic()), 1e8)
+            command += ["-timeMode", "elapsed", "-sec", f"{left:f}"]
         command += ["-ratio", "0", "-allow", "0", "-solve", "-solution", "status", "-saveSolution", "numbers"]
         run = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, check=False)
         late = time.monotonic() >= deadline

@@ -42,9 +42,8 @@ def choose(program: BinaryProgram) -> Outcome:
         terms = entries[starts[column] : starts[column + 1]]
         if any(a > room[row] if a > 0 else a < need[row] for row, a in terms):
             continue
-        if program.objective[column] > 0 or any(
-            need[row] > 0 if a > 0 else room[row] < 0 for row, a in terms
-        ):
+        fills = (need[row] > 0 if a > 0 else room[row] < 0 for row, a in terms)
+        if program.objective[column] > 0 or any(fills):
             values[column] = 1.0
             for row, a in terms:
                 room[row] -= a

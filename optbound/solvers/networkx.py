@@ -5,7 +5,7 @@ import numpy as np
 
 from optbound.solvers.problems import Matching, Outcome, rescaled
 
-_BITS = 100  # with whole weights it computes exactly, and checks its own optimum
+_BITS = 100  # Tuning: with whole weights it computes exactly, and checks its own optimum
 
 
 def solve(problem: Matching, seconds: float) -> Outcome:

@@ -76,11 +76,10 @@ class Posed:
         digest = hashlib.sha256()
         for problem in self._problems:
             if isinstance(problem, OwnProblem):
-                data = [problem.key] if isinstance(problem.key, bytes) else list(problem.key)
+                data = list(problem.key)
             else:
                 data = [problem.objective, *vars(problem.constraints).values()]
-            for part in data:
-                content = part if isinstance(part, bytes) else np.asarray(part, "<f8").tobytes()
+            for content in (np.asarray(part, "<f8").tobytes() for part in data):
                 digest.update(f"{type(problem).__name__} {len(content)}".encode() + content)
         return digest.hexdigest()[:16]
 

@@ -122,7 +122,7 @@ class OwnProblem:
     `program` states it for other solvers, if it can be stated, and `heaviest` is then its largest weight.
     """
 
-    key: bytes | tuple[NDArray[Any], ...]
+    key: tuple[NDArray[Any], ...]
     variables: int
     program: Callable[[], BinaryProgram | LinearProgram] | None = None
     heaviest: float = 1.0
@@ -205,28 +205,22 @@ class ChoiceProblem(Generic[Choice]):
 
 
 def covering_program(
-    costs: Floats | Sequence[float],
-    rows: Sequence[Mapping[int, float]],
-    needs: Sequence[float],
-    start: Ints | None = None,
+    costs: Floats | Sequence[float], rows: Sequence[Mapping[int, float]], needs: Sequence[float]
 ) -> BinaryProgram:
     """The cheapest columns, at positive costs, whose entries add up to at least each row's need.
 
-    Without a `start`, columns are taken by the need they meet for their cost (Chvátal's rule).
+    Its start takes columns by the need that they meet for their cost (Chvátal's rule).
     """
     costs = np.asarray(costs, np.float64)
     matrix = Constraints.of(Row(terms, lower=need) for terms, need in zip(rows, needs, strict=True))
-    if start is None:
-        short, taken = matrix.lower.copy(), np.zeros(len(costs), bool)
-        while True:
-            met = np.minimum(matrix.coefficients, np.maximum(short, 0.0)[matrix.rows])
-            worth = np.where(taken, 0.0, np.bincount(matrix.columns, met, len(costs)) / costs)
-            if not worth.any():
-                break
-            taken[best := worth.argmax()] = True
-            short[matrix.rows[matrix.columns == best]] -= matrix.coefficients[matrix.columns == best]
-        start = np.flatnonzero(taken)
-    return BinaryProgram(-costs, matrix, start)
+    short, taken = matrix.lower.copy(), np.zeros(len(costs), bool)
+    while True:
+        met = np.minimum(matrix.coefficients, np.maximum(short, 0.0)[matrix.rows])
+        worth = np.where(taken, 0.0, np.bincount(matrix.columns, met, len(costs)) / costs)
+        if not worth.any():
+            return BinaryProgram(-costs, matrix, np.flatnonzero(taken))
+        taken[best := worth.argmax()] = True
+        short[matrix.rows[matrix.columns == best]] -= matrix.coefficients[matrix.columns == best]
 
 
 def indicator(ones: Ints | list[int], size: int) -> Floats:

@@ -14,12 +14,14 @@ import heapq
 
 import numpy as np
 
+from optbound.runtime.arrays import Ints
 from optbound.runtime.budget import Budget, Flag
-from optbound.runtime.jit import Ints, inner, kernel
+from optbound.runtime.jit import inner, kernel
 from optbound.solvers.problems import Matching, Outcome, indicator, rescaled
 
-_BITS = 54
+_BITS = 54  # Tuning: of the weights; the keys of events must stay below NEVER
 
+# The rows of the state. Tuning: their order is free, but MARK is the last.
 DUAL, RATE = 0, 1
 LABEL = 2  # OUTER, INNER or 0, for a node that no blossom contains
 # A vertex's outermost node is OWNER[GROUP[vertex]]. A blossom takes over the NAME of its largest child as

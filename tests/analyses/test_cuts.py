@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import optbound
+from optbound.analyses import cut_table
 from optbound.analyses.cut_sets import cut_sets
 from optbound.analyses.cut_table import _numbers
 from optbound.diagrams.cut_sets import SetFinder
@@ -56,9 +57,9 @@ def check(model, law, limit, cutoff):
 @pytest.mark.parametrize("truncated", [False, True])
 def test_cuts_of_random_models(setting, truncated, monkeypatch):
     if truncated:  # as if no exact diagram were small enough
-        diagram = SetFinder.diagram
+        diagram = SetFinder._build
         monkeypatch.setattr(
-            SetFinder, "diagram", lambda self, at, *rest: diagram(self, at, *rest) if at else None
+            SetFinder, "_build", lambda self, at, *rest: diagram(self, at, *rest) if at else None
         )
     rng = random.Random(f"{setting} {truncated}")
     for _ in range(30):
@@ -104,7 +105,7 @@ def test_a_list_that_stops_early_says_why(instances, monkeypatch):
     def expire(*_):
         raise OutOfTime
 
-    monkeypatch.setattr(SetFinder, "diagram", expire)
+    monkeypatch.setattr(SetFinder, "_build", expire)
     model = optbound.load(instances / "cooling-plant.toml")
     (result,) = cut_sets(model, replace(PATIENT, gap=0.5), 5000).to_dict()["results"]
     assert result["status"] == "time_limit" and "--time-limit" in result["reason"] and result["count"] is None
@@ -128,9 +129,11 @@ def test_the_csv_of_a_long_list_is_the_same_table_as_its_rows():
     found = cut_sets(
         optbound.build({"components": components | {"x": {"q": 0.5}}, "system": system}), PATIENT, 70_000
     )
-    header, *lines = csv.reader(io.StringIO(b"".join(found.csv_chunks(spreadsheet_safe)).decode()))
-    assert header == found.header and len({tuple(line[6:]) for line in lines}) == 70_000
-    for line, row in zip(lines, found.rows(), strict=True):
+    header, *lines = csv.reader(
+        io.StringIO(b"".join(cut_table.csv_chunks(found.results, spreadsheet_safe)).decode())
+    )
+    assert header == cut_table.header(found.results) and len({tuple(line[6:]) for line in lines}) == 70_000
+    for line, row in zip(lines, cut_table.rows(found.results), strict=True):
         assert line[6:] == [spreadsheet_safe(name or "") for name in row[6:]]
         assert float(line[4]) <= row[4] <= row[5] <= float(line[5]) < row[5] * (1 + 1e-10)
         assert abs(float(line[3]) / row[3] - 1) < 1e-5

@@ -20,6 +20,13 @@ def minimal_sets(question, dual=False):
     return {tuple(c for c in range(count) if s >> c & 1) for s in minimal}
 
 
+def descending(finder):
+    for diagram in finder.descend(Budget()):
+        yield diagram.listing(1000, Budget())
+        if diagram.floor is None:
+            return
+
+
 @pytest.mark.parametrize(("kind", "dual"), [("coherent", False), ("cuts", True), ("negated", False)])
 def test_sets_are_the_minimal_ones_heaviest_first(kind, dual):
     rng = random.Random(kind)
@@ -32,7 +39,7 @@ def test_sets_are_the_minimal_ones_heaviest_first(kind, dual):
         }
         finder = question.finder(Budget(), dual)
         assert set(finder.heaviest(1000, Budget()).sets) == expected.keys()
-        for listing in [finder.heaviest(2, Budget()), *finder.descend(1000, Budget())]:
+        for listing in [finder.heaviest(2, Budget()), *descending(finder)]:
             left = [weight for members, weight in expected.items() if members not in listing.sets]
             lightest = min((expected[members] for members in listing.sets), default=1)
             assert float(max(left, default=0)) <= float(lightest) * (1 + 1e-12)

@@ -38,7 +38,7 @@ def test_the_kernels_agree_with_their_plain_twins(kind):
     rng = random.Random(kind)
     for _ in range(100):
         question = random_case(rng, kind=kind, most=10, solved=False).question
-        found = question.finder(Budget()).diagram(0.0, 10**5, Budget())
+        found = question.finder(Budget()).diagram(0.0, Budget())
         sets = sets_of(found.rows, found.root)
         assert len(set(sets)) == len(sets) and set(sets) == plain_minimal_sets(found.bdd)
 

@@ -146,9 +146,8 @@ class UnionMethod(PartedMethod[Asked, OnLists], Generic[C]):
 
             lists, entries = read_lists(question, key, self.upper, limit, saved)
         kind, each = self.choice_type, zip(lists.labels, entries, strict=True)
-        return OnLists(
-            lists, tuple(kind.from_json(labels, own) if labels else kind() for labels, own in each)
-        )
+        choices = tuple(kind.from_json(labels, own) if labels else kind() for labels, own in each)
+        return OnLists(lists, choices)
 
     def replays(self, question: Asked, choice: Choice) -> bool:
         return any(key in choice and not is_given(question, key) for key in sides_of(question))

@@ -9,7 +9,6 @@ import numpy as np
 from optbound.errors import InfeasibleChoice
 from optbound.numerics import interval_arrays as arrays
 from optbound.numerics.index_arrays import all_pairs, pair_count, pairs_within
-from optbound.numerics.interval import EPS
 from optbound.numerics.interval_arrays import P_HI, Q_HI, Q_LO
 from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
@@ -102,12 +101,6 @@ class Family:
             newest = links.argmax(axis=1)
             saved += links[each, newest]
         return arrays.table_of(q_hi=arrays.difference_up(self.table[blocks, Q_HI].sum(axis=1), saved, size))
-
-    def gains(self, pairs: Ints) -> Floats:
-        """About log(Q_ij / (Q_i Q_j)) for each pair. It only guides choices."""
-        apart = arrays.log_survival(self.table)[pairs].sum(axis=1)
-        gains = arrays.log_survival(self.either(pairs)) - apart
-        return np.where(gains > -apart * 16 * EPS, gains, 0.0)
 
     @cached_property
     def ranking(self) -> Ints:

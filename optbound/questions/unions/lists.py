@@ -1,4 +1,7 @@
-"""The events whose union a method bounds: a question's cuts, its paths, or its own events."""
+"""The events whose union a method bounds: a question's cuts, its paths, or its own events.
+
+A *side* is one of these three: "cuts", "paths" or "events".
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator, Sequence
@@ -28,7 +31,7 @@ LIMITS = (200, 2000, 20000)  # Tuning: the lengths of the lists that are tried i
 
 
 def sides_of(question: Asked) -> list[str]:
-    """The families whose union is failure or, for paths, success. One that the model lists comes first."""
+    """The union of a side is failure or, for paths, success. One that the model lists comes first."""
     if isinstance(question, EventQuestion):
         return ["events"]
     return ["paths", "cuts"] if is_given(question, "paths") else ["cuts", "paths"]

@@ -57,7 +57,10 @@ class Module:
 
 
 class ModularSide(NamedTuple):
-    """A row of Bounds for each node, and the modules whose rows are still unknown, children first."""
+    """A module tree, read for its cuts or for its paths. `table` has a row of Bounds for each node.
+
+    `modules` are those whose rows are still unknown, children first, and `top` is the system's row.
+    """
 
     table: Floats
     modules: list[Module]
@@ -74,7 +77,7 @@ class ModularSide(NamedTuple):
 
 @cached("question")
 def modular_side(question: Asked, side: str, budget: Budget) -> ModularSide:
-    """Simplifying leaves the graph coherent, so each node is reached with one sign only."""
+    """Negate each module that is reached negated. The graph is coherent, so none is reached both ways."""
     if not has_modules(question):
         raise InfeasibleChoice("modules need a coherent gate graph of independent components")
     tree, dual = question.module_tree(budget), side == "paths"
@@ -154,7 +157,7 @@ class ModuleLists(Lists):
                 union = any_of([unions[-1], Bounds.of(q_hi=case.unlisted if upper else 1.0)])
                 weight = _probability(case.fixed, point).q
                 q, p = q + weight * union.q, p + weight * union.p
-            found = Bounds.of(q.lower, q.upper, p.lower, p.upper)
+            found = Bounds.from_sides(q, p)
             table[module.row] = found.upper_only() if upper else found.lower_only()
         unions.append(Bounds(*table[self._modular.top].tolist()))
 
@@ -222,9 +225,7 @@ def _check(module: Module, cases: Sequence[Case], rows: Floats, upper: bool) -> 
         if bdd.circuit is not module.circuit or bdd.slack or not (bdd.exact or bdd.settings.upward == upper):
             raise InfeasibleChoice(f"the diagram does not bound {module.name} from this side")
         if bdd is not cases[0].bdd or not np.array_equal(case.weights, rows[:, Q_HI]):
-            raise InfeasibleChoice(
-                f"a list of {module.name} comes from another diagram or other probabilities"
-            )
+            raise InfeasibleChoice(f"a list of {module.name} is for another diagram or other probabilities")
     states = [dict(case.fixed) for case in cases]
     disjoint = all(any(b.get(x, a[x]) != a[x] for x in a) for a, b in combinations(states, 2))
     repeats = any(len(own) < len(case.fixed) for own, case in zip(states, cases, strict=True))

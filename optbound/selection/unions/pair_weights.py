@@ -105,7 +105,5 @@ def _program(targets: Floats, size: int, sense: int, states: Ints) -> LinearProg
         targets,
         targets,
     )
-    objective = np.append(
-        np.full(2 * count, -_PENALTY if sense else -1.0), np.full(len(states), float(sense))
-    )
-    return LinearProgram(objective, constraints)
+    penalties = np.full(2 * count, -_PENALTY if sense else -1.0)
+    return LinearProgram(np.append(penalties, np.full(len(states), float(sense))), constraints)
