@@ -150,13 +150,15 @@ class ModuleLists(Lists):
             if upper:  # what a list leaves out was weighed with the ceilings
                 rows = arrays.meet(rows, arrays.table_of(q_hi=cases[0].weights))
             # The module fails more often as its inputs do, so one corner of their ranges gives each end.
-            point, q, p = arrays.corner(rows, upper), Interval.of(0.0), Interval.of(0.0)
+            point, terms = arrays.corner(rows, upper), []
             for case in cases:
                 yield _family(family_store(self.question), case, point, self._limit, budget)
                 # The unlisted sets are associated with the listed ones, as in Esary and Proschan's bound.
                 union = any_of([unions[-1], Bounds.of(q_hi=case.unlisted if upper else 1.0)])
-                weight = _probability(case.fixed, point).q
-                q, p = q + weight * union.q, p + weight * union.p
+                terms.append((_probability(case.fixed, point), union))
+            q = p = Interval.of(0.0)
+            for weight, union in sorted(terms):  # a saved choice does not keep the order of the cases
+                q, p = q + weight.q * union.q, p + weight.q * union.p
             found = Bounds.from_sides(q, p)
             table[module.row] = found.upper_only() if upper else found.lower_only()
         unions.append(Bounds(*table[self._modular.top].tolist()))

@@ -97,3 +97,16 @@ def test_the_cases_must_hold_every_state_once():
         forged["cuts"]["modules"] += [forged["cuts"]["modules"].pop(last)] * times
         with pytest.raises(InfeasibleChoice, match="overlap, or leave out"):
             METHODS["pairing"].evaluate(question, forged)
+
+
+def test_the_order_of_the_saved_cases_does_not_change_the_rounding():
+    rng, method = random.Random(0), METHODS["esary-proschan"]
+    system = {"kind": "fault-tree", "top": "top", "gates": {"top": {"at_least": 4, "of": list("abcdefg")}}}
+    for _ in range(8):
+        components = {name: {"q": rng.random() / 2} for name in "abcdefg"}
+        (question,) = pose(optbound.build({"format": 1, "components": components, "system": system}))
+        *_, last = filter(None, method.search(question, Budget(), None))
+        last.choice["cuts"]["modules"].reverse()
+        assert (
+            len(last.choice["cuts"]["modules"]) > 2 and method.evaluate(question, last.choice) == last.bounds
+        )
