@@ -10,7 +10,6 @@ from fractions import Fraction
 
 import numpy as np
 
-from optbound.numerics.index_arrays import distinct_pairs as distinct_pairs
 from optbound.numerics.interval import EPS, TINY, Bounds, down, up
 from optbound.runtime.arrays import Floats, Ints
 
