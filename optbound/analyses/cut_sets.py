@@ -103,6 +103,7 @@ class CutList:
             "listed": len(self.sets),
             "rest": self.rest,
             "status": self.status,
+            "certified": question.certified,
             **({"reason": _REASONS[self.status]} if self.status in _REASONS else {}),
             "cuts": [
                 {
@@ -157,10 +158,13 @@ def cut_sets(
             warnings.append("where events have no probability, the cuts with the fewest of them come first")
         if not question.coherent:
             warnings.append("where there are negations, a cut lists failures only, with all else working")
-        if cutoff and question.assumption != "independent" and not _is_a_list(question):
-            warnings.append("under dependence, --cutoff applies to the product of a cut's probabilities")
+        if not question.certified:
+            warnings.append("not certified: a component's probability rests on an estimated numerical error")
         share = budget.within(budget.remaining() / (len(questions) - done))
-        results.append(_cut_list(question, missing, options, limit, cutoff, share))
+        results.append(found := _cut_list(question, missing, options, limit, cutoff, share))
+        if question.assumption != "independent" and not _is_a_list(question) and found.status != "complete":
+            option = "--cutoff" if cutoff else "--limit"
+            warnings.append(f"under dependence, {option} applies to the product of a cut's probabilities")
     return CutSets(model, asked, warnings, results)
 
 

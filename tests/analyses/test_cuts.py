@@ -159,3 +159,23 @@ def test_numbers_are_spelt_with_directed_rounding():
     for value, *ends in zip(values, spelt[-1], spelt[1], strict=True):
         lower, upper = (Fraction(Decimal(bytes(end).decode())) for end in ends)
         assert lower <= value <= upper and upper - lower <= Fraction(value) / 10**10
+
+
+def test_cuts_say_when_their_probabilities_are_estimated():
+    life, repair = ({"law": "weibull", "shape": 2, "scale": scale} for scale in (100, 5))
+    system = {"kind": "cuts", "cuts": [["a", "b"]]}
+    for a, certified in [({"life": life, "repair": repair}, False), ({"life": life}, True)]:
+        model = optbound.build({"time": 50, "components": {"a": a, "b": {"q": 0.1}}, "system": system})
+        found = cut_sets(model, PATIENT).to_dict()
+        assert found["results"][0]["certified"] == certified
+        assert any("estimated" in warning for warning in found["warnings"]) != certified
+
+
+def test_a_short_list_under_dependence_says_how_it_was_chosen():
+    """Up to 0.2 can fall on a and b together, but the list takes c, whose 0.1 is more than their product."""
+    components = {"a": {"q": 0.2}, "b": {"q": 0.2}, "c": {"q": 0.1}}
+    system = {"kind": "fault-tree", "gates": {"top": {"or": [{"and": ["a", "b"]}, "c"]}}}
+    model = optbound.build({"dependence": "none", "components": components, "system": system})
+    short, whole = (cut_sets(model, PATIENT, limit).to_dict() for limit in (1, 2))
+    assert short["results"][0]["cuts"][0]["components"] == ["c"] and "product" in short["warnings"][0]
+    assert whole["results"][0]["cuts"][0]["components"] == ["a", "b"] and not whole["warnings"]
