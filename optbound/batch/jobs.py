@@ -15,6 +15,7 @@ from optbound.engine.result import FORMAT, heading
 from optbound.errors import ModelError
 from optbound.formats.load import MODEL_SUFFIXES, is_model_file, load
 from optbound.model.model import Model
+from optbound.model.summary import meaning
 from optbound.model.targets import matching_sequences, select_targets
 from optbound.output.meaning import explained
 from optbound.version import __version__
@@ -101,7 +102,7 @@ class Job:
             targets = wanted if self.options.totals else select_targets(model.system, wanted)
         except ModelError:
             return [self]
-        has_sequences = any(model.meaning(target).kind == "sequence" for target in targets)
+        has_sequences = any(meaning(model, target).kind == "sequence" for target in targets)
         if len(targets) < 2 or (sequences_only and not has_sequences):
             return [self]
         return [replace(self, target=target) for target in targets]

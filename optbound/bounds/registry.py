@@ -72,8 +72,7 @@ def methods_for(kind: str) -> dict[str, Method[Any]]:
     found: list[Method[Any]] = []
     with clock.start_up():
         if kind == "multistate":
-            from optbound.bounds.multistate.reduction import adapt
-
+            adapt = import_module("optbound.bounds.multistate.reduction").adapt
             found += filter(None, map(adapt, methods_for("gates").values()))
         found += (method for line in _LINES if kind in line.kinds for method in _methods_in(line))
     return {method.name: method for method in (*found, *_registered) if kind in method.accepts}

@@ -90,6 +90,18 @@ class StructureFunction:
         node = self.graph.nodes[literal >> 1]
         return node.negated() if literal & 1 and isinstance(node, Gate) else node
 
+    def operands(self, top: int, conjunction: bool) -> list[int]:
+        """The literals whose AND, or else whose OR, a literal is, through nested gates of that kind."""
+        found, seen, pending = [], {top}, [top]
+        for literal in pending:
+            node = self.node(literal)
+            if isinstance(node, int) or node.least != (len(node.inputs) if conjunction else 1):
+                found.append(literal)
+            else:
+                pending += [x for x in dict.fromkeys(node.inputs) if x not in seen]
+                seen.update(node.inputs)
+        return found
+
     def normal_form(self) -> Iterator[tuple[int, Gate | int]]:
         """Each literal below the root with its `node`, inputs first. Only components are then negated."""
         return ((literal, self.node(literal)) for literal in sorted(self._literals()))

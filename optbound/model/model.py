@@ -5,12 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from optbound.model.components import Component, Fixed
 from optbound.model.dependence import Dependence
-from optbound.model.summary import Meaning, Summary, meaning, summarise
 from optbound.model.systems import System
 
 
@@ -53,15 +51,6 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<optbound.Model {self.name!r}: {self.system.kind}, {len(self.names)} components>"
-
-    @cached_property
-    def summary(self) -> Summary:
-        """What was read, in one line and as counts."""
-        return summarise(self)
-
-    def meaning(self, target: str) -> Meaning:
-        """What the unreliability of this target is the probability of."""
-        return meaning(self, target)
 
     def in_long_run(self) -> Model:
         """The model in which each repairable component has its long-run unavailability."""

@@ -1,14 +1,10 @@
 """What was read, and what a target's number means, in words."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
+from optbound.model.model import Model
 from optbound.model.systems import EventSystem, GateSystem, Network
-
-if TYPE_CHECKING:
-    from optbound.model.model import Model
 
 # Counts that stand in brackets after another, with their words.
 _DETAILS = {

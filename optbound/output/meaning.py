@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from optbound.model.model import Model
+from optbound.model.summary import meaning, summarise
 from optbound.output.wording import Json
 
 
@@ -17,7 +18,7 @@ def explained(model: Model, document: Json, measure: str | None = None) -> dict[
     of_failure = _quantity_of_failure(model, measure, recovering)
     results = []
     for result in document["results"]:
-        kind, label = model.meaning(result["target"])
+        kind, label = meaning(model, result["target"])
         quantity: str = kind
         if kind == "sequence" and measure == "average":
             quantity = "mean_sequence"
@@ -26,7 +27,7 @@ def explained(model: Model, document: Json, measure: str | None = None) -> dict[
         words = {"target": result["target"], "quantity": quantity} | ({"label": label} if label else {})
         results.append(words | dict(result))
     labels = {name: model.labels[name] for name in _names(document) if name in model.labels}
-    about = {"name": model.name, **document.get("model", {}), "read": model.summary.to_dict()}
+    about = {"name": model.name, **document.get("model", {}), "read": summarise(model).to_dict()}
     return {**document, "model": about, "results": results, **({"labels": labels} if labels else {})}
 
 

@@ -5,7 +5,7 @@ from optbound.model.gates import Gate, GateGraph, StructureFunction
 
 def in_series(structure: StructureFunction) -> list[StructureFunction]:
     """Structures with no component in common, such that the given one is down when any of them is."""
-    graph, terms = structure.graph, _terms(structure)
+    graph, terms = structure.graph, sorted(structure.operands(structure.root, conjunction=False))
     leader = {index: index for index in graph.below(*terms)}
 
     def find(index: int) -> int:
@@ -24,18 +24,3 @@ def in_series(structure: StructureFunction) -> list[StructureFunction]:
         return [structure]
     joined = GateGraph((*graph.nodes, *(Gate(1, tuple(group)) for group in groups.values())))
     return [StructureFunction(joined, 2 * index) for index in range(len(graph.nodes), len(joined.nodes))]
-
-
-def _terms(structure: StructureFunction) -> list[int]:
-    """The inputs of the root, with nested ORs opened."""
-    terms, seen, pending = [], {structure.root}, [structure.root]
-    while pending:
-        literal = pending.pop()
-        node = structure.node(literal)
-        if isinstance(node, int) or not node.inputs or node.least != 1:
-            terms.append(literal)
-            continue
-        fresh = set(node.inputs) - seen
-        seen |= fresh
-        pending += fresh
-    return sorted(terms)

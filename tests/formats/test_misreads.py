@@ -10,6 +10,7 @@ import pytest
 
 import optbound
 from optbound.formats.common.names import look_alikes
+from optbound.model.summary import summarise
 from tests.formats.exact import close
 
 FILES = Path(__file__).with_name("files")
@@ -164,7 +165,7 @@ def test_undirected_overrides_every_way_to_state_a_direction(read, refused):
     }
     for name, text in texts.items():
         one_way, two_way = (read(name, text, terminals="s,t", p=0.9, undirected=u) for u in (None, True))
-        assert close(one_way, 1) and "(1 one-way" in one_way.summary.line
+        assert close(one_way, 1) and "(1 one-way" in summarise(one_way).line
         assert close(two_way, 0.1) and not two_way.warnings and two_way.digest != one_way.digest
     assert "do not go together" in refused("m.csv", texts["m.csv"], directed=True, undirected=True)
 

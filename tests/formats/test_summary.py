@@ -6,6 +6,7 @@ import pickle
 import pytest
 
 import optbound
+from optbound.model.summary import meaning, summarise
 from tests.formats.exact import close, occurs
 
 LINKS = "source,target,p,directed\nOslo,Hamar,0.9,yes\nHamar,Bergen,,\nOslo,Bergen,,\nBergen,Voss,0.9,\n"
@@ -31,8 +32,10 @@ TREE = {"kind": "fault-tree", "gates": {"top": {"and": ["a", "b"]}}}
 )
 def test_a_network_names_its_directions_defaults_and_terminals(read, options, line, subject):
     model = read("m.csv", LINKS, p=0.5, **options)
-    assert model.summary.line == f"4 nodes, 4 links {line}" and model.summary.counts["default_links"] == 2
-    assert model.meaning("top") == ("disconnection", subject)
+    assert (
+        summarise(model).line == f"4 nodes, 4 links {line}" and summarise(model).counts["default_links"] == 2
+    )
+    assert meaning(model, "top") == ("disconnection", subject)
 
 
 def test_sources_come_first_among_the_terminals(read, refused):
@@ -51,12 +54,12 @@ def test_any_source_may_feed_a_terminal(instances):
 
 def test_trees_and_lists_count_what_the_file_gave(instances):
     plant, cuts = (optbound.load(instances / name) for name in ("cooling-plant.toml", "feedwater-cuts.csv"))
-    assert plant.summary.line == "39 events, 19 gates, 2 common-cause groups"
-    assert plant.meaning("no-cooling") == ("failure", "Loss of emergency cooling")
-    assert cuts.summary.to_dict() == {"line": "10 events, 7 cuts", "counts": {"events": 10, "cuts": 7}}
+    assert summarise(plant).line == "39 events, 19 gates, 2 common-cause groups"
+    assert meaning(plant, "no-cooling") == ("failure", "Loss of emergency cooling")
+    assert summarise(cuts).to_dict() == {"line": "10 events, 7 cuts", "counts": {"events": 10, "cuts": 7}}
     assert cuts.labels["tank"] == "Feed tank empty" and occurs(cuts, {"pump-a", "valve-b"})
     fire = optbound.load(instances / "tank-fire.xml")
-    assert fire.meaning(fire.system.roots[0]).kind == "sequence"
+    assert meaning(fire, fire.system.roots[0]).kind == "sequence"
 
 
 def test_labels_are_no_part_of_the_digest():
@@ -92,5 +95,5 @@ def test_a_parameter_can_be_replaced_without_the_file(read, tmp_path):
 def test_cuts_need_no_probabilities(read, refused, name, text, options):
     assert refused(name, text, **options)
     model = read(name, text, probabilities=False, **options)
-    assert model.missing == (0, 1) and "2 without a probability" in model.summary.line
+    assert model.missing == (0, 1) and "2 without a probability" in summarise(model).line
     assert occurs(model, {"a", "b"}) and not occurs(model, {"a"})

@@ -55,8 +55,8 @@ class Modular(ReplayedMethod[GateQuestion]):
         return 2 * preparation_seconds(question)
 
     def search(self, question: GateQuestion, budget: Budget, backend: str | None) -> Iterator[Finding | None]:
-        search = yield from _search(question, budget, backend)
-        evaluator, notes = search.evaluator, dict[str, Any]()
+        evaluator, search = yield from _search(question, budget, backend)
+        notes: Choice = {}
         for selection in search.selections():
             if selection is None:
                 yield None
@@ -75,10 +75,10 @@ class Modular(ReplayedMethod[GateQuestion]):
         return finish(steps).bounds
 
     def choice_problems(self, question: GateQuestion, budget: Budget) -> list[ChoiceProblem[Any]]:
-        search = finish(_search(question, budget, "search"))
+        evaluator, search = finish(_search(question, budget, "search"))
 
         def saved(selection: Selection) -> Choice:
-            found = finish(search.evaluator.carry_out(plan_of(selection.options), budget))
+            found = finish(evaluator.carry_out(plan_of(selection.options), budget))
             return _saved(selection, found, {})
 
         return [problem.then(saved) for problem in search.choice_problems()]
@@ -86,13 +86,13 @@ class Modular(ReplayedMethod[GateQuestion]):
 
 def _search(
     question: GateQuestion, budget: Budget, backend: str | None
-) -> Generator[None, None, ModularSearch]:
+) -> Generator[None, None, tuple[Evaluator, ModularSearch]]:
     yield None  # so that the scheduler asks for the postponement
     with clock.start_up():
         from optbound.selection.modular.search import ModularSearch
 
-    tree = yield from tree_of(question, budget)
-    return ModularSearch(Evaluator(tree, question.marginals), budget, backend)
+    evaluator = Evaluator((yield from tree_of(question, budget)), question.marginals)
+    return evaluator, ModularSearch(evaluator, budget, backend)
 
 
 def _saved(selection: Selection, found: Finding, notes: Choice) -> Choice:

@@ -255,22 +255,9 @@ class Module:
 def _written_sets(structure: StructureFunction, cuts: bool) -> Sets | None:
     """The cuts of a coherent structure that is an OR of ANDs of components, or dually its paths."""
     sets = []
-    for term in _operands(structure, structure.root, conjunction=not cuts):
-        members = [structure.node(literal) for literal in _operands(structure, term, conjunction=cuts)]
+    for term in structure.operands(structure.root, conjunction=not cuts):
+        members = [structure.node(literal) for literal in structure.operands(term, conjunction=cuts)]
         sets.append([member for member in members if isinstance(member, int)])
         if not members or len(sets[-1]) < len(members):
             return None
     return absorb(sets)
-
-
-def _operands(structure: StructureFunction, top: int, conjunction: bool) -> list[int]:
-    """The literals whose AND, or else whose OR, a literal is, through nested gates of that kind."""
-    found, seen, pending = [], {top}, [top]
-    for literal in pending:
-        node = structure.node(literal)
-        if isinstance(node, int) or node.least != (len(node.inputs) if conjunction else 1):
-            found.append(literal)
-        else:
-            pending += [x for x in node.inputs if x not in seen]
-            seen.update(node.inputs)
-    return found

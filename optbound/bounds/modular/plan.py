@@ -98,7 +98,7 @@ class Evaluator:
             if not tree.coherent:
                 both = values["lower"][module].meet(values["upper"][module])
                 values["lower"][module] = values["upper"][module] = both
-        bounds = values["lower"][tree.root].lower_only().meet(values["upper"][tree.root].upper_only())
+        bounds = Bounds.between(values["lower"][tree.root], values["upper"][tree.root])
         return Finding(bounds, partial(_to_json, tree, steps))
 
     def bound(self, option: Option, values: Values, end: End, budget: Budget) -> Bounds:

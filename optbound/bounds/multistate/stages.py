@@ -133,9 +133,7 @@ def _stage(
         lower[name] = first(formula, name, "lower")
         serves_both = lower[name].method == "exact" and not inputs  # the ends then have the same laws
         upper[name] = lower[name] if serves_both else first(formula, name, "upper")
-    shortfalls = [
-        lower[z].finding.bounds.lower_only().meet(upper[z].finding.bounds.upper_only()) for z in lower
-    ]
+    shortfalls = [Bounds.between(lower[z].finding.bounds, upper[z].finding.bounds) for z in lower]
     entry = {"name": question.name(module), "lower": _to_json(lower), "upper": _to_json(upper)}
     exact = all(step.method == "exact" for step in (*lower.values(), *upper.values()))
     return Stage(shortfalls, entry, inputs, exact and all(stage.exact for stage in inputs.values()))

@@ -7,13 +7,10 @@ from optbound.errors import ModelError
 from optbound.formats.common.draft import Draft
 from optbound.formats.common.text import Files, Source
 from optbound.formats.common.unread import unread_text
+from optbound.formats.industry.mard_files import MARD_MEMBERS
 from optbound.model.model import Model
 
 SUFFIXES = frozenset({".jsinp", ".ftp", ".mard"})  # files that are a model on their own
-MARD_MEMBERS = frozenset(
-    {".ftl", ".bei", ".sql", ".eta", ".sqa", ".fta", ".bed", ".ftd", ".gtd", ".sqd", ".etl", ".csa"}
-    | {".fty", ".sqy", ".ety", ".fay", ".fas"}
-)
 
 _JSON_KEY = re.compile(r'\s*\{[^{\[]{0,1000}"saphire(solveinput|results)"\s*:')
 _END_OF_TREE = re.compile(r"\n[ \t]*ENDTREE[ \t]*(\n|\Z)")

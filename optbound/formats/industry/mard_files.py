@@ -11,8 +11,11 @@ from optbound.formats.common import limits
 from optbound.formats.common.draft import Draft
 from optbound.formats.common.text import Files, Source, canonical
 from optbound.formats.common.wording import quoted, some
-from optbound.formats.industry import MARD_MEMBERS
 
+MARD_MEMBERS = frozenset(
+    {".ftl", ".bei", ".sql", ".eta", ".sqa", ".fta", ".bed", ".ftd", ".gtd", ".sqd", ".etl", ".csa"}
+    | {".fty", ".sqy", ".ety", ".fay", ".fas"}
+)
 _OPTIONAL = (".bed", ".ftd", ".gtd", ".sqd", ".etl", ".csa")  # no result depends on these
 
 

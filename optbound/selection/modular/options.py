@@ -1,15 +1,8 @@
 """What can be done at each module, and at what cost, in the diagram kernel's units of work (about 0.1 µs)."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from optbound.questions.question import End
 from optbound.selection.modular.allocation import Option
-
-if TYPE_CHECKING:
-    from optbound.bounds.modular.module import Module
-    from optbound.bounds.modular.tree import Tree
+from optbound.selection.modular.views import Module, Tree
 
 # Tuning: benchmarks/modular_choice.py.
 MOST_EFFORT = 1 << 32

@@ -1,11 +1,8 @@
 """Two ways to score the options: by cheap estimates, or by evaluating them."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,10 +11,7 @@ from optbound.questions.question import End
 from optbound.runtime.budget import Budget
 from optbound.selection.bdd.gate_weights import module_weights
 from optbound.selection.modular.allocation import Allocation, Join, Option, Options
-
-if TYPE_CHECKING:
-    from optbound.bounds.modular.plan import Evaluator
-    from optbound.bounds.modular.tree import Tree
+from optbound.selection.modular.views import Evaluator, Tree
 
 # Tuning: benchmarks/modular_choice.py. What a method leaves of the Esary–Proschan bound's error, if not all.
 _REMAINS = {"pairing": 0.7, "hunter": 0.5}
@@ -96,7 +90,7 @@ class Evaluated(Allocation):
 
     def is_linear(self) -> bool:
         under = {self._tree.root: set[str]()}
-        for module in reversed(self._tree.modules):
+        for module in reversed(list(self._tree.modules)):
             for child in self._tree.children(module):
                 under[child] = under[module] | {self._tree.modules[module].kind}
         kind = self._tree.modules[self._tree.root].kind

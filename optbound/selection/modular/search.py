@@ -1,11 +1,8 @@
 """The search of `modular`: raise the allowance, and select an option for each module and end within it."""
 
-from __future__ import annotations
-
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from optbound.questions.question import ENDS, End
 from optbound.runtime.budget import Budget
@@ -13,10 +10,8 @@ from optbound.runtime.steps import finish
 from optbound.selection.modular.allocation import Allocation, Plan, choice_problem, select
 from optbound.selection.modular.options import MOST_EFFORT, exact_option, free_option, options_for
 from optbound.selection.modular.scores import Estimates, Evaluated, scoring_work
+from optbound.selection.modular.views import Evaluator
 from optbound.solvers.problems import ChoiceProblem, SolverStats
-
-if TYPE_CHECKING:
-    from optbound.bounds.modular.plan import Evaluator
 
 # Tuning: benchmarks/modular_choice.py.
 _FIRST = 4000  # the allowance of the first round that has one
@@ -43,7 +38,7 @@ class ModularSearch:
     """The rounds for one question. A module is open, or has a choice, unless it is series or parallel."""
 
     def __init__(self, evaluator: Evaluator, budget: Budget, backend: str | None) -> None:
-        self.evaluator, self._budget = evaluator, budget
+        self._evaluator, self._budget = evaluator, budget
         self._tree = tree = evaluator.tree
         self._open = [node for node, module in tree.modules.items() if not module.plain]
         self._backend = backend or ("search" if len(self._open) <= _SEARCHED else "greedy")
@@ -62,7 +57,7 @@ class ModularSearch:
             if selection.exact:
                 return
             for node in self._open if self._evaluated and not allowance else ():
-                yield from self.evaluator.prepare(node, _PROBE, self._budget)
+                yield from self._evaluator.prepare(node, _PROBE, self._budget)
             allowance, last = max(2 * allowance, _FIRST, 2000 * len(self._open)), selection.options
 
     def choice_problems(self) -> list[ChoiceProblem[Selection]]:
@@ -70,7 +65,7 @@ class ModularSearch:
         if not self._open:
             return []
         for node in self._open:
-            finish(self.evaluator.prepare(node, _PROBE, self._budget))
+            finish(self._evaluator.prepare(node, _PROBE, self._budget))
         menu = options_for(self._tree, "upper", 2 * _PROBE, trying=False)
         best = (exact_option(self._tree, n, False) or max(menu[n], key=lambda o: o.cost) for n in self._open)
         allowance = max(_FIRST, sum(option.cost for option in best) // 2)
@@ -92,7 +87,7 @@ class ModularSearch:
             bets = {o.node: o.effort for plan in plans.values() for o in plan.values() if o.method == "exact"}
             for node, effort in bets.items():
                 if effort:
-                    built &= yield from self.evaluator.prepare(node, effort, self._budget)
+                    built &= yield from self._evaluator.prepare(node, effort, self._budget)
             if built:
                 break
         return Selection(plans, allowance, stats)
@@ -115,9 +110,9 @@ class ModularSearch:
     def _allocation(self, end: End, allowance: float, trying: bool) -> Allocation:
         options = options_for(self._tree, end, allowance, trying)
         if self._evaluated and all(self._tree.modules[node].diagrams.exact for node in self._open):
-            return Evaluated(options, self.evaluator, end, self._budget)
+            return Evaluated(options, self._evaluator, end, self._budget)
         return Allocation(options, lambda option: -self._estimates.loss(option, end))
 
     @cached_property
     def _estimates(self) -> Estimates:
-        return Estimates(self._tree, self.evaluator.marginals, self._budget)
+        return Estimates(self._tree, self._evaluator.marginals, self._budget)

@@ -3,6 +3,7 @@ import math
 import pytest
 
 from optbound import ModelError, build
+from optbound.model.summary import summarise
 from tests.formats.exact import close, unreliability
 from tests.formats.open_psa.mef import document, gate, group, tag
 
@@ -91,4 +92,4 @@ def test_a_group_keeps_its_events_in_a_model_with_phases(read):
     plain = gate("g", ("and", "a", "b")), group("beta-factor", "ab", 0.1, [0.2])
     model = read("m.xml", document(*plain, tag("define-alignment", *phases, name="A")))
     assert [model.names[index] for index in model.common_cause[0].events] == ["a", "b", "group[all]"]
-    assert model.summary.counts["events"] == 2
+    assert summarise(model).counts["events"] == 2
