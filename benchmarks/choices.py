@@ -35,8 +35,9 @@ def in_listed_order(count):
     """Neighbours in the list as pairs, as a chain and in fives."""
     events = np.arange(count)
     pairs, fives = (events[: count // size * size].reshape(-1, size) for size in (2, 5))
+    blocks = (fives, events[None, fives.size :]) if count % 5 > 1 else (fives,)
     chain = np.column_stack([events[:-1], events[1:]])
-    return {"pairing": Pairs(pairs), "hunter": Tree(chain), "blocks": Partition((fives,))}
+    return {"pairing": Pairs(pairs), "hunter": Tree(chain), "blocks": Partition(blocks)}
 
 
 def chosen(name, family, backend):
@@ -78,7 +79,7 @@ def main():
             print("| Family | q |", " | ".join(runs[0]), "|\n|---|---|" + "---|" * len(runs[0]))
         columns = (zip(*(run[name] for run in runs), strict=True) for name in runs[0])
         cells = [" / ".join(f"{round(100 * median(each))}" for each in column) for column in columns]
-        print(f"| {title} | {q[0]}–{q[1]} |", " | ".join(cells), "|", flush=True)
+        print(f"| {title} | {q[0]}–{q[1]} |", " | ".join(cells).replace("-", "−"), "|", flush=True)
     print(f"\nPercent closed by the naive / greedy / optimised choice; medians of {len(seeds)} seeds.")
 
 

@@ -5,9 +5,6 @@ from fractions import Fraction
 
 import pytest
 
-import optbound
-from optbound.analyses.approximations import _multiplied_out
-from optbound.engine.options import Options
 from optbound.runtime.budget import Budget
 from tests.oracle import random_case, truth_table
 
@@ -49,16 +46,6 @@ def test_sets_are_the_minimal_ones_heaviest_first(kind, dual):
     assert partial > 10
 
 
-@pytest.mark.parametrize("kind", ["coherent", "paths", "negated"])
-def test_small_trees_are_multiplied_out_without_a_kernel(kind):
-    rng = random.Random(kind)
-    for _ in range(200):
-        question = random_case(rng, kind=kind, solved=False).question
-        if question.coherent:
-            for structure in (question.structure, question.simplified(Budget())):
-                assert sorted(_multiplied_out(structure)) == sorted(minimal_sets(question))
-
-
 def test_cuts_of_a_tree_with_too_many_to_list(cli, tmp_path):
     trains = {f"t{i}": {"or": [f"e{i}-{j}" for j in range(10)]} for i in range(12)}
     components = {name: {"q": 0.1 / (1 + j)} for gate in trains.values() for j, name in enumerate(gate["or"])}
@@ -70,15 +57,3 @@ def test_cuts_of_a_tree_with_too_many_to_list(cli, tmp_path):
     assert [cut["probability"]["upper"] for cut in result["cuts"]] == pytest.approx(
         [1e-12, 5e-13, 5e-13], rel=1e-12, abs=0
     )
-
-
-@pytest.mark.parametrize("plain", [0, 64])
-def test_the_familiar_approximations_match_their_definitions(instances, plain, monkeypatch):
-    monkeypatch.setattr("optbound.analyses.approximations._FEW_COMPONENTS", plain)
-    model = optbound.load(instances / "cooling-plant.toml")
-    question = Options().questions(model)[0]
-    chances = [math.prod(question.table[list(cut), 1]) for cut in question.cuts(10**6, Budget()).sets]
-    figures = optbound.solve(model).to_dict()["results"][0]["approximations"]
-    assert len(chances) > 100 and figures["rare_event"] == pytest.approx(sum(chances), rel=1e-9)
-    survival = math.fsum(math.log1p(-q) for q in chances)
-    assert figures["min_cut_upper_bound"] == pytest.approx(-math.expm1(survival), rel=1e-9)

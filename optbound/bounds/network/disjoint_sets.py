@@ -19,7 +19,7 @@ from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
 from optbound.selection.disjoint_sets import greedy_sets, layer_cuts, negotiated_sets
-from optbound.selection.selected import Parts, Selected, notes
+from optbound.selection.selected import Parts, Selected, improved, notes
 from optbound.solvers import backends
 from optbound.solvers.problems import BinaryProgram, ChoiceProblem, Constraints, SolverStats
 from optbound.structure.set_arrays import SetArray
@@ -89,16 +89,16 @@ class EsaryProschan(PartedMethod[NetworkQuestion, Any]):
     def select(
         self, question: NetworkQuestion, budget: Budget, backend: str | None
     ) -> Iterator[Selected[Parts[Any]] | None]:
-        best: dict[str, Selected[Any]] = {}
+        best, bound = dict[str, Selected[Any]](), partial(self.bound, question, budget=budget)
         for key, side in _SIDES.items() if question.assumption == "independent" else ():
             greedy = Selected(_greedy(question, side, budget), SolverStats("greedy", False), notes(True))
-            yield self.improved(question, best, key, greedy, budget)
+            yield improved(best, key, greedy, bound)
         for key in list(best) if backend != "greedy" else ():
             if packing := _packing(question, _SIDES[key], budget):
                 pool, program, thinned = packing
                 outcome = backends.solve(program, budget.within(0.4 * budget.remaining()), backend)
                 selected = Selected(tuple(pool[c] for c in outcome.chosen), outcome.stats, notes(thinned))
-                yield self.improved(question, best, key, selected, budget)
+                yield improved(best, key, selected, bound)
         stats = sum((part.stats for part in best.values()), SolverStats())
         try:
             for on_lists in filter(None, _ON_LISTS.select(question, budget, None)):

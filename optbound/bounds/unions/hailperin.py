@@ -32,7 +32,7 @@ from optbound.questions.unions.labels import Labels
 from optbound.questions.unions.lists import LIMITS, Asked, event_family, is_given
 from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget, OutOfTime
-from optbound.selection.selected import Parts, Selected
+from optbound.selection.selected import Parts, Selected, improved
 from optbound.selection.unions import literal_weights, pair_weights
 from optbound.selection.unions.literal_weights import Round
 from optbound.solvers import backends
@@ -124,7 +124,7 @@ class Hailperin(PartedMethod[Asked, Weights]):
             share = budget.within(budget.remaining() / (1 if end == _ENDS[-1] else 3))
             try:
                 for selected, _ in _rounds(question, end, share, backend):
-                    both = self.improved(question, best, end, selected, share)
+                    both = improved(best, end, selected, partial(self.bound, question, budget=share))
                     proven = bool(both.stats.optimal) and len(best) == len(_ENDS)
                     yield replace(both, stats=replace(both.stats, optimal=proven))
             except OutOfTime:

@@ -8,11 +8,12 @@ from typing import Any, ClassVar, Generic, Self, TypeVar
 from optbound.bounds.method import ON_SETS
 from optbound.bounds.unions.parts import PartedMethod
 from optbound.errors import InfeasibleChoice
+from optbound.model.multistate import SetKind
 from optbound.numerics.index_arrays import no_pairs
 from optbound.numerics.interval import NEVER, UNKNOWN, Bounds
 from optbound.questions.events import EventQuestion
 from optbound.questions.gates import GateQuestion
-from optbound.questions.question import BinaryQuestion, Choice
+from optbound.questions.question import BinaryQuestion, Choice, End
 from optbound.questions.unions.family import Family
 from optbound.questions.unions.labels import Labels
 from optbound.questions.unions.lists import LIMITS, Asked, Lists, OnLists, is_given, sides_of, whole_list
@@ -94,6 +95,10 @@ class UnionMethod(PartedMethod[Asked, OnLists], Generic[C]):
         if self.needs_association and question.assumption == "none":
             return f"needs associated {'events' if isinstance(question, EventQuestion) else 'components'}"
         return None
+
+    def side_for(self, end: End) -> SetKind:
+        """The list from which the method gives this end of the unreliability."""
+        return "cuts" if (end == "upper") == self.upper else "paths"
 
     def part_keys(self, question: Asked) -> list[str]:
         return sides_of(question)

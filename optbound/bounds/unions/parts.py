@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import reduce
 from typing import Any, Generic
 
@@ -13,7 +12,6 @@ from optbound.questions.question import Choice, Question
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
 from optbound.selection.selected import Parts, Selected
-from optbound.solvers.problems import SolverStats
 
 
 class PartedMethod(ChoiceMethod[Q, Parts[C]], Generic[Q, C]):
@@ -50,26 +48,6 @@ class PartedMethod(ChoiceMethod[Q, Parts[C]], Generic[Q, C]):
         if not isinstance(saved, dict) or not all(k in keys and isinstance(saved[k], dict) for k in saved):
             raise InfeasibleChoice(f"expected a table under {' or '.join(map(repr, keys))}")
         return {key: Selected(self.part_from_json(question, key, part)) for key, part in saved.items()}
-
-    def improved(
-        self,
-        question: Q,
-        best: dict[str, Selected[C]],
-        key: str,
-        new: Selected[C],
-        budget: Budget,
-        same_problem: bool = True,
-    ) -> Selected[Parts[C]]:
-        """Put a part into `best` unless the one there is tighter, and return all the parts.
-
-        A later proof about the same problem holds for an earlier, tighter choice too.
-        """
-        old, bounds = best.get(key), _bounds_of(question, self, key, new.choice, budget)
-        if old is None or bounds.meet(_bounds_of(question, self, key, old.choice, budget)) == bounds:
-            best[key] = new
-        elif same_problem:
-            best[key] = replace(new, choice=old.choice)
-        return Selected(dict(best), sum((part.stats for part in best.values()), SolverStats()))
 
 
 @cached("question")

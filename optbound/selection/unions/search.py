@@ -1,17 +1,16 @@
 """The search of a union method: on which lists it chooses, in which order, and for how long."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from optbound.errors import Declined
 from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.questions.events import EventQuestion
 from optbound.questions.question import Choice
+from optbound.questions.unions.family import Family
 from optbound.questions.unions.lists import (
     FEW_COMPONENTS,
     LIMITS,
@@ -26,12 +25,8 @@ from optbound.questions.unions.lists import (
 )
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget, OutOfTime
-from optbound.selection.selected import Parts, Selected, notes
+from optbound.selection.selected import Parts, Selected, improved, notes
 from optbound.solvers.problems import ChoiceProblem, SolverStats
-
-if TYPE_CHECKING:
-    from optbound.bounds.unions.method import UnionMethod
-
 
 # Tuning, from benchmarks/classical.py.
 _NEGLIGIBLE = 1e-9  # a rest this small against the bound is not worth a longer list
@@ -39,22 +34,39 @@ _ONE_SIDE = 0.95  # a large tree's paths are listed only if its cuts give more t
 _COMPARED = 2  # the stages that are run before backends are compared
 
 
+class Chooser(Protocol):
+    """What the search needs of a `UnionMethod`, where these are explained."""
+
+    backends: tuple[str, ...]
+    choice_type: type[Any]
+    naive: str
+    upper: bool
+
+    def select_union(
+        self, family: Family, budget: Budget, backend: str | None
+    ) -> Iterator[Selected[Any] | None]: ...
+    def pose_union(self, family: Family, budget: Budget) -> ChoiceProblem[Selected[Any]] | None: ...
+    def one_end(self, family: Family, choice: Any) -> Bounds: ...
+    def bound(self, question: Asked, choice: Parts[OnLists], budget: Budget) -> Bounds: ...
+    def to_json(self, question: Asked, choice: Parts[OnLists]) -> Choice: ...
+
+
 class UnionSearch:
     """One method's search on one question. `best` holds its best choice on each side so far."""
 
-    def __init__(self, method: UnionMethod[Any], question: Asked, backend: str | None) -> None:
+    def __init__(self, method: Chooser, question: Asked, backend: str | None) -> None:
         self._method, self._question, self._backend = method, question, backend
         self._large = isinstance(question, EventQuestion) or len(question.support) > FEW_COMPONENTS
         self._modular = self._large and has_modules(question) and question.listed is None
+        self._bound = partial(method.bound, question, budget=Budget())
         self.best: dict[str, Selected[OnLists]] = {}
 
     def choices(self, budget: Budget, stages: int | None = None) -> Iterator[Selected[Parts[OnLists]] | None]:
         """Ever longer lists, on each side that is worth them."""
-        method, question, late = self._method, self._question, False
-        unfinished = sides_of(question)
+        unfinished, late = sides_of(self._question), False
         for stage, lists_of in enumerate(self._stages()[:stages]):
             for side in list(unfinished):
-                if self._needless(side, slow=stage > 0 and bool(method.backends)):
+                if self._needless(side, slow=stage > 0 and bool(self._method.backends)):
                     unfinished.remove(side)
                     continue
                 leaves_time = side != unfinished[-1] and not self._large
@@ -63,10 +75,7 @@ class UnionSearch:
                     lists = lists_of(side, share)
                     for selected in self._choose(lists, share) if lists else ():
                         same = side in self.best and self.best[side].choice.lists is lists
-                        if selected is None:
-                            yield None
-                        else:
-                            yield method.improved(question, self.best, side, selected, budget, same)
+                        yield improved(self.best, side, selected, self._bound, same) if selected else None
                     if lists and self._suffices(lists, stage):
                         unfinished.remove(side)
                 except OutOfTime:
@@ -118,7 +127,7 @@ class UnionSearch:
         if isinstance(lists, WholeList) and lists.rest >= 1 and (method.upper or not lists.sets):
             return
         plain = Selected(OnLists(lists, (method.choice_type(),) * count))
-        naive = method.bound(self._question, {lists.side: plain}, budget) if method.naive else UNKNOWN
+        naive = self._bound({lists.side: plain}) if method.naive else UNKNOWN
         made: list[Selected[Any]] = []
         unions: list[Bounds] = []
 
@@ -164,6 +173,6 @@ class UnionSearch:
 
     def _likelihood(self, side: str) -> float:
         """The method's best bound on the union of this side."""
-        found = self._method.bound(self._question, {side: self.best[side]}, Budget())
+        found = self._bound({side: self.best[side]})
         union = found.complement() if side == "paths" else found
         return union.q_hi if self._method.upper else union.q_lo

@@ -4,20 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from optbound.numerics.index_arrays import quadratic_values
+from optbound.questions.unions.overlaps import Overlaps
 from optbound.runtime import clock
 from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
 from optbound.solvers import backends
 from optbound.solvers.problems import BinaryProgram, Constraints, Outcome, Row
 from optbound.structure.set_arrays import SetArray
-
-if TYPE_CHECKING:
-    from optbound.bounds.unions.second_order import Overlaps
 
 # Tuning, from benchmarks/backends.py.
 ENUMERATED = 18  # the most events that `search` decides exactly
