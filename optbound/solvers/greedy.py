@@ -1,5 +1,7 @@
 """The `greedy` backend: take the best item that still fits."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from optbound.runtime.arrays import Floats, Ints
@@ -21,10 +23,11 @@ def pack(sets: SetArray, scores: Floats) -> Ints:
     for first in range(0, len(order), _CHUNK):
         chunk = sets.take(indices := order[first : first + _CHUNK])
         free = indices[~np.logical_or.reduceat(used[chunk.members], chunk.firsts)]
-        fresh: set[int] = set()
-        for index, members in zip(free.tolist(), sets.take(free).tuples(), strict=True):
-            if fresh.isdisjoint(members):
-                fresh.update(members)
+        chunk, fresh = sets.take(free), set[int]()
+        items = chunk.members.tolist()
+        for index, (start, end) in zip(free.tolist(), pairwise(chunk.starts.tolist()), strict=True):
+            if fresh.isdisjoint(own := items[start:end]):
+                fresh.update(own)
                 taken.append(index)
         used[list(fresh)] = True
     return np.array(taken, np.int64)
