@@ -3,6 +3,7 @@
 import gc
 import json
 import re
+import subprocess
 import sys
 from pathlib import Path
 
@@ -74,6 +75,15 @@ def test_verify_runs_no_heuristic_and_no_solver(file, options):
     finally:
         sys.setprofile(None)
     assert accepted(checks) and not called
+
+
+def test_numba_is_not_loaded_before_a_kernel_is_called():
+    code = """import importlib, pkgutil, sys, optbound
+for _, name, _ in pkgutil.walk_packages(optbound.__path__, "optbound."):
+    if name.split(".")[1] in "analyses bounds diagrams questions selection structure verification".split():
+        importlib.import_module(name)
+assert "optbound.diagrams.bdd.apply" in sys.modules and "numba" not in sys.modules"""
+    subprocess.run([sys.executable, "-c", code], check=True, cwd=ROOT)
 
 
 def test_the_trusted_files_exist():

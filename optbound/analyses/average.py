@@ -19,6 +19,7 @@ import numpy as np
 from optbound.analyses.repeated import LEAST_GAP
 from optbound.analyses.unavailability import NARROW, USELESS, Cells, Division, Unavailability
 from optbound.bounds.registry import methods_for
+from optbound.bounds.repair.subsystem import expected_failures
 from optbound.engine.options import Options, json_number
 from optbound.engine.result import Result, Status, checksum, ends
 from optbound.errors import ModelError
@@ -176,8 +177,6 @@ class Average:
             last = found
 
     def _by_moments(self, budget: Budget) -> None:
-        from optbound.bounds.repair.subsystem import expected_failures  # it brings in numba
-
         period = SurvivalQuestion.of(self.question)
         for count, certified in expected_failures(period, budget):
             self.frequency_certified = certified

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from optbound.diagrams.decomposition.circuit import Decomposition
 from optbound.engine.options import Options
 from optbound.engine.race import Race
 from optbound.engine.scheduler import run_until_done
@@ -16,6 +17,10 @@ from optbound.questions.question import BinaryQuestion, Question
 from optbound.runtime import clock
 from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
+from optbound.selection.decomposition.planning import decompose_circuit
+from optbound.structure.circuit import whole_circuit
+from optbound.structure.module_values import RANGE
+from optbound.structure.simplify import simplify
 
 LEAST_GAP = 1e-12  # Tuning: rounding is reached about here
 _SHARE = 1 / 40  # Tuning: of the remaining time, for one solve
@@ -64,15 +69,16 @@ class Vectors:
     def __init__(
         self, question: BinaryQuestion, options: Options, gap: float, count: int, budget: Budget
     ) -> None:
-        with clock.start_up():
-            from optbound.bounds.decomposition.many import many_vectors
-
-        self.question, self._solver, self._tree = question, Solver(question, options, gap), None
+        self.question, self._solver = question, Solver(question, options, gap)
+        self._tree: Decomposition | None = None
         if question.assumption == "independent" and set(options.methods) <= {"decomposition"}:
             share = budget.within(_PLANNING * budget.remaining())
             with suppress(OutOfTime, OutOfMemory):
-                gates = question.as_gates(share, _MOST_GATES)
-                self._tree = many_vectors(gates, share, count) if gates else None
+                if gates := question.as_gates(share, _MOST_GATES):
+                    circuit, components = whole_circuit(simplify(gates, share))
+                    place = {component: place for place, component in enumerate(question.support)}
+                    self._variables = [place[component] for component in components]
+                    self._tree = decompose_circuit(circuit, share, lanes=count)
         self.slow = self._tree is None
 
     def bounds(self, tables: Floats, budget: Budget) -> Floats:
@@ -84,8 +90,12 @@ class Vectors:
         pairs = ((Q_LO, P_HI), (Q_HI, P_LO)) if self.question.coherent else ((Q_LO, P_LO), (Q_HI, P_HI))
         (q_lo, first), (q_hi, second) = (self._sums(tables[..., q], tables[..., p], budget) for q, p in pairs)
         p_lo, p_hi = (second, first) if self.question.coherent else (first, second)
-        # Proof: a corner is within one rounding of a pair that sums to 1.
-        error, lost = (self._tree.roundings + tables.shape[1] + 2) * EPS, self._tree.underflows * TINY + TINY
+        # Proof: no entry of a join is the sum of more products than the join has, the cases are added one by
+        # one, and a corner is within one rounding of a pair that sums to 1.
+        joins, cases = self._tree.joins(), len(self._tree.cases)
+        products = float(joins.work.sum())
+        error = (products + len(joins.joins) + cases + tables.shape[1] + 2) * EPS
+        lost = (products * cases + 1) * TINY
         less, more = 1 - error, 1 + error
         return table_of(q_lo * less - lost, q_hi * more + lost, p_lo * less - lost, p_hi * more + lost)
 
@@ -108,8 +118,11 @@ class Vectors:
             yield self._solver.solve(self.question.with_components(components), budget)
 
     def _sums(self, q: Floats, p: Floats, budget: Budget) -> tuple[Floats, Floats]:
+        """The sums of products for down and for up. Wide ranges are clipped, or they could overflow."""
         assert self._tree is not None
-        budget.check()
-        weights = np.zeros((2, len(self.question.names), len(q)))
-        weights[:, self.question.support] = q.T, p.T
-        return self._tree.evaluate(weights[0].T, weights[1].T, budget)
+        weights = np.stack([p.T[self._variables], q.T[self._variables]], axis=1)
+        sums, clip = np.zeros((2, len(q))), bool((q + p > 1 + RANGE).any())
+        for part, _ in self._tree.run(weights, self._tree.cases, budget, clip) if len(q) else ():
+            sums += part[0, :, 0]
+        self._tree.release()
+        return sums[1], sums[0]

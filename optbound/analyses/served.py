@@ -4,8 +4,6 @@ Every node has an upper bound, spread from the nodes that were solved. The nodes
 solved in turn, each as a question of its own, until those at the top are all solved.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -24,6 +22,7 @@ from optbound.model.systems import Network
 from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.questions.network import NetworkQuestion
 from optbound.questions.question import Question
+from optbound.questions.survival import SurvivalQuestion
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.structure.network.relevant import cut_off, with_one_source
@@ -69,8 +68,6 @@ def _for_each_node(question: Question, options: Options) -> Question:
     """With a terminal out of reach, no repair matters to the whole network. It still does to each node."""
     over_a_period = options.measure == "survival" and any(c.repairable for c in question.model.components)
     if over_a_period and isinstance(question, NetworkQuestion) and cut_off(question.network):
-        from optbound.questions.survival import SurvivalQuestion
-
         return SurvivalQuestion.of(question)
     return question
 

@@ -44,7 +44,7 @@ _LINES = (
     Line("diagram.gates", "diagram", ("gates",)),
     Line("diagram.network", "diagram", ("network",)),
     Line("diagram.multistate", "diagram", ("multistate",)),
-    Line("decomposition.method", "decomposition", ("gates",)),
+    Line("decomposition", "decomposition", ("gates",)),
     Line("repair.abe", "abe", ("survival",)),
     Line("repair.markov", "markov", _OVER_TIME),
     Line("repair.static", "static", ("survival",)),

@@ -72,7 +72,7 @@ class _Scheduler:
 
     def run(self, watch: Watcher | None) -> None:
         second = threading.Thread(target=self._serve_beside, daemon=True)
-        if self._budget.threads > 1:
+        if self._budget.threads > 1 and any(race.options.threads > 1 for race in self._races):
             second.start()
         interrupted = False
         try:

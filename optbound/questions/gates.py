@@ -4,25 +4,21 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
+from optbound.diagrams.cut_sets import Listing, SetFinder
 from optbound.model.gates import StructureFunction
 from optbound.model.systems import GateSystem, Sets
 from optbound.numerics.interval import Bounds, Interval
 from optbound.questions.question import BinaryQuestion, SetList
-from optbound.runtime import clock
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.runtime.cache import cached
 from optbound.structure.evaluate import lightest_by_gate, suffices
 from optbound.structure.factor import factored
 from optbound.structure.modules import ModuleTree, split_modules
 from optbound.structure.simplify import simplify
-
-if TYPE_CHECKING:
-    from optbound.diagrams.cut_sets import Listing, SetFinder
 
 Certain = tuple[tuple[int, bool], ...]
 
@@ -150,11 +146,8 @@ class GateQuestion(BinaryQuestion):
     def _module_tree(self, certain: Certain, budget: Budget) -> ModuleTree:
         return split_modules(self._simplified(certain, budget), budget)
 
-    def finder(self, budget: Budget, dual: bool = False) -> "SetFinder":
+    def finder(self, budget: Budget, dual: bool = False) -> SetFinder:
         """Derives the minimal cuts, or with `dual` the paths, from the graph."""
-        with clock.start_up():
-            from optbound.diagrams.cut_sets import SetFinder
-
         return SetFinder(self.simplified(budget), self.table[:, 3 if dual else 1], dual, simplified=True)
 
     @cached("question")
@@ -174,7 +167,7 @@ class GateQuestion(BinaryQuestion):
         """The seconds that have not sufficed for a list."""
         return []
 
-    def with_rest(self, listing: "Listing") -> SetList:
+    def with_rest(self, listing: Listing) -> SetList:
         if listing.count == len(listing.sets):
             return SetList(listing.sets, 0.0)
         if listing.unlisted is None or self.assumption != "independent":

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, cast
 
+from optbound.diagrams.bdd.truncated import exact_bdds
 from optbound.errors import ModelError
 from optbound.model.common_cause import HazardShare
 from optbound.model.components import Component, Fixed
@@ -20,6 +21,7 @@ from optbound.questions.pose import question_type
 from optbound.questions.question import BinaryQuestion, Question
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
+from optbound.structure.circuit import whole_circuit
 from optbound.structure.series import in_series
 from optbound.structure.simplify import simplify
 
@@ -147,9 +149,6 @@ class SurvivalQuestion(Question):
         crews, pool = self.model.crews, set(self.pool)
         if crews is None or crews >= len(pool):
             return None
-        from optbound.diagrams.bdd.truncated import exact_bdds
-        from optbound.structure.circuit import whole_circuit
-
         bdd = None
         if structure := self.structure(Budget()):
             circuit, components = whole_circuit(structure.envelope(upper=False))

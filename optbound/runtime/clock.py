@@ -36,17 +36,22 @@ def resume() -> None:
 
 
 @contextmanager
+def stopped() -> Iterator[None]:
+    pause()
+    try:
+        yield
+    finally:
+        resume()
+
+
+@contextmanager
 def start_up() -> Iterator[None]:
     """Exclude a one-time cost, such as a heavy import, from time limits and reported times.
 
     One thread at a time is inside, since two that import a library at once may find it half loaded.
     """
-    pause()
-    try:
-        with _starting_up:
-            yield
-    finally:
-        resume()
+    with stopped(), _starting_up:
+        yield
 
 
 @contextmanager

@@ -105,7 +105,7 @@ def _digest_of(path: Path) -> str:
         return ""
 
 
-_OPTIONS = _digest_of(Path(__file__).with_name("jit.py"))
+_OPTIONS = _digest_of(Path(__file__).with_name("compiler.py"))
 
 
 @cache

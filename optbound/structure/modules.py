@@ -67,9 +67,7 @@ def _split(
         elif index:
             gates.append((index, node))
     earliest, latest = dict(first), dict(last)  # over a node and all below it
-    for index, gate in gates:
-        if not index & 1023:
-            budget.check()
+    for index, gate in budget.checking(gates):
         spans = sorted((earliest[x >> 1], latest[x >> 1], new[x >> 1] | x & 1) for x in gate.inputs)
         start, end = spans[0][0], max(span[1] for span in spans)
         earliest[index], latest[index] = min(start, first[index]), max(end, last[index])
@@ -87,11 +85,7 @@ def _split(
         else:
             new[index] = add(Gate(gate.least, tuple(inputs)), module)
     leaves = set(tops)
-    circuits: dict[int, Circuit] = {}
-    for top in tops:
-        if not len(circuits) & 1023:
-            budget.check()
-        circuits[top] = cut_out(nodes, top, leaves)
+    circuits = {top: cut_out(nodes, top, leaves) for top in budget.checking(tops)}
     return GateGraph(tuple(nodes)), [new[root >> 1] | root & 1 for root in roots], circuits
 
 

@@ -26,7 +26,7 @@ def run(tmp_path, monkeypatch, caplog):
         caplog.clear()
         compiled = kernel(doubled)
         assert compiled(number) == 2 * number
-        return bool(compiled.stats.cache_misses), " ".join(caplog.messages)
+        return bool(compiled.dispatcher.stats.cache_misses), " ".join(caplog.messages)
 
     return call
 
@@ -73,7 +73,7 @@ def test_a_thread_that_compiles_gives_up_on_ctrl_c(run, monkeypatch):
     monkeypatch.setattr(budget.Budget, "expired", press_ctrl_c)
     with event.install_listener("numba:compile", Slow()), pytest.raises(KeyboardInterrupt):
         budget.Budget().run([lambda _: fresh(np.int8(1))])
-    assert not fresh.signatures and not clock.interrupted.is_set()
+    assert not fresh.dispatcher.signatures and not clock.interrupted.is_set()
     assert fresh(np.int8(1)) == 2
 
 

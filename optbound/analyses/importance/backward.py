@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from optbound.analyses.importance.measures import Forced
+from optbound.diagrams.bdd.backward import conditionals
 from optbound.diagrams.bdd.modules import ModuleBdds
 from optbound.diagrams.bdd.truncated import BoundingBdd, Solution, worst_corner
 from optbound.diagrams.decomposition.circuit import Decomposition
@@ -109,8 +110,6 @@ def _at_corners(bdds: Sequence[BoundingBdd], table: Floats, budget: Budget) -> C
 
 
 def _one_pass(bdd: BoundingBdd, table: Floats, budget: Budget) -> Conditionals:
-    from optbound.diagrams.bdd.backward import conditionals  # it loads numba
-
     assert not bdd.slack, "a slack is not bounded once a variable is forced"
     return conditionals(bdd.diagram, np.ascontiguousarray(table), budget)
 

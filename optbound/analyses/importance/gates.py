@@ -4,13 +4,10 @@ No bound rests on this. A decomposition is usually the cheaper. But it finds Bir
 subtraction, and a diagram node by node, so diagrams have a second turn where a tiny one has lost its digits.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from optbound.analyses.importance.backward import Decomposed, backward_pass, has_ranges
 from optbound.analyses.importance.measures import Forced
@@ -21,11 +18,10 @@ from optbound.questions.gates import GateQuestion
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
 from optbound.runtime.cache import cached
+from optbound.selection.bdd.driver import BddSearch
+from optbound.selection.bdd.modules import ModuleSearch
 from optbound.selection.decomposition.planning import decompose_circuit, speed, start_search
 from optbound.structure.circuit import Gates
-
-if TYPE_CHECKING:  # it loads numba
-    from optbound.selection.bdd.driver import BddSearch
 
 # Tuning: benchmarks/importance.py. Times are in seconds.
 _PLAIN = 150  # inputs of gates; a smaller model is decomposed throughout, which does not load numba
@@ -65,9 +61,6 @@ class Refinement:
 
     def _with_diagrams(self, budget: Budget, wanted: float, decompose: bool) -> Iterator[Forced | None]:
         """`wanted` is the gap of the target's own probability at which to make the first pass."""
-        with clock.start_up():
-            from optbound.selection.bdd.modules import ModuleSearch
-
         question, started, due = self.question, clock.now(), _FIRST_REPORT
         # A truncated diagram would leave out every path on which a certain component takes its other state.
         steering = list(question.marginals)

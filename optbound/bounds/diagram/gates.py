@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from optbound.bounds.method import Finding, ReplayedMethod
 from optbound.diagrams.bdd.modules import ModuleBdds, build_small
@@ -15,14 +14,12 @@ from optbound.model.dependence import Dependence
 from optbound.numerics.interval import Bounds
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Choice
-from optbound.runtime import clock
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
+from optbound.selection.bdd.driver import BddSearch
+from optbound.selection.bdd.modules import ModuleSearch
 from optbound.selection.decomposition.solving import progress
 from optbound.structure.circuit import Circuit, Gates
-
-if TYPE_CHECKING:  # it loads numba
-    from optbound.selection.bdd.driver import BddSearch
 
 _LONG = 0.5  # Tuning: seconds, by benchmarks/regret.py.
 _ROLES = ("exact", "lower", "upper")
@@ -56,9 +53,6 @@ class GateDiagram(ReplayedMethod[GateQuestion]):
 
     def search(self, question: GateQuestion, budget: Budget, backend: str | None) -> Iterator[Finding | None]:
         yield None  # so that the scheduler asks for the postponement
-        with clock.start_up():
-            from optbound.selection.bdd.modules import ModuleSearch
-
         modules = ModuleBdds(question.module_tree(budget), question.marginals)
 
         def decomposed(top: int) -> Decomposition | None:

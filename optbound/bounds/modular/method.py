@@ -1,10 +1,8 @@
 """The `modular` method for gate graphs."""
 
-from __future__ import annotations
-
 from collections.abc import Generator, Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from optbound.bounds.diagram.gates import preparation_seconds
 from optbound.bounds.method import Finding, ReplayedMethod
@@ -13,14 +11,11 @@ from optbound.bounds.modular.tree import tree_of
 from optbound.numerics.interval import Bounds
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Choice, Question
-from optbound.runtime import clock
 from optbound.runtime.budget import Budget
 from optbound.runtime.steps import finish
+from optbound.selection.modular.search import ModularSearch, Selection
 from optbound.solvers import backends
 from optbound.solvers.problems import ChoiceProblem
-
-if TYPE_CHECKING:  # it loads numba
-    from optbound.selection.modular.search import ModularSearch, Selection
 
 
 def objection_to_modules(question: Question, assumption: str) -> str | None:
@@ -88,9 +83,6 @@ def _search(
     question: GateQuestion, budget: Budget, backend: str | None
 ) -> Generator[None, None, tuple[Evaluator, ModularSearch]]:
     yield None  # so that the scheduler asks for the postponement
-    with clock.start_up():
-        from optbound.selection.modular.search import ModularSearch
-
     evaluator = Evaluator((yield from tree_of(question, budget)), question.marginals)
     return evaluator, ModularSearch(evaluator, budget, backend)
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from optbound.bounds.reductions import integer_in
 from optbound.bounds.registry import methods_for
 from optbound.bounds.unions.method import UnionMethod
 from optbound.diagrams.bdd.truncated import FIXED_ORDER, BddRecord, BoundingBdd, exact_bdds
+from optbound.diagrams.cut_sets import SetFinder
 from optbound.errors import Declined, InfeasibleChoice
 from optbound.model.components import Fixed
 from optbound.model.dependence import Dependence
@@ -27,15 +28,12 @@ from optbound.numerics.interval_arrays import P_HI, Q_HI
 from optbound.questions.gates import GateQuestion
 from optbound.questions.question import Choice, End, SetList
 from optbound.questions.unions.lists import LIMITS
-from optbound.runtime import clock
 from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget, OutOfTime
+from optbound.selection.bdd.driver import BddSearch
 from optbound.structure.absorb import absorb
 from optbound.structure.circuit import Circuit
 from optbound.structure.orders import NAMED_ORDERS
-
-if TYPE_CHECKING:  # it loads numba
-    from optbound.selection.bdd.driver import BddSearch
 
 _LISTING_WORK = 100_000  # Tuning: for the diagram from which a module's sets are derived.
 _LEEWAY = 8  # Tuning: times its work that a diagram may take when it is rebuilt from the name of its order.
@@ -97,9 +95,6 @@ class ModuleQuestion(GateQuestion):
             return SetList((), 1.0)
         if given is not None:
             return SetList(given, 0.0)
-        with clock.start_up():
-            from optbound.diagrams.cut_sets import SetFinder
-
         dual = side == "paths"
         finder = SetFinder(self.structure, self.table[:, P_HI if dual else Q_HI], dual, _LISTING_WORK)
         return self.with_rest(finder.heaviest(limit, budget))
@@ -132,9 +127,6 @@ class Module:
 
     @cached_property
     def diagrams(self) -> BddSearch:
-        with clock.start_up():
-            from optbound.selection.bdd.driver import BddSearch
-
         return BddSearch(self.circuit, self.dependence)
 
     @cached_property

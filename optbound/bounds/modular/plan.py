@@ -4,12 +4,10 @@ In a coherent tree each end has a pass of its own, in which a module's inputs ar
 bounds: the true probability of failure only rises with them. With negations, one pass carries both ends.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Generator, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -20,9 +18,7 @@ from optbound.errors import InfeasibleChoice
 from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.questions.question import ENDS, Choice, End
 from optbound.runtime.budget import Budget
-
-if TYPE_CHECKING:
-    from optbound.selection.modular.allocation import Option
+from optbound.selection.modular.allocation import Option
 
 # For each end, the treatment of each module. One that has none is flattened into its parent.
 ModulePlan = Mapping[End, Mapping[int, Treatment]]

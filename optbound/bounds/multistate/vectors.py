@@ -9,9 +9,9 @@ from itertools import product
 
 import numpy as np
 
+from optbound.diagrams.cut_sets import SetFinder
 from optbound.model.gates import GateBuilder
 from optbound.model.multistate import MOST_STATES, Atom, MultistateSystem, Order, SetKind, Shortfall, members
-from optbound.runtime import clock
 from optbound.runtime.budget import Budget
 from optbound.structure.absorb import absorb
 from optbound.structure.multistate import Formula, unfold
@@ -38,9 +38,6 @@ def vectors(formula: Formula, side: SetKind, budget: Budget) -> Terms | None:
     elif sum(map(len, formula.atoms.values())) > _MOST_ATOMS:
         return None
     else:
-        with clock.start_up():
-            from optbound.diagrams.cut_sets import SetFinder
-
         builder = GateBuilder()
         join = builder.all if side == "cuts" else builder.any
         atoms = [(variable, states) for variable, sets in formula.atoms.items() for states in sorted(sets)]

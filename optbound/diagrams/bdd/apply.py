@@ -19,8 +19,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optbound.runtime.arrays import Floats, Ints, Ints32
-from optbound.runtime.jit import inner, kernel, prefetch
+from optbound.runtime.arrays import Floats, Ints, Ints32, prefetch
+from optbound.runtime.jit import inner, kernel
 
 NODE = np.dtype([("level", "i4"), ("low", "i4"), ("high", "i4"), ("moved", "i4"), ("q", "f8"), ("p", "f8")])
 PAIR = np.dtype([("f", "i4"), ("g", "i4"), ("next", "i4"), ("slot", "i4"), ("reach", "f8")])

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
+from optbound.diagrams.bdd.diagram import Diagram, Truncation, build
+from optbound.diagrams.bdd.groups import GroupedDiagram
 from optbound.errors import InfeasibleChoice
 from optbound.model.dependence import Dependence
 from optbound.model.gates import Polarity
@@ -18,10 +20,6 @@ from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget, Flag, OutOfMemory
 from optbound.structure.circuit import Circuit
 from optbound.structure.orders import NAMED_ORDERS, gathered
-
-if TYPE_CHECKING:  # these load numba, and are imported when the first diagram is built
-    from optbound.diagrams.bdd.diagram import Diagram
-    from optbound.diagrams.bdd.groups import GroupedDiagram
 
 NO_THRESHOLD = -1100  # Proof: 2 to this power is zero as a double, so nothing is left out.
 INDEPENDENT = Dependence()
@@ -98,9 +96,6 @@ class BddSettings:
         self, circuit: Circuit, dependence: Dependence, most_work: int, memory: float, stop: Flag
     ) -> BoundingBdd | None:
         """The diagram, or None if it takes more work than is allowed."""
-        from optbound.diagrams.bdd.diagram import Truncation, build
-        from optbound.diagrams.bdd.groups import GroupedDiagram
-
         if not np.array_equal(np.sort(self.order), np.arange(len(circuit.variables))):
             raise InfeasibleChoice("an order does not list each variable of its module once")
         if self.slack and dependence.groups:

@@ -5,25 +5,22 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from optbound.diagrams.decomposition.compiled import CompiledJoins
 from optbound.diagrams.decomposition.corners import Corners
 from optbound.diagrams.decomposition.plain import PlainJoins
 from optbound.errors import InfeasibleChoice
+from optbound.numerics.conditionals import Conditionals
 from optbound.numerics.interval import EPS, TINY, Bounds
-from optbound.runtime import clock
 from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget
-from optbound.structure import incidence as plain
 from optbound.structure.circuit import Circuit
-from optbound.structure.incidence import MOST_INDICES, Incidence, Tree, with_outsides
-
-if TYPE_CHECKING:
-    from optbound.diagrams.decomposition.compiled import CompiledJoins
-    from optbound.numerics.conditionals import Conditionals
+from optbound.structure.incidence import MOST_INDICES, Incidence, Tree, min_fill, with_outsides
+from optbound.structure.min_fill import min_fill as compiled_min_fill
 
 Sums = tuple[Floats, float]  # what one case adds to each output, and the most roundings of a term
 
@@ -37,12 +34,7 @@ _NEVER = np.zeros(1, np.int64)
 
 
 def greedy_tree(incidence: Incidence, compiled: bool, most: int = MOST_INDICES) -> Tree | None:
-    if not compiled:
-        return plain.min_fill(incidence, most)
-    with clock.start_up():
-        from optbound.structure.min_fill import min_fill
-
-    return min_fill(incidence, most)
+    return (compiled_min_fill if compiled else min_fill)(incidence, most)
 
 
 def prepared(
@@ -50,12 +42,7 @@ def prepared(
 ) -> PlainJoins | CompiledJoins:
     """The joins of a tree, and with `backward` those of the pass back down it, ready to run."""
     joins, outputs = with_outsides(incidence, tree) if backward else (tree, [2 * len(tree)])
-    if not compiled:
-        return PlainJoins(incidence, joins, outputs, conditioned)
-    with clock.start_up():
-        from optbound.diagrams.decomposition.compiled import CompiledJoins
-
-    return CompiledJoins(incidence, joins, outputs, conditioned)
+    return (CompiledJoins if compiled else PlainJoins)(incidence, joins, outputs, conditioned)
 
 
 class Decomposition:
@@ -192,8 +179,6 @@ class Decomposition:
 
     def conditionals(self, table: Floats, budget: Budget | None = None) -> Conditionals:
         """Bounds on the circuit's probability when each variable is down, and when it is up."""
-        from optbound.numerics.conditionals import Conditionals
-
         evaluation = Evaluation(self, table, backward=True)
         evaluation.run(self.cases, budget or Budget())
         lower, upper = evaluation.ends()

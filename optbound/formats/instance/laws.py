@@ -1,7 +1,5 @@
 """The table of a component that is given by laws."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self

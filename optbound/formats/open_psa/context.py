@@ -1,7 +1,5 @@
 """The values of gates, events and parameters at one point of an event tree, or outside any."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element

@@ -1,7 +1,5 @@
 """Laws of lives and repair times."""
 
-from __future__ import annotations
-
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass

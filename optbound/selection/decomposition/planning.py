@@ -27,7 +27,7 @@ def start_search(
     """
     global _plain_seconds
     incidence = Incidence.of(circuit)
-    loaded = "optbound.diagrams.decomposition.compiled" in sys.modules
+    loaded = "numba" in sys.modules
     allowed = max(_TRIFLE * min(uses, 10), 0.0 if loaded else min(_LOADING - _plain_seconds, left / 30))
     least = costs.PLAIN_PER_JOIN * len(incidence) * uses
     if least <= allowed and (tree := greedy_tree(incidence, False, _PLAIN_INDICES)) is not None:

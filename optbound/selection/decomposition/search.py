@@ -8,11 +8,13 @@ from functools import partial
 import numpy as np
 
 from optbound.diagrams.decomposition.circuit import MOST_CONDITIONED, Decomposition, prepared
-from optbound.runtime import clock
 from optbound.runtime.budget import Budget, OutOfMemory
 from optbound.selection.decomposition import costs
+from optbound.selection.decomposition.anneal import anneal
 from optbound.selection.decomposition.conditioning import best_node, covering
 from optbound.selection.decomposition.core import Core
+from optbound.selection.decomposition.exact import SECONDS_PER_SUBTREE, ExactSubtrees
+from optbound.solvers import backends
 from optbound.solvers.problems import BinaryProgram, SolverStats
 from optbound.structure.circuit import Circuit
 from optbound.structure.incidence import Incidence, Tree
@@ -103,8 +105,6 @@ class TreeSearch:
 
     def reconfigure(self, budget: Budget) -> bool:
         """Replace subtrees by the best ones. Says whether the tree is proven best over its absorbed parts."""
-        from optbound.selection.decomposition.exact import SECONDS_PER_SUBTREE, ExactSubtrees
-
         subtrees = ExactSubtrees(Core(self.incidence, self.tree, self.shapes))
         tree, best = subtrees.improved(30 + _WORTH * self.seconds / SECONDS_PER_SUBTREE, budget)
         self._offer(tree)
@@ -144,8 +144,6 @@ class TreeSearch:
 
     def cover(self, memory: float, budget: Budget, backend: str) -> SolverStats:
         """Condition on the nodes that a backend chooses."""
-        from optbound.solvers import backends
-
         program, nodes = self.covering(memory)
         share = budget.within(max(2.0, min(self.seconds, budget.remaining()) / 4))
         outcome = backends.solve(program, share, backend)
@@ -161,9 +159,6 @@ class TreeSearch:
         return _ROUNDS[min(self.rounds, len(_ROUNDS) - 1)]
 
     def _anneal(self, sweeps: int, hottest: float, seeds: int, budget: Budget) -> None:
-        with clock.start_up():
-            from optbound.selection.decomposition.anneal import anneal
-
         core = Core(self.incidence, self.tree, self.shapes)
         jobs = [partial(anneal, core, sweeps, hottest, 2 * self.rounds + seed) for seed in range(seeds)]
         trees = budget.run(jobs) if seeds > 1 else [jobs[0](np.zeros(1, np.int64))]

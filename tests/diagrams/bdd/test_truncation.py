@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import optbound
-from optbound.bounds.decomposition.method import TreeDecomposition
+from optbound.bounds.decomposition import TreeDecomposition
 from optbound.bounds.diagram.gates import GateDiagram
 from optbound.diagrams.bdd import modules
 from optbound.diagrams.bdd.truncated import INDEPENDENT, BddSettings

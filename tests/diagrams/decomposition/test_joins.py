@@ -7,14 +7,13 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from optbound.bounds.decomposition.many import many_vectors
 from optbound.diagrams.decomposition.circuit import Decomposition, greedy_tree, prepared
 from optbound.errors import InfeasibleChoice
-from optbound.numerics.interval import NEVER, Bounds, widen_down, widen_up
+from optbound.numerics.interval import NEVER, Bounds
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.structure.incidence import Incidence
 from tests.diagrams.decomposition.circuits import circuit_of, probability, random_circuit, random_tree, tangle
-from tests.oracle import holds, random_case, random_probability
+from tests.oracle import holds, random_probability
 
 
 def random_decomposition(rng, circuit, is_compiled):
@@ -126,28 +125,6 @@ def test_an_underflow_is_not_taken_for_an_impossible_event(is_compiled):
 
     assert bounds((0, True)) == NEVER
     assert 0 < bounds((0, False)).q_hi < 1e-310
-
-
-def test_many_vectors_are_enclosed_by_their_counts_of_roundings():
-    rng = random.Random(5)
-    for _ in range(40):
-        case = random_case(rng, most=5, solved=False)
-        structure, count = case.question.structure, len(case.model.names)
-        plan = many_vectors(structure, Budget(), lanes=rng.choice((3, 10**6)))
-        q = np.array([[rng.randrange(65) / 64 for _ in range(count)] for _ in range(3)])
-        for chances, *sums in zip(q, *plan.evaluate(q, 1 - q, Budget()), strict=True):
-            truth = probability(lambda down: _value(structure, down), chances.tolist())  # noqa: B023
-            for found, exact in zip(sums, (truth, 1 - truth), strict=True):
-                errors = plan.roundings, plan.underflows
-                assert widen_down(found, *errors) <= exact <= widen_up(found, *errors) <= exact + 1e-9
-
-
-def _value(structure, down):
-    values = []
-    for node in structure.graph.nodes:
-        true = node in down if isinstance(node, int) else sum(values[x] for x in node.inputs) >= node.least
-        values += [true, not true]
-    return values[structure.root]
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import optbound
-from optbound.bounds.decomposition.method import TreeDecomposition
+from optbound.bounds.decomposition import TreeDecomposition
 from optbound.errors import Declined, InfeasibleChoice
 from optbound.model.components import Fixed
 from optbound.model.dependence import Dependence
@@ -27,7 +27,7 @@ from tests.diagrams.decomposition.circuits import probability, tangle
 from tests.oracle import check_method, fails, holds, random_case, random_formula, random_probability
 
 METHOD = TreeDecomposition()
-EXAMPLE = Path(__file__).parents[3] / "instances" / "cooling-plant.toml"
+EXAMPLE = Path(__file__).parents[2] / "instances" / "cooling-plant.toml"
 
 
 def model_of(gates, chances, targets=1):

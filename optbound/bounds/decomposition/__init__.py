@@ -1,1 +1,0 @@
-"""The `decomposition` method, and its use for many vectors of probabilities."""
