@@ -24,8 +24,8 @@ from optbound.engine.options import Options, json_number
 from optbound.engine.result import Result, Status, checksum, ends
 from optbound.errors import ModelError
 from optbound.model.components import Component
+from optbound.model.curves import failure_rate
 from optbound.model.expressions.program import Frequency
-from optbound.model.laws.curves import failure_rate
 from optbound.model.model import Model
 from optbound.model.systems import GateSystem
 from optbound.numerics.interval import UNKNOWN, Bounds, Interval

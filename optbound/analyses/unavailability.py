@@ -23,8 +23,8 @@ from numpy.typing import NDArray
 from optbound.analyses.repeated import LEAST_GAP, Vectors
 from optbound.engine.options import Options
 from optbound.errors import ModelError
+from optbound.model.curves import LOWER_ENDS, Enclosure, curve_of
 from optbound.model.expressions.built_ins import SAME_INSTANT
-from optbound.model.laws.curves import LOWER_ENDS, Enclosure, curve_of
 from optbound.numerics.interval import ALWAYS, EPS, Bounds, Interval, widen_down, widen_up
 from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO, above, below, meet, table_of
 from optbound.numerics.quadrature import gauss, gauss_error

@@ -13,8 +13,8 @@ from optbound.analyses.repeated import Vectors
 from optbound.analyses.unavailability import POINTS, Division, Unavailability, crude_weights
 from optbound.engine.options import Options
 from optbound.errors import ModelError
+from optbound.model.curves import curve_of
 from optbound.model.expressions.sampling import Draws, is_uncertain
-from optbound.model.laws.curves import curve_of
 from optbound.model.model import Model
 from optbound.numerics.quadrature import gauss
 from optbound.questions.question import BinaryQuestion, Question

@@ -16,9 +16,9 @@ import optbound
 from optbound.bounds.repair.subsystem import expected_failures
 from optbound.errors import ModelError
 from optbound.model.components import Fixed
+from optbound.model.curves import curve_of
 from optbound.model.expressions.program import TIME, Program, component_of
 from optbound.model.gates import GateBuilder
-from optbound.model.laws.curves import curve_of
 from optbound.model.model import Model
 from optbound.model.systems import GateSystem
 from optbound.numerics.interval import Bounds

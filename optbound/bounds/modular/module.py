@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optbound.bounds.method import Finding, Method
+from optbound.bounds.method import Finding
 from optbound.bounds.reductions import integer_in
 from optbound.bounds.registry import methods_for
 from optbound.bounds.unions.method import UnionMethod
@@ -170,13 +170,6 @@ class Module:
             if self.associated or not method.needs_association
         ]
 
-    @staticmethod
-    def side_for(method: Method[Any], end: End) -> str | None:
-        """The list from which a method gives this end."""
-        if not isinstance(method, UnionMethod):
-            return None
-        return "cuts" if (end == "upper") == method.upper else "paths"
-
     def question(self, inputs: Inputs, side: str | None = None) -> ModuleQuestion:
         model = Model("module", self.system, inputs.names(), (*map(Fixed, inputs.bounds),), self.dependence)
         return ModuleQuestion(model=model, target="top", time=None, dependence=self.dependence, side=side)
@@ -229,7 +222,8 @@ class Module:
         method = methods_for("gates").get(treatment.method)
         if method is None or method.module_cost is None:
             raise InfeasibleChoice(f"a module cannot be evaluated by {treatment.method!r}")
-        question, found = self.question(inputs, self.side_for(method, end)), None
+        side = method.side_for(end) if isinstance(method, UnionMethod) else None
+        question, found = self.question(inputs, side), None
         objection = method.objection(question)
         if treatment.saved is not None:
             if objection:

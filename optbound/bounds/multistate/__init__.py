@@ -1,1 +1,1 @@
-"""What the methods need to work on multistate systems."""
+"""The methods on multistate systems, through a binary encoding or module by module."""

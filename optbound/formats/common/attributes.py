@@ -5,10 +5,10 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, Literal, TypeVar, cast
+from typing import Literal, TypeVar, cast
 
 from optbound.errors import ModelError
-from optbound.formats.common import fields, limits
+from optbound.formats.common import fields
 from optbound.formats.common.draft import Draft
 from optbound.formats.common.fields import folded, is_blank, role
 from optbound.formats.common.numbers import PLAIN, is_number, parse_number, parse_probability, ungrouped
@@ -47,7 +47,7 @@ class Attributes:
     """The attributes of some links, nodes or events, as text by heading. `place` names a row in messages.
 
     Each list has an entry for each row, None where the row does not say: its `components`, the `shared`
-    component that it fails with, and whether it is `one_way`.
+    component that it fails with, and whether it is `one_way`. `laws` has the components of some rows already.
     """
 
     def __init__(
@@ -57,7 +57,7 @@ class Attributes:
         owner: Owner,
         place: Callable[[int], str],
         draft: Draft,
-        laws: Mapping[int, Mapping[str, Any]] | None = None,
+        laws: Mapping[int, Component] | None = None,
     ) -> None:
         self._columns, self._count, self._owner, self.place = columns, count, owner, place
         self._draft = draft
@@ -66,42 +66,14 @@ class Attributes:
         self.gives_failures = any(map(fields.gives_failures, self._given))
         self._percent = {h: self._in_percent(h) for h in self._headed(*fields.PROBABILITIES)}
         self.components = self._plain_numbers() or self._each(self._given, self._component)
-        for row, table in (laws or {}).items():
-            from optbound.formats.instance.components import read_component
-
-            with at(place(row)):
-                self.components[row] = read_component(table, ())
+        for row, component in (laws or {}).items():
+            self.components[row] = component
             if beside := [heading for heading in self._given if not _is_blank(columns[heading][row])]:
                 draft.warn(f"{some(beside)} is ignored on each {owner} that has a life law")
         self.shared = self._each(self._headed("component")[-1:], _name)
         self.one_way = self._each(self._directions(), _direction)
         self._warn_of_unread()
         self._check_points()
-
-    @classmethod
-    def of_tables(
-        cls, tables: Sequence[Mapping[str, Any]], owner: Owner, place: Callable[[int], str], draft: Draft
-    ) -> "Attributes":
-        """From one mapping for each row. These may also hold ranges, and laws as in an instance file."""
-        columns: dict[str, list[Value]] = {}
-        laws, read = {}, set()
-        for row, table in enumerate(tables):
-            if any(_is_law(table.get(key)) for key in ("life", "needed")):
-                laws[row] = {key: table[key] for key in ("p", "q", *LAW_KEYS) if key in table}
-            for heading, value in table.items():
-                if heading not in columns:
-                    read.update([heading] if role(heading) or folded(heading) == "type" else [])
-                    if len(read) > limits.COLUMNS:
-                        raise ModelError(f"there may be {limits.COLUMNS} attributes with a meaning at most")
-                    columns[heading] = [""] * len(tables) if heading in read else []
-                if row in laws and heading in laws[row]:
-                    continue
-                text = tuple(map(str, value)) if isinstance(value, list | tuple) else str(value)
-                if heading in read:
-                    columns[heading][row] = text
-                else:  # only its values matter
-                    columns[heading].append(text)
-        return cls(columns, len(tables), owner, place, draft, laws)
 
     def states_failure(self, row: int) -> bool:
         return self.components[row] is not None or self.shared[row] is not None
@@ -312,10 +284,6 @@ def _explains(timed: Mapping[str, Value], down: Bounds) -> bool:
     except ModelError:
         return False
     return bool(mend) and math.isclose(fail / (fail + mend), down.q_hi, rel_tol=5 * _AGREE)
-
-
-def _is_law(value: object) -> bool:
-    return isinstance(value, Mapping) or hasattr(value, "cdf")
 
 
 def _is_blank(value: Value) -> bool:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from optbound.errors import ModelError
-from optbound.formats.common.attributes import LAW_KEYS, Attributes, long_run
+from optbound.formats.common.attributes import LAW_KEYS, long_run
 from optbound.formats.common.data import digest, plain
 from optbound.formats.common.draft import Draft
 from optbound.formats.common.fields import folded, gives_failures, is_blank, one_way, role
@@ -16,6 +16,7 @@ from optbound.formats.common.networks import NetworkBuilder, link_words, termina
 from optbound.formats.common.options import LoadOptions, Terminals, as_terminals
 from optbound.formats.common.text import canonical
 from optbound.formats.common.wording import quoted, some
+from optbound.formats.graphs.attributes import attributes_of
 from optbound.model.model import Model
 
 if TYPE_CHECKING:
@@ -121,7 +122,7 @@ def _read_nodes(graph: Graph, builder: NetworkBuilder) -> None:
     for position, node in enumerate(names):
         if builder.node(node) != position:
             raise ModelError(f"{place(position)}: two nodes have this name")
-    rows = Attributes.of_tables(tables, "node", place, builder.draft)
+    rows = attributes_of(tables, "node", place, builder.draft)
     builder.read_nodes(names, rows, lambda row: any(map(gives_failures, tables[row])))
 
 
@@ -135,7 +136,7 @@ def _read_links(graph: Graph, builder: NetworkBuilder, directed: bool) -> None:
         for end in ends:
             if end not in declared:
                 raise ModelError(f"{place(row)}: {quoted(end)} is not among the nodes")
-    rows = Attributes.of_tables([link[2] for link in graph.links], "link", place, builder.draft)
+    rows = attributes_of([link[2] for link in graph.links], "link", place, builder.draft)
     if graph.directed and False in rows.one_way:
         # Street maps hold a two-way street as two arcs, each marked as not one-way.
         arcs = set(zip(tails, heads, strict=True))

@@ -61,7 +61,7 @@ def free_option(tree: Tree, node: int, end: End) -> Option:
 def _list_costs(module: Module, end: End) -> dict[str, int]:
     costs = {}
     for method in module.list_methods:
-        listed = module.system.cuts if module.side_for(method, end) == "cuts" else module.system.paths
+        listed = module.system.cuts if method.side_for(end) == "cuts" else module.system.paths
         listing = 0 if listed else _LISTING[0] + _LISTING[1] * module.circuit.size
         passes = method.module_cost or 0
         costs[method.name] = listing + _PASS[0] + round(passes * (_CALL + _PASS[1] * module.circuit.size))

@@ -50,7 +50,7 @@ class Estimates:
         if method is None:
             return 1.0
         (q, p), typical = self._chances[module], self._typical[module]
-        union, member = (q, typical) if own.side_for(method, end) == "cuts" else (p, 1 - typical)
+        union, member = (q, typical) if method.side_for(end) == "cuts" else (p, 1 - typical)
         crowding = union**4 if method.needs_association else union
         return 0.01 + min(1.0, _REMAINS.get(option.method, 1.0) * min(0.8, 0.01 + 2 * member) + crowding)
 

@@ -8,7 +8,7 @@ import pytest
 
 import optbound
 from benchmarks.families import multistate
-from optbound.bounds.diagram import multistate as diagram_method
+from optbound.bounds.multistate import diagram as diagram_method
 from optbound.bounds.multistate import stages
 from optbound.bounds.registry import methods_for
 from optbound.errors import InfeasibleChoice

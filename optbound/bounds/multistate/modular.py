@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from optbound.bounds.diagram.multistate import MultistateDiagram, by_treatments
 from optbound.bounds.method import Finding
 from optbound.bounds.modular.method import Modular, objection_to_modules
 from optbound.bounds.modular.module import Treatment
+from optbound.bounds.multistate.diagram import MultistateDiagram, by_treatments
 from optbound.bounds.multistate.vectors import coincides
 from optbound.questions.multistate import MultistateQuestion
 from optbound.questions.question import Choice
