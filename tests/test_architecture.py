@@ -1,6 +1,8 @@
 """The rules of docs/architecture.md that the import contract cannot state."""
 
+import ast
 import gc
+import itertools
 import json
 import re
 import subprocess
@@ -18,6 +20,8 @@ from optbound.verification.verdicts import accepted
 
 ROOT = Path(__file__).parent.parent
 PACKAGE = Path(optbound.__file__).parent
+SOUNDNESS = (ROOT / "docs/soundness.md").read_text("utf-8")
+TRUSTED = ("bounds", "questions", "diagrams", "structure", "model", "numerics")
 SEARCHES_WHEN_REPLAYED = {"abe"}  # its record is an effort, from which the same search follows
 
 
@@ -38,8 +42,8 @@ def test_each_line_of_the_registry_agrees_with_its_methods():
 
 
 def test_no_heuristic_makes_a_finding():
-    sources = [*(PACKAGE / "selection").rglob("*.py"), *(PACKAGE / "solvers").rglob("*.py")]
-    assert sources and not [path for path in sources if re.search(r"\bFinding\(", path.read_text("utf-8"))]
+    heuristics = sources("selection", "solvers")
+    assert heuristics and not [file for file, text in heuristics.items() if re.search(r"\bFinding\(", text)]
 
 
 @pytest.mark.parametrize(
@@ -86,7 +90,49 @@ assert "optbound.diagrams.bdd.apply" in sys.modules and "numba" not in sys.modul
     subprocess.run([sys.executable, "-c", code], check=True, cwd=ROOT)
 
 
-def test_the_trusted_files_exist():
-    named = re.findall(r"`([\w/]*)\{?([\w,]+)\}?\.py`", (ROOT / "docs/soundness.md").read_text("utf-8"))
-    files = [f"{folder}{name}.py" for folder, names in named for name in names.split(",")]
-    assert len(files) > 100 and [file for file in files if not (PACKAGE / file).is_file()] == []
+def files_in(text):
+    named = re.findall(r"`([\w/]*)\{?([\w,]+)\}?\.py`", text)
+    return {f"{folder}{name}.py" for folder, names in named for name in names.split(",")}
+
+
+def sources(*packages):
+    """Each file's text, by its path in the package."""
+    paths = (path for package in packages for path in (PACKAGE / package).rglob("*.py"))
+    return {path.relative_to(PACKAGE).as_posix(): path.read_text("utf-8") for path in paths}
+
+
+def test_the_page_on_soundness_names_every_trusted_file_and_no_missing_one():
+    named = files_in(SOUNDNESS)
+    assert len(named) > 100 and [file for file in named if not (PACKAGE / file).is_file()] == []
+    assert {file for file, text in sources(*TRUSTED).items() if ast.parse(text).body[1:]} - named == set()
+
+
+def test_every_trusted_kernel_has_a_twin():
+    _, rest = SOUNDNESS.split("## What lies among the trusted files")
+    kernels = {file for file, text in sources(*TRUSTED).items() if re.search(r"@(bare_)?kernel\b", text)}
+    assert kernels and kernels - files_in(rest) == set()
+    links = re.findall(r"\]\((\.\./[^)]+)\)", rest)
+    assert links and all((ROOT / "docs" / link).is_file() for link in links)
+
+
+def numbers_in(node):
+    if isinstance(node, ast.Tuple | ast.BinOp | ast.UnaryOp):
+        return [number for child in ast.iter_child_nodes(node) for number in numbers_in(child)]
+    return [node.value] if isinstance(node, ast.Constant) and type(node.value) in (int, float) else []
+
+
+def test_constants_are_marked_as_proof_or_as_tuning():
+    """On their own line, or in a comment above their block. Whole numbers up to 3 are mere labels."""
+    unmarked, count = [], 0
+    for file, text in sources(*TRUSTED, "analyses", "engine", "selection", "solvers", "verification").items():
+        lines = text.splitlines()
+        for node in ast.parse(text).body:
+            if any(type(n) is float or n > 3 for n in numbers_in(getattr(node, "value", None))):
+                block = itertools.takewhile(str.strip, reversed(lines[: node.lineno - 1]))
+                near = [
+                    *(line for line in block if line[0] == "#"),
+                    *lines[node.lineno - 1 : node.end_lineno],
+                ]
+                unmarked += [] if re.search("Proof|Tuning", " ".join(near)) else [f"{file}:{node.lineno}"]
+                count += 1
+    assert count > 100 and unmarked == []
