@@ -10,11 +10,12 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from optbound.analyses.totals import plan_totals
+from optbound.diagrams.cut_sets import SetDiagram
 from optbound.engine.options import Options, json_number
 from optbound.engine.race import Race
 from optbound.engine.result import ends, heading
@@ -33,9 +34,6 @@ from optbound.runtime import clock
 from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
 from optbound.structure.set_arrays import SetArray
-
-if TYPE_CHECKING:
-    from optbound.diagrams.cut_sets import SetDiagram
 
 Status = Literal["complete", "limit", "cutoff", "partial", "search_limit", "time_limit", "memory_limit"]
 
@@ -63,7 +61,7 @@ class _Found:
     count: int | None = None
     rest: float = 1.0
     stop: Status | None = None
-    diagram: "SetDiagram | None" = None
+    diagram: SetDiagram | None = None
     unlisted: float = 1.0  # the weight of the diagram's other sets
 
 
@@ -242,7 +240,7 @@ def _derive(question: GateQuestion, limit: int, floor: float, found: _Found, bud
         raise ModelError("the cuts of a system cannot be derived from a partial list of its paths")
     finder = question.finder(budget)
 
-    def take(diagram: "SetDiagram | None") -> bool:
+    def take(diagram: SetDiagram | None) -> bool:
         """Keep the cuts of a diagram, and tell whether they are all that were asked for."""
         if diagram is None:
             return False

@@ -7,8 +7,8 @@ from itertools import compress
 import numpy as np
 
 from optbound.model.systems import Sets
-from optbound.runtime import clock
 from optbound.structure.set_arrays import SetArray
+from optbound.structure.set_trie import are_minimal
 
 # Tuning (benchmarks/pairing.py): bit masks take quadratic time, with a tiny constant. A trie takes linear
 # time, unless the sets are long and share few elements among them.
@@ -24,9 +24,6 @@ def absorb(family: Iterable[Iterable[int]]) -> Sets:
     if len(sets) > _FEW_SETS:
         flat = SetArray.of(sets)
         if flat.sizes.mean() <= _LONG or np.count_nonzero(np.bincount(flat.members)) > _FEW_ELEMENTS:
-            with clock.start_up():
-                from optbound.structure.set_trie import are_minimal
-
             return tuple(compress(sets, are_minimal(flat).tolist()))
     return _by_masks(list(dict.fromkeys(sets)))
 

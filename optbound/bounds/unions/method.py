@@ -17,7 +17,7 @@ from optbound.questions.question import BinaryQuestion, Choice, End
 from optbound.questions.unions.family import Family
 from optbound.questions.unions.labels import Labels
 from optbound.questions.unions.lists import LIMITS, Asked, Lists, OnLists, is_given, sides_of, whole_list
-from optbound.runtime import clock
+from optbound.questions.unions.modules import read_lists
 from optbound.runtime.arrays import Ints
 from optbound.runtime.budget import Budget
 from optbound.selection.selected import Parts, Selected
@@ -146,9 +146,6 @@ class UnionMethod(PartedMethod[Asked, OnLists], Generic[C]):
         if "modules" not in saved:
             lists, entries = whole_list(question, limit, key, Budget()), [saved]
         else:
-            with clock.start_up():
-                from optbound.questions.unions.modules import read_lists
-
             lists, entries = read_lists(question, key, self.upper, limit, saved)
         kind, each = self.choice_type, zip(lists.labels, entries, strict=True)
         choices = tuple(kind.from_json(labels, own) if labels else kind() for labels, own in each)

@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from optbound.bounds.unions.method import UnionChoice, UnionMethod
+from optbound.bounds.unions.sequential import sequential_bound
 from optbound.errors import InfeasibleChoice
 from optbound.numerics import interval_arrays as arrays
 from optbound.numerics.interval import Bounds
@@ -17,7 +18,6 @@ from optbound.questions.unions.family import Family
 from optbound.questions.unions.labels import Labels
 from optbound.questions.unions.overlaps import Overlaps, overlaps
 from optbound.questions.unions.sets import has_independent_members
-from optbound.runtime import clock
 from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.runtime.once import once
@@ -110,9 +110,6 @@ class SecondOrder(UnionMethod[Likeliest]):
         found = Bounds.of(q_lo=max(dawson_sankoff(moments), de_caen(moments), kounias))
         if not choice.sequential or not has_independent_members(family):
             return found
-        with clock.start_up():
-            from optbound.bounds.unions.sequential import sequential_bound
-
         events = family.ranking[: choice.sequential]
         events = events[family.sets.sizes[events] <= _LONGEST]  # a lower bound holds for any part of the list
         return found.meet(

@@ -12,6 +12,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from optbound.diagrams.cut_sets import SetFinder
 from optbound.errors import Declined
 from optbound.model.gates import GateBuilder
 from optbound.numerics.interval import EPS
@@ -19,7 +20,6 @@ from optbound.numerics.interval_arrays import exact_upper_ends
 from optbound.questions.events import EventQuestion
 from optbound.questions.gates import GateQuestion
 from optbound.questions.unions.lists import LIMITS, Asked, listed
-from optbound.runtime import clock
 from optbound.runtime.arrays import Floats, Ints
 from optbound.runtime.budget import Budget
 from optbound.runtime.cache import cached
@@ -102,9 +102,6 @@ class _InGraph(Implicants):
         return None if path is None else np.isin(np.arange(len(costs)), path).astype(np.float64)
 
     def _search(self, weights: Ints, budget: Budget) -> Lightest:
-        with clock.start_up():
-            from optbound.diagrams.cut_sets import SetFinder
-
         unit = max(1, int(weights.max(initial=0))) / 4
         listing = SetFinder(self._structure, np.exp(-weights / unit), False).heaviest(_FOUND, budget)
         if not listing.sets:

@@ -23,9 +23,9 @@ from optbound.questions.unions.lists import (
     sides_of,
     whole_list,
 )
-from optbound.runtime import clock
 from optbound.runtime.budget import Budget, OutOfTime
 from optbound.selection.selected import Parts, Selected, improved, notes
+from optbound.selection.unions.cases import STAGES, module_lists
 from optbound.solvers.problems import ChoiceProblem, SolverStats
 
 # Tuning, from benchmarks/classical.py.
@@ -116,9 +116,6 @@ class UnionSearch:
         """What gives the lists of a side, at each stage."""
         if not self._modular:
             return [partial(whole_list, self._question, limit) for limit in LIMITS]
-        with clock.start_up():
-            from optbound.selection.unions.cases import STAGES, module_lists
-
         return [partial(module_lists, self._question, self._method.upper, stage) for stage in STAGES]
 
     def _choose(self, lists: Lists, budget: Budget) -> Iterator[Selected[OnLists] | None]:

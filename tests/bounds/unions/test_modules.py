@@ -25,7 +25,7 @@ NAMES = ["esary-proschan", "pairing", "hunter", "second-order", "blocks"]
 def tiny(monkeypatch):
     for module, constant, value in [
         (search, "FEW_COMPONENTS", 0),
-        (cases, "STAGES", (Stage(2, 1, 1, 4), Stage(2, 3, 0.5, 64), Stage(50, 5, 0, 1 << 14))),
+        (search, "STAGES", (Stage(2, 1, 1, 4), Stage(2, 3, 0.5, 64), Stage(50, 5, 0, 1 << 14))),
         (search, "_ONE_SIDE", 0),
         (modules, "FEW_SETS", 1),
         (cases, "FEW_SETS", 1),
