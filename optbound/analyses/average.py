@@ -101,12 +101,12 @@ class Average:
             self.certified = system.certified
             division = Division(system, budget)
             with suppress(OutOfTime):
-                self._mean(division, budget.within(0.6 * budget.remaining()))
+                self._mean(division, budget.share(0.6))
             with suppress(OutOfTime):
-                self._peak(division, budget.within(0.25 * budget.remaining()))
+                self._peak(division, budget.share(0.25))
             with suppress(OutOfTime):
                 if self.frequency:
-                    share = budget.within(budget.remaining() / (2 if self.status == "time_limit" else 1))
+                    share = budget.share(1 / (2 if self.status == "time_limit" else 1))
                     self._by_rates(division, rates, share) if rates else self._by_moments(share)
             if self.status == "time_limit":
                 self._mean(division, budget)
@@ -190,7 +190,7 @@ def average(model: Model, options: Options, budget: Budget) -> list[Result]:
     found = [Average(checked(question), options) for question in options.questions(model)]
     for done, each in enumerate(found):
         try:
-            each.narrow(budget.within(2 * budget.remaining() / (len(found) - done + 1)))
+            each.narrow(budget.share(2 / (len(found) - done + 1)))
         except KeyboardInterrupt:
             for unfinished in found[done:]:
                 unfinished.status = "interrupted"

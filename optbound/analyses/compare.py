@@ -65,7 +65,7 @@ def _run(races: Sequence[BackendComparison], budget: Budget, repeat: int) -> Non
     groups = [(race, group) for race in races for group in race.by_method()]
     left = sum(len(group) for _, group in groups)
     for race, group in groups:
-        share = budget.within(budget.remaining() * _SHARES * len(group) / (left + (_SHARES - 1) * len(group)))
+        share = budget.share(_SHARES * len(group) / (left + (_SHARES - 1) * len(group)))
         left -= len(group)
         if not budget.expired():
             race.compare(group, share, budget)

@@ -192,7 +192,7 @@ class BackendComparison(Race):
     def _solve(self, entry: Entry, budget: Budget) -> None:
         run, outcomes, choice = entry.run, [], dict(entry.base)
         for done, problem in enumerate(entry.problems):
-            share = budget.within(budget.remaining() / (len(entry.problems) - done))
+            share = budget.share(1 / (len(entry.problems) - done))
             outcomes.append(solve(problem, share, run.backend))
         stats = sum((outcome.stats for outcome in outcomes), SolverStats())
         failed, late = any(o.failed for o in outcomes), any(o.late for o in outcomes)

@@ -17,9 +17,8 @@ import numpy as np
 from optbound.analyses.totals import plan_totals
 from optbound.diagrams.cut_sets import SetDiagram
 from optbound.engine.options import Options, json_number
-from optbound.engine.race import Race
 from optbound.engine.result import ends, heading
-from optbound.engine.scheduler import run_until_done
+from optbound.engine.scheduler import solve_one
 from optbound.errors import ModelError
 from optbound.model.components import Fixed
 from optbound.model.gates import GateBuilder
@@ -158,7 +157,7 @@ def cut_sets(
             warnings.append("where there are negations, a cut lists failures only, with all else working")
         if not question.certified:
             warnings.append("not certified: a component's probability rests on an estimated numerical error")
-        share = budget.within(budget.remaining() / (len(questions) - done))
+        share = budget.share(1 / (len(questions) - done))
         results.append(found := _cut_list(question, missing, options, limit, cutoff, share))
         if question.assumption != "independent" and not _is_a_list(question) and found.status != "complete":
             option = "--cutoff" if cutoff else "--limit"
@@ -181,7 +180,7 @@ def _cut_list(
     ranked = question.with_components(dict.fromkeys(missing, _NOMINAL)) if missing else question
     found, floor = _Found(SetArray.of(())), (cutoff or 0.0) * _AT_THE_CUTOFF
     try:
-        search = budget.within(0.7 * budget.remaining())
+        search = budget.share(0.7)
         if isinstance(ranked, GateQuestion) and not _is_a_list(ranked):
             _derive(ranked, limit, floor, found, search)
         else:
@@ -256,13 +255,13 @@ def _derive(question: GateQuestion, limit: int, floor: float, found: _Found, bud
     least = floor * (1 - 1e-6)
     if floor or limit > _LONG:
         with suppress(OutOfTime, OutOfMemory):
-            if take(finder.diagram(least, budget.within(budget.remaining() * 0.6), _MOST_WORK)):
+            if take(finder.diagram(least, budget.share(0.6), _MOST_WORK)):
                 return
     if not any(map(take, finder.descend(budget, least, _MOST_WORK))):
         found.stop = "search_limit"
     if found.diagram is None or found.diagram.floor is not None:  # the exact diagram would give the count
         with suppress(OutOfTime, OutOfMemory):
-            if take(finder.diagram(0.0, budget.within(budget.remaining() / 2))):
+            if take(finder.diagram(0.0, budget.share(1 / 2))):
                 found.stop = None
 
 
@@ -291,7 +290,7 @@ def _total_and_rest(
     if diagram and diagram.floor is None and inside.gap <= _ENOUGH:
         total = inside
     else:
-        total = _bound(question, options, budget.within(budget.remaining() * (0.6 if rest else 0.3)))
+        total = _bound(question, options, budget.share(0.6 if rest else 0.3))
         if diagram:  # its function implies the target
             total = total.meet(inside.lower_only())
             rest = min(rest, add_up(found.unlisted, add_up(total.q_hi, -inside.q_lo)))
@@ -320,7 +319,4 @@ def _union(question: BinaryQuestion, sets: Sets, outside: bool = False) -> GateQ
 
 
 def _bound(question: Question, options: Options, budget: Budget) -> Bounds:
-    race = Race(question, options, clock.now())
-    if run_until_done([race], replace(budget, gap=options.gap)):
-        raise KeyboardInterrupt
-    return race.result(interrupted=False).bounds
+    return solve_one(question, options, budget).result(interrupted=False).bounds

@@ -72,7 +72,7 @@ def mean_times_to_failure(model: Model, options: Options, budget: Budget) -> lis
     """One for each target. After Ctrl-C, the last has the status "interrupted"."""
     targets, found = chosen_targets(model, options.targets), list[MeanTime]()
     for done, target in enumerate(targets):
-        share = budget.within(budget.remaining() / (len(targets) - done))
+        share = budget.share(1 / (len(targets) - done))
         found.append(mean_time(model, target, options, share))
         if found[-1].status == "interrupted":
             break

@@ -8,13 +8,11 @@ import numpy as np
 
 from optbound.diagrams.decomposition.circuit import Decomposition
 from optbound.engine.options import Options
-from optbound.engine.race import Race
-from optbound.engine.scheduler import run_until_done
+from optbound.engine.scheduler import solve_one
 from optbound.model.components import Fixed
 from optbound.numerics.interval import EPS, TINY, UNKNOWN, Bounds
 from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO, table_of
 from optbound.questions.question import BinaryQuestion, Question
-from optbound.runtime import clock
 from optbound.runtime.arrays import Floats
 from optbound.runtime.budget import Budget, OutOfMemory, OutOfTime
 from optbound.selection.decomposition.planning import decompose_circuit
@@ -48,11 +46,8 @@ class Solver:
         return bounds
 
     def _race(self, question: Question, methods: tuple[str, ...], budget: Budget) -> Bounds:
-        race = Race(question, replace(self.options, methods=methods), clock.now())
         share = budget.within(max(_SHARE * budget.remaining(), _LEAST_SHARE))
-        if run_until_done([race], replace(share, gap=self.options.gap)):
-            raise KeyboardInterrupt
-        result = race.result(False)
+        result = solve_one(question, replace(self.options, methods=methods), share).result(interrupted=False)
         self.certified &= result.certified
         if result.bounds.q_lo < 1 and result.bounds.q_hi > 0:
             self._winners.update(dict.fromkeys(filter(None, result.chosen)))
@@ -72,7 +67,7 @@ class Vectors:
         self.question, self._solver = question, Solver(question, options, gap)
         self._tree: Decomposition | None = None
         if question.assumption == "independent" and set(options.methods) <= {"decomposition"}:
-            share = budget.within(_PLANNING * budget.remaining())
+            share = budget.share(_PLANNING)
             with suppress(OutOfTime, OutOfMemory):
                 if gates := question.as_gates(share, _MOST_GATES):
                     circuit, components = whole_circuit(simplify(gates, share))

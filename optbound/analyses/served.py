@@ -4,7 +4,7 @@ Every node has an upper bound, spread from the nodes that were solved. The nodes
 solved in turn, each as a question of its own, until those at the top are all solved.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,7 +14,7 @@ from optbound.analyses.changes import changed
 from optbound.diagrams.frontier.spread import Spread
 from optbound.engine.options import Options, json_number
 from optbound.engine.race import Race
-from optbound.engine.result import ends, heading
+from optbound.engine.result import Document, ends
 from optbound.engine.scheduler import run_until_done
 from optbound.errors import ModelError
 from optbound.model.model import Model
@@ -30,20 +30,8 @@ from optbound.structure.network.relevant import cut_off, with_one_source
 _FIRST_GAP, _TIGHTENING = 0.03, 30  # Tuning: the order of the nodes is found on coarse intervals first
 
 
-@dataclass(frozen=True)
-class Served:
-    """For each time, the worst served nodes, worst first, and a bound for all the others."""
-
-    model: Model
-    options: Options
-    results: list[dict[str, Any]]
-
-    def to_dict(self) -> dict[str, Any]:
-        return heading(self.model, self.options, self.model.warnings) | {"results": self.results}
-
-
-def served(model: Model, options: Options, budget: Budget | None = None, limit: int = 10) -> Served:
-    """Rank the terminals other than the sources. The first terminal is a source in any case."""
+def served(model: Model, options: Options, budget: Budget | None = None, limit: int = 10) -> Document:
+    """For each time, the worst served terminals, and a bound for the others. The first is always a source."""
     model = changed(model, options.changes)
     if not isinstance(network := model.system, Network) or len(set(network.terminals)) <= network.sources:
         raise ModelError("the worst served nodes need a network with a source and other terminals")
@@ -53,7 +41,7 @@ def served(model: Model, options: Options, budget: Budget | None = None, limit: 
     for done, question in enumerate(questions):
         ranking, started = _Ranking(_for_each_node(question, options), network, options, limit), clock.now()
         try:
-            status = ranking.refine(budget.within(budget.remaining() / (len(questions) - done)))
+            status = ranking.refine(budget.share(1 / (len(questions) - done)))
         except OutOfTime:
             status = "time_limit"
         except KeyboardInterrupt:
@@ -61,7 +49,7 @@ def served(model: Model, options: Options, budget: Budget | None = None, limit: 
         results.append(ranking.to_dict() | {"status": status, "seconds": clock.now() - started})
         if status == "interrupted":
             break
-    return Served(model, options, results)
+    return Document(model, options, model.warnings, {"results": results})
 
 
 def _for_each_node(question: Question, options: Options) -> Question:
@@ -109,7 +97,7 @@ class _Ranking:
             if node in self._solved or node in (*self._sources, network.terminals[0]):
                 node = due[0]
             shares = len(due) if self._solved.keys() >= {*top} else 4 * len(due)  # the top may yet change
-            share = budget.within(budget.remaining() / shares)
+            share = budget.share(1 / shares)
             race = self._solve(node, replace(share, gap=gap))
             tried.add(node)
             if race.finished and not share.expired() and race.bounds.gap > gap:

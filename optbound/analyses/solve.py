@@ -55,10 +55,10 @@ def run(model: Model, options: Options, watch: Watcher | None = None) -> Solutio
     warnings = [warning for warning in model.warnings if not any(option in warning for option in followed)]
     warnings += filter(None, [memory_warning(options.memory_limit)])
     if options.mttf:
-        means = mean_times_to_failure(model, asked, budget if only_mttf else _half_of(budget))
+        means = mean_times_to_failure(model, asked, budget if only_mttf else budget.share(1 / 2))
         details["mean_time_to_failure"] = [mean.to_dict() for mean in means]
     interrupted = options.mttf and means[-1].status == "interrupted"
-    share = _half_of(budget) if options.samples else budget
+    share = budget.share(1 / 2) if options.samples else budget
     if options.measure == "average" and questions and not interrupted:
         results = average(model, asked, share)
     else:
@@ -79,10 +79,6 @@ def run(model: Model, options: Options, watch: Watcher | None = None) -> Solutio
             time = total["time"] and float(total["time"])
             total["uncertainty"] = of_total([samples[each["target"], time] for each in total["sequences"]])
     return Solution(model, options, results, list(dict.fromkeys(warnings)), details)
-
-
-def _half_of(budget: Budget) -> Budget:
-    return budget.within(budget.remaining() / 2)
 
 
 def _add_approximations(questions: list[Question], results: list[Result], budget: Budget) -> None:

@@ -104,7 +104,7 @@ def uncertainty(model: Model, options: Options, budget: Budget) -> list[Uncertai
     with suppress(OutOfTime, OutOfMemory, KeyboardInterrupt):
         samplers, vectors = [], Known()
         for done, (question, each) in enumerate(zip(questions, found, strict=True)):
-            share = replace(budget.within(budget.remaining() / (len(questions) - done)), gap=_GAP)
+            share = replace(budget.share(1 / (len(questions) - done)), gap=_GAP)
             samplers.append(_Sampler(question, each, options, vectors, share))
         for batch, first in enumerate(range(0, options.samples, _BATCH)):
             draws, count = Draws(_BATCH, options.seed, batch), min(_BATCH, options.samples - first)

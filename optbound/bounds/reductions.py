@@ -96,7 +96,7 @@ class Reduced(Method[Q]):
         reductions, latest = self._reductions(question), dict[str, Finding]()
         stop: Exception = Declined("the question that it rests on is too large to write down")
         for rank, (key, reduction) in enumerate(reductions.items(), 1):
-            share = budget if rank == len(reductions) else budget.within(_FIRST_SHARE * budget.remaining())
+            share = budget if rank == len(reductions) else budget.share(_FIRST_SHARE)
             try:
                 for found in reduction.search(question, share, self.method, backend):
                     if found:

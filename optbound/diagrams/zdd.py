@@ -77,9 +77,7 @@ def heaviest(
 
 
 def _run(job: Callable[[Flag], T], size: int, budget: Budget) -> T:
-    if size <= _SMALL:
-        return job(np.zeros(1, np.int64))
-    ((outcome, stopped),) = budget.run([lambda stop: (job(stop), bool(stop[0]))])
+    ((outcome, stopped),) = budget.run([lambda stop: (job(stop), bool(stop[0]))], quick=size <= _SMALL)
     if stopped:
         raise OutOfTime
     return outcome

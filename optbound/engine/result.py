@@ -44,6 +44,19 @@ def heading(model: Model, options: Options, warnings: Sequence[str]) -> dict[str
     }
 
 
+@dataclass(frozen=True)
+class Document:
+    """What an analysis returns whose findings are JSON already. They follow the heading."""
+
+    model: Model
+    options: Options
+    warnings: Sequence[str]
+    findings: dict[str, Any]
+
+    def to_dict(self) -> dict[str, Any]:
+        return heading(self.model, self.options, self.warnings) | self.findings
+
+
 @dataclass
 class Row:
     """One method's part in a result.

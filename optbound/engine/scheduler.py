@@ -8,8 +8,10 @@ from dataclasses import asdict, dataclass, field, replace
 
 from optbound.engine import priorities
 from optbound.engine.method_run import MethodRun
+from optbound.engine.options import Options
 from optbound.engine.priorities import Outlook
 from optbound.engine.race import Race
+from optbound.questions.question import Question
 from optbound.runtime import clock
 from optbound.runtime.budget import Budget, OutOfTime
 
@@ -36,6 +38,14 @@ def run_until_done(races: Sequence[Race], budget: Budget, watch: Watcher | None 
     for race in races:
         race.close(replace(budget, deadline=math.inf))
     return interrupted
+
+
+def solve_one(question: Question, options: Options, budget: Budget, watch: Watcher | None = None) -> Race:
+    """The race on one question, run to the gap of the options. Ctrl-C is passed on."""
+    race = Race(question, options, clock.now())
+    if run_until_done([race], replace(budget, gap=options.gap), watch):
+        raise KeyboardInterrupt
+    return race
 
 
 @dataclass(frozen=True)

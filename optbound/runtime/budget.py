@@ -96,6 +96,10 @@ class Budget:
         """The same budget, ending in `seconds` at the latest."""
         return replace(self, deadline=min(self.deadline, clock.now() + seconds))
 
+    def share(self, fraction: float) -> Budget:
+        """The same budget, with this fraction of the time that is left."""
+        return self.within(fraction * self.remaining())
+
     def spare_memory(self) -> float:
         """The bytes that may still be allocated."""
         return max(0.0, min(self.memory_limit - resident_memory(), available_memory()))
@@ -105,11 +109,16 @@ class Budget:
         if size > 2**20 and size > self.spare_memory():
             raise OutOfMemory
 
-    def run(self, jobs: Sequence[Callable[[Flag], T]]) -> list[T]:
-        """Run kernels side by side. Their flag is raised at the deadline and on Ctrl-C."""
+    def run(self, jobs: Sequence[Callable[[Flag], T]], quick: bool = False) -> list[T]:
+        """Run kernels side by side. Their flag is raised at the deadline and on Ctrl-C.
+
+        Jobs that are too `quick` to be worth a thread run here, to their end.
+        """
+        stop = np.zeros(1, np.int64)
+        if quick:
+            return [job(stop) for job in jobs]
         from concurrent.futures import ThreadPoolExecutor, wait
 
-        stop = np.zeros(1, np.int64)
         with ThreadPoolExecutor(self.threads) as pool:
             try:
                 futures = [pool.submit(job, stop) for job in jobs]

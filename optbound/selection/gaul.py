@@ -123,7 +123,7 @@ class Selector:
         return {member: through(self.dag, values, member, self.failure, outward) for member in offered}
 
     def _solved(self, program: BinaryProgram) -> Outcome:
-        outcome = backends.solve(program, self.budget.within(0.8 * self.budget.remaining()), self.backend)
+        outcome = backends.solve(program, self.budget.share(0.8), self.backend)
         self.stats += outcome.stats
         return outcome
 

@@ -2,15 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import replace
 
 from optbound.bounds.registry import automatic_names
 from optbound.engine.options import Options
 from optbound.engine.race import Race
-from optbound.engine.scheduler import run_until_done
+from optbound.engine.scheduler import solve_one
 from optbound.numerics.interval import UNKNOWN, Bounds
 from optbound.questions.question import Question
-from optbound.runtime import clock
 from optbound.runtime.budget import Budget
 from optbound.verification.claims import OTHER_VERSION, follows
 
@@ -43,8 +41,5 @@ def prove_again(
     attempts = [(by_name, 0.0)] * bool(by_name) + [((), factor * claim.gap) for factor in _NARROWER]
     with suppress(_Decided):
         for methods, gap in dict.fromkeys(attempts):
-            race = Race(question.derived(), Options(gap=gap, methods=methods), clock.now())
-            if run_until_done([race], replace(budget, gap=gap), decide):
-                raise KeyboardInterrupt
-            decide([race])
+            decide([solve_one(question.derived(), Options(gap=gap, methods=methods), budget, decide)])
     return proven

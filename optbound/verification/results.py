@@ -30,7 +30,7 @@ def check_result(
         shared = not stale and any("shared" in row.get("choice", ()) for row in result["methods"])
         agrees = cross_checks.simplification_agrees(gates, shared, Budget())
         require(agrees, "the simplified gates differ from the model's own on a random state; this is a bug")
-    plain = cross_checks.second_opinion(question, budget.within(budget.remaining() / 4))
+    plain = cross_checks.second_opinion(question, budget.share(1 / 4))
     _require_overlap(claim, plain or UNKNOWN, "a plain evaluator")
     checks = {}
     for end, row in holders.items():

@@ -73,7 +73,8 @@ def test_a_node_out_of_reach_does_not_change_what_is_asked_of_the_others(measure
         terminals = ["s", "t", "y"]
         edges = [["s", "t", "a"], ["x", "y", "b"]]
     """)
-    (result,) = served(load(path), Options(time_limit=1e9, times=(10.0,), measure=measure)).results
+    options = Options(time_limit=1e9, times=(10.0,), measure=measure)
+    (result,) = served(load(path), options).to_dict()["results"]
     assert [row["node"] for row in result["nodes"]] == ["y", "t"]
     assert result["nodes"][1]["unreliability"] == pytest.approx({"lower": truth, "upper": truth}, rel=1e-5)
 

@@ -15,7 +15,7 @@ from optbound.analyses.importance.gates import Refinement
 from optbound.analyses.importance.measures import FORMULAS, Effects, Forced, Ranking
 from optbound.analyses.totals import plan_totals
 from optbound.engine.options import Options, json_number
-from optbound.engine.result import Status, ends, heading
+from optbound.engine.result import Document, Status, ends
 from optbound.errors import ModelError
 from optbound.model.model import Model
 from optbound.numerics.conditionals import Conditionals, Intervals, p_of, q_of
@@ -32,25 +32,9 @@ _KEYS = {False: "importance", True: "common_cause_importance"}
 _FOR_ZEROS = 0.2  # Tuning: seconds, on top of as much again as it has had, for a target's measures near zero
 
 
-@dataclass(frozen=True)
-class Importance:
-    """What `importance` returns. docs/importance.md describes the keys of its results and totals."""
-
-    model: Model
-    options: Options
-    results: list[Json]
-    totals: list[Json]
-    warnings: list[str]
-
-    def to_dict(self) -> Json:
-        own = {"formulas": dict(FORMULAS), "results": self.results}
-        totals = {"totals": self.totals} if self.totals else {}
-        return heading(self.model, self.options, self.warnings) | own | totals
-
-
 def importance(
     model: Model, options: Options, budget: Budget | None = None, limit: int | None = None
-) -> Importance:
+) -> Document:
     """The measures of every component, or of the `limit` most critical, each to the gap of the options."""
     if limit is not None and limit < 1:
         raise ModelError(f"--limit must be at least 1, not {limit}")
@@ -75,7 +59,8 @@ def importance(
         warnings.append("with repair, importance is that for being down at the given time")
     if any(not result["unreliability"]["upper"] for result in results):
         warnings.append("where a target cannot occur, the measures that come to 0 / 0 are not given")
-    return Importance(model, options, results, [total.to_json(stopped) for total in totals], warnings)
+    summed = {"totals": [total.to_json(stopped) for total in totals]} if totals else {}
+    return Document(model, options, warnings, {"formulas": dict(FORMULAS), "results": results} | summed)
 
 
 def _admitted(question: Question) -> BinaryQuestion:

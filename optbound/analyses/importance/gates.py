@@ -56,7 +56,7 @@ class Refinement:
         else:
             yield from self._with_diagrams(budget, budget.gap / 2, decompose=True)
         if _shared(question).decompositions and not has_ranges(question.table[question.support]):
-            share = budget.within(_FOR_DIGITS * budget.remaining())
+            share = budget.share(_FOR_DIGITS)
             yield from self._with_diagrams(share, budget.gap * 1e-9, decompose=False)
 
     def _with_diagrams(self, budget: Budget, wanted: float, decompose: bool) -> Iterator[Forced | None]:
@@ -69,7 +69,7 @@ class Refinement:
         modules = ModuleBdds(self._tree, steering)
         search = ModuleSearch(modules, _shared(question).searches, lambda _: None, slack=False)
         yield from search.start(budget)
-        share = budget.within(_FOR_BUILDING * budget.remaining())
+        share = budget.share(_FOR_BUILDING)
         try:
             turns = {top: self._turn(top) for top in modules.inexact} if decompose else {}
             while modules.inexact:

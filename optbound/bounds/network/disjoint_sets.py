@@ -96,7 +96,7 @@ class EsaryProschan(PartedMethod[NetworkQuestion, Any]):
         for key in list(best) if backend != "greedy" else ():
             if packing := _packing(question, _SIDES[key], budget):
                 pool, program, thinned = packing
-                outcome = backends.solve(program, budget.within(0.4 * budget.remaining()), backend)
+                outcome = backends.solve(program, budget.share(0.4), backend)
                 selected = Selected(tuple(pool[c] for c in outcome.chosen), outcome.stats, notes(thinned))
                 yield improved(best, key, selected, bound)
         stats = sum((part.stats for part in best.values()), SolverStats())

@@ -118,7 +118,7 @@ class Pairing(EsaryProschan):
 
     def choose(self, family: CutRisks, solved: int, backend: str | None) -> Selected[Factors]:
         problem, thinned = _matching(family, solved)
-        outcome = backends.solve(problem, family.budget.within(0.8 * family.budget.remaining()), backend)
+        outcome = backends.solve(problem, family.budget.share(0.8), backend)
         return Selected(Factors(solved, problem.edges[outcome.chosen]), outcome.stats, {"thinned": thinned})
 
     def to_json(self, question: SurvivalQuestion, choice: Factors) -> Choice:

@@ -121,7 +121,7 @@ class Hailperin(PartedMethod[Asked, Weights]):
         best: dict[str, Selected[Weights]] = {}
         late, reason = False, "its program gave no bound"
         for end in _ENDS:
-            share = budget.within(budget.remaining() / (1 if end == _ENDS[-1] else 3))
+            share = budget.share(1 / (1 if end == _ENDS[-1] else 3))
             try:
                 for selected, _ in _rounds(question, end, share, backend):
                     both = improved(best, end, selected, partial(self.bound, question, budget=share))
@@ -142,7 +142,7 @@ class Hailperin(PartedMethod[Asked, Weights]):
         stop = None
         for end in reversed(_ENDS):
             try:
-                for _, problem in _rounds(question, end, budget.within(budget.remaining() / 3), None):
+                for _, problem in _rounds(question, end, budget.share(1 / 3), None):
                     latest |= {end: problem} if problem else {}
             except (OutOfTime, Declined) as why:
                 stop = why

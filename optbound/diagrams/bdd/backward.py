@@ -31,7 +31,7 @@ def conditionals(diagram: Diagram, table: Floats, budget: Budget) -> Conditional
     budget.reserve(32 * edges)
     found = np.empty((count, 10))
     job = partial(_backward, diagram.rows, diagram.root, diagram.order, table, np.zeros((edges, 4)), found)
-    if not (job(np.zeros(1, np.int64)) if edges < _WATCHED else budget.run([job])[0]):
+    if not budget.run([job], quick=edges < _WATCHED)[0]:
         raise OutOfTime
     return Conditionals(found[:, :4], found[:, 4:8], Intervals(found[:, 8], found[:, 9]))
 

@@ -125,10 +125,9 @@ class BddSettings:
         self, circuit: Circuit, dependence: Dependence, most_work: int, budget: Budget
     ) -> BoundingBdd | None:
         """`build`, under the budget's deadline and memory limit."""
-        job = partial(self.build, circuit, dependence, most_work)
-        if most_work <= _QUICK:
-            return job(np.inf, np.zeros(1, np.int64))
-        return budget.run([partial(job, budget.spare_memory())])[0]
+        quick = most_work <= _QUICK
+        job = partial(self.build, circuit, dependence, most_work, np.inf if quick else budget.spare_memory())
+        return budget.run([job], quick)[0]
 
 
 def _thresholds(circuit: Circuit, exponents: Floats, path_probabilities: Floats) -> Floats:

@@ -30,7 +30,6 @@ _LANE_BYTES, _MOST_LANES = 2**22, 128
 _BINATE_WORK = 2.0**24  # Tuning: multiplications to spend on the corners of ranges that both help and harm
 _THREADED = 2.0**22  # Tuning: multiplications and entries that are worth starting threads for
 _REMEMBERED = 32  # Tuning: evaluations
-_NEVER = np.zeros(1, np.int64)
 
 
 def greedy_tree(incidence: Incidence, compiled: bool, most: int = MOST_INDICES) -> Tree | None:
@@ -140,13 +139,11 @@ class Decomposition:
             for lane in starts
         ]
         budget.check()
-        if (joins.work.sum() + 16 * joins.sizes.sum()) * lanes * len(cases) < _THREADED:
-            parts = [job(_NEVER) for job in jobs]
-        else:
-            if not self._threads:
-                budget.reserve(joins.memory * step)
-                self._threads = max(1, int(budget.spare_memory() / (joins.memory * step)))
-            parts = replace(budget, threads=min(budget.threads, self._threads)).run(jobs)
+        quick = (joins.work.sum() + 16 * joins.sizes.sum()) * lanes * len(cases) < _THREADED
+        if not quick and not self._threads:
+            budget.reserve(joins.memory * step)
+            self._threads = max(1, int(budget.spare_memory() / (joins.memory * step)))
+        parts = replace(budget, threads=min(budget.threads, self._threads)).run(jobs, quick)
         results = []
         for place, each in enumerate(values):
             found, roundings = zip(*parts[place * len(starts) : (place + 1) * len(starts)], strict=True)

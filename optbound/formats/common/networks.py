@@ -149,7 +149,7 @@ class NetworkBuilder:
         failing = {node: self._only_cause(cause, names[node]) for node, cause in self._failing.items()}
         links = self._links(names)
         network = Network(tuple(names), links, fed, failing, count)
-        self.draft.warn(*out_of_reach(network, links))
+        self.draft.warn(*out_of_reach(network))
         self.draft.counts |= self._counts(links)
         return network
 

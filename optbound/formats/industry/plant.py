@@ -25,9 +25,7 @@ from optbound.runtime.recursion import Step, descend
 Key = Hashable  # what a file's gates call a gate or an event
 Input = tuple[Key, bool]  # with whether it enters negated
 
-_MOST_STEPS = (
-    5 * limits.EVENT_TREE_STEPS
-)  # Tuning: inputs that are joined again, once for each initiator below
+_MOST_STEPS = 5 * limits.EVENT_TREE_STEPS  # Tuning: inputs joined again, once for each initiator below
 _EXACT_SUCCESS = (
     "success branches are negated exactly and no cut-off is applied, so the figures will differ from those "
     "of {}, which approximates both"

@@ -7,7 +7,6 @@ from xml.etree.ElementTree import Element
 
 from optbound.errors import suggest
 from optbound.formats.common import limits
-from optbound.formats.common.reach import reachable
 from optbound.formats.common.wording import quoted
 from optbound.formats.open_psa.context import BranchContext, Setting, State
 from optbound.formats.open_psa.definitions import TESTS, Definition, Definitions
@@ -15,7 +14,7 @@ from optbound.formats.open_psa.document import content, tag
 from optbound.formats.open_psa.events import Events
 from optbound.model.expressions.built_ins import truth
 from optbound.model.expressions.program import Operand
-from optbound.runtime.recursion import Step, descend
+from optbound.runtime.recursion import Step, descend, reachable
 
 _SETS = ("set-house-event", "set-gate", "set-basic-event", "set-parameter")
 _INSTRUCTIONS = (*_SETS, "collect-formula", "collect-expression", "if", "block", "rule", "event-tree")

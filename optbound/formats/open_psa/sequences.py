@@ -7,7 +7,6 @@ from itertools import chain, combinations, product
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from optbound.formats.common.reach import reachable
 from optbound.formats.common.wording import quoted
 from optbound.formats.open_psa.context import Setting
 from optbound.formats.open_psa.definitions import Definition, Definitions
@@ -18,6 +17,7 @@ from optbound.formats.open_psa.mixtures import MOST_COMPARED, Collected, Mixture
 from optbound.model.expressions.program import Frequency, Operand
 from optbound.model.gates import FALSE, TRUE, Gate
 from optbound.numerics.rationals import ONE, ZERO, Real
+from optbound.runtime.recursion import reachable
 
 MISSION_TIME = 8760.0  # Proof: 365 × 24, the year in hours that the manual gives as the default
 

@@ -31,9 +31,7 @@ def choice_problems(question: GateQuestion, budget: Budget) -> list[ChoiceProble
     greedy = {top: float(search.shapes.work.sum()) for top, search in searches.items()}
     dearest = max(greedy, key=greedy.__getitem__)
     start = searches[dearest]
-    searches = {
-        top: _annealed(search, budget.within(budget.remaining() / 8), 0) for top, search in searches.items()
-    }
+    searches = {top: _annealed(search, budget.share(1 / 8), 0) for top, search in searches.items()}
 
     def choice(chosen: TreeSearch) -> Choice:
         solved = []
@@ -80,7 +78,7 @@ def _greedy(start: TreeSearch) -> Outcome:
 
 def _exact(start: TreeSearch, budget: Budget) -> Outcome:
     search = copy.copy(start)
-    optimal = search.reconfigure(budget.within(budget.remaining() / 2))
+    optimal = search.reconfigure(budget.share(1 / 2))
     return _outcome(search, optimal)
 
 

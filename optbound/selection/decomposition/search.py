@@ -161,7 +161,7 @@ class TreeSearch:
     def _anneal(self, sweeps: int, hottest: float, seeds: int, budget: Budget) -> None:
         core = Core(self.incidence, self.tree, self.shapes)
         jobs = [partial(anneal, core, sweeps, hottest, 2 * self.rounds + seed) for seed in range(seeds)]
-        trees = budget.run(jobs) if seeds > 1 else [jobs[0](np.zeros(1, np.int64))]
+        trees = budget.run(jobs, quick=seeds == 1)
         budget.check()
         for tree in trees:
             self._offer(tree)

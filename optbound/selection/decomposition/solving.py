@@ -182,7 +182,7 @@ class Solving:
             raise Declined("its tables would be far too large")
         if backend in ("anneal", "search") and not search.rounds and not plan.decomposition:
             began = clock.now()
-            best = backend == "search" and search.reconfigure(budget.within(budget.remaining() / 2))
+            best = backend == "search" and search.reconfigure(budget.share(1 / 2))
             if backend == "anneal":
                 search.anneal(budget, at_least=1)
             plan.stats = SolverStats(backend, best, seconds=plan.stats.seconds + clock.now() - began)

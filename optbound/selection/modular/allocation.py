@@ -86,7 +86,7 @@ def select(problem: Allocation, allowance: int, budget: Budget, backend: str) ->
     if backend not in _OWN_BACKENDS:
         posed = choice_problem([problem], allowance)
         assert isinstance(posed.problem, BinaryProgram)
-        outcome = backends.solve(posed.problem, budget.within(0.5 * budget.remaining()), backend)
+        outcome = backends.solve(posed.problem, budget.share(0.5), backend)
         return posed.choice(outcome)[0], replace(
             outcome.stats, optimal=outcome.optimal and problem.is_linear()
         )

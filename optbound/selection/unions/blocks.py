@@ -66,7 +66,7 @@ class BlockSearch:
         scores = self._packing.promise(budget)
         for most in _CANDIDATES:
             yield None
-            share = budget.within(0.6 * budget.remaining())
+            share = budget.share(0.6)
             try:
                 own = scores[len(scores) - len(layer.gains) :]
                 layer, cut = grow(family, layer, own, self._links, most * events // 1000, share)

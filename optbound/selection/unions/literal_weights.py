@@ -126,7 +126,7 @@ def pack(columns: list[Implicant], table: Floats, budget: Budget, backend: str |
         upper = np.minimum(room, 2 * len(literals) * unit) / unit * _SCALE
         program = LinearProgram(np.ones(len(columns)), replace(rows, upper=upper))
         problem = ChoiceProblem(program, lambda outcome: Weights(integer_weights(duals_of(outcome))))
-        outcome = backends.solve(program, budget.within(0.9 * budget.remaining()), backend)
+        outcome = backends.solve(program, budget.share(0.9), backend)
         outcome = replace(outcome, seconds=(seconds := seconds + outcome.seconds))
         if outcome.duals is None or outcome.values is None or not outcome.optimal:
             return Packed(None, fixed, 0.0, replace(outcome, optimal=False), problem)

@@ -67,7 +67,7 @@ def _rounds(
     seconds = 0.0
     while True:
         program = _program(targets, size, sense, states)
-        outcome = backends.solve(program, budget.within(0.9 * budget.remaining()), backend)
+        outcome = backends.solve(program, budget.share(0.9), backend)
         outcome = replace(outcome, seconds=(seconds := seconds + outcome.seconds))
         if outcome.duals is None or outcome.values is None or not outcome.optimal:
             yield program, replace(outcome, values=None, duals=None, optimal=False), states

@@ -70,7 +70,7 @@ class UnionSearch:
                     unfinished.remove(side)
                     continue
                 leaves_time = side != unfinished[-1] and not self._large
-                share = budget.within(budget.remaining() * (0.8 if leaves_time else 1))
+                share = budget.share(0.8 if leaves_time else 1)
                 try:
                     lists = lists_of(side, share)
                     for selected in self._choose(lists, share) if lists else ():
@@ -91,7 +91,7 @@ class UnionSearch:
         method, question = self._method, self._question
         self._backend = "greedy" if "greedy" in method.backends else None
         with suppress(OutOfTime):
-            for _ in self.choices(budget.within(budget.remaining() / 3), _COMPARED):
+            for _ in self.choices(budget.share(1 / 3), _COMPARED):
                 pass
         if not self.best:
             raise OutOfTime
@@ -135,7 +135,7 @@ class UnionSearch:
 
         for family in lists.families(method.upper, unions, budget):
             left, latest = count - len(made), Selected(method.choice_type())
-            share = budget.within(2 * budget.remaining() / (left + 1))
+            share = budget.share(2 / (left + 1))
             steps = method.select_union(family, share, self._backend) if len(family) else [latest]
             try:
                 for selected in steps:
