@@ -196,8 +196,8 @@ class BackendComparison(Race):
             outcomes.append(solve(problem, share, run.backend))
         stats = sum((outcome.stats for outcome in outcomes), SolverStats())
         failed, late = any(o.failed for o in outcomes), any(o.late for o in outcomes)
-        if run.row.finding and not all(map(_answered, outcomes)):  # the earlier attempt stands
-            return
+        if run.row.finding and not (stats.optimal or _objective(outcomes) > _objective(entry.outcomes)):
+            return  # the earlier attempt stands
         entry.outcomes, entry.times = outcomes, [stats.seconds]
         entry.status = _status(failed, bool(stats.optimal), late)
         for problem, outcome in zip(entry.problems, outcomes, strict=True):
@@ -207,7 +207,7 @@ class BackendComparison(Race):
             self._evaluated[key] = run.method.evaluate(self.question, choice)
         stats = stats if failed else replace(stats, warnings=())  # an overrun is a time-out like any other
         certified = run.method.certifies(self.question, choice)
-        run.ends, run.ended = (), "time_limit" if late else "exhausted"
+        run.ended = "time_limit" if late else "exhausted"
         self.record(run, Finding(self._evaluated[key], choice, stats=stats, certified=certified))
 
     def _run_whole(self, entry: Entry, budget: Budget) -> None:
@@ -226,11 +226,11 @@ def _status(failed: bool, optimal: bool, late: bool) -> SolverStatus:
     return "failed" if failed else "optimal" if optimal else "timed_out" if late else "heuristic"
 
 
-def _answered(outcome: Outcome) -> bool:
-    return outcome.values is not None or outcome.answer is not None
+def _objective(outcomes: Sequence[Outcome]) -> float:
+    return sum(-math.inf if outcome.objective is None else outcome.objective for outcome in outcomes)
 
 
 def _choice(problem: ChoiceProblem[Choice], outcome: Outcome) -> Choice:
-    if outcome.late and not _answered(outcome):
+    if outcome.late and outcome.values is None and outcome.answer is None:
         raise OutOfTime
     return problem.choice(outcome)

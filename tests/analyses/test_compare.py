@@ -77,6 +77,26 @@ def test_a_lucky_repeat_leaves_no_end_without_its_row(monkeypatch):
     assert optbound.verify(saved, model)
 
 
+@pytest.mark.parametrize("objective", [0.0, 1e9])  # a better objective need not give a better bound
+def test_a_worse_second_attempt_takes_nothing_from_its_row(monkeypatch, objective):
+    (undisturbed,), _ = entries(methods=["pairing"], backends=["greedy"])
+    calls, solve = [], compare_entries.solve
+
+    def late_and_then_empty(problem, budget, backend):
+        outcome = replace(solve(problem, budget, backend), optimal=False, late=backend == "greedy")
+        calls.append(backend)
+        empty = replace(outcome, values=0 * outcome.values, objective=objective)
+        return empty if calls.count("greedy") > 1 else outcome
+
+    monkeypatch.setattr(compare_entries, "solve", late_and_then_empty)
+    model = cut_model(CUTS, Q)
+    found = optbound.compare(model, ["greedy", "networkx"], methods="pairing", time_limit=600).to_dict()
+    (row,) = (row for row in found["results"][0]["methods"] if row["backend"] == "greedy")
+    assert calls.count("greedy") == 2 and optbound.verify(found, model)
+    assert row["objective"] <= undisturbed["objective"]
+    assert row["unreliability"] == undisturbed["unreliability"]
+
+
 def test_a_method_that_poses_no_problem_has_no_size():
     rows, _ = entries(methods=["max-min", "pairing"], backends=["greedy"])
     assert [(row["variables"], row["constraints"]) for row in rows] == [(None, None), (3, 4)]
