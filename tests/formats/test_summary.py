@@ -97,3 +97,12 @@ def test_cuts_need_no_probabilities(read, refused, name, text, options):
     model = read(name, text, probabilities=False, **options)
     assert model.missing == (0, 1) and "2 without a probability" in summarise(model).line
     assert occurs(model, {"a", "b"}) and not occurs(model, {"a"})
+
+
+def test_the_events_of_a_group_lack_a_probability_if_its_members_do(read):
+    group = {"model": "beta-factor", "members": ["a", "b"], "factors": [0.1]}
+    data = {"components": {"a": {}, "b": {}}, "common_cause": {"g": group}, "system": TREE}
+    model = read("m.json", json.dumps(data), probabilities=False)
+    assert model.missing == (0, 1, 2)
+    with pytest.raises(optbound.ModelError, match="needs probabilities"):
+        optbound.cuts(model, cutoff=1e-3)

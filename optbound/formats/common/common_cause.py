@@ -88,7 +88,7 @@ class Expander:
         events = []
         for level, fraction in levels.items():
             component = share(fraction)
-            if not component.timed:
+            if not component.timed and not isinstance(component, Fixed):
                 component = Fixed.of(component)
             for together in combinations(members, level):
                 listed = "all" if level == len(members) else " ".join(together)

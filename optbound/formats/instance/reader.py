@@ -135,7 +135,7 @@ def _declare_components(file: schema.InstanceFile, parameters: Parameters, draft
             total = _alike(group.members, declared, file.components)
             levels = fractions(group.model, len(group.members), list(map(Interval.of, group.factors)))
             share = partial(HazardShare if total.timed else Share, total)
-            expander.expand(name, group.members, levels, share)
+            expander.expand(name, group.members, levels, (lambda _: MISSING) if total is MISSING else share)
     draft.causes.update(expander.causes)
     draft.groups = expander.groups
 
