@@ -6,7 +6,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
-from optbound.analyses import cut_table
 from optbound.engine import result as engine
 from optbound.engine.options import Options
 from optbound.model.model import Model
@@ -205,10 +204,14 @@ class Cuts(_Analysis):
         return explained(self.model, self._found.to_dict(None if verbose else self.most_shown), self._measure)
 
     def _sheets(self, document: Json) -> list[Sheet]:
+        from optbound.analyses import cut_table
+
         lists = self._found.results
         return sheets.cut_sheets(document, Sheet("cuts", cut_table.header(lists), cut_table.rows(lists)))
 
     def _save_table(self, path: Place) -> None:
+        from optbound.analyses import cut_table
+
         if Path(path).suffix.lower() != ".csv":
             return super()._save_table(path)
         with files.replacing(path) as file:
