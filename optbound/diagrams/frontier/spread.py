@@ -42,7 +42,7 @@ class Spread:
         """For each node, from upper ends for the `known` nodes."""
         size, lengths = self._size, np.append(self._lengths, _length(np.array([*known.values()])))
         ends = np.append(self._tails, [size] * len(known)), np.append(self._heads, [*known])
-        graph = csr_array((lengths, ends), (size + 1, size + 1))
+        graph = csr_array((lengths, np.array(ends, np.int32)), (size + 1, size + 1))  # scipy 1.13: 32 bits
         found: Any = dijkstra(graph, True, [size], True)
         distances, self._before = found[0][0], found[1][0]
         # Proof: a sum of at most `size` logarithms, and an exponential that does not magnify their error.
