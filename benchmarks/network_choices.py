@@ -72,9 +72,12 @@ def disjoint_sets():
             question = question_of(make(seed))
             ends = []
             for backend, most in (("greedy", 1), ("greedy", None), ("highs", None)):
-                *_, found = EsaryProschan().search(question, Budget(), backend)
-                packed = {key: part for key, part in found.choice.items() if key.startswith("disjoint")}
-                choice = {key: {"sets": part["sets"][:most]} for key, part in packed.items()}
+                # The packings come first: a greedy one for each side, and then the backend's.
+                steps = islice(
+                    EsaryProschan().search(question, Budget(), backend), 2 if backend == "greedy" else 4
+                )
+                *_, found = filter(None, steps)
+                choice = {key: {"sets": part["sets"][:most]} for key, part in found.choice.items()}
                 bounds = EsaryProschan().evaluate(question, choice)
                 ends.append(math.log(bounds.q_hi / bounds.q_lo))
             ratios.append(ends)

@@ -68,7 +68,7 @@ def peer(model, p, seconds):
 def peer_within(job, seconds):
     """In a process of its own, which is ended at the limit. The limit then counts as its time."""
     with multiprocessing.get_context("spawn").Pool(1) as pool:
-        pool.apply(graphillion_seconds, ([(0, 1)], [0, 1], 0.5))
+        pool.apply_async(graphillion_seconds, ([(0, 1)], [0, 1], 0.5)).get(60)  # a dead worker never answers
         try:
             return pool.apply_async(graphillion_seconds, job).get(seconds)
         except multiprocessing.TimeoutError:
