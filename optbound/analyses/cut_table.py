@@ -15,12 +15,8 @@ from optbound.analyses.cut_sets import CutList
 from optbound.engine.options import json_number
 from optbound.runtime.arrays import Floats
 
-_FORMS = (
-    (12, 0),
-    (6, 0),
-    (12, -1),
-    (12, 1),
-)  # Tuning: the digits of each figure in the CSV, and its rounding
+# Tuning: the digits of each figure in the CSV, and its rounding.
+_FORMS = ((12, 0), (6, 0), (12, -1), (12, 1))
 _SHIFT = 0.51  # Proof: past the half by more than the error of scaling, which is under 1e-14 of 1e12
 _POWERS = np.array([float(f"1e{power}") for power in (*range(200), *range(-200, 0))])
 _TRIPLES = np.array([list(b"%03d" % number) for number in range(1000)], np.uint8)

@@ -23,10 +23,21 @@ from numpy.typing import NDArray
 from optbound.analyses.repeated import LEAST_GAP, Vectors
 from optbound.engine.options import Options
 from optbound.errors import ModelError
-from optbound.model.curves import LOWER_ENDS, Enclosure, curve_of
+from optbound.model.curves import Enclosure, curve_of
 from optbound.model.expressions.built_ins import SAME_INSTANT
 from optbound.numerics.interval import ALWAYS, EPS, Bounds, Interval, widen_down, widen_up
-from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO, above, below, meet, table_of
+from optbound.numerics.interval_arrays import (
+    LOWER_ENDS,
+    P_HI,
+    P_LO,
+    Q_HI,
+    Q_LO,
+    above,
+    below,
+    meet,
+    outward,
+    table_of,
+)
 from optbound.numerics.quadrature import gauss, gauss_error
 from optbound.questions.question import BinaryQuestion
 from optbound.runtime.arrays import Floats
@@ -118,7 +129,7 @@ class Unavailability:
         nodes = self._at(starts[smooth, None] + widths[smooth, None] * gauss(POINTS)[0], budget)
         drifts = drifts[smooth, :, None]
         moved = ((nodes[POINTS // 2 :: POINTS] + drifts) / (1 + 2 * drifts)).reshape(-1, 4)
-        moved = table_of(*np.where(LOWER_ENDS, below(moved, 3), above(moved, 3)).T)
+        moved = table_of(*outward(moved, 3).T)
         lanes = np.concatenate([tables, moved.reshape(len(drifts), len(self._columns), 4), nodes])
         # Proof: a node is off by a few roundings of the end, and Q′ is at most twice the size over the width.
         rounded_nodes = 16 * EPS * ends[smooth] / widths[smooth]

@@ -18,7 +18,17 @@ from optbound.model.laws.processes import REGULAR, Repairable, Unrepaired, irreg
 from optbound.numerics.conditionals import Intervals, q_of
 from optbound.numerics.convolution import cut_down
 from optbound.numerics.interval import ALWAYS, EPS, NEVER, UNKNOWN, Bounds, Interval
-from optbound.numerics.interval_arrays import P_HI, P_LO, Q_HI, Q_LO, above, below, table_of
+from optbound.numerics.interval_arrays import (
+    LOWER_ENDS,
+    P_HI,
+    P_LO,
+    Q_HI,
+    Q_LO,
+    above,
+    below,
+    outward,
+    table_of,
+)
 from optbound.numerics.quadrature import RADIUS
 from optbound.numerics.rationals import ZERO, Real
 from optbound.runtime.arrays import Floats, Ints
@@ -27,7 +37,6 @@ from optbound.runtime.recursion import Step, descend
 
 MOST_TESTS = 100_000  # Tuning: of one component within the period
 _LIBM = 8  # Proof: roundings allowed to NumPy's exp, expm1, log and log1p, which err by up to 4 ulps
-LOWER_ENDS = np.array([True, False, True, False])  # the columns of a table that are lower ends
 _ZERO = Interval.of(0)
 
 
@@ -142,7 +151,7 @@ class _Stretches(Curve):
         decays = (_from_hazards(speed[0] * x, speed[1] * x) for x in (early, late))
         kept, lost = [P_LO, P_HI] * 2, [Q_LO, Q_HI] * 2
         table = _hull(*(start * decay[:, kept] + self.steady * decay[:, lost] for decay in decays))
-        table = np.where(LOWER_ENDS, below(table, 2), above(table, 2))
+        table = outward(table, 2)
         centre, radius = (early + late) / 2, _radius(starts, ends)
         # Both q0 − q∞ and p∞ − p0 are the factor of e^(−sx).
         factor = np.minimum(*np.maximum(start, self.steady)[:, [Q_HI, P_HI]].T)
@@ -399,7 +408,7 @@ def _from_hazards(least: Floats, most: Floats) -> Floats:
     """Rows of bounds on q = 1 − e^(−H) and on p, for H between two products that were each rounded once."""
     least, most = below(least, 1), above(most, 1)
     table = np.stack([-np.expm1(-least), -np.expm1(-most), np.exp(-most), np.exp(-least)], axis=1)
-    return np.where(LOWER_ENDS, below(table, _LIBM), above(table, _LIBM))
+    return outward(table, _LIBM)
 
 
 def _drift(rate: Floats, centre: Floats, radius: Floats) -> Floats:

@@ -14,6 +14,7 @@ from optbound.numerics.interval import EPS, TINY, Bounds, down, up
 from optbound.runtime.arrays import Floats, Ints
 
 Q_LO, Q_HI, P_LO, P_HI = range(4)
+LOWER_ENDS = np.array([True, False, True, False])  # the columns of a table that are lower ends
 ONE_RUN = np.zeros(1, np.int64)
 
 # Proof: NumPy's log1p and expm1 err by at most 4 ulps each, that is 8 roundings. An error in the sum of the
@@ -28,6 +29,11 @@ def below(x: Floats, roundings: int) -> Floats:
 
 def above(x: Floats, roundings: int) -> Floats:
     return x * (1 + (roundings + 1) * EPS) + (roundings + 1) * TINY
+
+
+def outward(table: Floats, roundings: int) -> Floats:
+    """A table whose entries were computed in so many steps, with each end moved to its safe side."""
+    return np.where(LOWER_ENDS, below(table, roundings), above(table, roundings))
 
 
 def difference_up(added: Floats, taken: Floats, terms: int) -> Floats:

@@ -56,9 +56,7 @@ class TreeSearch:
         self._measure = partial(prepared, incidence, compiled, backward)
         self._lanes, self._uses = lanes * uses, uses
         self.shapes = self._measure(tree)
-        self.seconds = costs.seconds(
-            self.shapes, compiled, self._lanes
-        )  # on one core, for all cases and uses
+        self.seconds = costs.seconds(self.shapes, compiled, self._lanes)  # on one core, all cases and uses
 
     def decomposition(self) -> Decomposition:
         return Decomposition(

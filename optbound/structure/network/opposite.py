@@ -14,9 +14,8 @@ from optbound.structure.network.relevant import network_of, uses_of
 def opposite_pairs(network: Network, marginals: Floats) -> Ints:
     """Rows of two such links, each with a component of its own. `marginals` has a row for each component."""
     tails, heads, components, directed = network.columns
-    links = np.flatnonzero(
-        directed & (np.append(uses_of(network), 0)[components] == 1)
-    )  # perfect ones have 0
+    uses = np.append(uses_of(network), 0)[components]  # perfect links have 0
+    links = np.flatnonzero(directed & (uses == 1))
     ends = np.sort([tails[links], heads[links]], axis=0)
     keys, forward = np.vstack([marginals[components[links]].T, ends]), tails[links] < heads[links]
     order = np.lexsort(np.vstack([forward, keys]))
